@@ -1,0 +1,20 @@
+"""Array types shared by every stage."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Array = NDArray[Any]
+
+
+def frozen(values: ArrayLike, dtype: DTypeLike = float) -> Array:
+    """A read-only copy, so that an event cannot change after it is emitted."""
+    array = np.array(values, dtype=dtype)
+    array.flags.writeable = False
+    return array
+
+
+def norm(values: Array) -> float:
+    """The Euclidean (Frobenius) norm, without `numpy.linalg.norm`'s overhead on small arrays."""
+    return float(np.vdot(values, values)) ** 0.5

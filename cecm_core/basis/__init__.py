@@ -1,0 +1,1 @@
+"""From an integrand to an orthonormal basis that can be evaluated anywhere."""

@@ -1,0 +1,1 @@
+"""Methods that remove points from a rule while the others move."""

@@ -1,0 +1,55 @@
+"""What the solver needs from a family of functions that can be evaluated anywhere."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+
+
+class Family(ABC):
+    """`size` functions of x. Subclasses pickle, so that a search can send them to other processes."""
+
+    size: int
+
+    @abstractmethod
+    def values(self, points: Array) -> Array:
+        """(n, d) -> (n, size)."""
+
+    @abstractmethod
+    def jet(self, points: Array) -> Array:
+        """(n, d) -> (n, 1 + d, size): the values, then the derivative along each axis."""
+
+    def take(self, columns: Array) -> "Family":
+        """Only these members. Override it where they cost less than the whole family."""
+        return _Members(self, np.asarray(columns))
+
+    def name(self, column: int) -> str:
+        return f"a{column + 1}"
+
+    def unseen(self) -> "Family | None":
+        """Members at parameter values that were not sampled, if the family has parameters."""
+        return None
+
+    def stable_span(self) -> "Family | None":
+        """Nearly orthonormal functions with the same span, if this family is too ill-conditioned to evaluate from."""
+        return None
+
+
+@dataclass
+class _Members(Family):
+    family: Family
+    columns: Array
+
+    def __post_init__(self) -> None:
+        self.size = len(self.columns)
+
+    def values(self, points: Array) -> Array:
+        return self.family.values(points)[:, self.columns]
+
+    def jet(self, points: Array) -> Array:
+        return self.family.jet(points)[..., self.columns]
+
+    def name(self, column: int) -> str:
+        return self.family.name(int(self.columns[column]))

@@ -1,0 +1,1 @@
+"""Files: meshes and samples in, rules and runs out."""

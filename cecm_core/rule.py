@@ -1,0 +1,48 @@
+"""An integration rule."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, frozen
+from .errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """Points (m, d) and weights (m,); both are read-only."""
+
+    points: Array
+    weights: Array
+
+    def __post_init__(self) -> None:
+        points, weights = frozen(self.points), frozen(self.weights)
+        if points.ndim != 2 or weights.shape != points.shape[:1]:
+            raise InputError(f"A rule needs points (m, d) and weights (m,), not {points.shape} and {weights.shape}.")
+        object.__setattr__(self, "points", points)
+        object.__setattr__(self, "weights", weights)
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def integrate(self, function: Callable[[Array], ArrayLike]) -> Any:
+        """The sum of w_i f(x_i), for `function`: (m, d) -> (m,) or (m, ...)."""
+        values = np.asarray(function(self.points))
+        if values.ndim == 0:
+            return self.weights.sum() * values[()]
+        if len(values) != len(self):
+            raise InputError(f"The function must return one row per point, {len(self)}, not shape {values.shape}.")
+        return np.tensordot(self.weights, values, axes=1)[()]
+
+    def deviation(self, reference: "Rule") -> float | None:
+        """The relative distance of Table 1, with the points paired up; None if the counts differ."""
+        from scipy.optimize import linear_sum_assignment
+
+        if self.points.shape != reference.points.shape:
+            return None
+        ours, theirs = (np.column_stack([rule.points, rule.weights]) for rule in (self, reference))
+        squared = ((ours[:, None] - theirs[None]) ** 2).sum(axis=2)
+        return float(np.sqrt(squared[linear_sum_assignment(squared)].sum() / (theirs**2).sum()))

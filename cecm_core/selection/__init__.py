@@ -1,0 +1,1 @@
+"""Discrete rules: picking among the Gauss points of the mesh."""
