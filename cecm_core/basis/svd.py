@@ -1,0 +1,47 @@
+"""The weighted SVD of the integrand matrix (Section 2.1), by the method that suits its size."""
+
+from collections.abc import Generator
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..arrays import Array
+from ..errors import InputError
+from ..events import Progress
+from ..limits import require_memory
+from .sources import Source, require_finite
+from .svd_factors import Decomposition, decomposition_of, rounding_level, truncation_rank
+
+__all__ = ["Decomposition", "decompose", "truncation_rank"]
+
+
+def decompose(source: Source, weights: Array) -> Generator[Progress, None, Decomposition]:
+    """The SVD of `source` in the inner product of `weights` (M,), which are not negative."""
+    if len(weights) != source.rows:
+        raise InputError(f"The samples have {source.rows} rows, but there are {len(weights)} weights.", "values")
+    return (yield from _direct(source, weights))
+
+
+def _direct(source: Source, weights: Array) -> Generator[Progress, None, Decomposition]:
+    """Householder QR of the whole matrix, then the SVD of R."""
+    rows, columns = source.rows, source.columns
+    assert columns is not None
+    require_memory(24.0 * rows * columns, f"The SVD of {rows:,} x {columns:,} samples", "Use fewer points.")
+    matrix, integrals = np.empty((rows, columns), order="F"), np.empty(columns)
+    roots, start, level = np.sqrt(weights)[:, None], 0, 0.0
+    for block in source.blocks():
+        require_finite(block, start)
+        place = slice(start, start + block.shape[1])
+        np.multiply(block, roots, out=matrix[:, place])
+        integrals[place] = weights @ block
+        start, level = place.stop, max(level, rounding_level(rows, block.dtype))
+        yield Progress("Sampling the integrands", start / columns)
+    size = min(rows, columns)
+    reflectors, factors, _ = lapack.dgeqrt(min(size, 32), matrix, overwrite_a=True)
+
+    def times_q(small: Array) -> Array:
+        padded = np.zeros((rows, small.shape[1]), order="F")
+        padded[:size] = small
+        return lapack.dgemqrt(reflectors[:, :size], factors, padded, overwrite_c=True)[0] if small.size else padded
+
+    return decomposition_of(times_q, np.triu(reflectors[:size]), weights, integrals, level)

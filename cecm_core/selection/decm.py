@@ -1,0 +1,67 @@
+"""The Discrete Empirical Cubature Method (Section 3): a rule with positive weights on at most p of the given points."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, frozen, norm
+from ..errors import InputError
+from .active_set import ROUNDING, ActiveSet
+from .pool import Pool, Rows, best_place, scanner
+
+_ACCEPTED_RESIDUAL = 1e-9
+_PICKS_PER_FUNCTION = 50
+_TRIES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The rule after one pick: rows in the order they came, their weights, the new row, and |r| / |b|."""
+
+    indices: Array
+    weights: Array
+    added: int
+    residual: float
+
+
+def picks(values: Array, weights: Array, candidates: Array | None = None) -> Iterator[Selection]:
+    """Add the row of `values` (M, p) most parallel to the residual until values^T `weights` is met.
+
+    The columns should be close to orthonormal. Rows outside `candidates` are taken only when no candidate helps.
+    The last selection is the rule.
+    """
+    integrals = weights @ values
+    scale = norm(integrals)
+    if not scale > 0:
+        raise InputError("Every function integrates to zero, so no rule is singled out. Add the constant function.")
+    chosen = ActiveSet(integrals / scale)
+    scanners = [scanner(values, rows) for rows in ([None] if candidates is None else [candidates, None])]
+    for _ in range(_PICKS_PER_FUNCTION * (len(integrals) + 10)):
+        if not any(_pick(chosen, values, rows) for rows in scanners):
+            break
+        added = chosen.indices[-1]
+        finished = norm(chosen.residual) <= ROUNDING or len(chosen.indices) == len(integrals)
+        if finished:
+            chosen.drop_noise()
+        yield Selection(frozen(chosen.indices, int), frozen(scale * chosen.weights), added, norm(chosen.residual))
+        if finished:
+            return
+    if norm(chosen.residual) > _ACCEPTED_RESIDUAL:
+        raise InputError(
+            f"No positive weights on these points meet the integrals: the residual stays at "
+            f"{norm(chosen.residual):.1e}. The functions are too close to dependent; try a larger SVD tolerance."
+        )
+
+
+def _pick(chosen: ActiveSet, values: Array, rows: Rows | Pool) -> bool:
+    """Add the best of `rows` that lowers the residual, if there is one."""
+    indices, scores = rows.scores(chosen.residual)
+    for _ in range(_TRIES):
+        place = best_place(scores)
+        if scores[place] <= 0:
+            break
+        if chosen.add(int(indices[place]), values[indices[place]]):
+            return True
+        scores[place] = 0
+    return False
