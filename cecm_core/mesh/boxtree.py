@@ -1,0 +1,51 @@
+"""A spatial index: a balanced tree of bounding boxes, walked for many points at once.
+
+It splits at medians, so its depth does not depend on how strongly the mesh is graded.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+
+_FAN_OUT = 8
+_TOP = 64
+
+
+class BoxTree:
+    def __init__(self, boxes: Array) -> None:
+        """`boxes` is (c, 2, d): lower and upper corners."""
+        self._order = _median_order(boxes.mean(axis=1))
+        # Stored as (lower, -upper), so that one comparison tests both sides. Padding is an empty box.
+        walls = np.full((len(self._order), 2 * boxes.shape[2]), np.inf)
+        walls[: len(boxes)] = np.hstack([boxes[:, 0], -boxes[:, 1]])
+        walls = walls[self._order]
+        self._levels: list[Array] = []
+        while len(walls) > _TOP:
+            children = walls.reshape(-1, _FAN_OUT, walls.shape[1])
+            self._levels.insert(0, np.ascontiguousarray(children.transpose(2, 0, 1)))
+            walls = children.min(axis=1)
+        self._top = np.ascontiguousarray(walls.T[:, None])
+
+    def candidates(self, points: Array) -> tuple[Array, Array]:
+        """Every pair (point index, box index) where the box holds the point, sorted by point."""
+        keys = np.concatenate([points.T, -points.T])[:, :, None]
+        which, boxes = (self._top <= keys).all(axis=0).nonzero()
+        for level in self._levels:
+            pairs, children = (level.take(boxes, axis=1) <= keys.take(which, axis=1)).all(axis=0).nonzero()
+            which, boxes = which[pairs], boxes[pairs] * _FAN_OUT + children
+        return which, self._order[boxes]
+
+
+def _median_order(centres: Array) -> Array:
+    """Indices, padded to a power of two, in which each aligned run is one half of a median split."""
+    size = 1 << (len(centres) - 1).bit_length()
+    order = np.arange(size)
+    coordinates = centres[order % len(centres)].T.copy()
+    while size > _FAN_OUT:
+        runs = coordinates.reshape(len(coordinates), -1, size)
+        longest = np.ptp(runs, axis=2).argmax(axis=0)
+        index = np.arange(len(longest))
+        split = (np.argpartition(runs[longest, index], size // 2, axis=1) + size * index[:, None]).ravel()
+        order, coordinates = order[split], coordinates.take(split, axis=1)
+        size //= 2
+    return order

@@ -1,0 +1,117 @@
+"""The built-in domains, and boxes written as text."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, whole_number
+from ..limits import MAX_CELLS
+from .elements import ELEMENTS
+from .intake import check_cell_count
+from .mesh import Mesh
+from .shapes import TETRA, TRIANGLE, Shape, lattice
+
+BOX_CELLS = (200, 20, 6)  # along each axis, in 1D, 2D and 3D
+Patch = Callable[[Array, Array], Array]  # two coordinates in [-1, 1] -> x + iy
+
+
+def domain(spec: str, cells: int | None = None) -> Mesh:
+    """A name in `DOMAINS`, or a box such as "0:2,0:1". `cells` counts cells along an edge. No file is read."""
+    name = str(spec).strip().lower().replace("_", "-").replace(" ", "-")
+    if cells is not None:
+        cells = whole_number("cells", cells, 1, MAX_CELLS)
+    if name in DOMAINS:
+        build, default = DOMAINS[name]
+        return build(cells or default)
+    try:
+        lower, upper = zip(*(map(_bound, axis.split(":")) for axis in str(spec).split(",")), strict=True)
+        return Mesh.box(lower, upper, cells or BOX_CELLS[min(len(lower), 3) - 1])
+    except InputError as error:
+        raise InputError(str(error), "cells" if error.option == "cells" else "domain") from None
+    except ValueError:
+        raise InputError(
+            f"{str(spec)[:80]!r} is not a domain. Use a box such as 0:2,0:1, or one of {', '.join(DOMAINS)}.", "domain"
+        ) from None
+
+
+def _bound(text: str) -> float:
+    """A number, or a multiple or fraction of pi such as -pi, 2*pi or pi/2."""
+    numerator, slash, denominator = text.strip().lower().replace("−", "-").replace("π", "pi").partition("/")
+    factor, pi, rest = numerator.strip().partition("pi")
+    factor = factor.strip().removesuffix("*") if pi else factor
+    divisor = float(denominator) if slash else 1.0
+    if rest or divisor == 0:
+        raise ValueError(text)
+    return float(factor + "1" if pi and factor in ("", "-", "+") else factor) * (np.pi if pi else 1) / divisor
+
+
+def _cube(dim: int, cells: int) -> Mesh:
+    return Mesh.box([-1] * dim, [1] * dim, cells)
+
+
+def _simplex(shape: Shape, cells: int) -> Mesh:
+    check_cell_count(cells**shape.dim)
+    nodes, simplices = lattice(shape, cells)
+    return Mesh(nodes, {shape.name: simplices})
+
+
+def _l_shape(cells: int) -> Mesh:
+    """[-1, 1]^2 without the quadrant x > 0, y > 0."""
+    square = _cube(2, cells + cells % 2)
+    quads = square.cells["quad"]
+    kept = quads[square.nodes[quads].mean(axis=1).min(axis=1) < 0]
+    used, renumbered = np.unique(kept, return_inverse=True)
+    return Mesh(square.nodes[used], {"quad": renumbered.reshape(kept.shape)})
+
+
+def _disk(cells: int) -> Mesh:
+    """The unit disk: a square core, and four patches that blend its sides into the circle."""
+
+    def rim(u: Array, v: Array) -> Array:
+        return ((1 - u) * 0.45 * (1 + 1j * v) + (1 + u) * np.exp(0.25j * np.pi * v)) / 2
+
+    core = _patch_nodes(lambda u, v: 0.45 * (u + 1j * v), cells, cells)
+    return _welded(np.vstack([core, _four_turns(_patch_nodes(rim, (cells + 1) // 2, cells))]))
+
+
+def plate_with_hole(cells: int, layers: int | None = None, radius: float = 0.5) -> Mesh:
+    """[-1, 1]^2 with a central hole: `cells` quad9 along each side, in `layers` rings."""
+
+    def side(u: Array, v: Array) -> Array:
+        return ((1 - u) * radius * np.exp(0.25j * np.pi * v) + (1 + u) * (1 + 1j * v)) / 2
+
+    return _welded(_four_turns(_patch_nodes(side, layers or (cells + 1) // 2, cells)))
+
+
+def _patch_nodes(patch: Patch, across: int, along: int) -> Array:
+    """(across * along, 9) complex positions of the nodes of quad9 cells."""
+    check_cell_count(4 * across * along)
+    square = Mesh.box([-1, -1], [1, 1], [across, along])
+    nodes = ELEMENTS["quad"].jet(ELEMENTS["quad9"].nodes)[:, 0] @ square.nodes[square.cells["quad"]]
+    return patch(nodes[..., 0], nodes[..., 1])
+
+
+def _four_turns(positions: Array) -> Array:
+    return np.vstack([positions * turn for turn in (1, 1j, -1, -1j)])
+
+
+def _welded(positions: Array) -> Mesh:
+    # The odd shift keeps round coordinates away from the ties of the rounding.
+    keys = np.round(positions.ravel() + np.pi * (1 + 1j), 7)
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    nodes = positions.ravel()[first]
+    return Mesh(np.column_stack([nodes.real, nodes.imag]), {"quad9": inverse.reshape(-1, 9)})
+
+
+DOMAINS: dict[str, tuple[Callable[[int], Mesh], int]] = {
+    "interval": (partial(_cube, 1), BOX_CELLS[0]),
+    "square": (partial(_cube, 2), BOX_CELLS[1]),
+    "cube": (partial(_cube, 3), BOX_CELLS[2]),
+    "triangle": (partial(_simplex, TRIANGLE), 12),
+    "tetrahedron": (partial(_simplex, TETRA), 5),
+    "disk": (_disk, 8),
+    "l-shape": (_l_shape, 20),
+    "plate-with-hole": (plate_with_hole, 8),
+}
