@@ -108,7 +108,20 @@ class _Generated(Source):
 
     def take_rows(self, indices: Array) -> Array:
         columns = np.arange(self.columns)
-        return np.vstack([self._make(slice(row, row + 1), columns) for row in indices])
+        runs = np.split(indices, np.flatnonzero(np.diff(indices) != 1) + 1)
+        return np.vstack([self._make(slice(run[0], run[-1] + 1), columns) for run in runs])
+
+
+class _NpyFile:
+    """A `.npy` file that is mapped only while a piece of it is in use, so that a folder may hold thousands."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path.absolute()
+        mapped = self[...]
+        self.shape, self.dtype, self.ndim = mapped.shape, mapped.dtype, mapped.ndim
+
+    def __getitem__(self, key: Any) -> Array:
+        return np.asarray(np.lib.format.open_memmap(self._path, mode="r")[key])
 
 
 def generated_source(rows: int, columns: int, make: Callable[[slice, Array], Array]) -> Source:
@@ -169,7 +182,7 @@ def _matrix(part: Any, number: int, rows: int | None) -> Any:
     if isinstance(part, str | os.PathLike):
         name = os.fspath(part)
         try:
-            part = np.lib.format.open_memmap(part, mode="r")
+            part = _NpyFile(Path(part))
         except (OSError, ValueError, EOFError) as error:
             raise InputError(f"{name} cannot be read as a .npy file: {error}", "values") from error
     elif hasattr(part, "toarray"):

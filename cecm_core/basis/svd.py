@@ -10,22 +10,31 @@ from ..errors import InputError
 from ..events import Progress
 from ..limits import require_memory
 from .sources import Source, require_finite
+from .srsvd import sequential_svd
 from .svd_factors import Decomposition, decomposition_of, rounding_level, truncation_rank
 
 __all__ = ["Decomposition", "decompose", "truncation_rank"]
 
+_DIRECT_BYTES = 2**28
+_DIRECT_WORK = 4e9
 
-def decompose(source: Source, weights: Array) -> Generator[Progress, None, Decomposition]:
-    """The SVD of `source` in the inner product of `weights` (M,), which are not negative."""
+
+def decompose(source: Source, weights: Array, tol: float = 0.0) -> Generator[Progress, None, Decomposition]:
+    """The SVD of `source` in the inner product of `weights` (M,), which are not negative.
+
+    The caller truncates it. Given that tolerance as `tol`, noise far below it is not allowed to fill the memory.
+    """
     if len(weights) != source.rows:
         raise InputError(f"The samples have {source.rows} rows, but there are {len(weights)} weights.", "values")
-    return (yield from _direct(source, weights))
-
-
-def _direct(source: Source, weights: Array) -> Generator[Progress, None, Decomposition]:
-    """Householder QR of the whole matrix, then the SVD of R."""
     rows, columns = source.rows, source.columns
-    assert columns is not None
+    if columns and 8 * rows * columns <= _DIRECT_BYTES and rows * columns * min(rows, columns) <= _DIRECT_WORK:
+        return (yield from _direct(source, columns, weights))
+    return (yield from sequential_svd(source, weights, tol, seed=0))
+
+
+def _direct(source: Source, columns: int, weights: Array) -> Generator[Progress, None, Decomposition]:
+    """Householder QR of the whole matrix, then the SVD of R."""
+    rows = source.rows
     require_memory(24.0 * rows * columns, f"The SVD of {rows:,} x {columns:,} samples", "Use fewer points.")
     matrix, integrals = np.empty((rows, columns), order="F"), np.empty(columns)
     roots, start, level = np.sqrt(weights)[:, None], 0, 0.0

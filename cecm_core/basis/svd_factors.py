@@ -1,6 +1,6 @@
 """What every way of computing the weighted SVD ends in: A = Q L with Q orthonormal, and the SVD of the small L."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +8,10 @@ import scipy.linalg
 from numpy.typing import DTypeLike
 
 from ..arrays import Array
+from ..events import Progress
 
 EPS = float(np.finfo(float).eps)
+RESOLUTION = 1e-13  # the share of the Frobenius norm that the randomized methods may leave out
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,16 @@ def rounding_level(rows: int, dtype: DTypeLike = float) -> float:
     return max(EPS * max(16.0, rows**0.5 / 4), stored)
 
 
+def noise_level(tol: float, dtype: DTypeLike) -> float:
+    """The share of the norm that cannot matter to an SVD which will be truncated at `tol`."""
+    return max(tol / 100, 4 * rounding_level(1, dtype), RESOLUTION)
+
+
+def frobenius(matrix: Array) -> float:
+    """The norm, safe from overflow and underflow in the squares."""
+    return float(scipy.linalg.norm(matrix.ravel("K"), check_finite=False))
+
+
 def truncation_rank(singular_values: Array, tol: float) -> int:
     """Algorithm 7: the fewest modes that leave at most `tol` of the Frobenius norm."""
     if not len(singular_values) or not singular_values[0]:
@@ -42,7 +54,7 @@ def truncation_rank(singular_values: Array, tol: float) -> int:
 def small_svd(matrix: Array) -> tuple[Array, Array, Array]:
     """The thin SVD, by the slower QR iteration where divide and conquer fails to converge."""
     try:
-        return scipy.linalg.svd(matrix, full_matrices=False, check_finite=False)
+        return np.linalg.svd(matrix, full_matrices=False)
     except np.linalg.LinAlgError:
         return scipy.linalg.svd(matrix, full_matrices=False, check_finite=False, lapack_driver="gesvd")
 
@@ -52,7 +64,7 @@ def decomposition_of(
 ) -> Decomposition:
     """Algorithm 6 from its second line, for diag(sqrt W) A = Q `small`. `times_q(X)` is Q X, a new array."""
     rotation, values, right = small_svd(small)
-    rank = np.count_nonzero(values > level * scipy.linalg.norm(values, check_finite=False))
+    rank = np.count_nonzero(values > level * frobenius(values))
     rotation, right = rotation[:, :rank], right[:rank].T
     # LAPACK's signs are arbitrary. Fixing them makes every path, and every machine, give the same modes.
     signs = np.where(np.cos(np.arange(len(right))) @ right < 0, -1.0, 1.0)
@@ -63,3 +75,16 @@ def decomposition_of(
         return modes
 
     return Decomposition(values[:rank], right * signs, integrals, left)
+
+
+def drain(
+    work: Generator[Progress, None, Decomposition], progress: Callable[[Progress], object] | None = None
+) -> Decomposition:
+    """Run `work` to its end, and hand each sign of life to `progress`."""
+    while True:
+        try:
+            event = next(work)
+        except StopIteration as end:
+            return end.value
+        if progress is not None:
+            progress(event)

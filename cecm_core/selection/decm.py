@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..arrays import Array, frozen, norm
 from ..errors import InputError
 from .active_set import ROUNDING, ActiveSet
