@@ -23,7 +23,7 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
     if cells is not None:
         cells = whole_number("cells", cells, 1, MAX_CELLS)
     if name in DOMAINS:
-        build, default = DOMAINS[name]
+        build, default = _BUILDERS[name]
         return build(cells or default)
     try:
         lower, upper = zip(*(map(_bound, axis.split(":")) for axis in str(spec).split(",")), strict=True)
@@ -105,7 +105,7 @@ def _welded(positions: Array) -> Mesh:
     return Mesh(np.column_stack([nodes.real, nodes.imag]), {"quad9": inverse.reshape(-1, 9)})
 
 
-DOMAINS: dict[str, tuple[Callable[[int], Mesh], int]] = {
+_BUILDERS: dict[str, tuple[Callable[[int], Mesh], int]] = {
     "interval": (partial(_cube, 1), BOX_CELLS[0]),
     "square": (partial(_cube, 2), BOX_CELLS[1]),
     "cube": (partial(_cube, 3), BOX_CELLS[2]),
@@ -115,3 +115,4 @@ DOMAINS: dict[str, tuple[Callable[[int], Mesh], int]] = {
     "l-shape": (_l_shape, 20),
     "plate-with-hole": (plate_with_hole, 8),
 }
+DOMAINS = tuple(_BUILDERS)

@@ -83,6 +83,13 @@ class CellLocator:
         held = (excess <= 0).nonzero()[0]
         return which[held], cells[held], reference[held], excess[held]
 
+    def magnification(self) -> Array:
+        """(cells,): the change in reference coordinates for each unit of relative change in x."""
+        result = np.empty(len(self._rows))
+        for block, inverse in zip(self._blocks, self._inverses, strict=True):
+            result[block.numbers] = inverse.magnification
+        return result
+
     def invert(self, points: Array, cells: Array) -> tuple[Array, Array]:
         """Each point in its own cell: (reference (m, d), excess (m,), positive if it is outside)."""
         if len(self._inverses) == 1:
@@ -106,8 +113,9 @@ class _InverseMap:
         self._origins = block.nodes[block.connectivity[:, 0]]
         self._centres = tangents[:, 0].copy()
         self._inverses = np.linalg.inv(tangents[:, 1:])
-        noise = ROUNDING * (np.abs(self._origins) + 2 * np.abs(self._centres))
-        self._tolerances = 1e-13 + (noise[:, None] @ np.abs(self._inverses)).sum(axis=(1, 2))
+        reach = np.abs(self._origins) + 2 * np.abs(self._centres)
+        self.magnification = (reach[:, None] @ np.abs(self._inverses)).sum(axis=(1, 2))
+        self._tolerances = 1e-13 + ROUNDING * self.magnification
         self._all_affine = bool(block.affine.all())
 
     def __call__(self, points: Array, rows: Array) -> tuple[Array, Array]:
@@ -124,19 +132,20 @@ class _InverseMap:
         shape, local = self._shape, self._block.local(rows)[1]
         result = np.full(guess.shape, 9.0)
         active = np.arange(len(rows))
-        current = shape.clamp(guess)
-        for iteration in range(_NEWTON_ITERATIONS):
-            # Keep off the boundary at first, where a collapsed or quarter-point cell is singular.
-            current = current + (shape.centre - current) * 0.02 ** (iteration + 1) if iteration < 2 else current
+        # Start off the boundary, where a collapsed or quarter-point cell is singular.
+        current = shape.centre + (shape.clamp(guess) - shape.centre) * 0.999
+        for _ in range(_NEWTON_ITERATIONS):
             jet = self._block.element.jet(current) @ local
             step = solve(jet[:, 1:].transpose(0, 2, 1), (targets - jet[:, 0])[:, :, None])[:, :, 0]
             free = current + step
             clamped = shape.clamp(free)
             # Newton's error is the square of its step; a point outside stalls on the boundary.
-            done = np.abs(clamped - current).max(axis=1) <= 1e-9 + 1e-3 * np.abs(clamped - free).max(axis=1)
-            result[active[done]] = free[done]
-            if done.all():
-                break
-            going = ~done
-            active, current, local, targets = active[going], clamped[going], local[going], targets[going]
+            done = np.abs(clamped - current).max(axis=1) <= 2e-8 + 1e-3 * np.abs(clamped - free).max(axis=1)
+            current = clamped
+            if done.any():
+                result[active[done]] = free[done]
+                if done.all():
+                    break
+                going = ~done
+                active, current, local, targets = active[going], clamped[going], local[going], targets[going]
         return result

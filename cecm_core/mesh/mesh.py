@@ -168,8 +168,12 @@ class Mesh:
         return self._unshared
 
     @cached_property
+    def cell_locator(self) -> CellLocator:
+        return CellLocator(self.blocks, self.cell_count)
+
+    @cached_property
     def _locator(self) -> GridLocator | CellLocator:
-        return GridLocator(self._breaks) if self._breaks else CellLocator(self.blocks, self.cell_count)
+        return GridLocator(self._breaks) if self._breaks else self.cell_locator
 
     @cached_property
     def _boundary(self) -> tuple[Array, Array, Array]:
