@@ -18,3 +18,8 @@ def frozen(values: ArrayLike, dtype: DTypeLike = float) -> Array:
 def norm(values: Array) -> float:
     """The Euclidean (Frobenius) norm, without `numpy.linalg.norm`'s overhead on small arrays."""
     return float(np.vdot(values, values)) ** 0.5
+
+
+def length(values: Array) -> float:
+    """The norm of a vector in the user's units, whose squares may overflow or vanish."""
+    return float(np.hypot.reduce(values, initial=0.0))

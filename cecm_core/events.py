@@ -65,9 +65,10 @@ class Pick:
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """One Newton iterate: not a rule to use. A point on its way out stays in `rule`, with its shrinking weight.
+    """One Newton iterate: not a rule to use.
 
-    `targets` are the ids being removed, `frozen` those held in place because they tried to leave the domain.
+    `targets` are the ids being removed: `Paper` keeps its one in `rule` with a shrinking weight, `Damped` has taken
+    its batch out. `frozen` are the ids held in place because they tried to leave the domain.
     `trial` counts the attempts of this elimination from 1, and `iteration` the iterates of this attempt from 0.
     """
 

@@ -41,7 +41,8 @@ class Record:
     """`events` holds no `Progress`, ends in `Finished`, and has at least one `Step`.
 
     `recipe` is JSON from which the problem can be built again, or None (callables, samples).
-    `quadrature` is the mesh rule: the Gauss points per direction, or the points themselves where samples gave them.
+    `quadrature` is the mesh rule: the Gauss points per direction, or the points themselves where samples gave them
+    or a weight function scales their weights.
     `thinned` says that some `Pick`s and `Iterate`s were left out to bound the memory.
     """
 
@@ -51,6 +52,7 @@ class Record:
     events: tuple[Event, ...]
     quadrature: int | GaussPoints
     tabulate: Callable[[], Fields]
+    measure_spectra: Callable[[], tuple[Array, ...]]
     known: Known | None = None
     recipe: Mapping[str, Any] | None = None
     thinned: bool = False
@@ -61,6 +63,11 @@ class Record:
     @cached_property
     def fields(self) -> Fields:
         return self.tabulate()
+
+    @cached_property
+    def spectra(self) -> tuple[Array, ...]:
+        """The singular values of the Jacobian at each step; empty at steps skipped because the run is large."""
+        return self.measure_spectra()
 
     @cached_property
     def gauss(self) -> GaussPoints:

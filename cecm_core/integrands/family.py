@@ -21,6 +21,10 @@ class Family(ABC):
     def jet(self, points: Array) -> Array:
         """(n, d) -> (n, 1 + d, size): the values, then the derivative along each axis."""
 
+    def rows(self, gauss_points: Array, rows: slice | Array) -> Array:
+        """The values at some of the mesh's Gauss points, where a sampled family has them without a fit."""
+        return self.values(gauss_points[rows])
+
     def take(self, columns: Array) -> "Family":
         """Only these members. Override it where they cost less than the whole family."""
         return _Members(self, np.asarray(columns))

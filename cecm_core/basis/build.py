@@ -1,0 +1,112 @@
+"""Step 5 of Box 1: the basis, with the constant function, and the integration conditions that it gives."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, frozen, length, norm
+from ..errors import InputError
+from ..events import BasisBuilt, Progress
+from ..limits import require_memory
+from ..mesh import GaussPoints
+from .combination import Combination
+from .modes import Modes
+from .sources import row_slices
+
+LARGEST_GAIN = 1e5  # a condition is scaled down so that it magnifies rounding no more than this
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Three views of the modes.
+
+    `functions` are the orthonormal u_1 ... u_p. `conditions` span the same space, and are what an exact rule must
+    integrate. `losses` are the modes times their singular values, tail included: their residual is the error.
+    """
+
+    summary: BasisBuilt
+    functions: Combination
+    conditions: Combination
+    losses: Combination
+    modes: Modes
+    error_scale: float
+
+
+def build_basis(modes: Modes, gauss: GaussPoints, constant: bool) -> Generator[Progress, None, tuple[Basis, Array]]:
+    """The basis, and the matrix (M, p) from which the DECM picks."""
+    weights, volume = gauss.weights, float(gauss.weights.sum())
+    mixes = np.eye(modes.frame.size) if modes.coefficients is None else modes.coefficients
+    # Any orthonormal basis of the span gives the same run, so a stable frame that is kept whole needs no rotation.
+    whole = modes.rank == modes.frame.size and modes.frame.stable_span() is not None
+    table, frame_integrals = yield from _tabulate(modes, None if whole else mixes[:, : modes.rank], gauss)
+    coefficients, offset, gain = mixes[:, : modes.rank], np.zeros(modes.rank), modes.gain[: modes.rank]
+
+    missing = _missing_constant(table[:, 1:], weights, gain) if constant and not whole else None
+    if missing is None:
+        table = np.ascontiguousarray(table[:, 1:])
+    else:
+        table[:, 0], projection, distance, constant_gain = missing
+        coefficients = np.column_stack([-coefficients @ projection / distance, coefficients])
+        offset, gain = np.r_[1 / distance, offset], np.r_[constant_gain, gain]
+    integrals = _integrate(table, weights)
+    if not norm(integrals) > 1e-10 * volume**0.5:
+        raise InputError("Every integrand integrates to zero, so the rule needs the constant function.", "constant")
+
+    if whole:
+        functions = Combination(modes.frame, modes.coefficients, offset, integrals @ mixes)
+        conditions = Combination(modes.frame, None, offset, integrals)
+    else:
+        scale = np.minimum(1, LARGEST_GAIN / gain)
+        functions = Combination(modes.frame, coefficients, offset, integrals)
+        conditions = Combination(modes.frame, coefficients * scale, offset * scale, integrals * scale)
+    error_scale = _error_scale(modes, volume)
+    summary = BasisBuilt(len(offset), modes.rank, frozen(modes.singular_values), len(modes.integrals), len(weights))
+    losses = _losses(modes, mixes, frame_integrals, error_scale, volume if constant else None)
+    return Basis(summary, functions, conditions, losses, modes, error_scale), table
+
+
+def _tabulate(modes: Modes, mixes: Array | None, gauss: GaussPoints) -> Generator[Progress, None, tuple[Array, Array]]:
+    """The kept modes at the Gauss points, after a spare column for the constant; and the frame's integrals."""
+    count, frame = len(gauss.weights), modes.frame
+    require_memory(16.0 * count * (modes.rank + 1), f"A basis of {count:,} x {modes.rank:,}", "Use a coarser mesh.")
+    table, integrals = np.empty((count, modes.rank + 1)), np.zeros(frame.size)
+    for rows in row_slices(count, max(2**19 // (frame.size + 1), 1000)):
+        values = frame.rows(gauss.points, rows)
+        table[rows, 1:] = values if mixes is None else values @ mixes
+        integrals += gauss.weights[rows] @ values
+        yield Progress("Evaluating the basis", rows.stop / count, modes.rank)
+    return table, integrals
+
+
+def _integrate(table: Array, weights: Array) -> Array:
+    """In short runs, which keeps the rounding of a long sum near that of one term."""
+    runs = np.array([weights[rows] @ table[rows] for rows in row_slices(len(weights), 128)])
+    return np.ascontiguousarray(runs.T).sum(axis=1)
+
+
+def _missing_constant(table: Array, weights: Array, gain: Array) -> tuple[Array, Array, float, float] | None:
+    """Section 2.2: v = 1 - U c. Returns v / |v|, c, |v| and the gain of v; or None if v is only rounding."""
+    rest, projection = np.ones(len(weights)), np.zeros(table.shape[1])
+    for _ in range(3):  # the last modes are orthonormal only roughly
+        part = (weights * rest) @ table
+        rest, projection = rest - table @ part, projection + part
+    distance = float(weights @ rest**2) ** 0.5
+    size = weights.sum() ** 0.5 + np.abs(projection) @ gain
+    return (rest / distance, projection, distance, size / distance) if distance > 1e-13 * size else None
+
+
+def _error_scale(modes: Modes, volume: float) -> float:
+    """The norm of the integrals; or, where they all but cancel, the largest that it could have been."""
+    largest = length(modes.singular_values) * volume**0.5
+    integrals = length(modes.integrals)
+    return integrals if integrals > 1e-6 * largest else largest or 1.0
+
+
+def _losses(modes: Modes, mixes: Array, frame_integrals: Array, scale: float, volume: float | None) -> Combination:
+    coefficients = mixes * (modes.singular_values[: mixes.shape[1]] / scale)
+    offset, integrals = np.zeros(mixes.shape[1]), frame_integrals @ coefficients
+    if volume is not None:
+        coefficients = np.column_stack([coefficients, np.zeros(len(mixes))])
+        offset, integrals = np.r_[offset, 1 / volume], np.r_[integrals, 1]
+    return Combination(modes.frame, coefficients, offset, integrals)

@@ -1,0 +1,110 @@
+"""Steps 2 to 4 of Box 1: the modes of the weighted SVD, in a form that can be evaluated anywhere."""
+
+from collections.abc import Generator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import scipy.linalg
+
+from ..arrays import Array
+from ..errors import InputError
+from ..events import Progress
+from ..integrands.family import Family
+from ..limits import MAX_FUNCTIONS
+from ..mesh import GaussPoints
+from .combination import Fitted
+from .fit import ElementFit
+from .sources import Source, generated_source, row_slices
+from .svd import decompose, truncation_rank
+
+TAIL = 1e-2  # modes down to this fraction of the SVD tolerance serve the error budget
+
+
+@dataclass(frozen=True)
+class Modes:
+    """The modes are frame(x) @ coefficients (None: the frame itself). The first `rank` are kept; the rest are a tail.
+
+    `gain` says how much evaluating each mode magnifies rounding. `integrals` are those of the user's integrands.
+    Sampled integrands, which may not be at hand later, are close to modes @ `amplitudes`.
+    """
+
+    frame: Family
+    coefficients: Array | None
+    singular_values: Array
+    rank: int
+    gain: Array
+    integrals: Array
+    amplitudes: Array = field(default_factory=lambda: np.empty((0, 0)))
+
+
+def checked_values(family: Family, points: Array) -> Array:
+    with np.errstate(all="ignore"):
+        values = family.values(points)
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        place = ", ".join(f"{coordinate:.6g}" for coordinate in points[row])
+        raise InputError(
+            f"The integrand {family.name(column)} is {values[row, column]} at ({place}), inside the domain.", "formulas"
+        )
+    return values
+
+
+def analytic_modes(family: Family, gauss: GaussPoints, svd_tol: float) -> Generator[Progress, None, Modes]:
+    """Section 2.3.1: u = A V / S."""
+    if (span := family.stable_span()) is not None:
+        return (yield from _modes_in_span(family, span, gauss, svd_tol))
+    source = generated_source(len(gauss.weights), family.size, partial(_entries, family, gauss.points))
+    svd = yield from decompose(source, gauss.weights)
+    singular, right = svd.singular_values, svd.right
+    rank, count = _ranks(singular, svd_tol)
+    if 0 < 2 * len(singular) < family.size:
+        # As many well-chosen members as the rank span the family, and cost far less to evaluate.
+        members = np.sort(scipy.linalg.qr(right.T, mode="r", pivoting=True)[1][: len(singular)])
+        family, right = family.take(members), np.linalg.inv(right[members].T)
+    kept = singular[:count]
+    return Modes(family, right[:, :count] / kept, singular, rank, kept[:1] / kept, svd.integrals)
+
+
+def fitted_modes(source: Source, fit: ElementFit, weights: Array, svd_tol: float) -> Generator[Progress, None, Modes]:
+    """Section 2.3.2: the modes at the Gauss points, fitted in between."""
+    svd = yield from decompose(source, weights)
+    rank, count = _ranks(svd.singular_values, svd_tol)
+    frame = Fitted(fit, np.ascontiguousarray(svd.left(count)))
+    amplitudes = (svd.right * svd.singular_values)[:, :count].T
+    return Modes(frame, np.eye(count), svd.singular_values, rank, np.ones(count), svd.integrals, amplitudes)
+
+
+def _entries(family: Family, points: Array, rows: slice, columns: Array) -> Array:
+    return checked_values(family if len(columns) == family.size else family.take(columns), points[rows])
+
+
+def _ranks(singular: Array, svd_tol: float) -> tuple[int, int]:
+    """How many modes are kept, without and with the tail."""
+    rank = truncation_rank(singular, svd_tol)
+    if rank > MAX_FUNCTIONS:
+        raise InputError(
+            f"The integrands have rank {rank}, over the limit of {MAX_FUNCTIONS}; raise svd_tol.", "svd_tol"
+        )
+    return rank, min(truncation_rank(singular, TAIL * svd_tol), 2 * rank + 10)
+
+
+def _modes_in_span(
+    family: Family, span: Family, gauss: GaussPoints, svd_tol: float
+) -> Generator[Progress, None, Modes]:
+    """The SVD of the family's coordinates in an orthonormal `span`. No small singular value is divided by."""
+    gram, overlap, integrals = np.zeros((span.size,) * 2), np.zeros((span.size, family.size)), np.zeros(family.size)
+    for rows in row_slices(len(gauss.weights), max(2**20 // span.size, 1000)):
+        values, weights = checked_values(family, gauss.points[rows]), gauss.weights[rows]
+        integrals += weights @ values
+        if span is not family:
+            roots = np.sqrt(weights)[:, None]
+            weighted = span.values(gauss.points[rows]) * roots
+            gram += weighted.T @ weighted
+            overlap += weighted.T @ (values * roots)
+        yield Progress("Sampling the integrands", rows.stop / len(gauss.weights))
+    ones = np.ones(span.size)
+    if span is family:
+        return Modes(span, None, ones, span.size, ones, integrals)
+    left, singular, _ = np.linalg.svd(np.linalg.lstsq(gram, overlap)[0])
+    return Modes(span, left, singular, truncation_rank(singular, svd_tol) if svd_tol else span.size, ones, integrals)

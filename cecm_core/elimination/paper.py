@@ -1,0 +1,181 @@
+"""Algorithms 1 to 5 of the paper."""
+
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+
+from ..arrays import Array
+from ..basis.svd import truncation_rank
+from ..events import Event, Progress, Rejection
+from .methods import Paper
+from .system import Elimination, State, System
+
+JACOBIAN_TOL = 1e-10
+STALL_GAIN = 1e-6
+STALLS = {"first": 5, "second": 11}
+POLISHED = 1e-15
+
+
+@dataclass(frozen=True)
+class _Stage:
+    system: System
+    method: Paper
+    name: str
+    decrements: int
+    tolerance: float
+
+
+def sparsify_in_two_stages(system: System, state: State, method: Paper, first: int | None = None) -> Iterator[Event]:
+    """Algorithm 1 (SPARSIFglo): zero each weight at once while that works, then in N_steps decrements.
+
+    The point with id `first` is tried before any other, in decrements.
+    """
+    tolerance = system.tolerance(method.newton_tol, state)
+    at_once, gradual = (
+        _Stage(system, method, "first", 1, tolerance),
+        _Stage(system, method, "second", method.n_steps, tolerance),
+    )
+    if first is not None:
+        log = Elimination(state, gradual.name)
+        if zeroed := (yield from _zero_one_weight(gradual, log, [state.place_of(first)])):
+            if (zeroed.weights > 0).all():
+                state = zeroed
+                yield log.step(state)
+            else:
+                yield log.rejected(Rejection.NEGATIVE_WEIGHTS, zeroed.gap)
+    state = yield from _sparsify(at_once, state)
+    yield from _sparsify(gradual, state)
+
+
+def _sparsify(stage: _Stage, state: State) -> Generator[Event, None, State]:
+    """Algorithm 2 (SPARSIF): remove points until none can go, and return the last rule with positive weights.
+
+    Steps with negative weights are held back until a positive one follows, so the stream never ends on one.
+    """
+    while len(state) > 1:
+        log = Elimination(state, stage.name)
+        zeroed = yield from _zero_one_weight(stage, log)
+        if zeroed is None:
+            break
+        if not (zeroed.weights > 0).all():
+            detour = yield from _through_negative_weights(stage, zeroed)
+            if detour is None:
+                yield log.rejected(Rejection.NEGATIVE_WEIGHTS, zeroed.gap)
+                break
+            yield log.step(zeroed)
+            state, events = detour
+            yield from events
+        else:
+            state = zeroed
+            yield log.step(state)
+    return state
+
+
+def _through_negative_weights(stage: _Stage, state: State) -> Generator[Event, None, tuple[State, list[Event]] | None]:
+    events: list[Event] = []
+    while not (state.weights > 0).all():
+        log = Elimination(state, stage.name)
+        attempts = _zero_one_weight(stage, log)
+        try:
+            while True:
+                events.append(next(attempts))
+                yield Progress("Passing through negative weights")
+        except StopIteration as outcome:
+            if outcome.value is None:
+                return None
+            state = outcome.value
+        events.append(log.step(state))
+    return state, events
+
+
+def _zero_one_weight(
+    stage: _Stage, log: Elimination, places: list[int] | None = None
+) -> Generator[Event, None, State | None]:
+    """Algorithm 3 (MAKE1ZERO): try the points in order of their contribution, the smallest first."""
+    if len(log.start) == 1:
+        return None
+    for place in places or np.argsort(log.start.contributions(), kind="stable"):
+        log.attempt(log.start.ids[[place]])
+        state, reason = yield from _drive_to_zero(stage, log, int(place))
+        if reason is None:
+            return _polish(stage.system, stage.system.keep(state, np.arange(len(state)) != place))
+        yield log.rejected(reason, state.gap)
+    return None
+
+
+def _drive_to_zero(
+    stage: _Stage, log: Elimination, place: int
+) -> Generator[Event, None, tuple[State, Rejection | None]]:
+    """Algorithm 4 (SOLVERES): lower one weight in equal decrements, restoring the conditions after each."""
+    state, reason = log.start, None
+    for decrement in range(1, stage.decrements + 1):
+        weights = state.weights.copy()
+        weights[place] = log.start.weights[place] * (1 - decrement / stage.decrements)
+        state = stage.system.at(state.points, weights, state.ids, state.jet)
+        yield log.iterate(state, moved=False)
+        state, reason = yield from _newton(stage, log, state, place)
+        if reason is not None:
+            break
+    return state, reason
+
+
+def _newton(
+    stage: _Stage, log: Elimination, state: State, place: int
+) -> Generator[Event, None, tuple[State, Rejection | None]]:
+    """Algorithm 5 (NEWTONRmod): a point that tries to leave the domain is frozen, and the iteration repeated."""
+    system, stalls = stage.system, 0
+    unknown, held = np.ones(state.jet.shape[:2], dtype=bool), np.zeros(len(state), dtype=bool)
+    unknown[place] = False
+    for _ in range(stage.method.k_max):
+        if state.gap <= stage.tolerance:
+            break
+        points, weights = _sparse_step(system, state, unknown)
+        if (weights < 0).sum() >= stage.method.n_neg:
+            yield log.iterate(system.at(state.points, weights, state.ids, state.jet), held=held)
+            return state, Rejection.NEGATIVE_WEIGHTS
+        outside = ~system.region.contains(points) & unknown[:, 1]
+        if outside.any():
+            held, unknown[outside, 1:] = held | outside, False
+            yield log.iterate(state, held=held)
+            continue
+        moved = system.at(points, weights, state.ids)
+        if not np.isfinite(moved.gap):
+            return state, Rejection.LEFT_DOMAIN
+        stalls += moved.gap > (1 - STALL_GAIN) * state.gap
+        state = moved
+        yield log.iterate(state, held=held)
+        if stalls >= STALLS[stage.name]:
+            return state, Rejection.LEFT_DOMAIN if held.any() else Rejection.STALLED
+    return state, None if state.gap <= stage.tolerance else Rejection.ITERATION_LIMIT
+
+
+def _sparse_step(system: System, state: State, unknown: Array) -> tuple[Array, Array]:
+    """Section 5.2: truncate the Jacobian's SVD, then take the basic solution of G dq = c from a pivoted QR."""
+    right, singular, left = scipy.linalg.svd(
+        system.jacobian(state)[unknown], full_matrices=False, check_finite=False, lapack_driver="gesdd"
+    )
+    rank = truncation_rank(singular, JACOBIAN_TOL)
+    solution = np.zeros(len(right))
+    if rank:
+        c = -(left[:rank] @ state.residual) / singular[:rank]
+        rotated, r, pivots = scipy.linalg.qr_multiply(right[:, :rank].T, c, mode="right", pivoting=True)
+        solution[pivots[:rank]] = scipy.linalg.solve_triangular(r[:, :rank], rotated, check_finite=False)
+    change = np.zeros(unknown.shape)
+    change[unknown] = solution
+    return state.points + change[:, 1:] * system.region.half, state.weights + change[:, 0] * system.weight_unit
+
+
+def _polish(system: System, state: State) -> State:
+    """More Newton steps while they pay: the Newton tolerance alone leaves a rule 1e-8 from Gauss's."""
+    unknown = np.ones(state.jet.shape[:2], dtype=bool)
+    while state.gap > POLISHED:
+        points, weights = _sparse_step(system, state, unknown)
+        if not system.region.contains(points).all() or (weights * state.weights <= 0).any():
+            break
+        moved = system.at(points, weights, state.ids)
+        if not moved.gap < state.gap / 2:
+            break
+        state = moved
+    return state

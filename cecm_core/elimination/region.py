@@ -1,0 +1,155 @@
+"""The domain as the solver sees it: what is inside, and how freely a point can move in each direction."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy.spatial import ConvexHull, KDTree, QhullError
+
+from ..arrays import Array
+from ..mesh import Mesh
+
+REACH = 0.9  # the share of its distance to a wall that a point may cover in one step
+CUSHION = 2.25  # a point slows down within spacing / CUSHION of a wall
+MOST_PLANES = 24
+
+
+class Region(ABC):
+    """Distances are in coordinates y = (x - centre) @ to_unit, where the domain is about as round as [-1, 1]^d."""
+
+    def __init__(self, mesh: Mesh, from_unit: Array) -> None:
+        self.lower, self.upper = mesh.bounds
+        self.dim, self.centre, self.half = mesh.dim, (self.lower + self.upper) / 2, (self.upper - self.lower) / 2
+        self.from_unit, self.to_unit = from_unit, np.linalg.inv(from_unit)
+        self.volume = mesh.measure / abs(np.linalg.det(from_unit))
+        self.resolution = float((np.spacing(np.abs(self.centre) + self.half) @ np.abs(self.to_unit)).max())
+        self.margin = 16 * self.resolution
+
+    def unit(self, points: Array) -> Array:
+        return (points - self.centre) @ self.to_unit
+
+    def spacing(self, count: int) -> float:
+        return float((self.volume / count) ** (1 / self.dim))
+
+    @abstractmethod
+    def contains(self, points: Array) -> Array:
+        """(m, d) -> (m,)."""
+
+    @abstractmethod
+    def mobility(self, points: Array) -> Array:
+        """Moves of a natural size, about the spacing but shorter towards a near wall.
+
+        (m, d, d) with a move in each row, or (m, d) where the moves follow the axes.
+        """
+
+    @abstractmethod
+    def advance(self, points: Array, moves: Array) -> Array:
+        """The moved points; a move that would leave the domain is cut short."""
+
+
+class Box(Region):
+    def __init__(self, mesh: Mesh) -> None:
+        super().__init__(mesh, np.diag(mesh.bounds[1] - mesh.bounds[0]) / 2)
+        self.low, self.high = self.lower + self.margin * self.half, self.upper - self.margin * self.half
+
+    def contains(self, points: Array) -> Array:
+        return ((self.lower <= points) & (points <= self.upper)).all(axis=1)
+
+    def mobility(self, points: Array) -> Array:
+        spacing = self.spacing(len(points))
+        room = np.minimum(points - self.lower, self.upper - points)
+        return np.minimum(spacing * self.half, np.sqrt((CUSHION * spacing * self.half) * np.abs(room)))
+
+    def advance(self, points: Array, moves: Array) -> Array:
+        return points + np.minimum(np.maximum(moves, REACH * (self.low - points)), REACH * (self.high - points))
+
+
+class _Walled(Region):
+    @abstractmethod
+    def walls(self, points: Array) -> tuple[Array, Array]:
+        """Distances (m, k) to the nearest walls, and their inward normals (m, k, d) or (k, d)."""
+
+    def mobility(self, points: Array) -> Array:
+        spacing = self.spacing(len(points))
+        distances, normals = self.walls(points)
+        stiffness = np.maximum(spacing / CUSHION / np.maximum(distances, 1e-12) - 1, 0)
+        metric = np.eye(self.dim) + (normals * stiffness[..., None]).transpose(0, 2, 1) @ normals
+        return np.linalg.inv(np.linalg.cholesky(metric)) @ (spacing * self.from_unit)
+
+
+class Polytope(_Walled):
+    """A convex domain with few faces, given as rows (outward normal, offset) in unit coordinates."""
+
+    def __init__(self, mesh: Mesh, from_unit: Array, planes: Array) -> None:
+        super().__init__(mesh, from_unit)
+        self.normals, self.offsets = -planes[:, :-1], -planes[:, -1]
+        self.slopes = self.to_unit @ self.normals.T
+
+    def walls(self, points: Array) -> tuple[Array, Array]:
+        return (points - self.centre) @ self.slopes + self.offsets, self.normals
+
+    def contains(self, points: Array) -> Array:
+        return (self.walls(points)[0] >= 0).all(axis=1)
+
+    def advance(self, points: Array, moves: Array) -> Array:
+        room = REACH * np.maximum(self.walls(points)[0] - self.margin, 0)
+        approach = np.maximum(-(moves @ self.slopes), 1e-300)
+        return points + moves * (np.minimum(room, approach) / approach).min(axis=1, keepdims=True)
+
+
+class Meshed(_Walled):
+    """Any mesh: the boundary facets give the walls, and point location decides what is inside."""
+
+    def __init__(self, mesh: Mesh, from_unit: Array) -> None:
+        super().__init__(mesh, from_unit)
+        vertices, facets, normals = mesh.boundary()
+        corners, normals = self.unit(vertices)[facets], normals @ from_unit.T
+        self.mesh, self.centres = mesh, corners.mean(axis=1)
+        self.normals = normals / np.linalg.norm(normals, axis=1, keepdims=True)
+        self.radii = np.linalg.norm(corners - self.centres[:, None], axis=2).max(axis=1)
+        self.tree = KDTree(self.centres)
+        self.last_cells = np.empty(0, dtype=int)
+
+    def walls(self, points: Array) -> tuple[Array, Array]:
+        unit = self.unit(points)
+        to_centre, near = self.tree.query(unit, k=min(len(self.centres), 2 * self.dim))
+        to_plane = np.abs(((unit[:, None] - self.centres[near]) * self.normals[near]).sum(axis=2))
+        return np.maximum(to_plane, to_centre - self.radii[near]), self.normals[near]
+
+    def contains(self, points: Array) -> Array:
+        hint = self.last_cells if len(points) == len(self.last_cells) else None
+        cells = self.mesh.locate(points, hint).cells
+        self.last_cells = cells if hint is None else np.where(cells < 0, hint, cells)
+        return cells >= 0
+
+    def advance(self, points: Array, moves: Array) -> Array:
+        moved = points + moves
+        outside = np.flatnonzero(~self.contains(moved))
+        if len(outside):
+            shares = np.array([0.5, 0.25, 0.1, 0.02, 0])
+            tries = points[outside, None] + moves[outside, None] * shares[:, None]
+            inside = self.mesh.contains(tries.reshape(-1, self.dim)).reshape(len(outside), -1) | (shares == 0)
+            moved[outside] = tries[np.arange(len(outside)), inside.argmax(axis=1)]
+        return moved
+
+
+def region_of(mesh: Mesh) -> Region:
+    """The cheapest description that is true of the mesh."""
+    if mesh.is_box:
+        return Box(mesh)
+    gauss = mesh.gauss(2)
+    shares = gauss.weights / gauss.weights.sum()
+    from_unit = np.linalg.qr((gauss.points - shares @ gauss.points) * np.sqrt(3 * shares)[:, None], mode="r")
+    meshed = Meshed(mesh, from_unit)
+    planes = _convex_faces(meshed.unit(mesh.boundary()[0]), meshed.volume)
+    return meshed if planes is None else Polytope(mesh, from_unit, planes)
+
+
+def _convex_faces(vertices: Array, volume: float) -> Array | None:
+    if vertices.shape[1] == 1:
+        return None
+    try:
+        hull = ConvexHull(vertices)
+    except QhullError:
+        return None
+    distinct = np.unique(hull.equations.round(8) + 0.0, axis=0, return_index=True)[1]
+    return hull.equations[distinct] if abs(hull.volume / volume - 1) < 1e-12 and len(distinct) <= MOST_PLANES else None

@@ -1,0 +1,112 @@
+"""The equations r = u(X)^T w - b = 0 that every method solves, and the log of one elimination."""
+
+import copy
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, frozen, norm
+from ..basis.combination import Combination
+from ..events import Iterate, Rejected, Rejection, Step
+from ..rule import Rule
+from .region import Region
+
+
+@dataclass(slots=True)
+class State:
+    """A rule in the making, with the basis and its gradient (m, 1 + d, p) there. `gap` is |residual| / |b|."""
+
+    points: Array
+    weights: Array
+    ids: Array
+    jet: Array
+    residual: Array
+    gap: float
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def contributions(self) -> Array:
+        """s_i = w_i |u(x_i)|, by which Algorithm 3 orders the points."""
+        return self.weights * np.sqrt(np.einsum("ij,ij->i", self.jet[:, 0], self.jet[:, 0]))
+
+    def place_of(self, point_id: int) -> int:
+        return int(np.flatnonzero(self.ids == point_id)[0])
+
+
+class System:
+    """The conditions on a region, for one run. Residuals are measured against `scale`, by default |b|."""
+
+    def __init__(self, conditions: Combination, region: Region, volume: float, scale: float | None = None) -> None:
+        self.volume, self.weight_unit = volume, volume / 2**region.dim
+        self.conditions, self.region = conditions.fresh(), copy.copy(region)
+        self.size, self.scale = len(conditions.integrals), scale or norm(conditions.integrals)
+
+    def fresh(self) -> "System":
+        """The same system, with no memory of where another run's points were."""
+        return System(self.conditions, self.region, self.volume, self.scale)
+
+    def at(self, points: Array, weights: Array, ids: Array, jet: Array | None = None) -> State:
+        jet = self.conditions.jet(points) if jet is None else jet
+        residual = weights @ jet[:, 0] - self.conditions.integrals
+        return State(points, weights, ids, jet, residual, norm(residual) / self.scale)
+
+    def at_step(self, step: Step) -> State:
+        return self.at(step.rule.points, step.rule.weights, step.ids)
+
+    def keep(self, state: State, places: Array) -> State:
+        return self.at(state.points[places], state.weights[places], state.ids[places], state.jet[places])
+
+    def jacobian(self, state: State) -> Array:
+        """(m, 1 + d, p): each point's weight, then its position, in units that are the paper's on [-1, 1]^d."""
+        units = np.column_stack([np.full(len(state), self.weight_unit), state.weights[:, None] * self.region.half])
+        return state.jet * units[..., None]
+
+    def tolerance(self, asked: float, state: State) -> float:
+        """`asked`, or what rounding allows if that is more: far from the origin, coordinates have few digits left."""
+        slopes = self.jacobian(state)[:, 1:]
+        coefficients = self.conditions.coefficients
+        cancelling = 0.0
+        if coefficients is not None:
+            terms = np.abs(state.weights) @ np.abs(self.conditions.frame.values(state.points))
+            cancelling = norm(terms @ np.abs(coefficients)) * np.finfo(float).eps
+        return max(asked, 1e-14, 2 * (self.region.resolution * norm(slopes) + cancelling) / self.scale)
+
+
+class Elimination:
+    """Counts the attempts and iterations on the way from the rule `start` to the next step, and words the events."""
+
+    def __init__(self, start: State, stage: str) -> None:
+        self.start, self.stage = start, stage
+        self.trials = self.iterations = self.iteration = 0
+        self.targets: tuple[int, ...] = ()
+
+    def attempt(self, targets: Array | None = None) -> None:
+        self.trials, self.iteration, self.targets = self.trials + 1, 0, ()
+        if targets is not None:
+            self.also_remove(targets)
+
+    def also_remove(self, targets: Array) -> None:
+        self.targets += tuple(targets.tolist())
+
+    def iterate(self, state: State, *, moved: bool = True, held: Array | None = None) -> Iterate:
+        """The event for `state`; one that was not `moved` by a Newton step does not count towards k."""
+        self.iteration, self.iterations = self.iteration + 1, self.iterations + moved
+        return Iterate(
+            Rule(state.points, state.weights),
+            frozen(state.ids, int),
+            self.targets,
+            state.gap,
+            self.trials,
+            self.iteration - 1,
+            () if held is None else tuple(state.ids[held].tolist()),
+        )
+
+    def rejected(self, reason: Rejection, gap: float) -> Rejected:
+        return Rejected(self.targets, reason, gap, self.trials, max(self.iteration - 1, 0))
+
+    def step(self, state: State) -> Step:
+        """The solver fills in the error, which only it can measure."""
+        rule, ids = Rule(state.points, state.weights), frozen(state.ids, int)
+        return Step(rule, ids, self.targets, self.trials, self.iterations, state.gap, math.nan, self.stage)

@@ -1,0 +1,1 @@
+"""What to integrate, and where: problems, the examples, and the best rules known for them."""

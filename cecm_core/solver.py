@@ -1,0 +1,189 @@
+"""Box 1 from end to end, as one lazy stream of events."""
+
+from collections import Counter
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from math import isnan
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array
+from .blas import with_threads_for
+from .elimination.budget import spend_budget
+from .elimination.damped import sparsify_damped
+from .elimination.methods import Damped, Method, Paper
+from .elimination.paper import sparsify_in_two_stages
+from .elimination.steering import drag
+from .elimination.system import System
+from .errors import InputError
+from .events import Event, Finished, Rejected, Step, StopReason
+from .problems.opening import Opening
+from .problems.problem import Problem
+
+Move = tuple[int, ArrayLike]
+
+
+def trace(
+    problem: Problem,
+    method: Method | None = None,
+    *,
+    start: Step | None = None,
+    remove: int | None = None,
+    move: Move | None = None,
+) -> Generator[Event, None, None]:
+    """Every event of a run; stop iterating to cancel it. The default method is `Damped()`.
+
+    With `start`, a step of an earlier run of this problem, the stream holds only what comes after that step.
+    `remove` is the id of a point to try first. `move` is (id, position): that point is dragged, the others restore
+    the rule, and the stream ends.
+    """
+    method = checked_method(problem, method)
+    if start is None and (remove is not None or move is not None):
+        raise InputError("`remove` and `move` need the step to `start` from.", "start")
+    drag_to = None if start is None else _checked_steering(problem, start, remove, move)
+    return _events(problem, method, start, remove, drag_to)
+
+
+def sparsify(problem: Problem, method: Method | None = None) -> Iterator[Step]:
+    """The steps of `trace`. The DECM rule comes first, and the final rule last."""
+    return (event for event in trace(problem, method) if isinstance(event, Step))
+
+
+def checked_method(problem: Problem, method: Method | None) -> Method:
+    if not isinstance(problem, Problem):
+        raise InputError(f"`problem` must be a Problem, not {type(problem).__name__}.", "problem")
+    if not isinstance(method, Paper | Damped | None):
+        raise InputError(f"`method` must be cecm.Paper() or cecm.Damped(), not {method!r}.", "method")
+    return method or Damped()
+
+
+def eliminate(system: System, start: Step, method: Method, first: int | None = None) -> Iterator[Event]:
+    """The method's exact steps after `start`, without their errors. It needs no `Problem`, so a worker can run it."""
+
+    def events() -> Iterator[Event]:
+        if isinstance(method, Paper):
+            yield from sparsify_in_two_stages(system, system.at_step(start), method, first)
+        else:
+            yield from sparsify_damped(system, system.at_step(start), method, first)
+
+    # A seed must give the same run in a search's worker and at home, so it always gets one thread.
+    seeded = isinstance(method, Damped) and method.seed is not None
+    return with_threads_for(0 if seeded else system.size**3, _quietly(events()))
+
+
+def conclude(
+    problem: Problem, opening: Opening, method: Method, start: Step, exact: Iterable[Event]
+) -> Iterator[Event]:
+    """Measure the `exact` steps, spend any error budget, and say why the run ends."""
+    error_of = partial(problem._integrands.error, opening.basis)
+    last, rejections = start, list[Rejected]()
+
+    def measured(events: Iterable[Event]) -> Iterator[Event]:
+        nonlocal last
+        for event in events:
+            if isinstance(event, Step):
+                event = last = replace(event, error=error_of(event.rule)) if isnan(event.error) else event
+                rejections.clear()
+            elif isinstance(event, Rejected):
+                rejections.append(event)
+            yield event
+
+    yield from measured(exact)
+    if isinstance(method, Damped) and (method.target_error or len(last.rule) > (method.max_points or np.inf)):
+        system = opening.lossy_system()
+        yield from measured(with_threads_for(system.size**3, _quietly(spend_budget(system, last, method, error_of))))
+        ending = _budget_ending(method, last)
+    else:
+        ending = _exact_ending(method, last, rejections)
+    yield problem._integrands.appraise(opening.basis, last.rule, ending)
+
+
+def _events(
+    problem: Problem, method: Method, start: Step | None, remove: int | None, move: tuple[int, Array] | None
+) -> Generator[Event, None, None]:
+    opening = (yield from problem._open()) if start is None else problem._opened()
+    start = start or opening.step
+    if obstacle := problem._integrands.obstacle():
+        yield Finished(StopReason.DISCRETE_ONLY, f"{obstacle} This is the discrete rule.")
+    elif move is not None:
+        yield from _dragged(problem, opening, method, start, *move)
+    else:
+        yield from conclude(problem, opening, method, start, eliminate(opening.exact_system(), start, method, remove))
+
+
+def _dragged(
+    problem: Problem, opening: Opening, method: Method, last: Step, point_id: int, position: Array
+) -> Iterator[Event]:
+    system, message = opening.exact_system(), f"Point {point_id} was moved, and the others restored the rule."
+    for event in with_threads_for(
+        0, _quietly(drag(system, system.at_step(last), point_id, position, method.newton_tol))
+    ):
+        if isinstance(event, Step):
+            event = last = replace(event, error=problem._integrands.error(opening.basis, event.rule))
+        elif isinstance(event, Rejected):
+            message = (
+                f"No exact rule was found with point {point_id} there ({event.reason}). "
+                "Try a shorter move inside the domain, or an earlier step, where more points can make up for it."
+            )
+        yield event
+    yield problem._integrands.appraise(opening.basis, last.rule, Finished(StopReason.MOVED, message))
+
+
+def _quietly(events: Iterator[Event]) -> Iterator[Event]:
+    """A trial step may overflow or land on a singularity. It is then rejected, which needs no warning."""
+    while True:
+        with np.errstate(all="ignore"):
+            event = next(events, None)
+        if event is None:
+            return
+        yield event
+
+
+def _exact_ending(method: Method, last: Step, rejections: list[Rejected]) -> Finished:
+    if len(last.rule) == 1:
+        return Finished(StopReason.ONE_POINT, "One point is left, and no rule has fewer.")
+    reasons = ", ".join(f"{reason}: {count}" for reason, count in Counter(r.reason for r in rejections).most_common())
+    advice = "A larger N_steps or the damped method" if isinstance(method, Paper) else "A search or an error budget"
+    return Finished(
+        StopReason.NO_REMOVABLE_POINT,
+        f"No further point could go: every attempt failed ({reasons}). {advice} may find fewer.",
+    )
+
+
+def _budget_ending(method: Damped, last: Step) -> Finished:
+    target, count = method.target_error, len(last.rule)
+    if target is not None and last.error <= target:
+        reason = StopReason.ONE_POINT if count == 1 else StopReason.TARGET_ERROR
+        return Finished(reason, f"No rule with fewer than {count} points was found within the error {target:g}.")
+    capped = count == method.max_points
+    cure = "allow more points" if capped else "lower the SVD tolerance"
+    notes = () if target is None else (f"The target error {target:g} was not reached; {cure}.",)
+    reason = StopReason.MAX_POINTS if capped else StopReason.TARGET_ERROR
+    return Finished(reason, f"The rule has {count} points, at an error of {last.error:.1e}.", notes=notes)
+
+
+def _checked_steering(problem: Problem, start: Step, remove: int | None, move: Move | None) -> tuple[int, Array] | None:
+    dim = problem.mesh.dim
+    if (
+        not isinstance(start, Step)
+        or start.rule.points.shape[1] != dim
+        or not problem.mesh.contains(start.rule.points).all()
+    ):
+        raise InputError("`start` must be a step of a run of this problem.", "start")
+    if not start.valid:
+        raise InputError("This step has negative weights. Go on from the nearest one without.", "start")
+    if remove is not None and move is not None:
+        raise InputError("Give `remove` or `move`, not both.", "move")
+    if remove is not None and remove not in start.ids.tolist():
+        raise InputError(f"This step has no point with id {remove!r}.", "remove")
+    if move is None:
+        return None
+    try:
+        point_id, position = move[0], np.asarray(move[1], dtype=float).reshape(dim)
+    except (TypeError, ValueError, IndexError):
+        raise InputError(f"`move` must be an id and {dim} coordinates, not {move!r}.", "move") from None
+    if point_id not in start.ids.tolist() or not np.isfinite(position).all():
+        raise InputError(f"This step has no point with id {point_id!r}, or {position.tolist()} is not finite.", "move")
+    return point_id, position
