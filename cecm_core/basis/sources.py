@@ -198,6 +198,8 @@ def _matrix(part: Any, number: int, rows: int | None) -> Any:
         raise InputError(f"{name} must hold real numbers, not {part.dtype}.", "values")
     if len(part.shape) not in (1, 2):
         raise InputError(f"{name} must have shape (points, integrands), not {part.shape}.", "values")
+    if np.isnan(part.shape).any():
+        raise InputError(f"{name} has chunks of unknown size. Call compute_chunk_sizes() on it first.", "values")
     if not part.shape[0]:
         raise InputError(f"{name} is empty: it has no row.", "values")
     if rows is not None and part.shape[0] != rows:

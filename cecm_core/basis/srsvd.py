@@ -30,7 +30,7 @@ def srsvd(
     """
     tol, seed = real_number("tol", tol, 0, 1), whole_number("seed", seed, 0, 2**63 - 1)
     source = source_of(blocks)
-    found = drain(sequential_svd(source, np.broadcast_to(1.0, source.rows), tol, seed), progress)
+    found = drain(sequential_svd(source, np.ones(source.rows), tol, seed), progress)
     rank = truncation_rank(found.singular_values, tol)
     return found.left(rank), found.singular_values[:rank], found.right[:, :rank].T.copy()
 

@@ -37,7 +37,7 @@ class RangeFinder:
         self.store = ColumnStore(len(weights))
         self.coefficients: list[Array] = []  # of each block, in the Q of its time
         self.integrals: list[Array] = []
-        self._weights, self._roots, self._tol = weights, np.sqrt(weights), tol
+        self._weights, self._roots, self._tol = np.ascontiguousarray(weights), np.sqrt(weights), tol
         self._rng = np.random.default_rng(seed)
         self._sketch: Sketch | None = None
         self._columns, self._norm = 0, 0.0

@@ -9,11 +9,11 @@ from ..arrays import Array
 from ..errors import InputError
 from ..events import Progress
 from ..limits import require_memory
-from .sources import Source, require_finite
+from .sources import Source, StoredSource, require_finite
 from .srsvd import sequential_svd
-from .svd_factors import Decomposition, decomposition_of, rounding_level, truncation_rank
+from .svd_factors import Decomposition, decomposition_of, drain, rounding_level, truncation_rank
 
-__all__ = ["Decomposition", "decompose", "truncation_rank"]
+__all__ = ["Decomposition", "decompose", "drain", "truncation_rank"]
 
 _DIRECT_BYTES = 2**28
 _DIRECT_WORK = 4e9
@@ -26,6 +26,10 @@ def decompose(source: Source, weights: Array, tol: float = 0.0) -> Generator[Pro
     """
     if len(weights) != source.rows:
         raise InputError(f"The samples have {source.rows} rows, but there are {len(weights)} weights.", "values")
+    if isinstance(source, StoredSource) and any(hasattr(part, "__dask_graph__") for part in source.parts):
+        from .cluster_svd import distributed_svd
+
+        return (yield from distributed_svd(source, weights, tol))
     rows, columns = source.rows, source.columns
     if columns and 8 * rows * columns <= _DIRECT_BYTES and rows * columns * min(rows, columns) <= _DIRECT_WORK:
         return (yield from _direct(source, columns, weights))
@@ -37,11 +41,13 @@ def _direct(source: Source, columns: int, weights: Array) -> Generator[Progress,
     rows = source.rows
     require_memory(24.0 * rows * columns, f"The SVD of {rows:,} x {columns:,} samples", "Use fewer points.")
     matrix, integrals = np.empty((rows, columns), order="F"), np.empty(columns)
-    roots, start, level = np.sqrt(weights)[:, None], 0, 0.0
+    # With the heaviest rows first, QR keeps the relative accuracy of the lightest, as on a graded mesh.
+    order = np.argsort(-weights, kind="stable") if weights.max() > 1e4 * weights.min() else slice(None)
+    roots, start, level = np.sqrt(weights)[order, None], 0, 0.0
     for block in source.blocks():
         require_finite(block, start)
         place = slice(start, start + block.shape[1])
-        np.multiply(block, roots, out=matrix[:, place])
+        np.multiply(block[order], roots, out=matrix[:, place])
         integrals[place] = weights @ block
         start, level = place.stop, max(level, rounding_level(rows, block.dtype))
         yield Progress("Sampling the integrands", start / columns)
@@ -51,6 +57,9 @@ def _direct(source: Source, columns: int, weights: Array) -> Generator[Progress,
     def times_q(small: Array) -> Array:
         padded = np.zeros((rows, small.shape[1]), order="F")
         padded[:size] = small
-        return lapack.dgemqrt(reflectors[:, :size], factors, padded, overwrite_c=True)[0] if small.size else padded
+        product = np.empty(padded.shape)
+        if small.size:
+            product[order] = lapack.dgemqrt(reflectors[:, :size], factors, padded, overwrite_c=True)[0]
+        return product
 
     return decomposition_of(times_q, np.triu(reflectors[:size]), weights, integrals, level)

@@ -22,6 +22,7 @@ class Decomposition:
     right: Array  # (k, r)
     integrals: Array  # (k,): A^T W
     left: Callable[[int], Array]  # count -> the leading columns of U, (M, count); zero in rows of zero weight
+    rounding: float  # the share of the norm below which singular values were taken for noise
 
 
 def rounding_level(rows: int, dtype: DTypeLike = float) -> float:
@@ -74,7 +75,7 @@ def decomposition_of(
         modes *= np.divide(1.0, np.sqrt(weights), out=np.zeros(len(weights)), where=weights > 0)[:, None]
         return modes
 
-    return Decomposition(values[:rank], right * signs, integrals, left)
+    return Decomposition(values[:rank], right * signs, integrals, left, level)
 
 
 def drain(

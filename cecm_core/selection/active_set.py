@@ -6,7 +6,7 @@ from scipy.linalg import lapack
 
 from ..arrays import Array, norm
 
-ROUNDING = 1e-14  # of the target's norm
+ROUNDING = 1e-13  # of the target's norm: the error of a long sum, such as the integrals themselves
 _DEPENDENT = 1e-11  # of a row's norm
 
 
@@ -35,7 +35,7 @@ class ActiveSet:
             return False
         direction = rest / length
         gain = float(direction @ self.residual)
-        if gain <= ROUNDING / 10:
+        if gain <= ROUNDING / 100:
             return False
         self._q[:, count], self._along_q[count] = direction, gain
         self._r[:count, count], self._r[count, count] = coefficients, length

@@ -8,7 +8,7 @@ from ..errors import InputError
 from .active_set import ROUNDING, ActiveSet
 from .pool import Pool, Rows, best_place, scanner
 
-_ACCEPTED_RESIDUAL = 1e-9
+ACCEPTED_RESIDUAL = 1e-9
 _PICKS_PER_FUNCTION = 50
 _TRIES = 20
 
@@ -34,21 +34,25 @@ def picks(values: Array, weights: Array, candidates: Array | None = None) -> Ite
     if not scale > 0:
         raise InputError("Every function integrates to zero, so no rule is singled out. Add the constant function.")
     chosen = ActiveSet(integrals / scale)
-    scanners = [scanner(values, rows) for rows in ([None] if candidates is None else [candidates, None])]
+    scanners = [
+        scanner(values, rows) for rows in ([None] if candidates is None or not len(candidates) else [candidates, None])
+    ]
+    residual = 1.0
     for _ in range(_PICKS_PER_FUNCTION * (len(integrals) + 10)):
         if not any(_pick(chosen, values, rows) for rows in scanners):
             break
-        added = chosen.indices[-1]
-        finished = norm(chosen.residual) <= ROUNDING or len(chosen.indices) == len(integrals)
+        added, residual = chosen.indices[-1], norm(chosen.residual)
+        finished = residual <= ROUNDING or len(chosen.indices) == len(integrals)
         if finished:
             chosen.drop_noise()
-        yield Selection(frozen(chosen.indices, int), frozen(scale * chosen.weights), added, norm(chosen.residual))
+            residual = norm(chosen.weights @ values[chosen.indices] - integrals / scale)
+        yield Selection(frozen(chosen.indices, int), frozen(scale * chosen.weights), added, residual)
         if finished:
-            return
-    if norm(chosen.residual) > _ACCEPTED_RESIDUAL:
+            break
+    if residual > ACCEPTED_RESIDUAL:
         raise InputError(
-            f"No positive weights on these points meet the integrals: the residual stays at "
-            f"{norm(chosen.residual):.1e}. The functions are too close to dependent; try a larger SVD tolerance."
+            f"No positive weights on these points meet the integrals: the residual stays at {residual:.1e}. "
+            "The functions are too close to dependent; try a larger SVD tolerance."
         )
 
 
