@@ -57,6 +57,12 @@ class Token(NamedTuple):
     end: int
 
 
+class UnknownName(InputError):
+    """`name` would make sense as a parameter."""
+
+    name: str
+
+
 def is_reserved(name: str) -> bool:
     """Whether a parameter may not have this name. It may be e or E, which then is no longer Euler's number."""
     return name.lower() in _BUILT_IN and name.lower() != "e"
@@ -70,10 +76,10 @@ class Source:
     dim: int
     parameters: Collection[str]
 
-    def error(self, position: int, message: str, option: str = "formulas") -> InputError:
+    def error(self, position: int, message: str) -> InputError:
         first = max(0, position - 40)
         shown = "…" * (first > 0) + self.text[first : position + 40] + "…" * (position + 40 < len(self.text))
-        return InputError(f'In "{shown}", at character {position + 1}: {message}', option)
+        return InputError(f'In "{shown}", at character {position + 1}: {message}', "formulas")
 
     def tokens(self, start: int) -> Iterator[Token]:
         text = self.text.translate(_SIGNS)
@@ -142,8 +148,12 @@ class Source:
             close = get_close_matches(word.lower(), [name for name in _BUILT_IN if len(name) > 1], 1)
             advice = f"Did you mean {close[0]}?" if close else f"The functions are {', '.join(FUNCTIONS)}."
             return self.error(start, f"{word} is not a known function. {advice}")
+        if len(word) > _LONGEST_WORD:
+            return self.error(start, f"a name may have {_LONGEST_WORD} characters at most.")
         if not self.dim:
             return self.error(start, f"{word} is not a number.")
         name = word[0] if re.fullmatch(r".[xyz]", word) else word
         message = f"{name} is not a coordinate, and has no range as a parameter. Give it one, such as {name}=0:1."
-        return self.error(start, message, "params")
+        error = UnknownName(str(self.error(start, message)), "params")
+        error.name = name
+        return error

@@ -16,8 +16,9 @@ from .family import Family
 from .formula_parser import parse
 from .formula_program import Program
 from .formula_ranges import Listed, Range, read_values
-from .formula_tokens import NAME, is_reserved
+from .formula_tokens import AXES, NAME, UnknownName, is_reserved
 
+_MAX_PARAMETERS = 32
 _UNSEEN_SAMPLES = 100
 _WORKING_VALUES = 2**21  # held at once by all the instructions of a program, so that they stay in the cache
 
@@ -142,11 +143,8 @@ def formula(text: str, dim: int) -> Callable[[ArrayLike], Array]:
     """One typed formula with no parameters, as a function (n, dim) -> (n,). It gives NaN where it is undefined."""
     try:
         family = Formulas(text, whole_number("dim", dim, 1, 3))
-    except InputError as error:
-        if error.option != "params":
-            raise
-        # A range cannot be given here, so the advice to give one would mislead.
-        raise InputError(str(error).rpartition(", and has no range")[0] + ". Use a number.", "formulas") from None
+    except UnknownName as error:
+        raise InputError(f"{error.name} is not a coordinate. Use a number in its place.", "formulas") from None
     if family.size != 1:
         raise InputError(f"Give one formula here, not {family.size}.", "formulas")
 
@@ -157,6 +155,25 @@ def formula(text: str, dim: int) -> Callable[[ArrayLike], Array]:
         return family.values(points)[:, 0]
 
     return function
+
+
+def formula_parameters(formulas: str | Iterable[str]) -> list[str]:
+    """The names that need a range, in the order in which the formulas first use them."""
+    names: list[str] = []
+    for text in _separate(formulas):
+        while (name := _first_unknown(text, names)) is not None:
+            names.append(name)
+    return names
+
+
+def _first_unknown(text: str, names: list[str]) -> str | None:
+    try:
+        parse(text, len(AXES), names)
+    except UnknownName as error:
+        if len(names) == _MAX_PARAMETERS:
+            raise InputError(f"The formulas may have {_MAX_PARAMETERS} parameters at most.", "formulas") from None
+        return error.name
+    return None
 
 
 def _next_column(groups: list[_Group]) -> int:
@@ -178,6 +195,8 @@ def _separate(texts: str | Iterable[str]) -> list[str]:
 def _read_parameters(params: Mapping[str, Any]) -> dict[str, Range | Listed]:
     if not isinstance(params, Mapping):
         raise InputError('params maps each name to its range, as in {"a": "0:1"}.', "params")
+    if len(params) > _MAX_PARAMETERS:
+        raise InputError(f"The formulas may have {_MAX_PARAMETERS} parameters at most.", "params")
     for name in params:
         if not isinstance(name, str) or not re.fullmatch(NAME, name):
             raise InputError(f"{name!r} cannot name a parameter. Use a letter, then letters or digits.", "params")

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy import cos, e, exp, log, pi, sin, sqrt
 
-from cecm_core import InputError, formula
+from cecm_core import InputError, formula, formula_parameters
 from cecm_core.integrands.formula_program import FUNCTIONS
 from cecm_core.integrands.formulas import Formulas
 
@@ -196,6 +196,12 @@ def test_formula_is_a_plain_function():
     ]:
         with pytest.raises(InputError, match=message):
             formula(text, 1)
+
+
+def test_the_names_that_need_a_range_are_listed():
+    assert formula_parameters("exp(-kx) + mu1 y; k sin(pi z) + e^B") == ["k", "mu1", "B"]
+    with pytest.raises(InputError, match="never closed"):
+        formula_parameters("exp(a x")
 
 
 PIECES = [*"xyzae12.,+-*/^|()[]{}=;²⁻√π _\\", "sin", "max", "log", "**", "e-", "np.", "9e99", "pi"]
