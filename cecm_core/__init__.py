@@ -10,9 +10,10 @@ _HOMES = {
     "elimination.methods": ["Damped", "Paper"],
     "mesh": ["Mesh"],
     "mesh.domains": ["DOMAINS", "domain"],
-    "integrands.formulas": ["formula"],
+    "integrands.formulas": ["formula", "formula_parameters"],
     "basis.srsvd": ["srsvd"],
     "selection.select": ["select"],
+    "clusters": ["cluster"],
     "problems.problem": ["Problem"],
     "problems.examples": ["EXAMPLES", "example"],
     "solver": ["sparsify", "trace"],
@@ -22,6 +23,7 @@ _HOMES = {
     "io.meshes": ["read_mesh"],
     "io.samples": ["read_samples"],
     "io.kratos_hrom": ["write_kratos"],
+    "io.rules": ["RULE_SUFFIXES", "write_selection"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 __all__ = sorted(_HOME_OF)
