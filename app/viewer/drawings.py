@@ -1,0 +1,171 @@
+"""Geometry for the browser: the domain, which always goes, and extras, which go when they are asked for."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from panel.io.resources import DIST_DIR
+
+import cecm_core as cecm
+
+from .packing import pack
+
+KINDS = ("basis", "integrands", "displacements")
+MOST_CANDIDATES = 8_000
+MOST_TRIANGLES = 4_000
+EMBEDDED_FIELD_BYTES = 1_500_000
+DEFORMATION = 0.08  # the largest displacement drawn, as a share of the domain's size
+LEVELS = 32_767  # values travel as 16-bit shares of their peak
+
+
+def domain(mesh: cecm.Mesh) -> dict[str, Any]:
+    """The bounds and, in 1D and 2D, the outline: the ends of the pieces, or closed loops."""
+    lower, upper = mesh.bounds
+    drawing = {"dim": mesh.dim, "lower": list(lower), "upper": list(upper), "box": bool(mesh.is_box)}
+    if mesh.dim == 3:
+        return drawing
+    vertices, facets, _ = mesh.boundary()
+    if mesh.dim == 1:
+        return drawing | {"ends": np.sort(vertices[facets].ravel())}
+    return drawing | {"loops": [vertices[loop] for loop in _loops(facets)]}
+
+
+def _loops(segments: np.ndarray) -> list[list[int]]:
+    """Chain segments (s, 2) into closed walks. Filling them by the even-odd rule leaves the holes open."""
+    neighbours = defaultdict(list)
+    for a, b in segments.tolist():
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    loops = []
+    for start in list(neighbours):
+        loop = [start]
+        while neighbours[loop[-1]]:
+            loop.append(neighbours[loop[-1]].pop())
+            neighbours[loop[-1]].remove(loop[-2])
+        if len(loop) > 1:
+            loops.append(loop)
+    return loops
+
+
+def extra(run: cecm.Run, key: str) -> bytes:
+    """The answer to one request of the browser. It may be slow."""
+    return pack(EXTRAS[key](run) if key in EXTRAS else _solid_field(run, key))
+
+
+def all_extras(run: cecm.Run) -> dict[str, bytes]:
+    """What a page with no server may come to need. In 3D that is as many fields as fit, the first of each kind first."""
+    solid = run.mesh.dim == 3
+    extras = {key: extra(run, key) for key in EXTRAS if solid or key not in {"vtk", "scene"}}
+    if solid:
+        room = EMBEDDED_FIELD_BYTES
+        for key in sorted(field_labels(run), key=lambda key: int(key.partition(":")[2])):
+            extras[key] = extra(run, key)
+            if (room := room - len(extras[key])) < 0:
+                break
+    return extras
+
+
+def field_labels(run: cecm.Run) -> dict[str, str]:
+    """Each field's label, by a key such as "basis:0"."""
+    return {f"{kind}:{index}": label for kind in KINDS for index, label in enumerate(getattr(run.fields, kind))}
+
+
+def _unit(run: cecm.Run, points: np.ndarray) -> np.ndarray:
+    """Coordinates around the centre of the domain, whose longest side becomes one, in single precision."""
+    lower, upper = run.mesh.bounds
+    return ((np.asarray(points) - (lower + upper) / 2) / (upper - lower).max()).astype(np.float32)
+
+
+def _magnitudes(values: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(np.linalg.norm(values, axis=1) if values.ndim == 2 else values, posinf=0, neginf=0)
+
+
+def _quantised(values: np.ndarray, peak: float) -> np.ndarray:
+    return np.round(values / (peak or 1) * LEVELS).astype(np.int16)
+
+
+def _fields(run: cecm.Run) -> dict[str, Any]:
+    """Every field on one mesh of segments or triangles; in 3D, on the tetrahedra's faces nearest the middle plane."""
+    fields = run.fields
+    points, simplices = _unit(run, fields.points), fields.simplices
+    if run.mesh.dim == 3:
+        simplices = _middle_faces(points, simplices)
+    used, renumbered = np.unique(simplices, return_inverse=True)
+    entries = {}
+    for key, label in field_labels(run).items():
+        table = getattr(fields, key.partition(":")[0])[label]
+        values = _magnitudes(table)
+        low, high = float(values.min()), float(values.max())
+        entries[key] = {"low": low, "high": high, "values": _quantised(values[used], max(-low, high))}
+        if table.ndim == 2 and run.mesh.dim == 2:
+            entries[key]["outline"] = (points + table * (DEFORMATION / (high or 1)))[_free_edges(simplices)].astype(
+                "f4"
+            )
+    return {"points": points[used, :2], "simplices": renumbered.astype(np.int32), "entries": entries}
+
+
+def _middle_faces(points: np.ndarray, tetrahedra: np.ndarray) -> np.ndarray:
+    """The faces that part the tetrahedra below z = 0 from those above."""
+    below = points[tetrahedra, 2].mean(axis=1) < 0
+    faces = np.sort(tetrahedra[:, [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]], axis=2)
+    sides = [np.unique(faces[side].reshape(-1, 3), axis=0) for side in (below, ~below)]
+    distinct, counts = np.unique(np.concatenate(sides), axis=0, return_counts=True)
+    return distinct[counts == 2]
+
+
+def _free_edges(triangles: np.ndarray) -> np.ndarray:
+    edges = np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1)
+    distinct, counts = np.unique(edges, axis=0, return_counts=True)
+    return distinct[counts == 1]
+
+
+def _candidates(run: cecm.Run) -> np.ndarray | None:
+    return _unit(run, run.gauss.points) if run.basis.gauss_points <= MOST_CANDIDATES else None
+
+
+def _polydata(run: cecm.Run, block: Any) -> dict[str, np.ndarray]:
+    index = np.uint16 if block.n_points < 2**16 else np.uint32
+    return {"points": _unit(run, block.points), "polys": block.faces.astype(index), "lines": block.lines.astype(index)}
+
+
+def _solid(run: cecm.Run) -> dict[str, Any]:
+    """The 3D domain, light enough for software rendering."""
+    blocks = cecm.scene(run, 0)
+    surface = blocks["boundary"]
+    most = 12 if run.mesh.is_box else MOST_TRIANGLES
+    light = surface.copy()
+    light.points = _unit(run, surface.points)
+    if surface.n_cells > most:
+        light = light.decimate_pro(1 - most / surface.n_cells, preserve_topology=True)
+    drawing = _polydata(run, light) | {"points": np.asarray(light.points, dtype=np.float32)}
+    return {"boundary": drawing, "edges": _polydata(run, blocks["edges"])}
+
+
+def _solid_field(run: cecm.Run, key: str) -> dict[str, Any] | None:
+    if (label := field_labels(run).get(key)) is None:
+        return None
+    blocks = cecm.scene(run, 0, label)
+    peak = float(np.abs(_magnitudes(getattr(run.fields, key.partition(":")[0])[label])).max())
+    return {
+        name: _polydata(run, block) | {"values": _quantised(np.asarray(block["value"]), peak)}
+        for name in ("slices", "isosurfaces")
+        if (block := blocks[name]).n_points
+    }
+
+
+def _vtk_source(_run: cecm.Run) -> np.ndarray:
+    """The vtk.js that Panel ships. It travels with the run, so that pages in 1D and 2D do not wait for it."""
+    path: Path = next(DIST_DIR.glob("bundled/abstractvtkplot/vtk.js*/vtk.js"))
+    return np.frombuffer(path.read_bytes().rpartition(b"//# sourceMappingURL")[0], dtype=np.uint8)
+
+
+EXTRAS: Mapping[str, Any] = {
+    "labels": field_labels,
+    "fields": _fields,
+    "candidates": _candidates,
+    "spectra": lambda run: list(run.spectra),
+    "scene": _solid,
+    "vtk": _vtk_source,
+}

@@ -1,0 +1,46 @@
+"""Keeps a browser's copy of a run up to date by sending only the steps that it lacks."""
+
+import cecm_core as cecm
+
+from .drawings import domain
+from .packing import pack
+from .summary import summary
+from .timeline import frames
+
+
+class Feed:
+    """Chunks are numbered. Each starts after the last step that the browser has confirmed, so none need arrive."""
+
+    def __init__(self) -> None:
+        self.run: cecm.Run | None = None
+        self.live = False
+        self.held = 0  # steps of `run` that the browser is known to have
+        self.lineage = 0  # changes with the problem; runs that branch from one another share it
+        self.edition = 0  # changes whenever the steps change other than by growing
+        self._serial = 0
+        self._first_of_edition = 0
+
+    def change(self, run: cecm.Run, live: bool) -> bool:
+        """Take `run` in. True if it carries on from the run before."""
+        before = self.run.steps if self.run else ()
+        pairs = zip(before, run.steps, strict=False)
+        shared = next((index for index, (a, b) in enumerate(pairs) if a is not b), min(len(before), len(run.steps)))
+        # The solver may polish its last step when it finishes.
+        grows = self.run is not None and self.live and shared >= max(1, len(before) - 1)
+        self.lineage += shared == 0
+        self.edition += not grows
+        if shared < len(before):
+            self._first_of_edition = self._serial + 1
+        self.run, self.live, self.held = run, live, min(self.held, shared)
+        return grows
+
+    def confirm(self, serial: int, steps: int) -> None:
+        if self.run and serial >= self._first_of_edition:
+            self.held = max(0, min(steps, len(self.run.steps)))
+
+    def chunk(self) -> bytes:
+        assert self.run is not None
+        self._serial += 1
+        header = {"serial": self._serial, "lineage": self.lineage, "edition": self.edition}
+        parts = {"summary": summary(self.run, self.live), "domain": None if self.held else domain(self.run.mesh)}
+        return pack(header | parts | frames(self.run, self.held))

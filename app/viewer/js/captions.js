@@ -1,0 +1,103 @@
+import {counted, element, rounded, scientific, whenChanged} from "./common.js"
+import {pointNames, storyOf} from "./words.js"
+
+/** All the words around the stage: headline, legend, notice, readout and story. */
+export class Captions {
+  constructor(viewer) {
+    this.viewer = viewer
+    this.showRun = whenChanged(() => this.drawHeadline())
+    this.showEntry = whenChanged((entry) => this.drawStory(entry))
+    this.showAttempts = whenChanged(() => this.drawAttempts())
+    this.showLegend = whenChanged((json) => this.drawLegend(JSON.parse(json)))
+  }
+
+  draw(moment) {
+    const {run, player, stage} = this.viewer
+    this.showRun(run, run.serial)
+    this.showEntry(moment.entry, stage.fault)
+    this.showAttempts(run.attempts(player.depth === "iterates" ? player.anchor : player.step), player.depth, moment.entry.attempt)
+    this.showLegend(JSON.stringify(this.legendItems(moment)))
+  }
+
+  drawHeadline() {
+    const {run} = this.viewer
+    const [first, final] = [run.steps[0].ids.length, run.steps[run.final]]
+    const fewest = final.ids.length
+    const badge = run.live ? {text: "solving…"} : run.verdict
+    this.viewer.find(".headline").replaceChildren(
+      element("span", {className: "count"}, `${first} → `, element("b", {}, `${fewest}`), fewest === 1 ? " point" : " points"),
+      " ",
+      element("span", {className: "error", title: "Relative error on the integrands"}, `error ${scientific(final.error)}`),
+      " ",
+      badge ? element("span", {className: `verdict ${badge.good ? "good" : ""}`}, badge.text) : "",
+    )
+    const {unseen_error: unseen, fit_error: fit} = run.ending
+    const parts = [run.title, run.method, counted(run.basis.functions, "basis function")]
+    if (unseen !== null) parts.push(`error on unseen parameters ${scientific(unseen)}`)
+    if (fit !== null) parts.push(`estimated error of the fit ${scientific(fit)}`)
+    const subtitle = this.viewer.find(".subtitle")
+    subtitle.textContent = subtitle.title = parts.join(" · ")
+  }
+
+  drawStory(entry) {
+    const {viewer} = this
+    const {kind, frame, attempt} = entry
+    const {phase, sentence} = storyOf(viewer.run, entry)
+    viewer.find(".phase").textContent = phase
+    viewer.find(".sentence").textContent = sentence
+    const values = {
+      m: frame.ids.length,
+      t: attempt?.trial ?? frame.trials ?? "–",
+      k: frame.iteration ?? frame.iterations ?? "–",
+      residual: scientific(frame.residual),
+    }
+    for (const cell of viewer.findAll("[data-value]")) cell.textContent = values[cell.dataset.value]
+    const caveat = kind === "iterate" ? "Not yet a valid rule" : frame.valid === false ? "Negative weights: not a rule to use" : ""
+    const notice = viewer.find(".notice")
+    notice.textContent = viewer.stage.fault ?? (attempt?.reason ? `Rejected attempt: ${attempt.reason}` : caveat)
+    notice.classList.toggle("rejected", Boolean(attempt?.reason))
+    notice.hidden = !notice.textContent
+  }
+
+  drawAttempts() {
+    const {run, player, moment} = this.viewer
+    const step = player.depth === "iterates" ? player.anchor : player.step
+    const failed = player.depth === "picks" ? [] : run.attempts(step).filter((attempt) => attempt.reason)
+    const buttons = failed.map((attempt) => element(
+      "button",
+      {title: "Replay this attempt", ariaPressed: String(attempt === moment.entry.attempt), onclick: () => player.replay(step, attempt)},
+      `${attempt.targets.length ? pointNames(attempt.targets) : "move"}: ${attempt.reason}`,
+    ))
+    const summary = element("summary", {}, `${counted(failed.length, "attempt")} rejected from here`)
+    const list = element("details", {open: player.depth === "iterates"}, summary, ...buttons)
+    this.viewer.find(".attempts").replaceChildren(failed.length ? list : "")
+  }
+
+  /** [shape, colour, words] for what can be seen now. */
+  legendItems({marks, ghost, entry}) {
+    const {run, field, selected, stage} = this.viewer
+    const picking = entry.kind === "pick"
+    return [
+      ["dot", "point", run.dim === 1 ? "point (height, width: weight)" : "point (size: weight)"],
+      !picking && ["halo", "leaving", "next to go"],
+      picking && marks.some((mark) => mark.leaving) && ["halo", "leaving", "dropped next"],
+      run.known && ["ring", "known", run.known.name],
+      ghost && ["dashes", "leaving", "rejected path"],
+      !ghost && !picking && run.dim > 1 && ["line", "point", "trail"],
+      marks.some((mark) => mark.frozen) && [run.dim === 3 ? "dot" : "square", "muted", "frozen"],
+      marks.some((mark) => mark.weight < 0) && [run.dim === 3 ? "dot" : "triangle", "negative", "negative weight"],
+      picking && ["ring", "selected", "just picked"],
+      !picking && selected !== null && ["ring", "selected", `point ${selected}`],
+      ...stage.legend(entry),
+      field && [run.dim === 1 ? "line" : "ramp", "low", `${rounded(field.low, 2)} to ${rounded(field.high, 2)}`],
+    ].filter(Boolean)
+  }
+
+  drawLegend(items) {
+    this.viewer.find(".legend").replaceChildren(...items.map(([shape, colour, words]) => {
+      const swatch = element("i", {className: shape})
+      swatch.style.color = `var(--${colour})`
+      return element("span", {}, swatch, words)
+    }))
+  }
+}

@@ -1,0 +1,114 @@
+import {clamp, counted, element, whenChanged} from "./common.js"
+
+const DEPTH_KEYS = {1: "picks", 2: "steps", 3: "iterates"}
+const MOVE_KEYS = {" ": "toggle", ArrowLeft: "back", ArrowRight: "forward", Home: "first", End: "last"}
+const MOST_MARKS = 60
+const keyboards = [] // the controls of every viewer on the page, the one last used first
+
+/** The player's buttons, slider and keys. */
+export class Controls {
+  constructor(viewer) {
+    this.viewer = viewer
+    const player = (this.player = viewer.player)
+    this.slider = viewer.find(".timeline input")
+    this.speed = viewer.find(".speed")
+    this.moves = {
+      first: () => player.seek(0),
+      back: () => player.nudge(-1),
+      toggle: () => player.toggle(),
+      forward: () => player.nudge(1),
+      last: () => player.seek(player.last),
+    }
+    for (const button of viewer.findAll("[data-move]")) button.onclick = this.moves[button.dataset.move]
+    for (const button of viewer.findAll("[data-depth]")) button.onclick = () => player.setDepth(button.dataset.depth)
+    this.slider.oninput = () => player.scrub(this.slider.valueAsNumber)
+    this.slider.onchange = () => player.seek(Math.round(this.slider.valueAsNumber))
+    this.speed.onchange = () => this.changeSpeed(0)
+    this.showTimeline = whenChanged(() => this.drawTimeline())
+    this.listenToKeys(viewer)
+  }
+
+  listenToKeys({root, signal}) {
+    const leave = () => keyboards.includes(this) && keyboards.splice(keyboards.indexOf(this), 1)
+    const lead = () => {
+      leave()
+      keyboards.unshift(this)
+    }
+    keyboards.push(this)
+    signal.addEventListener("abort", leave)
+    root.addEventListener("pointerdown", lead, {capture: true})
+    root.addEventListener("pointerup", () => (this.tabbed = false))
+    root.addEventListener("focusin", lead)
+    window.addEventListener("keydown", (event) => this.press(event), {signal})
+  }
+
+  /** Keys are ours unless a field, or a control that uses them itself, has the focus. */
+  takes(event) {
+    const path = event.composedPath()
+    const [target, inside] = [path[0], path.includes(this.viewer.root)]
+    if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey || !this.viewer.run) return false
+    if (keyboards.find((controls) => controls.viewer.root.offsetParent) !== this) return false
+    if (target === this.slider) return true
+    if (target.isContentEditable || target.matches?.("input, textarea, select")) return false
+    if (target.closest?.("[role=combobox], [role=listbox], [role=menu], [role=dialog], [role=slider]")) return false
+    // Space presses a button that was reached by keyboard, and any button that is not ours.
+    const pressable = target.matches?.("button, summary, a, [role=button]")
+    return !(event.key === " " && pressable && (!inside || !target.closest(".theatre") || this.tabbed))
+  }
+
+  press(event) {
+    if (event.key === "Tab") this.tabbed = true
+    if (!this.takes(event)) return
+    if (event.key in MOVE_KEYS) this.moves[MOVE_KEYS[event.key]]()
+    else if (event.key in DEPTH_KEYS) this.player.setDepth(DEPTH_KEYS[event.key])
+    else if (["+", "=", "-"].includes(event.key)) this.changeSpeed(event.key === "-" ? -1 : 1)
+    else if (event.key === "Escape") this.viewer.select(null)
+    else return
+    event.preventDefault()
+  }
+
+  changeSpeed(notches) {
+    this.speed.selectedIndex = clamp(this.speed.selectedIndex + notches, 0, this.speed.length - 1)
+    this.player.speed = Number(this.speed.value)
+  }
+
+  draw({entry, index}) {
+    const {player, slider, viewer} = this
+    this.showTimeline(player.timeline)
+    slider.value = player.position
+    slider.style.setProperty("--played", `${(100 * player.position) / (player.last || 1)}%`)
+    viewer.find(".play").ariaLabel = player.playing ? "Pause" : "Play"
+    const label = {
+      picks: () => `pick ${entry.frame.number ?? 0} of ${viewer.run.picks.at(-1)?.number ?? 0}`,
+      steps: () => `step ${index} of ${player.last}`,
+      iterates: () => `step ${player.anchor} · ${index} of ${player.last}`,
+    }[player.depth]()
+    if (slider.ariaValueText !== label) slider.ariaValueText = viewer.find(".counter").textContent = label
+  }
+
+  drawTimeline() {
+    const {player, viewer} = this
+    this.slider.max = player.last
+    for (const button of viewer.findAll("[data-depth]")) button.ariaPressed = String(button.dataset.depth === player.depth)
+    const places = new Map()
+    for (const mark of this.rejections()) places.set(Math.round((MOST_MARKS * mark.position) / (player.last || 1)), mark)
+    viewer.find(".marks").replaceChildren(...[...places.values()].map(({position, step, attempt, title}) => {
+      const onclick = () => player.replay(step, attempt)
+      const button = element("button", {title: `${title}. Click to replay.`, ariaLabel: title, onclick}, "×")
+      button.style.left = `${(100 * position) / (player.last || 1)}%`
+      return button
+    }))
+  }
+
+  /** One mark for each rejected attempt, or among the eliminations, for each step that has any. */
+  rejections() {
+    const {run} = this.viewer
+    return this.player.timeline.flatMap(({kind, step, attempt, last}, index) => {
+      if (attempt?.reason && last) return {position: index, step, attempt, title: `Trial ${attempt.trial} rejected: ${attempt.reason}`}
+      const failed = kind === "step" && this.player.depth === "steps" ? run.attempts(step).filter((each) => each.reason) : []
+      if (!failed.length) return []
+      const title = `${counted(failed.length, "attempt")} rejected after step ${step}`
+      return {position: Math.min(index + 0.5, this.player.last), step, attempt: failed[0], title}
+    })
+  }
+}

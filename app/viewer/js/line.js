@@ -1,0 +1,140 @@
+import {largest, smallest, whenChanged} from "./common.js"
+import {fieldCurves} from "./fields.js"
+import {drawMarks} from "./marks.js"
+import {roleOf} from "./moment.js"
+
+const RIBBON = 0.09 // half the width of a path that carries the whole weight, as a share of the domain
+const TIME_LABELS = {picks: "DECM pick", steps: "step", iterates: "frame"}
+
+/** The 1D stage: stems over the integrands, and below them each point's path, as wide as its weight. */
+export class LineStage {
+  constructor(viewer, {stems, paths}) {
+    Object.assign(this, {viewer, stems, paths, plots: [stems, paths]})
+    this.showRun = whenChanged(() => this.drawDomain())
+    this.showTimeline = whenChanged(() => this.drawTimeline())
+    this.showFields = whenChanged((fields) => this.drawFields(fields))
+    this.showCandidates = whenChanged((points) =>
+      stems.scatter("candidates", [...(points ?? [])].map((x) => [viewer.run.fromUnit(x, 0), 0])))
+  }
+
+  legend(entry) {
+    return [["line", "faint", "integrands, scaled"], entry.kind === "pick" && ["speck", "muted", "mesh points"]]
+  }
+
+  zoom(factor) {
+    const {lower, upper, size} = this.viewer.run
+    if (factor) this.stems.zoom("x", factor)
+    else this.stems.setRange("x", lower[0] - 0.05 * size, upper[0] + 0.05 * size)
+  }
+
+  get screen() {
+    const screen = this.stems.screen
+    return screen && {
+      locate: (mark) => screen.project([mark.position[0], mark.weight]),
+      positionAt: (event) => screen.unproject(event).slice(0, 1),
+      holds: screen.holds,
+      reach: () => 14,
+    }
+  }
+
+  /** A click among the paths goes to that frame, and selects the point there. */
+  clickBeside(event) {
+    const screen = this.paths.screen
+    if (!screen?.holds(event)) return false
+    const {viewer} = this
+    const [x, time] = screen.unproject(event)
+    viewer.player.seek(Math.round(time - this.firstTime))
+    const distance = (mark) => Math.abs(mark.position[0] - x)
+    viewer.select(viewer.moment.marks.reduce((a, b) => (distance(b) < distance(a) ? b : a)).id)
+    return true
+  }
+
+  draw(moment) {
+    const {viewer, stems} = this
+    const {run, player, palette} = viewer
+    const {marks, ghost, entry} = moment
+    this.showRun(run)
+    this.showTimeline(player.timeline)
+    this.showFields(viewer.extras.get("fields"), viewer.field, this.top)
+    this.showCandidates(entry.kind === "pick" ? viewer.extras.get("candidates") : null)
+    const [x, weights] = [marks.map((mark) => mark.position[0]), marks.map((mark) => mark.weight)]
+    stems.fill("stems", {x0: x, x1: x, y0: x.map(() => 0), y1: weights, colour: marks.map((mark) => palette[roleOf(mark)])})
+    const attempt = player.timeline.slice(0, moment.index + 1).filter((each) => !each.attempt || each.attempt === entry.attempt)
+    const place = (point) => [point.position[0], point.weight]
+    const pathOf = (mark) => [...attempt.map((each) => run.points(each.frame).get(mark.id)).filter(Boolean), mark].map(place)
+    stems.lines("ghosts", ghost ? marks.map(pathOf) : [])
+    drawMarks(viewer, stems, moment, place, run.fewest > 12 ? 10 : 15)
+    this.drawPaths(moment)
+  }
+
+  drawDomain() {
+    const {ends, centre, size} = this.viewer.run
+    const pieces = []
+    for (let at = 0; at < ends.length; at += 2) pieces.push([[ends[at], 0], [ends[at + 1], 0]])
+    this.stems.lines("domain", pieces)
+    this.paths.labelInFull("x", Math.abs(centre[0]) > 100 * size)
+    this.zoom(0)
+  }
+
+  /** Each id's [x, time, weight] along the timeline; a point that goes ends with no weight. */
+  drawTimeline() {
+    const {run, player} = this.viewer
+    this.firstTime = player.depth === "picks" ? 1 : 0
+    this.tracks = new Map()
+    player.timeline.forEach((entry, index) => {
+      const [time, points] = [index + this.firstTime, run.points(entry.frame)]
+      for (const [id, track] of this.tracks) if (!points.has(id) && track.at(-1)[2]) track.push([track.at(-1)[0], time, 0])
+      for (const {id, position, weight} of points.values()) {
+        if (!this.tracks.has(id)) this.tracks.set(id, index ? [[position[0], time - 1, 0]] : [])
+        this.tracks.get(id).push([position[0], time, weight])
+      }
+    })
+    const weights = [...this.tracks.values()].flatMap((track) => track.map((node) => node[2]))
+    this.top = Math.min(Math.max(largest(weights), run.heaviest), 3 * run.heaviest)
+    this.stems.setRange("y", Math.max(Math.min(-0.5 * this.top, 1.1 * smallest(weights)), -1.5 * this.top), 1.15 * this.top)
+    const [start, end] = [this.firstTime, this.firstTime + Math.max(player.last, 1)]
+    this.paths.setRange("y", end + 0.04 * (end - start), start - 0.04 * (end - start))
+    this.paths.label("y", TIME_LABELS[player.depth])
+    this.paths.lines("optimum", run.optimum.map(({position: [x]}) => [[x, start], [x, end]]))
+    this.paths.fill("future", this.ribbons([...this.tracks.values()]))
+  }
+
+  ribbons(tracks) {
+    const {run} = this.viewer
+    const total = [...run.points(run.steps[0]).values()].reduce((sum, point) => sum + point.weight, 0)
+    const half = (weight) => RIBBON * run.size * Math.min(Math.abs(weight) / total, 1) * Math.min(1 + run.fewest / 6, 3)
+    const around = (track, value) => [[[...track.map((node) => value(node, -1)), ...track.map((node) => value(node, 1)).reverse()]]]
+    return {
+      xs: tracks.map((track) => around(track, ([x, , weight], side) => x + side * half(weight))),
+      ys: tracks.map((track) => around(track, (node) => node[1])),
+    }
+  }
+
+  drawPaths({marks, index, share}) {
+    const {run, palette, selected} = this.viewer
+    const now = index + share + this.firstTime
+    const present = new Map(marks.map((mark) => [mark.id, mark]))
+    const ids = [...this.tracks.keys()].filter((id) => this.tracks.get(id)[0][1] <= now)
+    const tracks = ids.map((id) => {
+      const [past, mark] = [this.tracks.get(id).filter((node) => node[1] <= now), present.get(id)]
+      return mark ? [...past, [mark.position[0], now, mark.weight]] : past
+    })
+    const colour = ids.map((id) => palette[id === selected ? "selected" : present.has(id) ? roleOf(present.get(id)) : "faint"])
+    this.paths.fill("past", {...this.ribbons(tracks), colour})
+    this.paths.lines("cursor", [[[run.lower[0], now], [run.upper[0], now]]])
+  }
+
+  /** Integrands share one scale, and a chosen field has its own; both fit the range of the weights. */
+  drawFields(fields) {
+    const {run, field} = this.viewer
+    const curvesOf = (entries) => {
+      const [low, high] = [smallest(entries.map((each) => each.low)), largest(entries.map((each) => each.high))]
+      const scale = this.top / Math.max(high, -2.2 * low, Number.MIN_VALUE)
+      return entries.flatMap((each) => fieldCurves(fields, each.values).map((path) =>
+        path.map(([x, value]) => [run.fromUnit(x, 0), value * Math.max(each.high, -each.low) * scale])))
+    }
+    const integrands = Object.entries(fields?.entries ?? {}).filter(([key]) => key.startsWith("integrands"))
+    this.stems.lines("integrands", curvesOf(integrands.map(([, entry]) => entry)))
+    this.stems.lines("field", curvesOf(field ? [field] : []))
+  }
+}

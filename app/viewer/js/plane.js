@@ -1,0 +1,106 @@
+import {AXES, clamp, whenChanged} from "./common.js"
+import {contourPixels} from "./fields.js"
+import {diameter, drawMarks} from "./marks.js"
+import {departed} from "./moment.js"
+
+const FIELD_PIXELS = 800
+
+/** The 2D stage: the domain with its holes, a field on it, and the points with their trails. */
+export class PlaneStage {
+  constructor(viewer, {plane}) {
+    Object.assign(this, {viewer, plane, plots: [plane], magnified: false})
+    this.showRun = whenChanged(() => this.drawDomain())
+    this.showField = whenChanged(() => this.drawField())
+    this.showCandidates = whenChanged((points) => plane.scatter("candidates", this.fromUnit(points ?? [])))
+    this.showGone = whenChanged((_steps, step) => plane.scatter("gone", departed(viewer.run, step)))
+    for (const name of ["inner_width", "inner_height"]) viewer.follow(plane.figure.properties[name], () => this.resize())
+    viewer.find(".flat").addEventListener("wheel", (event) => (this.magnified ||= event.ctrlKey), {signal: viewer.signal, capture: true})
+  }
+
+  legend(entry) {
+    const deformed = this.viewer.field?.outline && ["dashes", "ink", "deformed"]
+    return [entry.kind === "pick" ? ["speck", "faint", "mesh points"] : ["cross", "faint", "removed"], deformed]
+  }
+
+  get pixels() {
+    const {inner_width: width, inner_height: height} = this.plane.figure.properties
+    return [width, height].map((side) => (side.is_unset ? 0 : side.get_value()) || 400)
+  }
+
+  get fullSize() {
+    return clamp((0.4 * Math.min(...this.pixels)) / Math.sqrt(this.viewer.run.fewest), 8, 36)
+  }
+
+  /** Show the plane around `centre`, with the same length per pixel along both axes. */
+  look(centre, perPixel) {
+    this.pixels.forEach((pixels, axis) => {
+      this.plane.setRange(AXES[axis], centre[axis] - (perPixel * pixels) / 2, centre[axis] + (perPixel * pixels) / 2)
+    })
+    this.widthShown = this.pixels[0]
+  }
+
+  zoom(factor) {
+    const {lower, upper, centre} = this.viewer.run
+    const ranges = [this.plane.range("x"), this.plane.range("y")]
+    const fitting = this.pixels.map((pixels, axis) => (1.16 * (upper[axis] - lower[axis])) / pixels)
+    this.magnified = Boolean(factor)
+    if (factor) this.look(ranges.map(([start, end]) => (start + end) / 2), (factor * (ranges[0][1] - ranges[0][0])) / this.widthShown)
+    else this.look(centre, Math.max(...fitting))
+  }
+
+  resize() {
+    if (this.viewer.run?.dim !== 2) return
+    this.zoom(this.magnified ? 1 : 0)
+    this.viewer.redraw()
+  }
+
+  get screen() {
+    const screen = this.plane.screen
+    return screen && {
+      locate: (mark) => screen.project(mark.position),
+      positionAt: screen.unproject,
+      holds: screen.holds,
+      reach: (mark) => 8 + diameter(this.viewer.run, mark.weight, this.fullSize) / 2,
+    }
+  }
+
+  draw(moment) {
+    const {viewer, plane} = this
+    const {run} = viewer
+    this.showRun(run)
+    this.showField(viewer.field, viewer.palette)
+    this.showCandidates(moment.entry.kind === "pick" ? viewer.extras.get("candidates") : null)
+    this.showGone(run.steps, moment.entry.step)
+    plane.lines("trails", moment.ghost ? [] : moment.trails)
+    plane.lines("ghosts", moment.ghost ? moment.trails : [])
+    drawMarks(viewer, plane, moment, (point) => point.position, this.fullSize)
+  }
+
+  fromUnit(flat) {
+    return pairs(flat).map((point) => point.map((value, axis) => this.viewer.run.fromUnit(value, axis)))
+  }
+
+  drawDomain() {
+    const {loops, centre, size} = this.viewer.run
+    const rings = loops.map(pairs)
+    const column = (axis) => [[rings.map((ring) => ring.map((point) => point[axis]))]]
+    this.plane.fill("domain", {xs: column(0), ys: column(1)})
+    this.plane.lines("outline", rings)
+    centre.forEach((middle, axis) => this.plane.labelInFull(AXES[axis], Math.abs(middle) > 100 * size))
+    this.zoom(0)
+  }
+
+  drawField() {
+    const {run, field, palette, extras} = this.viewer
+    this.plane.lines("deformed", pairs(this.fromUnit(field?.outline ?? [])))
+    if (!field) return this.plane.fill("field")
+    const pixels = contourPixels(extras.get("fields"), field.values, palette, FIELD_PIXELS)
+    const {Uint32NDArray} = Bokeh.require("core/util/ndarray")
+    const image = new Uint32NDArray(pixels.buffer, [FIELD_PIXELS, FIELD_PIXELS])
+    this.plane.fill("field", {image: [image], x: [run.fromUnit(-0.5, 0)], y: [run.fromUnit(-0.5, 1)], dw: [run.size], dh: [run.size]})
+  }
+}
+
+function pairs(flat) {
+  return Array.from({length: flat.length / 2}, (_, index) => [flat[2 * index], flat[2 * index + 1]])
+}

@@ -1,0 +1,198 @@
+import {Shape, loadVtk, polylines} from "./actors.js"
+import {AXES, channels, clamp, element, freshCanvas, rounded, whenChanged} from "./common.js"
+import {LEVELS, fieldColour} from "./fields.js"
+import {highlighted} from "./marks.js"
+import {roleOf} from "./moment.js"
+
+const TRAIL_LENGTH = 8
+const EYE = [0.74, -0.56, 0.37] // the direction from which the scene is first seen
+const unitColour = (hex) => channels(hex).map((channel) => channel / 255)
+
+/** The 3D stage: pyvista's geometry drawn by vtk.js, in a unit box. Rings and axis names go on a canvas above it. */
+export class SolidStage {
+  constructor(viewer) {
+    Object.assign(this, {viewer, plots: [], holder: element("div"), overlay: element("canvas")})
+    viewer.find(".solid").replaceChildren(this.holder, this.overlay)
+    this.holder.addEventListener("wheel", (event) => event.ctrlKey || event.stopPropagation(), {capture: true})
+    this.showSize = whenChanged(() => this.window.resize())
+    this.showRun = whenChanged(() => this.zoom(0))
+    this.showDomain = whenChanged((scene) => this.drawDomain(scene))
+    this.showField = whenChanged((geometry) => this.drawField(geometry))
+    this.showCandidates = whenChanged((points) => this.shapes.candidates.set({points}))
+  }
+
+  legend() {
+    return [["none", "paper", "drag to turn"]]
+  }
+
+  /** True once there is a window to draw in. */
+  start() {
+    if (this.window || this.fault) return !this.fault
+    if (!window.vtk) {
+      const source = this.viewer.extras.get("vtk")
+      if (source) this.loading ??= loadVtk(source).then(() => this.viewer.redraw())
+      return false
+    }
+    const probe = element("canvas").getContext("webgl2")
+    probe?.getExtension("WEBGL_lose_context")?.loseContext()
+    if (probe) this.build()
+    else this.fault = "The 3D stage needs WebGL, which this browser has turned off."
+    return !this.fault
+  }
+
+  build() {
+    this.window = window.vtk.Rendering.Misc.vtkGenericRenderWindow.newInstance({listenWindowResize: false})
+    this.window.setContainer(this.holder)
+    const renderer = (this.renderer = this.window.getRenderer())
+    this.camera = renderer.getActiveCamera()
+    this.camera.onModified(() => this.drawOverlay())
+    const flat = {lighting: false}
+    this.shapes = {
+      boundary: new Shape(renderer, {ambient: 0.9, diffuse: 0.12}),
+      edges: new Shape(renderer, flat),
+      field: new Shape(renderer, {ambient: 0.55, diffuse: 0.5, opacity: 0.55}),
+      trails: new Shape(renderer, flat),
+      candidates: new Shape(renderer, {}, "vtkSphereMapper"),
+      points: new Shape(renderer, {ambient: 0.4, diffuse: 0.65}, "vtkSphereMapper"),
+    }
+    this.shapes.candidates.mapper.setRadius(0.003)
+  }
+
+  /** Give the WebGL context back; a page may hold only a few. */
+  close() {
+    const context = this.window?.getApiSpecificRenderWindow().getContext()
+    this.window?.delete()
+    context?.getExtension("WEBGL_lose_context")?.loseContext()
+    this.viewer.find(".solid").replaceChildren()
+  }
+
+  zoom(factor) {
+    if (!this.window) return
+    if (factor) this.camera.dolly(1 / factor)
+    else {
+      const {lower, upper, size} = this.viewer.run
+      const diagonal = Math.hypot(...upper.map((high, axis) => high - lower[axis])) / size
+      const distance = (1.95 * diagonal) / Math.min(1, this.holder.clientWidth / this.holder.clientHeight || 1)
+      this.camera.setFocalPoint(0, 0, 0)
+      this.camera.setPosition(...EYE.map((component) => component * distance))
+      this.camera.setViewUp(0, 0, 1)
+    }
+    this.render()
+  }
+
+  toUnit(position) {
+    const {centre, size} = this.viewer.run
+    return position.map((value, axis) => (value - centre[axis]) / size)
+  }
+
+  radius({weight, leaving}) {
+    const {heaviest, fewest} = this.viewer.run
+    const full = clamp(0.11 / Math.cbrt(fewest), 0.012, 0.055)
+    return Math.max(full * Math.min(Math.cbrt(Math.abs(weight) / heaviest), 1.5), leaving ? 1e-4 : 0.005)
+  }
+
+  /** From a position to [x, y] on the overlay, and the pixels that a unit length covers there. */
+  projector() {
+    const {clientWidth: width, clientHeight: height} = this.holder
+    const matrix = this.camera.getCompositeProjectionMatrix(width / height, -1, 1)
+    const focus = height / 2 / Math.tan((this.camera.getViewAngle() * Math.PI) / 360)
+    return (position) => {
+      const [x, y, z] = this.toUnit(position)
+      const [across, up, depth] = [0, 4, 12].map((row) => matrix[row] * x + matrix[row + 1] * y + matrix[row + 2] * z + matrix[row + 3])
+      return depth > 0 ? [(width * (1 + across / depth)) / 2, (height * (1 - up / depth)) / 2, focus / depth] : [NaN, NaN, 0]
+    }
+  }
+
+  get screen() {
+    if (!this.window) return null
+    const [project, {left, top}] = [this.projector(), this.holder.getBoundingClientRect()]
+    return {
+      locate: (mark) => project(mark.position).slice(0, 2).map((value, axis) => value + (axis ? top : left)),
+      holds: () => true,
+      reach: (mark) => 6 + this.radius(mark) * project(mark.position)[2],
+    }
+  }
+
+  draw(moment) {
+    if (!this.start()) return
+    const {viewer, shapes} = this
+    const {palette, extras} = viewer
+    const {marks, trails, ghost, entry} = moment
+    this.showSize(this.holder.clientWidth, this.holder.clientHeight)
+    this.showDomain(extras.get("scene"), palette)
+    this.showField(viewer.field && extras.get(viewer.fieldKey)?.[viewer.find(".cut").value], palette)
+    this.showCandidates(entry.kind === "pick" ? extras.get("candidates") : null)
+    const faded = (hex) => channels(hex).map((channel, index) => (ghost ? (channel + channels(palette.paper)[index]) / 2 : channel))
+    shapes.points.set({
+      points: Float32Array.from(marks.flatMap((mark) => this.toUnit(mark.position))),
+      radii: Float32Array.from(marks, (mark) => this.radius(mark)),
+      colours: Uint8Array.from(marks.flatMap((mark) => faded(palette[roleOf(mark)]))),
+    })
+    const recent = trails.filter((trail) => trail.length > 1).map((trail) => trail.slice(ghost ? 0 : -TRAIL_LENGTH))
+    shapes.trails.set(polylines(recent.map((trail) => trail.map((position) => this.toUnit(position)))))
+    shapes.trails.property.setColor(unitColour(palette[ghost ? "leaving" : "point"]))
+    this.showRun(viewer.run)
+    this.render()
+  }
+
+  render() {
+    this.renderer.resetCameraClippingRange([-0.9, 0.9, -0.9, 0.9, -0.9, 0.9])
+    this.window.getRenderWindow().render()
+    this.drawOverlay()
+  }
+
+  drawDomain(scene) {
+    const {boundary, edges, candidates} = this.shapes
+    const {palette, run} = this.viewer
+    this.renderer.setBackground(...unitColour(palette.paper))
+    boundary.set(scene?.boundary)
+    edges.set(scene?.edges)
+    // A box shows its far walls, like a room. Any other shape could hide points that way, so it is translucent.
+    boundary.property.set({frontfaceCulling: run.box, opacity: run.box ? 1 : 0.16})
+    boundary.property.setColor(unitColour(palette[run.box ? "domain" : "faint"]))
+    for (const shape of [edges, candidates]) shape.property.setColor(unitColour(palette.faint))
+  }
+
+  drawField(geometry) {
+    const colour = (value) => fieldColour(this.viewer.palette, Math.sign(value) * Math.sqrt(Math.abs(value) / LEVELS))
+    this.shapes.field.set(geometry ? {...geometry, colours: Uint8Array.from([...geometry.values].flatMap(colour))} : {})
+  }
+
+  drawOverlay() {
+    const {run, palette, moment} = this.viewer
+    if (run?.dim !== 3) return
+    const {context} = freshCanvas(this.overlay)
+    const project = this.projector()
+    const rings = (points, colour, gap, lineWidth, dashes = []) => {
+      Object.assign(context, {strokeStyle: palette[colour], lineWidth}).setLineDash(dashes)
+      for (const point of points) {
+        const [x, y, scale] = project(point.position)
+        context.beginPath()
+        context.arc(x, y, this.radius(point) * scale + gap, 0, 2 * Math.PI)
+        context.stroke()
+      }
+    }
+    rings(run.optimum, "known", 2.5, run.optimum.length > 30 ? 1 : 2)
+    rings(moment.marks.filter((mark) => mark.leaving), "leaving", 5, 1.5, [3, 2])
+    rings(highlighted(this.viewer, moment), "selected", 7, 3)
+    this.nameAxes(context, project)
+  }
+
+  /** Each axis is named beside an edge of the bounding box that faces the first camera. */
+  nameAxes(context, project) {
+    const {run: {lower, upper, centre, size}, palette} = this.viewer
+    Object.assign(context, {fillStyle: palette.muted, font: "12px system-ui, Helvetica, Arial, sans-serif", textBaseline: "middle"})
+    const gap = 0.03 * size
+    const places = [
+      [centre[0], lower[1] - gap, lower[2] - gap],
+      [upper[0] + gap, centre[1], lower[2] - gap],
+      [lower[0] - gap, lower[1] - gap, centre[2]],
+    ]
+    const digits = clamp(3 + Math.ceil(Math.log10(Math.hypot(...centre) / size + 1)), 3, 15)
+    places.forEach((place, axis) => {
+      const [x, y] = project(place)
+      context.textAlign = x < project(centre)[0] ? "right" : "left"
+      context.fillText(`${AXES[axis]}: ${rounded(lower[axis], digits)} to ${rounded(upper[axis], digits)}`, x, y + 6)
+    })
+  }
+}

@@ -1,0 +1,66 @@
+import {AXES, counted, element, scientific, whenChanged} from "./common.js"
+
+const DIGITS = 15
+
+/** The rule of the current step as a table, and as files. */
+export class RuleTable {
+  constructor(viewer) {
+    this.viewer = viewer
+    this.showStep = whenChanged(() => this.drawRows())
+    for (const button of viewer.findAll("[data-format]")) button.onclick = () => this.download(button.dataset.format)
+  }
+
+  get step() {
+    return this.viewer.run.steps[this.viewer.player.step]
+  }
+
+  get points() {
+    return [...this.viewer.run.points(this.step).values()]
+  }
+
+  draw() {
+    const {viewer} = this
+    // Hundreds of rows would hold up playback, so a long table waits for it to rest.
+    if (viewer.moving && this.step.ids.length > 32) return
+    this.showStep(this.step, viewer.run.steps[viewer.player.step + 1], viewer.selected)
+  }
+
+  drawRows() {
+    const {viewer, step} = this
+    const {run, selected, player} = viewer
+    const leaving = new Set(run.steps[player.step + 1]?.removed)
+    const deviation = step.deviation === null ? "" : `, deviation from ${run.known.name} ${scientific(step.deviation)}`
+    viewer.find(".rule .caption").textContent =
+      `Step ${player.step}: ${counted(step.ids.length, "point")}, error ${scientific(step.error)}${deviation}.`
+    const titles = ["id", ...AXES.slice(0, run.dim), "weight", ...(run.known ? [`distance to ${run.known.name}`] : [])]
+    viewer.find(".rule thead").replaceChildren(element("tr", {}, ...titles.map((title) => element("th", {}, title))))
+    viewer.find(".rule tbody").replaceChildren(...this.points.map(({id, position, weight}) => {
+      const distances = run.optimum.map((known) => Math.hypot(...known.position.map((value, axis) => value - position[axis])))
+      const cells = [id, ...[...position, weight].map((value) => value.toPrecision(DIGITS))]
+      if (run.known) cells.push(scientific(Math.min(...distances)))
+      const className = leaving.has(id) ? "leaving" : weight < 0 ? "negative" : ""
+      const properties = {className, ariaSelected: String(id === selected), onclick: () => viewer.select(id)}
+      return element("tr", properties, ...cells.map((cell) => element("td", {}, cell)))
+    }))
+    const [row, scroller] = [viewer.find(".rule [aria-selected=true]"), viewer.find(".scroller")]
+    const hidden = row && Math.abs(row.offsetTop - scroller.scrollTop - scroller.clientHeight / 2) > scroller.clientHeight / 2 - 20
+    if (hidden) scroller.scrollTop = row.offsetTop - scroller.clientHeight / 2
+  }
+
+  /** JavaScript prints the shortest digits that read back as the same double. */
+  download(format) {
+    const {run} = this.viewer
+    const {points, step} = this
+    const rows = [[...AXES.slice(0, run.dim), "weight"], ...points.map(({position, weight}) => [...position, weight])]
+    const rule = {
+      points: points.map((point) => point.position),
+      weights: points.map((point) => point.weight),
+      functions: run.basis.functions,
+      error: step.error,
+    }
+    const text = format === "csv" ? rows.join("\n") : JSON.stringify(rule)
+    const href = URL.createObjectURL(new Blob([text, "\n"], {type: format === "csv" ? "text/csv" : "application/json"}))
+    element("a", {href, download: `rule-${points.length}-points.${format}`}).click()
+    setTimeout(() => URL.revokeObjectURL(href), 60_000)
+  }
+}

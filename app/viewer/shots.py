@@ -1,0 +1,56 @@
+"""The moments of a run that a picture or an animation shows."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+import cecm_core as cecm
+
+MOST_SHOTS = 72
+MOST_SHOTS_A_STEP = 6
+MILLISECONDS = {"first": 900, "between": 90, "last": 2500}
+
+
+@dataclass(frozen=True)
+class Shot:
+    """The points of `step`, a `share` of the way to the next. `trails` is (m, n, d): where each has been."""
+
+    step: int
+    share: float
+    ids: np.ndarray
+    points: np.ndarray
+    weights: np.ndarray
+    leaving: np.ndarray
+    trails: np.ndarray
+    milliseconds: int = MILLISECONDS["between"]
+
+    @property
+    def roles(self) -> np.ndarray:
+        """The name of each point's colour in the palette."""
+        return np.where(self.leaving, "leaving", np.where(self.weights < 0, "negative", "point"))
+
+
+def still(run: cecm.Run, step: int, share: float = 0) -> Shot:
+    blocks = cecm.scene(run, step)
+    here, dim = blocks["points"], run.mesh.dim
+    ids, leaving = np.asarray(here["id"]), np.asarray(here["leaving"], dtype=bool)
+    points, weights = np.array(here.points[:, :dim]), np.array(here["weight"])
+    if share:
+        following = run.steps[step + 1]
+        _, ours, theirs = np.intersect1d(ids, following.ids, return_indices=True)
+        points[ours] += share * (following.rule.points[theirs] - points[ours])
+        weights *= 1 - share
+        weights[ours] += share * following.rule.weights[theirs]
+    past = np.asarray(blocks["trails"].points)[:, :dim].reshape(-1, len(ids), dim)
+    return Shot(step, share, ids, points, weights, leaving, np.concatenate([past, points[None]]).swapaxes(0, 1))
+
+
+def film(run: cecm.Run) -> list[Shot]:
+    """Evenly spaced shots, which rest on the first and the last."""
+    last = run.steps.index(run.final)
+    per_step = min(MOST_SHOTS_A_STEP, MOST_SHOTS // max(last, 1))
+    times = np.arange(last * per_step + 1) / per_step if per_step else np.linspace(0, last, MOST_SHOTS).round()
+    shots = [still(run, int(time), float(time % 1)) for time in times]
+    shots[0] = replace(shots[0], milliseconds=MILLISECONDS["first"])
+    shots[-1] = replace(shots[-1], milliseconds=MILLISECONDS["last"])
+    return shots

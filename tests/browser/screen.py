@@ -1,0 +1,113 @@
+"""Drives one run viewer on a page as a user would, and reads what its Bokeh layers and vtk.js actors hold."""
+
+import numpy as np
+
+READ_LAYER = """(root, [figure, layer]) => {
+  const plots = [...root.viewer.stage.plots, ...[...root.viewer.tabs.pages.values()].flatMap((page) => Object.values(page.plots))]
+  const {data} = plots.find((plot) => plot.figure.name === figure).layers.get(layer)
+  return Object.fromEntries(Object.entries(data).map(([name, column]) => [name, Array.from(column)]))
+}"""
+READ_SPHERES = """({viewer}) => {
+  const data = viewer.stage.shapes.points.mapper.getInputData()
+  const unit = Array.from(data.getPoints().getData())
+  const bytes = Array.from(data.getPointData().getScalars().getData(), (byte) => byte.toString(16).padStart(2, "0"))
+  return {
+    id: viewer.moment.marks.map((mark) => mark.id),
+    weight: viewer.moment.marks.map((mark) => mark.weight),
+    points: unit.map((value, index) => viewer.run.fromUnit(value, index % 3)),
+    size: Array.from(data.getPointData().getArrayByName("radius").getData()),
+    fill: bytes.join("").match(/.{6}/g).map((hex) => `#${hex}`),
+  }
+}"""
+IS_DRAWN = """({viewer}) => Boolean(viewer.stage?.screen) && !viewer.moving && !viewer.extras.waiting.size
+  && viewer.stage.plots.every((plot) => plot.screen && plot.view.has_finished())"""
+
+
+class Screen:
+    def __init__(self, page, index=0):
+        self.page = page
+        self.root = page.locator(".cecm").nth(index)
+
+    def find(self, selector):
+        return self.root.locator(selector)
+
+    def until(self, condition):
+        """Wait for a JavaScript condition on the viewer's root element."""
+        self.page.wait_for_function(condition, arg=self.root.element_handle())
+
+    def wait(self):
+        """Until a run is drawn and playback rests."""
+        self.until(IS_DRAWN)
+        self.root.evaluate("() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        return self
+
+    @property
+    def dim(self):
+        return self.root.evaluate("(root) => root.viewer.run.dim")
+
+    def layer(self, figure, name):
+        return self.root.evaluate(READ_LAYER, [figure, name])
+
+    def drawn(self):
+        """The points on the stage: `ids`, `points` (m, d), `weights`, `sizes` and `colours`."""
+        dim = self.dim
+        if dim == 3:
+            data = self.root.evaluate(READ_SPHERES)
+            points = np.reshape(data["points"], (-1, 3))
+        else:
+            data = self.layer("stems" if dim == 1 else "plane", "points")
+            points = np.column_stack([data["x"], data["y"]])[:, :dim]
+        return {
+            "ids": data["id"],
+            "points": points,
+            "weights": np.array(data["y" if dim == 1 else "weight"]),
+            "sizes": np.array(data["size"]),
+            "colours": data["fill"],
+        }
+
+    def press(self, move):
+        """One of the player's buttons: first, back, toggle, forward or last."""
+        self.find(f"[data-move={move}]").click()
+
+    def scrub(self, position):
+        """Hold the slider at a position, which may lie between frames."""
+        script = "(slider, at) => { slider.value = at; slider.dispatchEvent(new Event('input')) }"
+        self.find(".timeline input").evaluate(script, position)
+
+    def go_to(self, frame):
+        self.find(".timeline input").fill(str(frame))
+        self.wait()
+
+    def play_to_end(self):
+        self.find(".speed").select_option("8")
+        self.press("first")
+        self.press("toggle")
+        self.wait()
+
+    def open_tab(self, title):
+        self.root.get_by_role("tab", name=title, exact=True).click()
+
+    def locate(self, point_id):
+        """Where a point is in the window, in pixels."""
+        self.find(".stage").scroll_into_view_if_needed()
+        script = "({viewer}, id) => viewer.stage.screen.locate(viewer.moment.marks.find((mark) => mark.id === id))"
+        return self.root.evaluate(script, int(point_id))
+
+    def click_point(self, point_id):
+        self.page.mouse.click(*self.locate(point_id))
+
+    def drag_point(self, point_id, position):
+        self.page.mouse.move(*self.locate(point_id))
+        script = "({viewer}, position) => viewer.stage.screen.locate({position, weight: viewer.run.heaviest / 2})"
+        self.page.mouse.down()
+        self.page.mouse.move(*self.root.evaluate(script, [float(value) for value in position]), steps=4)
+        self.page.mouse.up()
+
+    def click_chart(self, figure, x, y):
+        """Click a tab's chart at a place given in its own units."""
+        script = """({viewer}, [name, at]) => {
+          const plot = viewer.tabs.pages.get(viewer.tabs.title).plots[name]
+          plot.screen && plot.view.el.scrollIntoView({block: "center"})
+          return plot.screen.project(at)
+        }"""
+        self.page.mouse.click(*self.root.evaluate(script, [figure, [x, y]]))
