@@ -1,0 +1,70 @@
+"""The Export menu. Files are written by a job, in a folder that lasts only as long as it does."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import cecm_core as cecm
+
+from ..viewer import export
+from .jobs import EXPORTS, Status
+from .tasks import Listener
+from .window import Window
+from .workspace import Workspace
+
+_RULES = {
+    "csv": "CSV",
+    "json": "JSON",
+    "npz": "NumPy",
+    "mat": "MATLAB",
+    "vtu": "VTU",
+    "py": "Python",
+    "c": "C",
+    "f90": "Fortran",
+}
+MENU: list[dict[str, str] | None] = [
+    {"label": "Save the whole run (.npz)", "file": "run.npz"},
+    {"label": "Page that plays offline (.html)", "file": "run.html"},
+    {"label": "Animation (.gif)", "file": "run.gif"},
+    {"label": "Picture of this step (.png)", "file": "step.png"},
+    None,
+    *({"label": f"This step's rule as {name}", "file": f"rule.{suffix}"} for suffix, name in _RULES.items()),
+]
+
+
+def contents(name: str, run: cecm.Run, step: int) -> bytes:
+    """The file that `MENU` calls `name`."""
+    with tempfile.TemporaryDirectory(prefix="cecm-export-") as folder:
+        path = Path(folder, name)
+        match name:
+            case "run.npz":
+                run.save(path)
+            case "run.html":
+                export.write_html(run, path)
+            case "run.gif":
+                export.write_gif(run, path)
+            case "step.png":
+                export.write_png(run, path, step=step)
+            case _:
+                run.export(path, step=step)
+        return path.read_bytes()
+
+
+def download(name: str, workspace: Workspace, window: Window) -> None:
+    def say(text: str, failed: bool = False) -> None:
+        workspace.status = Status(text, failed=failed)
+
+    def deliver(data: Any) -> None:
+        window.download(saved_as, data)
+        say(f"Exported {saved_as}.")
+
+    if workspace.busy or workspace.current is None:
+        say("Export needs a run that has ended: wait, or press Stop.", True)
+        return
+    run, step = workspace.current.run, workspace.step
+    stem, suffix = name.split(".")
+    saved_as = f"cecm-{name}" if stem == "run" else f"cecm-{stem}-{len(run.steps[step].rule)}-points.{suffix}"
+    if name in workspace.tasks.jobs:
+        return  # a second click: it is already on its way
+    listener = Listener(deliver, lambda error: say(str(error), True), lambda _: say(f"Writing {saved_as}"))
+    workspace.tasks.start(name, lambda _: contents(name, run, step), listener, EXPORTS)

@@ -1,0 +1,52 @@
+"""The line above the stage: progress, and the choice of run."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from .style import Text, literal
+from .workspace import Workspace
+
+
+class RunBar(pn.viewable.Viewer):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._text = Text(
+            css_classes=["run-status"], margin=(4, 0), styles={"flex": "1 1 300px", "align-self": "center"}
+        )
+        self._progress = pn.indicators.Progress(width=120, height=8, align="center", margin=0, visible=False)
+        self._runs = pmui.Select(
+            label="Run shown",
+            size="small",
+            margin=(4, 0, 0, 0),
+            sizing_mode="stretch_width",
+            styles={"flex": "1 1 300px"},
+        )
+        self._runs.param.watch(self._chosen, "value")
+        self._view = pn.FlexBox(gap="4px 12px", margin=(5, 4), min_height=42, align_content="center")
+        workspace.param.watch(self._update, ["status", "busy", "entries", "current"])
+        self._update()
+
+    def __panel__(self) -> pn.FlexBox:
+        return self._view
+
+    def _update(self, *_: Any) -> None:
+        space = self._workspace
+        self._text.say(space.status.text, failed=space.status.failed)
+        percent = -1 if space.status.fraction is None else min(100, max(0, round(100 * space.status.fraction)))
+        self._progress.param.update(visible=space.busy, value=percent)
+        parts = [self._progress, self._text]
+        if len(space.entries) > 1 and space.current in space.entries:
+            options = {literal(entry.label): entry.number for entry in space.entries}
+            self._runs.param.update(options=options, value=space.current.number, disabled=space.busy)
+            parts.append(self._runs)
+        if self._view.objects != parts:
+            self._view.objects = parts
+
+    def _chosen(self, event: Any) -> None:
+        space = self._workspace
+        for entry in space.entries:
+            if entry.number == event.new and entry is not space.current:
+                space.show(entry)
