@@ -18,6 +18,7 @@ from ..limits import require_memory
 from .sources import StoredSource, require_finite
 from .srsvd_sketch import sparse_signs
 from .svd_factors import (
+    NOISE_BYTES,
     RESOLUTION,
     Decomposition,
     decomposition_of,
@@ -77,7 +78,8 @@ def _row_space(samples: da.Array, weights: da.Array, tol: float) -> Generator[Pr
         sketch, integrals = np.split(total.compute(), [size])
         _, values, right = small_svd(sketch)
         rank = truncation_rank(values, RESOLUTION)
-        if size > _FIRST_SKETCH and 2 * rank > size:  # noisy samples have full rank
+        costly = 8 * len(samples) * rank > NOISE_BYTES or 2 * sketch.nbytes > _CHUNK_BYTES
+        if costly and 2 * rank > size:  # noisy samples have full rank
             rank = truncation_rank(values, noise_level(tol, samples.dtype))
         if 2 * rank <= size:
             return right[:rank].T, integrals[0]

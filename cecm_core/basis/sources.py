@@ -5,6 +5,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..errors import InputError
 
 BLOCK_BYTES = 2**30
 BLOCK_COLUMNS = 512
-_CACHED_ENTRIES = 2**20
+_CACHED_ENTRIES = 2**19
 
 
 class Source(ABC):
@@ -120,8 +121,15 @@ class _NpyFile:
         mapped = self[...]
         self.shape, self.dtype, self.ndim = mapped.shape, mapped.dtype, mapped.ndim
 
+    def __str__(self) -> str:
+        return self._path.name
+
     def __getitem__(self, key: Any) -> Array:
-        return np.asarray(np.lib.format.open_memmap(self._path, mode="r")[key])
+        try:
+            mapped = np.lib.format.open_memmap(self._path, mode="r")
+        except (OSError, ValueError, EOFError, SyntaxError, TokenError) as error:
+            raise InputError(f"{self._path} cannot be read as a .npy file: {error}", "values") from error
+        return np.asarray(mapped[key])
 
 
 def generated_source(rows: int, columns: int, make: Callable[[slice, Array], Array]) -> Source:
@@ -180,15 +188,13 @@ def _matrix(part: Any, number: int, rows: int | None) -> Any:
     """One part of the matrix, checked but not read."""
     name = f"Block {number} of the samples (counted from 0)" if number else "The matrix of samples"
     if isinstance(part, str | os.PathLike):
-        name = os.fspath(part)
-        try:
-            part = _NpyFile(Path(part))
-        except (OSError, ValueError, EOFError) as error:
-            raise InputError(f"{name} cannot be read as a .npy file: {error}", "values") from error
+        part = _NpyFile(Path(part))
+    if isinstance(part, _NpyFile):
+        name = str(part)
     elif hasattr(part, "toarray"):
         raise InputError(f"{name} is sparse. Pass it dense, whole or in column blocks, with .toarray().", "values")
-    elif np.ma.isMaskedArray(part):
-        part = part.astype(np.result_type(part, np.float32)).filled(np.nan)
+    elif isinstance(part, np.ma.MaskedArray):
+        part = np.where(np.ma.getmaskarray(part), np.nan, part.data)
     elif not isinstance(getattr(part, "dtype", None), np.dtype):
         try:
             part = np.asarray(part)

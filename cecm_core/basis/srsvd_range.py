@@ -11,13 +11,12 @@ from ..limits import available_memory, require_memory
 from .sources import require_finite, row_slices
 from .srsvd_sketch import Sketch
 from .srsvd_store import ADVICE, ColumnStore
-from .svd_factors import RESOLUTION, frobenius, noise_level, small_svd, truncation_rank
+from .svd_factors import NOISE_BYTES, RESOLUTION, frobenius, noise_level, small_svd, truncation_rank
 
 SLICE_ROWS = 4096
 _OVERSAMPLING = 3  # rows of the sketch, at least, for each direction that it must tell apart
 _PROBES = 8
 _SLACK = 4.0  # how far the sketch may understate a length
-_NOISE_BYTES = 4 * 2**30
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +40,7 @@ class RangeFinder:
         self._rng = np.random.default_rng(seed)
         self._sketch: Sketch | None = None
         self._columns, self._norm = 0, 0.0
-        self._noise_bytes = min(_NOISE_BYTES, available_memory() // 3)
+        self._noise_bytes = min(NOISE_BYTES, available_memory() // 3)
 
     def absorb(self, block: Array) -> Iterator[None]:
         """Algorithm 10: extend Q until it spans `block`, with a larger random matrix after each miss.
@@ -87,7 +86,7 @@ class RangeFinder:
         """Algorithm 9: the truncated SVD of the part of a block that Q does not span, from its sketch."""
         width, count = sketched.shape[1], self.store.count
         known, rest = sketch.fit(sketched)
-        _, values, right = small_svd(np.linalg.qr(rest, mode="r"))
+        _, values, right = small_svd(np.asarray(np.linalg.qr(rest, mode="r")))
         # A block far smaller than those before it is resolved no finer than they were.
         scale = max(frobenius(sketched), self._norm * (width / (self._columns + width)) ** 0.5)
         threshold = max(RESOLUTION * scale, 1e-300)

@@ -12,6 +12,7 @@ from ..events import Progress
 
 EPS = float(np.finfo(float).eps)
 RESOLUTION = 1e-13  # the share of the Frobenius norm that the randomized methods may leave out
+NOISE_BYTES = 4 * 2**30  # a basis beyond this size keeps nothing below `noise_level` of samples that look noisy
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ def rounding_level(rows: int, dtype: DTypeLike = float) -> float:
 
     The paper's bound, max(n, m) eps, is the worst case, and would cut true modes of a large matrix.
     """
-    stored = float(np.finfo(np.dtype(dtype)).eps) / 2 if np.dtype(dtype).kind == "f" else 0.0
+    stored = float(np.spacing(np.ones((), dtype))) / 2 if np.dtype(dtype).kind == "f" else 0.0
     return max(EPS * max(16.0, rows**0.5 / 4), stored)
 
 

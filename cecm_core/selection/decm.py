@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..arrays import Array, frozen, norm
+from ..basis.sources import row_slices
 from ..errors import InputError
 from .active_set import ROUNDING, ActiveSet
 from .pool import Pool, Rows, best_place, scanner
@@ -29,7 +32,7 @@ def picks(values: Array, weights: Array, candidates: Array | None = None) -> Ite
     The columns should be close to orthonormal. Rows outside `candidates` are taken only when no candidate helps.
     The last selection is the rule.
     """
-    integrals = weights @ values
+    integrals = _integrals(values, weights)
     scale = norm(integrals)
     if not scale > 0:
         raise InputError("Every function integrates to zero, so no rule is singled out. Add the constant function.")
@@ -54,6 +57,12 @@ def picks(values: Array, weights: Array, candidates: Array | None = None) -> Ite
             f"No positive weights on these points meet the integrals: the residual stays at {residual:.1e}. "
             "The functions are too close to dependent; try a larger SVD tolerance."
         )
+
+
+def _integrals(values: Array, weights: Array) -> Array:
+    """Summed in short runs and then in pairs, since one long sum loses two or three digits."""
+    runs = [weights[rows] @ values[rows] for rows in row_slices(len(weights), 256)]
+    return np.column_stack(runs).sum(axis=1)
 
 
 def _pick(chosen: ActiveSet, values: Array, rows: Rows | Pool) -> bool:

@@ -1,9 +1,10 @@
 """The DECM on 216000 x 125, beside SciPy's NNLS and Kratos's ECM. Every rule is checked on monomials."""
 
 import argparse
-import contextlib
-import io
+import multiprocessing
+import os
 import time
+from concurrent.futures import ProcessPoolExecutor
 from functools import reduce
 
 import numpy as np
@@ -34,9 +35,14 @@ def kratos(values, weights):
     method.SetUp(values * roots[:, None], constrain_sum_of_weights=False)
     method.b = method.G @ roots
     start = time.perf_counter()
-    with contextlib.redirect_stdout(io.StringIO()):
-        method.Run()
+    method.Run()
     return method.z, np.ravel(method.w) * roots[method.z], time.perf_counter() - start
+
+
+def quietly(solver, *arguments):
+    """In a process of its own, whose banners go to standard error and not into the table."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), os.dup2, (2, 1)) as executor:
+        return executor.submit(solver, *arguments).result()
 
 
 def timed(solver, values, weights):
@@ -54,18 +60,17 @@ def monomial_error(indices, weights):
 
 def main(argv):
     parser = argparse.ArgumentParser(prog="decm", description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3, help="the best time of so many counts")
+    parser.add_argument("--repeats", type=int, default=2, help="the best time of so many counts")
     repeats = range(parser.parse_args(argv).repeats)
     values, weights = legendre_products(3, DEGREE, CELLS, ORDER)
     solvers = {
         "DECM": lambda: timed(decm, values, weights),
         "`scipy.optimize.nnls`": lambda: timed(nnls, values, weights),
-        "Kratos's ECM": lambda: kratos(values, weights),
+        "Kratos's ECM": lambda: quietly(kratos, values, weights),
     }
     results = {name: min((run() for _ in repeats), key=lambda result: result[2]) for name, run in solvers.items()}
-    print(
-        f"| {values.shape[0]} x {values.shape[1]} | Points | Least weight | Error | Seconds | DECM is faster by | Target |"
-    )
+    size = " x ".join(map(str, values.shape))
+    print(f"| {size} | Points | Least weight | Error | Seconds | DECM is faster by | Target |")
     print("|---|---|---|---|---|---|---|")
     for name, (indices, found, seconds) in results.items():
         ratio = "| |" if name == "DECM" else f"{seconds / results['DECM'][2]:.0f} | 10 |"

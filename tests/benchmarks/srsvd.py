@@ -91,16 +91,14 @@ def streamed(grid, side):
 
 
 def products_alone(rows, shapes, rank):
-    """Seconds for Q^T A_i of every block and U = Q U~, the least that Algorithms 6 and 8 multiply, on 1/16 of the rows."""
+    """Seconds for each Q^T A_i and for U = Q U~, the least that the paper multiplies, from 1/16 of the rows."""
     basis, block = np.ones((rows // 16, shapes[-1][1])), np.ones((rows // 16, max(shapes)[0]))
     seconds = sum(timed(lambda w=width, r=known: basis[:, :r].T @ block[:, :w])[1] for width, known in shapes)
     return 16 * (seconds + timed(lambda: basis @ np.ones((basis.shape[1], rank)))[1])
 
 
 def table(options):
-    print(
-        "| Grid | Columns | GB | Rank | Paper | Seconds | Of them sampling | ms a column | Over products alone | Peak GB |"
-    )
+    print("| Grid | Columns | GB | Rank | Paper | Seconds | Sampling | ms a column | Over products alone | Peak GB |")
     print("|---|---|---|---|---|---|---|---|---|---|")
     for grid in options.grids:
         rank, seconds, sampling, products, peak = in_new_process(streamed, grid, options.side)

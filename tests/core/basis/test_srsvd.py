@@ -146,7 +146,7 @@ def test_progress_tells_the_rank_and_can_cancel():
 
 
 def test_noise_far_below_the_tolerance_does_not_fill_the_memory(monkeypatch):
-    monkeypatch.setattr(srsvd_range, "_NOISE_BYTES", 8 * ROWS * 50)
+    monkeypatch.setattr(srsvd_range, "NOISE_BYTES", 8 * ROWS * 50)
     matrix = low_rank(400, 10) + 1e-9 * np.random.default_rng(1).standard_normal((ROWS, 400))
     events = []
     values = srsvd(np.hsplit(matrix, 10), 1e-4, progress=events.append)[1]

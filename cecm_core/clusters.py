@@ -1,0 +1,100 @@
+"""Work on a Dask cluster: samples that the workers read for themselves, and an executor for the search."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .basis.sources import StoredSource
+from .errors import InputError, real_number
+from .io.samples import read_samples
+
+
+class Cluster:
+    """An open connection to a scheduler."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    @property
+    def executor(self) -> Executor:
+        """For `search`."""
+        return self._client.get_executor(pure=False)
+
+    def samples(self, paths: Any, name: str | None = None) -> Any:
+        """The column blocks in `paths` (files or folders for `read_samples`, or arrays) as one Dask array.
+
+        The workers read their own rows of the files that `read_samples` leaves on disk, so they must see them
+        under the same paths. Everything else is sent from here.
+        """
+        import dask.array as da
+
+        from .basis.cluster_svd import by_rows, chunk_rows
+
+        items = paths if isinstance(paths, list | tuple) else [paths]
+        source = StoredSource(part for item in items for part in _parts(item, name))
+        height = chunk_rows(source.rows, source.columns)
+        return by_rows(
+            [
+                da.from_array(part, chunks={0: height}, name=False, meta=np.empty((0,) * part.ndim, part.dtype))
+                for part in source.parts
+            ]
+        )
+
+
+@contextmanager
+def cluster(address: str, *, timeout: float = 10.0) -> Iterator[Cluster]:
+    """Connect to the Dask scheduler at `address`, waiting `timeout` seconds for it and for its first worker."""
+    timeout = real_number("timeout", timeout, 0.1, 86_400)
+    if not isinstance(address, str) or not address.strip():
+        raise InputError(f"The scheduler's address must read like tcp://host:8786, not {address!r}.", "scheduler")
+    try:
+        import distributed
+    except ImportError as error:
+        raise InputError("A cluster needs Dask. Install it: pip install 'cecm-explorer[dask]'", "scheduler") from error
+    try:
+        client = distributed.Client(address, timeout=timeout)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address}: {error}", "scheduler") from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=timeout)
+        except TimeoutError as error:
+            raise InputError(f"The Dask scheduler at {address} has no worker.", "scheduler") from error
+        yield Cluster(client)
+
+
+@dataclass(frozen=True)
+class _SharedFile:
+    """A matrix in a file, opened anew by the worker that slices it."""
+
+    path: Path
+    name: str | None
+    shape: tuple[int, ...]
+    dtype: np.dtype
+    ndim: int
+
+    def __getitem__(self, key: Any) -> Array:
+        try:
+            return np.array(read_samples(self.path, self.name)[key])
+        except InputError as error:
+            raise InputError(f"A worker cannot read the samples at the same path. {error}", "values") from error
+
+
+def _parts(item: Any, name: str | None) -> Iterator[Any]:
+    if not isinstance(item, str | os.PathLike):
+        yield item
+        return
+    found = read_samples(item, name)
+    if isinstance(found, list):  # a folder's files, which already open themselves when sliced
+        yield from found
+    elif type(found) is np.ndarray:
+        yield found
+    else:
+        yield _SharedFile(Path(item).absolute(), name, tuple(found.shape), found.dtype, len(found.shape))
