@@ -16,7 +16,8 @@ from .text import read_text
 
 # A spreadsheet writes #N/A or #DIV/0! in a failed cell, and dropping that row as a comment would shift the rest.
 _COMMENT = re.compile(r"""\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|//|!)""")
-_BLANK = re.compile(r"""[\s,;|"]*$|sep=.\s*$|[-=\s|+:]{3,}$""")
+# A lone "" is how pandas writes a missing value in a single column.
+_BLANK = re.compile(r"""(?!""$)[\s,;|"]*$|```|sep=.\s*$|[-=\s|+:]{3,}$""")
 _ROW_LABELS = {"", "unnamed: 0", "id", "index", "row", "no", "no.", "element", "cell", "point"}
 
 
@@ -81,28 +82,31 @@ def _cells(line: _Line, delimiter: str, name: str) -> list[str]:
     except csv.Error as error:
         raise InputError(f"{name}, line {line.number}: {error}.") from error
     cells = [cell.strip() for cell in cells or text.split(delimiter)]
-    while cells and not cells[-1]:
+    while len(cells) > 1 and not cells[-1]:
         cells.pop()
     return cells
 
 
 def _split_header(lines: list[_Line], delimiter: str, name: str) -> tuple[list[str], list[_Line]]:
-    """The cells of the last line before the numbers, and the lines from there on.
-
-    A line that is as wide as the table and has a number in it counts as data, so that a typing error in the first
-    row is reported, where taking it for a header would lose the row.
-    """
+    """The cells of the last line before the numbers, and the lines from there on."""
     last = _cells(lines[-1], delimiter, name)
     width = len(last)
     header: list[str] = []
     for start, line in enumerate(lines):
         cells = _cells(line, delimiter, name)
         numbered = cells == ["", *map(str, range(width - 1))] and last[0] != ""  # as pandas writes it
-        title = len(cells) != width and any(not is_data(cell) and re.search(r"[^\W\d]{2}", cell) for cell in cells)
-        if any(map(is_data, cells)) and not numbered and not title:
+        if not numbered and not _is_heading(cells, width):
             return header, lines[start:]
         header = cells
     raise InputError(f"{name} holds no row of numbers. Line {lines[-1].number} reads {lines[-1].text[:40]!r}.")
+
+
+def _is_heading(cells: list[str], width: int) -> bool:
+    """In doubt a line is data: a typing error in the first row is then reported, and the row is not lost."""
+    if sum(bool(re.search(r"\d[.,]\d", cell)) for cell in cells) >= width:
+        return False
+    worded = any(not is_data(cell) and re.search(r"[^\W\d]{2}", cell) for cell in cells)
+    return (any(cells) and not any(map(is_data, cells))) or (worded and len(cells) != width)
 
 
 def _values(body: list[_Line], delimiter: str, name: str) -> tuple[Array, int]:
