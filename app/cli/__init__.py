@@ -1,0 +1,61 @@
+"""The `cecm` command. Nothing heavy is imported until the arguments are understood, so that help comes at once."""
+
+import io
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from importlib import import_module
+
+import cecm_core as cecm
+
+from .arguments import flag, parse
+
+BAD_INPUT, INTERRUPTED, OUTPUT_CLOSED = 2, 130, 141
+
+_MODULES = {
+    "solve": "solve",
+    "examples": "solve",
+    "select": "select",
+    "serve": "show",
+    "export": "show",
+    "site": "show",
+}
+_ARGUMENTS = {"values": "samples", "seconds": "search"}  # where the library's name for an option is not the flag's
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a legacy console cannot show every title
+    arguments = Namespace()
+    try:
+        arguments = parse(sys.argv[1:] if argv is None else argv)
+        getattr(import_module(f".{_MODULES[arguments.command]}", __name__), arguments.command)(arguments)
+        sys.stdout.flush()
+    except cecm.InputError as error:
+        return _fail(_blamed(error, arguments), BAD_INPUT)
+    except MemoryError:
+        return _fail("The memory ran out. Use a coarser mesh, fewer integrands or a larger --svd-tol.", BAD_INPUT)
+    except KeyboardInterrupt:
+        return _fail("Stopped before there was a result.", INTERRUPTED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
+        return OUTPUT_CLOSED
+    return 0
+
+
+def _blamed(error: cecm.InputError, arguments: Namespace) -> str:
+    """The library's message, pointing at the flag that the user typed."""
+    message, option = str(error), error.option or ""
+    name = _ARGUMENTS.get(option, option)
+    if getattr(arguments, name, None) is None or name in ("example", "folder") or flag(name) in message:
+        return message
+    if message.startswith(f"{option} "):
+        return flag(name) + message.removeprefix(option)
+    return message if name == "samples" else f"{flag(name)}: {message}"
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"cecm: {message}", file=sys.stderr)
+    return status

@@ -1,0 +1,174 @@
+"""The commands and their options. An option that is not given is None, so the library's defaults stay in one place."""
+
+import argparse
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any, NoReturn
+
+import cecm_core as cecm
+
+_FLAGS = {"formulas": "--formula", "params": "--param", "constant": "--no-constant"}
+_RULE_FORMATS = ".csv, .json, .npz, .mat, .vtu, .py, .c, .h or .f90; a FOLDER/ gets Kratos HROM files"
+_SAMPLE_FORMATS = ".npy, .npz, .mat, HDF5, text or a folder of .npy; FILE:NAME picks an array; several add columns"
+_USAGE = """examples:
+  cecm                                                  the dashboard
+  cecm solve lagrange --dim 2 --degree 3 --method paper
+  cecm solve --domain triangle --degree 10 --search 30
+  cecm solve --domain 0:2 --formula "exp(a*x)" --param a=-3:3:25
+  cecm solve --domain plate.msh --samples stress.npy --points gauss.npy --out rule.csv
+  cecm select residuals.npy
+  cecm export run.npz demo.html
+
+`cecm COMMAND --help` lists a command's options."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise cecm.InputError(f"{message}. See `{self.prog} --help`.")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        sys.stdout.write(f"cecm {version('cecm-explorer')}\n")
+        parser.exit()
+
+
+def flag(name: str) -> str:
+    return _FLAGS.get(name, "--" + name.replace("_", "-"))
+
+
+def given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+
+
+def refuse_unused(arguments: argparse.Namespace, names: Iterable[str], user: str) -> None:
+    """An option that would do nothing is more likely a mistake than a wish."""
+    if unused := given(arguments, names):
+        raise cecm.InputError(f"{user} does not use {' or '.join(map(flag, unused))}.")
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    words = _with_negative_values(argv)
+    if not words or words[0].partition("=")[0] in ("--port", "--no-browser", "--listen"):
+        words.insert(0, "serve")
+    arguments, unknown = build_parser().parse_known_args(words)
+    if unknown:
+        advice = "" if unknown[0].startswith("-") else " Put quotes around a value that has spaces."
+        raise cecm.InputError(f"{unknown[0]} is not understood.{advice} See `cecm {arguments.command} --help`.")
+    return arguments
+
+
+def _with_negative_values(argv: Sequence[str]) -> list[str]:
+    """argparse takes the -1:1 of `--domain -1:1` for an option, unless it comes as `--domain=-1:1`."""
+    words: list[str] = []
+    for word in argv:
+        is_value = word.startswith("-") and not word.startswith("--") and word != "-h"
+        if is_value and words and words[-1].startswith("--") and "=" not in words[-1] and words[-1] != "--":
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="cecm",
+        description="Integration rules with very few points, by the Continuous Empirical Cubature Method.",
+        epilog=_USAGE,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary, add_options in (
+        ("serve", "open the dashboard (the default)", _serve),
+        ("solve", "find a rule, and print it", _solve),
+        ("select", "pick rows of a matrix and weight them; needs no mesh", _select),
+        ("export", "turn a saved run into a page, a picture, an animation or a rule", _export),
+        ("site", "build a static site of the gallery", lambda site: site.add_argument("folder", metavar="FOLDER")),
+        ("examples", "list the examples with their options, and the built-in domains", lambda _: None),
+    ):
+        add_options(commands.add_parser(name, help=summary, description=f"{summary.capitalize()}."))
+    return parser
+
+
+def _serve(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("run", nargs="?", metavar="RUN", help="a saved run to open")
+    add("--port", type=int, metavar="N", help="by default the first free one from 5006")
+    add("--no-browser", action="store_true", help="do not open a browser")
+    add("--listen", metavar="ADDRESS", help="let other machines in, as with 0.0.0.0; by default 127.0.0.1")
+
+
+def _solve(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "cecm solve (EXAMPLE | --domain DOMAIN (--degree N | --formula TEXT | --samples FILE)) [options]"
+    parser.add_argument("example", nargs="?", metavar="EXAMPLE", help="one of those that `cecm examples` lists")
+
+    add = parser.add_argument_group("domain").add_argument
+    add("--domain", help="a mesh file, a box such as 0:2,0:1, or a name such as square, triangle or disk")
+    add("--cells", type=int, metavar="N", help="cells along an edge of a box or a named domain")
+    add("--gauss", type=int, metavar="N", help="Gauss points per direction in a cell; by default as many as needed")
+
+    add = parser.add_argument_group("integrands").add_argument
+    add("--degree", type=int, metavar="N", help="all polynomials up to this degree")
+    add("--space", choices=("total", "tensor"), help="the degree in total (default), or in each variable")
+    add("--formula", dest="formulas", action="append", metavar="TEXT", help="a function of x, y, z; may be repeated")
+    add("--param", dest="params", action="extend", nargs="+", metavar="NAME=LOW:HIGH[:N]", help="a parameter's range")
+    add("--weight", metavar="TEXT", help="a weight function: the rule integrates weight * f")
+    add("--no-constant", dest="constant", action="store_const", const=False, help="need not integrate 1 exactly")
+    add("--samples", action="extend", nargs="+", metavar="FILE", help=f"values at Gauss points: {_SAMPLE_FORMATS}")
+    add("--points", metavar="FILE", help="the positions of the samples; for the examples log and jacobi, a count")
+    add("--weights", metavar="FILE", help="the quadrature weights of the samples, Jacobians included")
+    add("--svd-tol", type=float, metavar="X", help="relative tolerance of the basis (1e-6, or the example's own)")
+
+    add = parser.add_argument_group("options of the examples").add_argument
+    add("--dim", type=int, metavar="N", help="lagrange: the dimension")
+    add("--grid", type=int, metavar="N", help="exp-sin: samples of each of the two parameters")
+    add("--alpha", type=float, metavar="X", help="jacobi: the power of 1 - x")
+    add("--beta", type=float, metavar="X", help="jacobi: the power of 1 + x")
+    add("--intervals", type=int, metavar="N", help="splines: the number of knot intervals")
+    _method(parser)
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object instead of the table")
+    add("--out", action="append", metavar="FILE", help=f"write the rule: {_RULE_FORMATS}; may be repeated")
+    add("--save", metavar="RUN.npz", help="write the whole run, for `cecm serve` and `cecm export`")
+
+
+def _method(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("method").add_argument
+    add("--method", choices=("damped", "paper"), help="damped (default), or the paper's Algorithms 1 to 5")
+    add("--newton-tol", type=float, metavar="X", help="the relative residual at which a rule counts as exact")
+    add("--n-steps", type=int, metavar="N", help="paper: decrements that take a weight to zero (N_steps)")
+    add("--k-max", type=int, metavar="N", help="paper: Newton iterations at most (K_max)")
+    add("--n-neg", type=int, metavar="N", help="paper: negative weights at which an attempt fails (N_neg)")
+    add("--target-error", type=float, metavar="X", help="damped: remove points while the error stays below this")
+    add("--max-points", type=int, metavar="N", help="damped: go on down to this count, whatever the error")
+    add("--seed", type=int, metavar="N", help="damped: shuffle the order of removal; repeats a search's winner")
+    add("--search", type=float, metavar="SECONDS", help="damped: restart with other seeds, and keep the best")
+    add("--workers", type=int, metavar="N", help="restarts at a time; by default one for each core")
+    add("--scheduler", metavar="ADDRESS", help="reduce the samples and run the restarts on this Dask cluster")
+
+
+def _select(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("samples", nargs="+", metavar="FILE", help=f"one row for each point or element: {_SAMPLE_FORMATS}")
+    add("--weights", metavar="FILE", help="one weight for each row; by default 1")
+    add("--svd-tol", type=float, metavar="X", help="relative tolerance of the basis (1e-6)")
+    add("--candidates", metavar="FILE", help="the rows to choose from, counted from 0")
+    add("--method", choices=("decm", "nnls", "lp", "niht"), help="by default decm")
+    add("--scheduler", metavar="ADDRESS", help="reduce the samples on this Dask cluster")
+    add("--json", action="store_true", help="print one JSON object instead of the table")
+    add("--out", action="append", metavar="FILE", help=f"write the rule: {_RULE_FORMATS.replace(' .vtu,', '')}")
+    add("--element-ids", metavar="FILE", help="Kratos's ids of the first rows; by default 1, 2, 3, ...")
+    add("--condition-ids", metavar="FILE", help="Kratos's ids of the conditions, whose rows follow the elements'")
+
+
+def _export(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("run", metavar="RUN", help="a run saved with --save")
+    add("target", metavar="OUT", help=f".html, .png or .gif; or the rule as {_RULE_FORMATS}")
+    add("--step", type=int, metavar="N", help="for a picture or a rule: 0 is the discrete rule; by default the last")

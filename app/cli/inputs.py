@@ -1,0 +1,128 @@
+"""From the arguments to a problem and a method."""
+
+import dataclasses
+import os
+import re
+from argparse import Namespace
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+import numpy as np
+
+import cecm_core as cecm
+
+from .arguments import given, refuse_unused
+
+_METHODS = {"damped": cecm.Damped, "paper": cecm.Paper}
+_METHOD_OPTIONS = {name: [field.name for field in dataclasses.fields(method)] for name, method in _METHODS.items()}
+
+_POLYNOMIAL_OPTIONS = ("degree", "space", "gauss", "weight")
+_FORMULA_OPTIONS = ("formulas", "params", "svd_tol", "gauss", "weight", "constant")
+_SAMPLE_OPTIONS = ("samples", "points", "weights", "svd_tol")
+_EXAMPLE_OPTIONS = ("dim", "grid", "alpha", "beta", "intervals")
+PROBLEM_OPTIONS = tuple(
+    dict.fromkeys(("domain", "cells", *_POLYNOMIAL_OPTIONS, *_FORMULA_OPTIONS, *_SAMPLE_OPTIONS, *_EXAMPLE_OPTIONS))
+)
+
+
+def build_method(arguments: Namespace) -> Any:
+    name = arguments.method or "damped"
+    own = _METHOD_OPTIONS[name]
+    others = [option for options in _METHOD_OPTIONS.values() for option in options if option not in own]
+    refuse_unused(arguments, others + ["search"] * (name == "paper"), f"--method {name}")
+    if arguments.search is None:
+        refuse_unused(arguments, ["workers"], "A solve without --search")
+        refuse_unused(arguments, [] if arguments.samples else ["scheduler"], "A solve without --search or --samples")
+    return _METHODS[name](**given(arguments, own))
+
+
+def build_problem(arguments: Namespace, cluster: Any) -> cecm.Problem:
+    if arguments.example is not None:
+        return _example(arguments)
+    if not given(arguments, ("degree", "formulas", "samples")):
+        raise cecm.InputError(
+            f"Say what to integrate: an example ({', '.join(cecm.EXAMPLES)}), "
+            "or --domain with --degree, --formula or --samples."
+        )
+    if arguments.domain is None:
+        raise cecm.InputError(f"Add --domain: a mesh file, a box such as 0:2,0:1, or {', '.join(cecm.DOMAINS)}.")
+    if arguments.samples:
+        options = _options(arguments, _SAMPLE_OPTIONS, "--samples")
+        mesh, values = _mesh(arguments), read_blocks(options.pop("samples"), cluster)
+        options |= {name: read_array(options[name]) for name in ("points", "weights") if name in options}
+        return cecm.Problem.from_samples(values, mesh, **options)
+    if arguments.formulas:
+        options = _options(arguments, _FORMULA_OPTIONS, "--formula") | {"params": _ranges(arguments.params or [])}
+        return cecm.Problem.from_formulas(mesh=_mesh(arguments), **options)
+    options = _options(arguments, _POLYNOMIAL_OPTIONS, "--degree")
+    return cecm.Problem.polynomials(_mesh(arguments), **options)
+
+
+def _options(arguments: Namespace, used: tuple[str, ...], user: str) -> dict[str, Any]:
+    refuse_unused(arguments, [name for name in PROBLEM_OPTIONS if name not in (*used, "domain", "cells")], user)
+    return given(arguments, used)
+
+
+def _example(arguments: Namespace) -> cecm.Problem:
+    name, options = arguments.example, given(arguments, PROBLEM_OPTIONS)
+    if name not in cecm.EXAMPLES:
+        advice = "A domain goes after --domain, and a formula that has spaces needs quotes."
+        raise cecm.InputError(f"There is no example {name!r}. Choose from {', '.join(cecm.EXAMPLES)}. {advice}")
+    refuse_unused(arguments, [key for key in options if key not in cecm.EXAMPLES[name].options], f"The example {name}")
+    if re.fullmatch(r"[0-9]{1,9}", options.get("points", "")):
+        options["points"] = int(options["points"])
+    return cecm.example(name, **options)
+
+
+def _mesh(arguments: Namespace) -> cecm.Mesh:
+    spec = arguments.domain
+    if spec in cecm.DOMAINS or not (os.path.isfile(spec) or re.search(r"\.[a-zA-Z]\w\w+$", spec)):
+        return cecm.domain(spec, arguments.cells)
+    refuse_unused(arguments, ["cells"], "A mesh file")
+    return cecm.read_mesh(spec)
+
+
+def _ranges(assignments: list[str]) -> dict[str, str]:
+    ranges: dict[str, str] = {}
+    for assignment in assignments:
+        name, equals, values = (part.strip() for part in assignment.partition("="))
+        if not equals or "=" in values:
+            raise cecm.InputError(f"--param takes one name and its range, as in a=0:1, not {assignment!r}.")
+        if name in ranges:
+            raise cecm.InputError(f"--param gives {name} twice.")
+        ranges[name] = values
+    return ranges
+
+
+def connect(arguments: Namespace) -> AbstractContextManager[Any]:
+    return nullcontext() if arguments.scheduler is None else cecm.cluster(arguments.scheduler)
+
+
+def split_name(spec: str) -> tuple[str, str | None]:
+    """FILE or FILE:NAME. A path may hold colons of its own, as after a drive letter."""
+    path, _, name = spec.rpartition(":")
+    return (path, name) if not os.path.exists(spec) and os.path.isfile(path) else (spec, None)
+
+
+def read_array(spec: str) -> Any:
+    array = cecm.read_samples(*split_name(spec))
+    if isinstance(array, list):
+        raise cecm.InputError(f"{spec} is a folder, where one file is needed.")
+    return np.asarray(array)
+
+
+def read_blocks(specs: list[str], cluster: Any) -> Any:
+    """The files side by side, as column blocks."""
+    paths, names = zip(*map(split_name, specs), strict=True)
+    if cluster is not None and len(set(names)) == 1:
+        return cluster.samples(list(paths), names[0])
+    blocks: list[Any] = []
+    for spec, path, name in zip(specs, paths, names, strict=True):
+        found = cecm.read_samples(path, name)
+        blocks += found if isinstance(found, list) else [found]
+        if blocks[-1].shape[0] != blocks[0].shape[0]:
+            raise cecm.InputError(
+                f"{spec} has shape {blocks[-1].shape}, but {specs[0]} has {blocks[0].shape}. "
+                "The files stand side by side, so they need the same rows."
+            )
+    return blocks if cluster is None else cluster.samples(blocks)

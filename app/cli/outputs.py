@@ -1,0 +1,39 @@
+"""Checks on the paths to be written, made before the work so that a slip does not cost a long solve."""
+
+import os
+import tempfile
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+import cecm_core as cecm
+
+from .inputs import split_name
+
+
+def is_folder(path: str) -> bool:
+    return path.endswith(("/", os.sep)) or os.path.isdir(path)
+
+
+def check_rule_path(path: str, suffixes: Collection[str]) -> None:
+    if not is_folder(path) and Path(path).suffix.lower() not in suffixes:
+        raise cecm.InputError(
+            f"Cannot tell a format from {path!r}. End it in {', '.join(suffixes)}, or in / for Kratos HROM files."
+        )
+
+
+def check_writable(outputs: Iterable[str], inputs: Iterable[str | None]) -> None:
+    """Each output must have a folder to go in, and overwrite neither an input nor another output."""
+    taken = {os.path.realpath(split_name(spec)[0]): "an input" for spec in inputs if spec}
+    for path in outputs:
+        if (real := os.path.realpath(path)) in taken:
+            raise cecm.InputError(f"Cannot write {path}: it is also {taken[real]}. Choose another name.")
+        taken[real] = "another output"
+        if is_folder(path) and os.path.isfile(real):
+            raise cecm.InputError(f"Cannot write into {path}: it is a file.")
+        folder = real if os.path.isdir(real) else os.path.dirname(real)
+        if not os.path.isdir(folder):
+            raise cecm.InputError(f"Cannot write {path}: there is no folder {Path(path).parent}.")
+        try:
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            raise cecm.InputError(f"Cannot write {path}: {error.strerror}.") from error

@@ -1,0 +1,74 @@
+"""The result: a table or one JSON object on standard output, and everything else on standard error."""
+
+import dataclasses
+import json
+import math
+import sys
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import cecm_core as cecm
+
+
+def say(text: str) -> None:
+    sys.stdout.flush()  # keeps the order where both streams go to one file
+    print(text, file=sys.stderr)
+
+
+def print_table(columns: Mapping[str, list[float]]) -> None:
+    """Every digit of every number, under one line of headings."""
+    texts = [[f" {heading}", *(f"{number: }" for number in numbers)] for heading, numbers in columns.items()]
+    widths = [max(map(len, column)) for column in texts]
+    for row in zip(*texts, strict=True):
+        print("  ".join(text.ljust(width) for text, width in zip(row, widths, strict=True)).rstrip())
+
+
+def print_run(run: cecm.Run, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(_as_object(run)))
+    else:
+        print_table(dict(zip("xyz", run.rule.points.T.tolist(), strict=False)) | {"weight": run.rule.weights.tolist()})
+
+
+def _as_object(run: cecm.Run) -> dict[str, Any]:
+    errors = {"error": run.error, "unseen_error": run.ending.unseen_error, "fit_error": run.ending.fit_error}
+    return {
+        "points": run.rule.points.tolist(),
+        "weights": run.rule.weights.tolist(),
+        "functions": int(run.basis.functions),
+        **{name: None if error is None or not math.isfinite(error) else float(error) for name, error in errors.items()},
+        "deviation": _deviation(run),
+        "published": run.known and {"count": int(run.known.count), "source": run.known.source},
+        "title": run.title,
+        "method": {"name": run.method.name, **dataclasses.asdict(run.method)},
+        "stop_reason": run.stop_reason,
+        "notes": run.ending.notes,
+    }
+
+
+def summary(run: cecm.Run, seconds: float) -> str:
+    rows = list(_facts(run, seconds))
+    lines = [f"  {label:<16}{value}" for label, value in rows]
+    return "\n".join(["", run.title, *lines, run.ending.message, *(f"Note: {note}" for note in run.ending.notes)])
+
+
+def _facts(run: cecm.Run, seconds: float) -> Iterator[tuple[str, str]]:
+    basis, ending = run.basis, run.ending
+    yield "points", f"{len(run.rule)}, from {len(run.steps[0].rule)} picked among {basis.gauss_points:,} Gauss points"
+    if run.known:
+        yield "published", f"{run.known.count} ({run.known.source})"
+    if (deviation := _deviation(run)) is not None:
+        yield "deviation", f"{deviation:.1e} from that rule"
+    constant = " and the constant" * (basis.functions > basis.rank)
+    yield "functions", f"{basis.functions}: rank {basis.rank} of {basis.integrands:,} integrands{constant}"
+    yield "error", f"{run.error:.1e}, relative, on the integrands"
+    if ending.unseen_error is not None:
+        yield "unseen error", f"{ending.unseen_error:.1e}, at parameter values that were not sampled"
+    if ending.fit_error is not None:
+        yield "fit error", f"{ending.fit_error:.1e}, estimated, from interpolating between Gauss points"
+    seed = getattr(run.method, "seed", None)
+    yield "method", run.method.name + ("" if seed is None else f" with --seed {seed}") + f", {seconds:.1f} s"
+
+
+def _deviation(run: cecm.Run) -> float | None:
+    return run.rule.deviation(run.known.rule) if run.known and run.known.rule is not None else None

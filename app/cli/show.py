@@ -1,0 +1,55 @@
+"""`cecm serve`, `cecm export` and `cecm site`. Each imports the user interface only once its input is sound."""
+
+from argparse import Namespace
+from pathlib import Path
+
+import cecm_core as cecm
+
+from .arguments import refuse_unused
+from .outputs import check_rule_path, check_writable, is_folder
+from .progress import status
+from .report import say
+
+_VIEW_SUFFIXES = (".html", ".png", ".gif")
+
+
+def serve(arguments: Namespace) -> None:
+    from ..dashboard import server
+
+    address = arguments.listen or "127.0.0.1"
+    server.serve(arguments.run, port=arguments.port, address=address, browser=not arguments.no_browser)
+
+
+def export(arguments: Namespace) -> None:
+    target, step = arguments.target, arguments.step
+    suffix = "" if is_folder(target) else Path(target).suffix.lower()
+    check_rule_path(target, (*_VIEW_SUFFIXES, *cecm.RULE_SUFFIXES))
+    check_writable([target], [arguments.run])
+    if suffix in (".html", ".gif"):
+        refuse_unused(arguments, ["step"], f"A {suffix} file holds every step, and")
+    run = cecm.load(arguments.run)
+    if step is not None and not -len(run.steps) <= step < len(run.steps):
+        raise cecm.InputError(f"--step must be from 0 to {len(run.steps) - 1} for this run, not {step}.")
+    with status(f"Writing {target}"):
+        if suffix in _VIEW_SUFFIXES:
+            _write_view(run, Path(target), step)
+        else:
+            run.export(target, step=0 if step is None and is_folder(target) else step)
+    say(f"Wrote {target}.")
+
+
+def _write_view(run: cecm.Run, path: Path, step: int | None) -> None:
+    from ..viewer.export import write_gif, write_html, write_png
+
+    if path.suffix.lower() == ".png":
+        write_png(run, path, step)
+    else:
+        (write_gif if path.suffix.lower() == ".gif" else write_html)(run, path)
+
+
+def site(arguments: Namespace) -> None:
+    from ..dashboard.site import build_site
+
+    with status("Solving the gallery"):
+        index = build_site(arguments.folder)
+    say(f"Wrote the site. Open {index}")

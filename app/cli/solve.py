@@ -1,0 +1,102 @@
+"""`cecm solve` and `cecm examples`."""
+
+import time
+from argparse import Namespace
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import cecm_core as cecm
+
+from .arguments import flag
+from .inputs import build_method, build_problem, connect
+from .outputs import check_rule_path, check_writable, is_folder
+from .progress import Status, status
+from .report import print_run, say, summary
+
+
+def solve(arguments: Namespace) -> None:
+    began, method = time.monotonic(), build_method(arguments)
+    _check_outputs(arguments)
+    with status("Setting up") as progress, connect(arguments) as cluster:
+        problem = build_problem(arguments, cluster)
+        if any(map(is_folder, arguments.out or ())) and problem.shape[0] != problem.mesh.cell_count:
+            raise cecm.InputError(
+                f"Kratos's HROM files weight whole elements, but this problem has {problem.shape[0]:,} Gauss points in "
+                f"{problem.mesh.cell_count:,} cells. Give one row of samples for each element, or use `cecm select`.",
+                "out",
+            )
+        if arguments.search is None:
+            run = _trace(problem, method, progress)
+        else:
+            run = _search(problem, method, arguments, cluster, progress)
+    seconds = time.monotonic() - began
+    try:
+        written = _write(run, arguments)
+    finally:  # a full disk must not lose the rule, nor a closed pipe the files
+        print_run(run, arguments.json)
+        say(summary(run, seconds))
+    if written:
+        say(f"Wrote {', '.join(written)}.")
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    paths = list(arguments.out or ())
+    for path in paths:
+        check_rule_path(path, cecm.RULE_SUFFIXES)
+    if arguments.save is not None:
+        if Path(arguments.save).suffix.lower() != ".npz" or is_folder(arguments.save):
+            raise cecm.InputError("--save writes the whole run to a .npz file. For the rule alone, use --out.")
+        paths.append(arguments.save)
+    check_writable(paths, [arguments.domain, arguments.points, arguments.weights, *(arguments.samples or ())])
+
+
+def _trace(problem: cecm.Problem, method: Any, progress: Status) -> cecm.Run:
+    recorder = cecm.Recorder(problem, method)
+    try:
+        with closing(cecm.trace(problem, method)) as events:
+            for event in events:
+                recorder.add(event)
+                progress.report(event)
+    except KeyboardInterrupt:
+        if recorder.run() is None:
+            raise
+    return recorder.run()
+
+
+def _search(problem: cecm.Problem, method: Any, arguments: Namespace, cluster: Any, progress: Status) -> cecm.Run:
+    options = {"workers": arguments.workers}
+    if cluster is not None:
+        options = {
+            "executor": cluster.executor,
+            "workers": cluster.workers if arguments.workers is None else arguments.workers,
+        }
+    best = None
+    try:
+        with closing(cecm.searching(problem, arguments.search, method, **options)) as updates:
+            for update in updates:
+                best = update if isinstance(update, cecm.Run) else best
+                progress.report(update)
+    except KeyboardInterrupt:
+        if best is None:
+            raise
+    return best
+
+
+def _write(run: cecm.Run, arguments: Namespace) -> list[str]:
+    rules, runs = arguments.out or [], [arguments.save] if arguments.save else []
+    with status("Writing"):
+        for path in rules:
+            run.export(path, step=0 if is_folder(path) else None)
+        for path in runs:
+            run.save(path)
+    return rules + runs
+
+
+def examples(_: Namespace) -> None:
+    for name, example in cecm.EXAMPLES.items():
+        print(f"{name:<15}{example.summary}")
+        options = [flag(key) + ("" if value is None else f" {value}") for key, value in example.options.items()]
+        if options:
+            print(f"{'':<15}{'  '.join(options)}")
+    print(f"\nNames for --domain: {', '.join(cecm.DOMAINS)}")
