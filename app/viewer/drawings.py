@@ -1,5 +1,6 @@
 """Geometry for the browser: the domain, which always goes, and extras, which go when they are asked for."""
 
+import zlib
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,9 +16,10 @@ from .packing import pack
 KINDS = ("basis", "integrands", "displacements")
 MOST_CANDIDATES = 8_000
 MOST_TRIANGLES = 4_000
-EMBEDDED_FIELD_BYTES = 1_500_000
+EMBEDDED_FIELD_BYTES = 2_200_000  # compressed, as the page holds them
+GRID = 2048  # 3D geometry is rounded to this many parts of the domain, which compresses well
 DEFORMATION = 0.08  # the largest displacement drawn, as a share of the domain's size
-LEVELS = 32_767  # values travel as 16-bit shares of their peak
+LEVELS = 2_047  # values travel as whole-number shares of their peak
 
 
 def domain(mesh: cecm.Mesh) -> dict[str, Any]:
@@ -62,7 +64,7 @@ def all_extras(run: cecm.Run) -> dict[str, bytes]:
         room = EMBEDDED_FIELD_BYTES
         for key in sorted(field_labels(run), key=lambda key: int(key.partition(":")[2])):
             extras[key] = extra(run, key)
-            if (room := room - len(extras[key])) < 0:
+            if (room := room - len(zlib.compress(extras[key], 1))) < 0:
                 break
     return extras
 
@@ -127,7 +129,8 @@ def _candidates(run: cecm.Run) -> np.ndarray | None:
 
 def _polydata(run: cecm.Run, block: Any) -> dict[str, np.ndarray]:
     index = np.uint16 if block.n_points < 2**16 else np.uint32
-    return {"points": _unit(run, block.points), "polys": block.faces.astype(index), "lines": block.lines.astype(index)}
+    points = np.round(_unit(run, block.points) * GRID) / GRID
+    return {"points": points, "polys": block.faces.astype(index), "lines": block.lines.astype(index)}
 
 
 def _solid(run: cecm.Run) -> dict[str, Any]:

@@ -1,13 +1,16 @@
 """The figures of the 1D and 2D stages, and of the tabs. js/plots.js and the modules beside it fill them."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import cache
 
 import holoviews as hv
 import numpy as np
 import panel as pn
+from bokeh.models import Plot
 
-from .layers import areas, bars, curves, dots, figure, layer
+from .layers import areas, bars, curves, dots, duplicate, figure, layer
+
+Builder = Callable[[], list[Plot]]
 
 
 def _rule_layers() -> list[hv.Element]:
@@ -22,7 +25,7 @@ def _rule_layers() -> list[hv.Element]:
     ]
 
 
-def line_stage() -> list[Any]:
+def _line_stage() -> list[Plot]:
     """Weights as stems over the integrands, above each point's path."""
     stems = [
         curves("integrands", "faint", line_width=1, line_alpha=0.55),
@@ -40,13 +43,13 @@ def line_stage() -> list[Any]:
         curves("cursor", "ink", line_width=1),
     ]
     above, below = figure("stems", stems, "x", "weight", "width"), figure("paths", paths, "x", "step", "width")
-    below.object.x_range = above.object.x_range
-    above.object.xaxis.visible = False
-    below.object.yaxis.ticker.min_interval = 1
+    below.x_range = above.x_range
+    above.xaxis.visible = False
+    below.yaxis.ticker.min_interval = 1
     return [above, below]
 
 
-def plane_stage() -> list[Any]:
+def _plane_stage() -> list[Plot]:
     layers = [
         areas("domain", "domain"),
         layer("field", hv.RGB(np.zeros((2, 2, 4)))),
@@ -61,19 +64,19 @@ def plane_stage() -> list[Any]:
     return [figure("plane", layers, "x", "y", "both")]
 
 
-def _chart(name: str, layers: list[hv.Element], x: str, y: str, log: bool = False) -> Any:
+def _chart(name: str, layers: list[hv.Element], x: str, y: str, log: bool = False) -> Plot:
     cursor = dots("cursor", line="selected", size=14, line_width=3)
     limits = {"logy": True, "ylim": (0.1, 1)} if log else {}
-    pane = figure(name, [*layers, cursor], x, y, show_grid=True, **limits)
-    pane.object.xaxis.ticker.min_interval = 1
-    return pn.Column(pane, height=260, margin=0, styles={"flex": "1 1 280px", "min-width": "0"})
+    plot = figure(name, [*layers, cursor], x, y, show_grid=True, **limits)
+    plot.xaxis.ticker.min_interval = 1
+    return plot
 
 
-def _series(name: str, x: str, y: str, *others: hv.Element, log: bool = False) -> Any:
+def _series(name: str, x: str, y: str, *others: hv.Element, log: bool = False) -> Plot:
     return _chart(name, [curves("line", "point", line_width=1.5), dots("dots", "point", size=6), *others], x, y, log)
 
 
-def _convergence() -> list[Any]:
+def _convergence() -> list[Plot]:
     rejected = curves("rejected", "leaving", line_width=1.5, line_alpha=0.6, line_dash=[4, 3])
     return [
         _series("residuals", "Newton iteration", "residual", rejected, log=True),
@@ -82,7 +85,7 @@ def _convergence() -> list[Any]:
     ]
 
 
-def _weights() -> list[Any]:
+def _weights() -> list[Plot]:
     lines = [curves("line", "point", line_width=1.5, line_alpha=0.6), curves("chosen", "selected", line_width=3)]
     return [
         _chart("weights", [*lines, curves("now", "ink", line_width=1)], "step", "weight"),
@@ -90,7 +93,7 @@ def _weights() -> list[Any]:
     ]
 
 
-def _jacobian() -> list[Any]:
+def _jacobian() -> list[Plot]:
     unknowns = curves("unknowns", "muted", line_width=1.5, line_dash=[4, 3])
     return [
         _series("ranks", "step", "rank", unknowns, curves("equations", "known", line_width=1.5)),
@@ -98,14 +101,28 @@ def _jacobian() -> list[Any]:
     ]
 
 
-def _basis() -> list[Any]:
+def _basis() -> list[Plot]:
     return [_series("singular", "mode", "singular value / largest", dots("cut", "faint", size=6), log=True)]
 
 
-STAGES: dict[int, Callable[[], list[Any]]] = {1: line_stage, 2: plane_stage, 3: list}
-CHARTS: dict[str, Callable[[], list[Any]]] = {
-    "Convergence": _convergence,
-    "Weights": _weights,
-    "Jacobian": _jacobian,
-    "Basis": _basis,
-}
+STAGES: dict[int, Builder] = {1: _line_stage, 2: _plane_stage, 3: list}
+CHARTS: dict[str, Builder] = {"Convergence": _convergence, "Weights": _weights, "Jacobian": _jacobian, "Basis": _basis}
+
+
+@cache
+def _originals(build: Builder) -> list[Plot]:
+    return build()
+
+
+def _panes(build: Builder) -> list[pn.pane.Bokeh]:
+    return [pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0) for plot in duplicate(_originals(build), {})]
+
+
+def stage_panes(dim: int) -> list[pn.pane.Bokeh]:
+    """None in 3D, where vtk.js draws."""
+    return _panes(STAGES[dim])
+
+
+def chart_panes(title: str) -> list[pn.Column]:
+    styles = {"flex": "1 1 280px", "min-width": "0"}
+    return [pn.Column(pane, height=260, margin=0, styles=styles) for pane in _panes(CHARTS[title])]

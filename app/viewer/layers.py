@@ -5,7 +5,7 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
-import panel as pn
+from bokeh.model import Model
 from bokeh.models import PanTool, Plot, WheelZoomTool
 
 FONT = "system-ui, Helvetica, Arial, sans-serif"
@@ -46,8 +46,8 @@ def areas(name: str, fill: str, line: str | None = None, **glyph: Any) -> hv.Ele
     return layer(name, hv.Polygons([{("x", "y"): square, "holes": [[hole]]}]), fill, line, **glyph)
 
 
-def figure(name: str, layers: Sequence[hv.Element], x: str, y: str, zoom: str | None = None, **options: Any) -> Any:
-    """A pane that fills its parent. `zoom` is "both" or "width"; it takes Ctrl, so that the wheel scrolls the page."""
+def figure(name: str, layers: Sequence[hv.Element], x: str, y: str, zoom: str | None = None, **options: Any) -> Plot:
+    """A figure that fills its parent. `zoom` is "both" or "width"; it takes Ctrl, so that the wheel scrolls the page."""
     overlay = hv.Overlay(layers).opts(
         xlabel=x, ylabel=y, responsive=True, default_tools=[], show_legend=False, backend="bokeh", **options
     )
@@ -57,10 +57,28 @@ def figure(name: str, layers: Sequence[hv.Element], x: str, y: str, zoom: str | 
     plot.update(min_border_top=8, min_border_right=12, lod_threshold=None)
     for axis in plot.axis:
         axis.update(axis_label_text_font=FONT, axis_label_text_font_style="normal", axis_label_text_font_size="12px")
-        axis.update(major_label_text_font=FONT, minor_tick_line_color=None, major_tick_in=0, major_tick_out=4)
+        axis.update(
+            major_label_text_font=FONT,
+            minor_tick_line_color=None,
+            major_tick_in=0,
+            major_tick_out=4,
+            axis_label_standoff=0,
+        )
     plot.tools = []
     if zoom:
         wheel = WheelZoomTool(dimensions=zoom, modifiers="ctrl", zoom_on_axis=False)
         plot.add_tools(PanTool(dimensions=zoom), wheel)
         plot.toolbar.active_scroll = wheel
-    return pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0)
+    return plot
+
+
+def duplicate(value: Any, copies: dict[str, Model]) -> Any:
+    """Copy Bokeh models with all they refer to. A model belongs to one page, and this is far quicker than rendering."""
+    if isinstance(value, Model):
+        if value.id not in copies:
+            kind = Plot if isinstance(value, Plot) else type(value)  # a `figure` would add axes of its own
+            copies[value.id] = kind(**duplicate(value.properties_with_values(include_defaults=False), copies))
+        return copies[value.id]
+    if isinstance(value, dict):
+        return {key: duplicate(entry, copies) for key, entry in value.items()}
+    return [duplicate(entry, copies) for entry in value] if isinstance(value, list) else value

@@ -5,6 +5,8 @@ import io
 import re
 from typing import Any
 
+from bokeh.core.validation import silence
+from bokeh.core.validation.warnings import EMPTY_LAYOUT
 from panel.io.resources import CDN_DIST, DIST_DIR, get_env
 from panel.io.save import save
 
@@ -25,6 +27,7 @@ TEMPLATE = """{% extends "base.html" %}
 
 def offline_page(view: Any, title: str) -> str:
     text = io.StringIO()
+    silence(EMPTY_LAYOUT)  # a slot that this run does not use
     save(
         view.__panel__(),
         text,

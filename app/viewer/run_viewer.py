@@ -13,7 +13,7 @@ import cecm_core as cecm
 
 from .drawings import all_extras, extra
 from .feed import Feed
-from .figures import CHARTS, STAGES
+from .figures import CHARTS, chart_panes, stage_panes
 from .packing import pack
 from .screen import Screen
 
@@ -51,8 +51,9 @@ class RunViewer(pn.viewable.Viewer):
         self._screen.on_msg(self._receive)
         self._screen.param.watch(lambda *events: _copy(events, self), list(SHARED))
         self.param.watch(lambda *events: _copy(events, self._screen), list(SHARED))
-        for title, charts in {} if group else CHARTS.items():
-            self._add_slot(title, charts, pn.Row(sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}))
+        for title in () if group else CHARTS:
+            row = pn.Row(sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
+            self._add_slot(title, partial(chart_panes, title), row)
         if run is not None:
             self.show(run)
 
@@ -77,7 +78,7 @@ class RunViewer(pn.viewable.Viewer):
         with pn.io.hold():
             if run.mesh.dim != self._dim:
                 self._dim = run.mesh.dim
-                self._screen.stage.objects = STAGES[self._dim]()
+                self._screen.stage.objects = stage_panes(self._dim)
             self._screen.param.update(changes)
 
     def cue(

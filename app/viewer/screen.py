@@ -34,7 +34,7 @@ class Screen(JSComponent):
     cue = param.Dict({}, doc="The latest order to the player.")
     step = param.Integer(0)
     selected = param.Integer(None, allow_None=True)
-    dark = param.Boolean(False, allow_None=True)
+    dark = param.Boolean(None, allow_None=True)
     tab = param.String("Rule")
     titles = param.List([], doc="The title of each of the `slots`.")
     draggable = param.Boolean(False)

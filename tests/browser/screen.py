@@ -1,6 +1,9 @@
 """Drives one run viewer on a page as a user would, and reads what its Bokeh layers and vtk.js actors hold."""
 
+import io
+
 import numpy as np
+from PIL import Image
 
 READ_LAYER = """(root, [figure, layer]) => {
   const plots = [...root.viewer.stage.plots, ...[...root.viewer.tabs.pages.values()].flatMap((page) => Object.values(page.plots))]
@@ -93,14 +96,23 @@ class Screen:
         script = "({viewer}, id) => viewer.stage.screen.locate(viewer.moment.marks.find((mark) => mark.id === id))"
         return self.root.evaluate(script, int(point_id))
 
+    def project(self, position):
+        """Where a position is in the window; in 1D, halfway up the heaviest stem."""
+        script = "({viewer}, position) => viewer.stage.screen.locate({position, weight: viewer.run.heaviest / 2})"
+        return self.root.evaluate(script, [float(value) for value in position])
+
+    def pixels(self, places):
+        """The colours (r, g, b) that the window shows at these places."""
+        image = Image.open(io.BytesIO(self.page.screenshot())).convert("RGB")
+        return [image.getpixel((round(x), round(y))) for x, y in places]
+
     def click_point(self, point_id):
         self.page.mouse.click(*self.locate(point_id))
 
     def drag_point(self, point_id, position):
         self.page.mouse.move(*self.locate(point_id))
-        script = "({viewer}, position) => viewer.stage.screen.locate({position, weight: viewer.run.heaviest / 2})"
         self.page.mouse.down()
-        self.page.mouse.move(*self.root.evaluate(script, [float(value) for value in position]), steps=4)
+        self.page.mouse.move(*self.project(position), steps=4)
         self.page.mouse.up()
 
     def click_chart(self, figure, x, y):

@@ -78,8 +78,9 @@ export class Captions {
     const {run, field, selected, stage} = this.viewer
     const picking = entry.kind === "pick"
     return [
-      ["dot", "point", run.dim === 1 ? "point (height, width: weight)" : "point (size: weight)"],
-      !picking && ["halo", "leaving", "next to go"],
+      ["dot", "point", "point, by weight"],
+      !picking && !ghost && ["halo", "leaving", "next to go"],
+      ghost && marks.some((mark) => mark.leaving) && ["halo", "leaving", "meant to go"],
       picking && marks.some((mark) => mark.leaving) && ["halo", "leaving", "dropped next"],
       run.known && ["ring", "known", run.known.name],
       ghost && ["dashes", "leaving", "rejected path"],
@@ -97,7 +98,7 @@ export class Captions {
     this.viewer.find(".legend").replaceChildren(...items.map(([shape, colour, words]) => {
       const swatch = element("i", {className: shape})
       swatch.style.color = `var(--${colour})`
-      return element("span", {}, swatch, words)
+      return element("span", {className: shape === "ramp" ? "scale" : ""}, swatch, words)
     }))
   }
 }

@@ -63,7 +63,7 @@ function effort(name, noun) {
       colour: run.steps.map((step) => palette[step.trials > 1 ? "leaving" : "point"]),
     })
     plot.scatter("cursor", [points[player.step]])
-    frameAround(plot, [...points, [-0.4, 0], [points.length - 0.6, 2]])
+    frameAround(plot, [...points, [-0.4, 0], [points.length - 0.6, 4]])
     return stepSpots(viewer, points, (step) => counted(points[step][1], noun))
   }
 }

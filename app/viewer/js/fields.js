@@ -1,6 +1,6 @@
 import {channels, clamp} from "./common.js"
 
-export const LEVELS = 32767 // the peak of a field's values, as in drawings.py
+export const LEVELS = 2047 // the peak of a field's values, as in drawings.py
 const BANDS = 7 // on each side of zero
 
 /** The colour [r, g, b] of a value between -1 and 1. */

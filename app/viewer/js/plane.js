@@ -3,14 +3,14 @@ import {contourPixels} from "./fields.js"
 import {diameter, drawMarks} from "./marks.js"
 import {departed} from "./moment.js"
 
-const FIELD_PIXELS = 800
+const MARGIN = 1.13 // the view is this much larger than the domain
 
 /** The 2D stage: the domain with its holes, a field on it, and the points with their trails. */
 export class PlaneStage {
   constructor(viewer, {plane}) {
     Object.assign(this, {viewer, plane, plots: [plane], magnified: false})
     this.showRun = whenChanged(() => this.drawDomain())
-    this.showField = whenChanged(() => this.drawField())
+    this.showField = whenChanged((_field, _palette, side) => this.drawField(side))
     this.showCandidates = whenChanged((points) => plane.scatter("candidates", this.fromUnit(points ?? [])))
     this.showGone = whenChanged((_steps, step) => plane.scatter("gone", departed(viewer.run, step)))
     for (const name of ["inner_width", "inner_height"]) viewer.follow(plane.figure.properties[name], () => this.resize())
@@ -19,12 +19,19 @@ export class PlaneStage {
 
   legend(entry) {
     const deformed = this.viewer.field?.outline && ["dashes", "ink", "deformed"]
-    return [entry.kind === "pick" ? ["speck", "faint", "mesh points"] : ["cross", "faint", "removed"], deformed]
+    const candidates = entry.kind === "pick" && this.viewer.extras.get("candidates") && ["speck", "faint", "mesh points"]
+    return [candidates, entry.kind !== "pick" && ["cross", "faint", "removed"], deformed]
   }
 
   get pixels() {
     const {inner_width: width, inner_height: height} = this.plane.figure.properties
     return [width, height].map((side) => (side.is_unset ? 0 : side.get_value()) || 400)
+  }
+
+  /** The length per pixel at which the whole domain shows. */
+  get fittingScale() {
+    const {lower, upper} = this.viewer.run
+    return Math.max(...this.pixels.map((pixels, axis) => (MARGIN * (upper[axis] - lower[axis])) / pixels))
   }
 
   get fullSize() {
@@ -40,12 +47,10 @@ export class PlaneStage {
   }
 
   zoom(factor) {
-    const {lower, upper, centre} = this.viewer.run
     const ranges = [this.plane.range("x"), this.plane.range("y")]
-    const fitting = this.pixels.map((pixels, axis) => (1.16 * (upper[axis] - lower[axis])) / pixels)
     this.magnified = Boolean(factor)
     if (factor) this.look(ranges.map(([start, end]) => (start + end) / 2), (factor * (ranges[0][1] - ranges[0][0])) / this.widthShown)
-    else this.look(centre, Math.max(...fitting))
+    else this.look(this.viewer.run.centre, this.fittingScale)
   }
 
   resize() {
@@ -68,7 +73,7 @@ export class PlaneStage {
     const {viewer, plane} = this
     const {run} = viewer
     this.showRun(run)
-    this.showField(viewer.field, viewer.palette)
+    this.showField(viewer.field, viewer.palette, Math.floor((devicePixelRatio * run.size) / this.fittingScale))
     this.showCandidates(moment.entry.kind === "pick" ? viewer.extras.get("candidates") : null)
     this.showGone(run.steps, moment.entry.step)
     plane.lines("trails", moment.ghost ? [] : moment.trails)
@@ -81,7 +86,8 @@ export class PlaneStage {
   }
 
   drawDomain() {
-    const {loops, centre, size} = this.viewer.run
+    const {loops, centre, size, lower, upper} = this.viewer.run
+    this.viewer.find(".flat").style.setProperty("--aspect", clamp((upper[0] - lower[0]) / (upper[1] - lower[1]), 0.6, 3))
     const rings = loops.map(pairs)
     const column = (axis) => [[rings.map((ring) => ring.map((point) => point[axis]))]]
     this.plane.fill("domain", {xs: column(0), ys: column(1)})
@@ -90,13 +96,14 @@ export class PlaneStage {
     this.zoom(0)
   }
 
-  drawField() {
+  /** With as many pixels to a side as the screen has there, contour lines stay one pixel wide. */
+  drawField(side) {
     const {run, field, palette, extras} = this.viewer
     this.plane.lines("deformed", pairs(this.fromUnit(field?.outline ?? [])))
     if (!field) return this.plane.fill("field")
-    const pixels = contourPixels(extras.get("fields"), field.values, palette, FIELD_PIXELS)
+    const pixels = contourPixels(extras.get("fields"), field.values, palette, side)
     const {Uint32NDArray} = Bokeh.require("core/util/ndarray")
-    const image = new Uint32NDArray(pixels.buffer, [FIELD_PIXELS, FIELD_PIXELS])
+    const image = new Uint32NDArray(pixels.buffer, [side, side])
     this.plane.fill("field", {image: [image], x: [run.fromUnit(-0.5, 0)], y: [run.fromUnit(-0.5, 1)], dw: [run.size], dh: [run.size]})
   }
 }

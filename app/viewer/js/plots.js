@@ -49,7 +49,7 @@ export class Plot {
     const usable = values.filter((value) => Number.isFinite(value) && (!log || value > 0))
     if (!usable.length) return
     const [low, high] = [smallest(usable), largest(usable)]
-    const margin = log ? Math.max(3, (high / low) ** 0.06) : 0.05 * (high - low || 20)
+    const margin = log ? Math.max(12, (high / low) ** 0.06) : 0.05 * (high - low || 20)
     if (log) this.setRange(axis, low / margin, high * margin)
     else this.setRange(axis, low - margin, high + margin)
   }

@@ -48,7 +48,7 @@ export class SolidStage {
     this.camera.onModified(() => this.drawOverlay())
     const flat = {lighting: false}
     this.shapes = {
-      boundary: new Shape(renderer, {ambient: 0.9, diffuse: 0.12}),
+      boundary: new Shape(renderer, {ambient: 0.95, diffuse: 0.08}),
       edges: new Shape(renderer, flat),
       field: new Shape(renderer, {ambient: 0.55, diffuse: 0.5, opacity: 0.55}),
       trails: new Shape(renderer, flat),

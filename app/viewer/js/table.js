@@ -29,7 +29,7 @@ export class RuleTable {
     const {viewer, step} = this
     const {run, selected, player} = viewer
     const leaving = new Set(run.steps[player.step + 1]?.removed)
-    const deviation = step.deviation === null ? "" : `, deviation from ${run.known.name} ${scientific(step.deviation)}`
+    const deviation = step.deviation === null ? "" : `, deviation ${scientific(step.deviation)} from ${run.known.name}`
     viewer.find(".rule .caption").textContent =
       `Step ${player.step}: ${counted(step.ids.length, "point")}, error ${scientific(step.error)}${deviation}.`
     const titles = ["id", ...AXES.slice(0, run.dim), "weight", ...(run.known ? [`distance to ${run.known.name}`] : [])]

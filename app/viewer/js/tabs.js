@@ -6,9 +6,8 @@ import {Thumbnails} from "./thumbnails.js"
 
 const TAB_CAPTIONS = {
   Convergence: (viewer) => viewer.player.depth === "picks"
-    ? "The residual after each DECM pick, and the work that each later step took. Click to go there."
-    : `The residual in the elimination from step ${eliminationShown(viewer)}, with rejected attempts dashed, and the work that ` +
-      "each step took; orange steps needed more than one trial. Click to go there.",
+    ? "The residual after each DECM pick, and each later step's work. Click to go there."
+    : `Newton's residual from step ${eliminationShown(viewer)}, and each step's work; orange marks rejections. Click to go there.`,
   Weights: () => "Each point's weight along the run, and each rule's error; pink rules have negative weights. Click to pick a point or a rule.",
   Jacobian: ({run, player, extras}) => {
     const spectra = extras.get("spectra")

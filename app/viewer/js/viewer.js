@@ -137,6 +137,7 @@ export class Viewer {
     if (dim === 3 && this.stage instanceof SolidStage) return
     this.stage?.close?.()
     this.find(".flat").hidden = dim === 3
+    this.root.dataset.dim = dim
     this.find(".solid").hidden = dim < 3
     if (dim === 3) this.stage = new SolidStage(this)
     else if (dim === 2) this.stage = plots.plane ? new PlaneStage(this, plots) : null
