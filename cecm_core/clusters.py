@@ -27,6 +27,11 @@ class Cluster:
         """For `search`."""
         return self._client.get_executor(pure=False)
 
+    @property
+    def workers(self) -> int:
+        """How many tasks the cluster runs at once."""
+        return max(1, sum(self._client.nthreads().values()))
+
     def samples(self, paths: Any, name: str | None = None) -> Any:
         """The column blocks in `paths` (files or folders for `read_samples`, or arrays) as one Dask array.
 

@@ -97,7 +97,7 @@ def test_a_rule_of_the_same_error(client, case):
 def test_the_search_runs_its_restarts_there(client):
     problem = cecm.Problem.polynomials(cecm.domain("triangle"), 4)
     with cecm.cluster(client.scheduler.address) as cluster, distributed.get_task_stream(client) as tasks:
-        run = cecm.search(problem, 4, executor=cluster.executor)
+        run = cecm.search(problem, 4, executor=cluster.executor, workers=cluster.workers)
     assert tasks.data
     assert len(run.rule.weights) == 6
     assert run.rule.integrate(lambda x: x[:, 0] ** 4) == pytest.approx(1 / 30)
