@@ -63,8 +63,8 @@ def _unpack_method(store: Store) -> Method:
 
 
 def _pack_mesh(mesh: Mesh) -> dict[str, Any]:
-    if mesh._breaks:
-        return dict(ragged("mesh/breaks", mesh._breaks, float))
+    if mesh.breaks:
+        return dict(ragged("mesh/breaks", mesh.breaks, float))
     cells = {f"mesh/cells/{name}": rows.astype(np.int64) for name, rows in mesh.cells.items()}
     numbering = {"mesh/cell_order": mesh.cell_order, "mesh/cell_ids": mesh.cell_ids}
     return {"mesh/nodes": mesh.nodes, "mesh/types": list(mesh.cells), **cells, **numbering}

@@ -3,12 +3,15 @@
 It splits at medians, so its depth does not depend on how strongly the mesh is graded.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Array
 
 _FAN_OUT = 8
 _TOP = 64
+_BATCH = 2**15
 
 
 class BoxTree:
@@ -26,14 +29,20 @@ class BoxTree:
             walls = children.min(axis=1)
         self._top = np.ascontiguousarray(walls.T[:, None])
 
-    def candidates(self, points: Array) -> tuple[Array, Array]:
-        """Every pair (point index, box index) where the box holds the point, sorted by point."""
+    def candidates(self, points: Array) -> Iterator[tuple[Array, Array]]:
+        """Every pair (point index, box index) where the box holds the point, in batches of bounded size."""
         keys = np.concatenate([points.T, -points.T])[:, :, None]
-        which, boxes = (self._top <= keys).all(axis=0).nonzero()
-        for level in self._levels:
-            pairs, children = (level.take(boxes, axis=1) <= keys.take(which, axis=1)).all(axis=0).nonzero()
-            which, boxes = which[pairs], boxes[pairs] * _FAN_OUT + children
-        return which, self._order[boxes]
+        waiting = [(0, *(self._top <= keys).all(axis=0).nonzero())]
+        while waiting:
+            depth, which, boxes = waiting.pop()
+            if len(which) > _BATCH:
+                waiting += [(depth, which[_BATCH:], boxes[_BATCH:]), (depth, which[:_BATCH], boxes[:_BATCH])]
+            elif depth == len(self._levels):
+                yield which, self._order[boxes]
+            else:
+                inside = self._levels[depth].take(boxes, axis=1) <= keys.take(which, axis=1)
+                pairs, children = inside.all(axis=0).nonzero()
+                waiting.append((depth + 1, which[pairs], boxes[pairs] * _FAN_OUT + children))
 
 
 def _median_order(centres: Array) -> Array:

@@ -1,6 +1,6 @@
 """Which cell holds a point, and where in it: the last cell first, then a spatial index."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -72,16 +72,16 @@ class CellLocator:
         lost = (cells < 0).nonzero()[0]
         for start in range(0, len(lost), _CHUNK):
             chunk = lost[start : start + _CHUNK]
-            which, holders, coordinates, _ = self.holders(points[chunk])
-            cells[chunk[which]], reference[chunk[which]] = holders, coordinates
+            for which, tried, coordinates, excess in self.trials(points[chunk]):
+                held = (excess <= 0).nonzero()[0]
+                found = chunk[which[held]]
+                cells[found], reference[found] = tried[held], coordinates[held]
         return Location(cells, reference)
 
-    def holders(self, points: Array) -> tuple[Array, Array, Array, Array]:
-        """Every cell that holds one of the points: (point index, cell, reference coordinates, excess)."""
-        which, cells = self._tree.candidates(points)
-        reference, excess = self.invert(points[which], cells)
-        held = (excess <= 0).nonzero()[0]
-        return which[held], cells[held], reference[held], excess[held]
+    def trials(self, points: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """Batches of (point index, cell, reference coordinates, excess), for each cell whose box holds a point."""
+        for which, cells in self._tree.candidates(points):
+            yield which, cells, *self.invert(points[which], cells)
 
     def magnification(self) -> Array:
         """(cells,): the change in reference coordinates for each unit of relative change in x."""

@@ -15,7 +15,7 @@ from .intake import make_blocks, numbers, place
 from .locate import CellLocator, GridLocator, Location
 from .quadrature import GaussPoints, ReferenceRule, gauss_rule
 from .shapes import lattice
-from .topology import Facets, check_jacobians, unshared_facets
+from .topology import Facets, check_jacobians, check_overlap, unshared_facets
 
 
 class Mesh:
@@ -41,10 +41,10 @@ class Mesh:
         self._adopt(blocks, None if cell_ids is None else frozen(np.asarray(cell_ids)[kept], np.int64), None)
         for block in blocks:
             check_jacobians(block, self.name_cell)
-        self._unshared: list[Facets] | None = unshared_facets(blocks, self.name_cell)
+        check_overlap(self._facets, self.cell_locator, self.name_cell)
 
     def _adopt(self, blocks: list[Block], cell_ids: Array | None, breaks: list[Array] | None) -> None:
-        self.blocks, self._breaks, self._unshared = blocks, breaks, None
+        self.blocks, self.breaks = blocks, breaks
         self.nodes = blocks[0].nodes
         self.dim: int = self.nodes.shape[1]
         self.cells = {block.element.name: block.connectivity for block in blocks}
@@ -75,17 +75,17 @@ class Mesh:
     @cached_property
     def measure(self) -> float:
         """Length, area or volume."""
-        if self._breaks:
+        if self.breaks:
             return float(np.prod(self.bounds[1] - self.bounds[0]))
         return sum(block.measure() for block in self.blocks)
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
         """The lower and upper corner of the bounding box."""
-        if self._breaks:
+        if self.breaks:
             return frozen(self.nodes[0]), frozen(self.nodes[-1])
-        points = [self.nodes[block.connectivity[rows]] for block, _, rows in self._facets()]
-        for block, _, rows in self._facets():
+        points = [self.nodes[block.connectivity[rows]] for block, _, rows in self._facets]
+        for block, _, rows in self._facets:
             if block.element.between:  # a curved edge passes beyond its nodes
                 points.append(block.map(lattice(block.element.shape, 16 if self.dim < 3 else 4)[0], rows)[0])
         lower = np.min([group.min(axis=(0, 1)) for group in points], axis=0)
@@ -111,7 +111,7 @@ class Mesh:
 
     def gauss_order(self, degree: int, tensor: bool = False) -> int:
         """The smallest `order` that is exact on this mesh for polynomials of this total (or per-axis) degree."""
-        if self._breaks:
+        if self.breaks:
             return degree // 2 + 1
         return max(block.gauss_order(degree, tensor) for block in self.blocks)
 
@@ -162,10 +162,9 @@ class Mesh:
         label = f"cell {cell} (counting from 0)" if self.cell_ids is None else f"element {self.cell_ids[cell]}"
         return f"{label} near {place(centre)}"
 
+    @cached_property
     def _facets(self) -> list[Facets]:
-        if self._unshared is None:
-            self._unshared = unshared_facets(self.blocks, self.name_cell)
-        return self._unshared
+        return unshared_facets(self.blocks, self.name_cell)
 
     @cached_property
     def cell_locator(self) -> CellLocator:
@@ -173,8 +172,8 @@ class Mesh:
 
     @cached_property
     def _locator(self) -> GridLocator | CellLocator:
-        return GridLocator(self._breaks) if self._breaks else self.cell_locator
+        return GridLocator(self.breaks) if self.breaks else self.cell_locator
 
     @cached_property
     def _boundary(self) -> tuple[Array, Array, Array]:
-        return simplices.boundary(self._facets(), self.contains)
+        return simplices.boundary(self._facets, self.contains)

@@ -8,9 +8,11 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from .block import ROUNDING, Block
+from .locate import CellLocator
 from .shapes import lattice
 
 CellNamer = Callable[[int], str]
+_PROBED_CELLS, _PROBE_TRIALS = 2_000, 300_000
 
 
 class Facets(NamedTuple):
@@ -76,6 +78,27 @@ def unshared_facets(blocks: Sequence[Block], name: CellNamer) -> list[Facets]:
     alone[order] = ~(np.append(shared, False) | np.append(False, shared))
     masks = np.split(alone, np.cumsum([len(side.rows) for side in sides])[:-1])
     return [side._replace(rows=side.rows[mask]) for side, mask in zip(sides, masks, strict=True) if mask.any()]
+
+
+def check_overlap(unshared: Sequence[Facets], locator: CellLocator, name: CellNamer) -> None:
+    """Refuse pieces that share no nodes and lie over each other: a cell at the rim of one is then inside the other."""
+    owners, centres = [], []
+    stride = 1 + sum(len(facets.rows) for facets in unshared) // _PROBED_CELLS
+    for block, _, rows in unshared:
+        owners.append(block.numbers[rows[::stride]])
+        # A little off centre, to miss the edges of a piece that is shifted by half a cell.
+        inner = block.element.shape.centre + np.array([0.031, 0.017, 0.023])[: block.element.shape.dim]
+        centres.append(block.map(inner[None], rows[::stride])[0][:, 0])
+    owner, trials = np.concatenate(owners), 0
+    for which, cells, _, excess in locator.trials(np.vstack(centres)):
+        if len(bad := np.flatnonzero((excess < -1e-6) & (cells != owner[which]))):
+            raise InputError(
+                f"Pieces of the mesh overlap: {name(owner[which[bad[0]]])} lies inside {name(cells[bad[0]])}. "
+                "Keep one of the parts or instances, or move them apart.",
+                "cells",
+            )
+        if (trials := trials + len(which)) > _PROBE_TRIALS:
+            return
 
 
 def _describe(corners: Array, side: int, width: int) -> tuple[Array, Array, Array]:
