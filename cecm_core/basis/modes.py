@@ -55,7 +55,7 @@ def analytic_modes(family: Family, gauss: GaussPoints, svd_tol: float) -> Genera
     if (span := family.stable_span()) is not None:
         return (yield from _modes_in_span(family, span, gauss, svd_tol))
     source = generated_source(len(gauss.weights), family.size, partial(_entries, family, gauss.points))
-    svd = yield from decompose(source, gauss.weights)
+    svd = yield from decompose(source, gauss.weights, svd_tol)
     singular, right = svd.singular_values, svd.right
     rank, count = _ranks(singular, svd_tol)
     if 0 < 2 * len(singular) < family.size:
@@ -68,7 +68,7 @@ def analytic_modes(family: Family, gauss: GaussPoints, svd_tol: float) -> Genera
 
 def fitted_modes(source: Source, fit: ElementFit, weights: Array, svd_tol: float) -> Generator[Progress, None, Modes]:
     """Section 2.3.2: the modes at the Gauss points, fitted in between."""
-    svd = yield from decompose(source, weights)
+    svd = yield from decompose(source, weights, svd_tol)
     rank, count = _ranks(svd.singular_values, svd_tol)
     frame = Fitted(fit, np.ascontiguousarray(svd.left(count)))
     amplitudes = (svd.right * svd.singular_values)[:, :count].T

@@ -9,7 +9,7 @@ from ..arrays import Array
 from ..mesh import Mesh
 
 REACH = 0.9  # the share of its distance to a wall that a point may cover in one step
-CUSHION = 2.25  # a point slows down within spacing / CUSHION of a wall
+CUSHION = 2.0  # a point slows down within this many spacings of a wall
 MOST_PLANES = 24
 
 
@@ -35,48 +35,47 @@ class Region(ABC):
         """(m, d) -> (m,)."""
 
     @abstractmethod
-    def mobility(self, points: Array) -> Array:
+    def walls(self, points: Array) -> tuple[Array, Array]:
+        """Distances (m, k) to the nearest walls, and their inward normals, (k, d) or (m, k, d)."""
+
+    def mobility(self, distances: Array, normals: Array) -> Array:
         """Moves of a natural size, about the spacing but shorter towards a near wall.
 
         (m, d, d) with a move in each row, or (m, d) where the moves follow the axes.
         """
-
-    @abstractmethod
-    def advance(self, points: Array, moves: Array) -> Array:
-        """The moved points; a move that would leave the domain is cut short."""
-
-
-class Box(Region):
-    def __init__(self, mesh: Mesh) -> None:
-        super().__init__(mesh, np.diag(mesh.bounds[1] - mesh.bounds[0]) / 2)
-        self.low, self.high = self.lower + self.margin * self.half, self.upper - self.margin * self.half
-
-    def contains(self, points: Array) -> Array:
-        return ((self.lower <= points) & (points <= self.upper)).all(axis=1)
-
-    def mobility(self, points: Array) -> Array:
-        spacing = self.spacing(len(points))
-        room = np.minimum(points - self.lower, self.upper - points)
-        return np.minimum(spacing * self.half, np.sqrt((CUSHION * spacing * self.half) * np.abs(room)))
-
-    def advance(self, points: Array, moves: Array) -> Array:
-        return points + np.minimum(np.maximum(moves, REACH * (self.low - points)), REACH * (self.high - points))
-
-
-class _Walled(Region):
-    @abstractmethod
-    def walls(self, points: Array) -> tuple[Array, Array]:
-        """Distances (m, k) to the nearest walls, and their inward normals (m, k, d) or (k, d)."""
-
-    def mobility(self, points: Array) -> Array:
-        spacing = self.spacing(len(points))
-        distances, normals = self.walls(points)
-        stiffness = np.maximum(spacing / CUSHION / np.maximum(distances, 1e-12) - 1, 0)
+        spacing = self.spacing(len(distances))
+        stiffness = np.maximum(CUSHION * spacing / np.maximum(distances, 1e-12) - 1, 0)
         metric = np.eye(self.dim) + (normals * stiffness[..., None]).transpose(0, 2, 1) @ normals
         return np.linalg.inv(np.linalg.cholesky(metric)) @ (spacing * self.from_unit)
 
+    @abstractmethod
+    def advance(self, points: Array, moves: Array) -> Array:
+        """The moved points. One that would leave the domain slides along the wall instead."""
 
-class Polytope(_Walled):
+    def _slide(self, points: Array, moves: Array) -> Array:
+        distances, normals = self.walls(points)
+        room, moves = REACH * np.maximum(distances - self.margin, 0), moves @ self.to_unit
+        for _ in range(3):
+            excess = -along(normals, moves) - room
+            worst = excess.max(axis=1, keepdims=True)
+            if worst.max() <= 0:
+                return moves @ self.from_unit
+            moves = moves + combine(normals, np.where(excess >= worst, np.maximum(worst, 0), 0))
+        approach = np.maximum(-along(normals, moves), 1e-300)
+        return (moves * (np.minimum(room, approach) / approach).min(axis=1, keepdims=True)) @ self.from_unit
+
+
+def along(normals: Array, vectors: Array) -> Array:
+    """The components (m, k) of each point's vector along its walls' normals."""
+    return vectors @ normals.T if normals.ndim == 2 else (normals @ vectors[..., None])[..., 0]
+
+
+def combine(normals: Array, amounts: Array) -> Array:
+    """The sums (m, d) of each point's normals times `amounts` (m, k)."""
+    return amounts @ normals if normals.ndim == 2 else (amounts[:, None] @ normals)[:, 0]
+
+
+class Polytope(Region):
     """A convex domain with few faces, given as rows (outward normal, offset) in unit coordinates."""
 
     def __init__(self, mesh: Mesh, from_unit: Array, planes: Array) -> None:
@@ -91,12 +90,29 @@ class Polytope(_Walled):
         return (self.walls(points)[0] >= 0).all(axis=1)
 
     def advance(self, points: Array, moves: Array) -> Array:
-        room = REACH * np.maximum(self.walls(points)[0] - self.margin, 0)
-        approach = np.maximum(-(moves @ self.slopes), 1e-300)
-        return points + moves * (np.minimum(room, approach) / approach).min(axis=1, keepdims=True)
+        return points + self._slide(points, moves)
 
 
-class Meshed(_Walled):
+class Box(Polytope):
+    """Here the axes are independent, which is cheaper."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        planes = np.column_stack([np.vstack([-np.eye(mesh.dim), np.eye(mesh.dim)]), -np.ones(2 * mesh.dim)])
+        super().__init__(mesh, np.diag(mesh.bounds[1] - mesh.bounds[0]) / 2, planes)
+        self.low, self.high = self.lower + self.margin * self.half, self.upper - self.margin * self.half
+
+    def contains(self, points: Array) -> Array:
+        return ((self.lower <= points) & (points <= self.upper)).all(axis=1)
+
+    def mobility(self, distances: Array, normals: Array) -> Array:
+        spacing, room = self.spacing(len(distances)), np.minimum(distances[:, : self.dim], distances[:, self.dim :])
+        return np.sqrt(np.minimum(np.abs(room) * (spacing / CUSHION), spacing**2)) * self.half
+
+    def advance(self, points: Array, moves: Array) -> Array:
+        return points + np.minimum(np.maximum(moves, REACH * (self.low - points)), REACH * (self.high - points))
+
+
+class Meshed(Region):
     """Any mesh: the boundary facets give the walls, and point location decides what is inside."""
 
     def __init__(self, mesh: Mesh, from_unit: Array) -> None:
@@ -111,7 +127,7 @@ class Meshed(_Walled):
 
     def walls(self, points: Array) -> tuple[Array, Array]:
         unit = self.unit(points)
-        to_centre, near = self.tree.query(unit, k=min(len(self.centres), 2 * self.dim))
+        to_centre, near = self.tree.query(unit, k=list(range(1, self.dim + 1)))
         to_plane = np.abs(((unit[:, None] - self.centres[near]) * self.normals[near]).sum(axis=2))
         return np.maximum(to_plane, to_centre - self.radii[near]), self.normals[near]
 
@@ -125,8 +141,8 @@ class Meshed(_Walled):
         moved = points + moves
         outside = np.flatnonzero(~self.contains(moved))
         if len(outside):
-            shares = np.array([0.5, 0.25, 0.1, 0.02, 0])
-            tries = points[outside, None] + moves[outside, None] * shares[:, None]
+            shares = np.array([1, 0.5, 0.2, 0.05, 0])
+            tries = points[outside, None] + self._slide(points[outside], moves[outside])[:, None] * shares[:, None]
             inside = self.mesh.contains(tries.reshape(-1, self.dim)).reshape(len(outside), -1) | (shares == 0)
             moved[outside] = tries[np.arange(len(outside)), inside.argmax(axis=1)]
         return moved

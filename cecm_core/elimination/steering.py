@@ -10,7 +10,7 @@ from .levenberg import Patience, polish, settle
 from .system import Elimination, State, System
 
 STAGES = 8
-PATIENCE = Patience(8, 0.95)
+PATIENCE = Patience(8, 0.95, 100)
 
 
 def drag(system: System, state: State, point_id: int, position: Array, newton_tol: float) -> Iterator[Event]:
@@ -28,7 +28,7 @@ def drag(system: System, state: State, point_id: int, position: Array, newton_to
         points[place] = waypoint
         state = system.at(points, state.weights, state.ids)
         yield log.iterate(state, moved=False)
-        state = yield from settle(system, log, state, tolerance, PATIENCE, place)
+        state = yield from settle(system, log, state, tolerance, PATIENCE, pinned=place)
     if state.gap <= tolerance:
         yield log.step(polish(system, state, place))
     else:

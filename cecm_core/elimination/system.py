@@ -31,6 +31,10 @@ class State:
         """s_i = w_i |u(x_i)|, by which Algorithm 3 orders the points."""
         return self.weights * np.sqrt(np.einsum("ij,ij->i", self.jet[:, 0], self.jet[:, 0]))
 
+    def shares(self) -> Array:
+        """w_i |u(x_i)|^2. In a good rule these are about equal, near a wall too."""
+        return self.weights * np.einsum("ij,ij->i", self.jet[:, 0], self.jet[:, 0])
+
     def place_of(self, point_id: int) -> int:
         return int(np.flatnonzero(self.ids == point_id)[0])
 
@@ -89,6 +93,10 @@ class Elimination:
 
     def also_remove(self, targets: Array) -> None:
         self.targets += tuple(targets.tolist())
+
+    def note_survivors(self, state: State) -> None:
+        """Every point that `state` lacks becomes a target of this attempt."""
+        self.targets = tuple(sorted(set(self.start.ids.tolist()).difference(state.ids.tolist())))
 
     def iterate(self, state: State, *, moved: bool = True, held: Array | None = None) -> Iterate:
         """The event for `state`; one that was not `moved` by a Newton step does not count towards k."""
