@@ -1,7 +1,8 @@
 """Write the sample inputs in this folder: `python assets/samples/make_samples.py [FOLDER]`.
 
 The mesh is a square plate with a hole. The samples are Kirsch's stresses around a hole in a plate under tension,
-for six directions of the load, at the mesh's Gauss points. They stand in for a finite element solver's output.
+for three directions of the load, and their first moments, at the mesh's Gauss points. They stand in for a finite
+element solver's output.
 """
 
 import sys
@@ -26,7 +27,8 @@ def stresses(points: np.ndarray, direction: float) -> np.ndarray:
 
 
 def stress_matrix(points: np.ndarray) -> np.ndarray:
-    return np.hstack([stresses(points, direction) for direction in np.arange(6) * np.pi / 6])
+    loads = np.hstack([stresses(points, direction) for direction in (0, np.pi / 4, np.pi / 2)])
+    return np.hstack([loads, points[:, :1] * loads, points[:, 1:] * loads])
 
 
 def main(folder: Path) -> None:

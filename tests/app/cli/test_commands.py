@@ -64,8 +64,8 @@ def test_every_option_of_every_example_has_a_flag_and_is_listed(cecm_command):
         ("solve --domain 0:1 --formula x + 1", "Put quotes"),
         ("solve --domain interval --formula 'log(x)'", "log(x)"),
         ("solve --domain plate.msh --samples stress.npy --gauss 3", "--samples does not use --gauss"),
-        ("solve --domain square --samples stress.npy", "(1152, 18)"),
-        ("solve --domain plate.msh --samples stress.npy residuals.npy", "(128, 18)"),
+        ("solve --domain square --samples stress.npy", "(1152, 27)"),
+        ("solve --domain plate.msh --samples stress.npy residuals.npy", "(128, 27)"),
         ("solve --domain plate.msh --samples stress.npy:A", "no named arrays"),
         ("solve --domain plate.msh --samples stress.npy --out rom/", "weight whole elements"),
         ("select missing.npy", "no file missing.npy"),
@@ -104,7 +104,7 @@ def test_outputs_are_checked_before_the_solve(cecm_command, monkeypatch, outputs
 
 def test_select_keeps_the_column_sums(cecm_command):
     residuals, rule = np.load("residuals.npy"), cecm_command("select residuals.npy --json --out rows.csv").json
-    assert len(rule["indices"]) < 12
+    assert len(rule["indices"]) <= 28
     np.testing.assert_allclose(rule["weights"] @ residuals[rule["indices"]], residuals.sum(axis=0), atol=1e-9)
     expected = np.c_[rule["indices"], rule["weights"]]
     np.testing.assert_array_equal(np.loadtxt("rows.csv", delimiter=",", skiprows=1), expected)
