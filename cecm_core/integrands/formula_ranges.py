@@ -97,9 +97,9 @@ def _number(given: object) -> float:
         if not given.strip():
             raise InputError(f"a number is missing. {_FORMS}")
         return float(parse(given.strip(), 0).values(np.empty((0, 0)), {}))
-    if isinstance(given, bool) or not isinstance(given, Real) or not abs(given) < 1e308:
-        raise InputError(f"{given!r} is not a finite number. {_FORMS}")
-    return float(given)
+    if isinstance(given, Real) and not isinstance(given, bool) and math.isfinite(given):
+        return float(given)
+    raise InputError(f"{given!r} is not a finite number. {_FORMS}")
 
 
 def _shortest(number: float) -> str:

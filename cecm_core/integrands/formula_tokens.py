@@ -120,7 +120,7 @@ class Source:
             first, second = (" ".join(_ALIASES.get(name, name) for name in reading) for reading in readings)
             raise self.error(start, f'{word} could be "{first}" or "{second}". Write the one that you mean.')
         for name in readings[0]:
-            kind, value = self._meaning(name) or ("", None)
+            kind, value = self._meaning(name) or ("", 0)
             if kind == "axis" and value >= self.dim:
                 known = f"the domain is {self.dim}D, with only {' and '.join(AXES[: self.dim])}"
                 raise self.error(start, f"there is no {name}: {known if self.dim else 'a number is needed here'}.")
