@@ -165,6 +165,8 @@ def solve(options):
         command = [sys.executable, "-m", "cecm_app", *arguments]
         with subprocess.Popen(command, stdout=subprocess.PIPE) as process, peak_memory(process.pid) as peak:
             (output, _), seconds = timed(process.communicate)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, command)
         result, run = json.loads(output), cecm.load(saved)
         print("| Command | Gauss points | Functions | Points | Error | Seconds | Target | Peak GB | Saved MB |")
         print("|---|---|---|---|---|---|---|---|---|")
