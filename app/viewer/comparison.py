@@ -16,12 +16,10 @@ class Comparison(pn.viewable.Viewer):
 
     dark = param.Boolean(False, allow_refs=True)
 
-    def __init__(self, first: cecm.Run, second: cecm.Run, standalone: bool, **params: Any) -> None:
+    def __init__(self, first: cecm.Run, second: cecm.Run, **params: Any) -> None:
         super().__init__(**params)
         group = uuid4().hex
-        self.viewers = [
-            RunViewer(run, standalone=standalone, group=group, dark=self.param.dark) for run in (first, second)
-        ]
+        self.viewers = [RunViewer(run, group=group, dark=self.param.dark) for run in (first, second)]
         halves = [pn.Column(viewer, styles={"flex": "1 1 380px", "min-width": "0"}) for viewer in self.viewers]
         self._layout = pn.Row(*halves, sizing_mode="stretch_width", styles={"flex-wrap": "wrap", "gap": "12px"})
 
@@ -29,6 +27,6 @@ class Comparison(pn.viewable.Viewer):
         return self._layout
 
 
-def compare(first: cecm.Run, second: cecm.Run, *, dark: Any = False, standalone: bool = False) -> Comparison:
-    """`dark` is a truth value or a parameter to follow. `standalone` is as for `RunViewer`."""
-    return Comparison(first, second, standalone, dark=dark)
+def compare(first: cecm.Run, second: cecm.Run, *, dark: Any = False) -> Comparison:
+    """`dark` is a truth value, or a parameter to follow."""
+    return Comparison(first, second, dark=dark)

@@ -84,8 +84,9 @@ def _areas(run: cecm.Run, weights: np.ndarray, widest: float) -> np.ndarray:
 def _marks(axes: Any, run: cecm.Run, shot: Shot, places: np.ndarray, widest: float) -> list[Any]:
     areas, colours = _areas(run, shot.weights, widest), [COLOURS[role] for role in shot.roles]
     halo = {"facecolors": "none", "edgecolors": COLOURS["leaving"], "linestyles": "--", "linewidths": 1}
+    solid = {"depthshade": False} if run.mesh.dim == 3 else {}
     return [
-        axes.scatter(*places.T, s=np.maximum(areas, 6 * ~shot.leaving), c=colours, linewidths=0, zorder=4),
+        axes.scatter(*places.T, s=np.maximum(areas, 6 * ~shot.leaving), c=colours, linewidths=0, zorder=4, **solid),
         axes.scatter(*places[shot.leaving].T, s=(np.sqrt(areas[shot.leaving]) + 8) ** 2, zorder=4, **halo),
     ]
 

@@ -48,5 +48,4 @@ def summary(run: cecm.Run, live: bool) -> dict[str, Any]:
         else {"name": known.source, "rows": np.column_stack([known.rule.points, known.rule.weights])},
         "basis": asdict(run.basis),
         "ending": asdict(run.ending),
-        "thinned": run.thinned,
     }

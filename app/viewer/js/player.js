@@ -45,7 +45,7 @@ export class Player {
     this.timeline = this.run.timeline(this.depth, this.anchor)
     this.position = Math.min(this.position, this.last)
     if (following) this.glide(this.run.live ? this.last : this.run.final)
-    this.onMove()
+    else if (!this.playing && this.goal === null) this.onRest()
   }
 
   scrub(position) {

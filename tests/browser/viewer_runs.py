@@ -1,0 +1,46 @@
+"""The runs that the viewer's tests look at, each solved and exported once."""
+
+from functools import cache
+
+import numpy as np
+from cecm_app.viewer.export import write_html
+
+import cecm_core as cecm
+from tests.browser.screen import Screen
+
+FAR = np.array([1e6, -2e6])
+
+
+def _far_plate():
+    plate = cecm.domain("plate-with-hole", cells=4)
+    return cecm.Problem.polynomials(cecm.Mesh(plate.nodes * 1e-2 + FAR, plate.cells), 4)
+
+
+PROBLEMS = {
+    "line": lambda: cecm.example("lagrange", dim=1, degree=5),
+    "square": lambda: cecm.example("lagrange", dim=2, degree=3),
+    "cube": lambda: cecm.example("lagrange", dim=3, degree=3),
+    "far-plate": _far_plate,
+    "micron-cube": lambda: cecm.Problem.polynomials(cecm.Mesh.box([5e-6] * 3, [7e-6] * 3, cells=2), 2),
+}
+
+
+@cache
+def solved(name, method="paper"):
+    return cecm.solve(PROBLEMS[name](), cecm.Paper() if method == "paper" else cecm.Damped())
+
+
+def open_run(page, run, folder):
+    """Export the run, unless it is in the folder already, and open it from there."""
+    path = folder / f"run-{id(run)}.html"
+    if not path.exists():
+        write_html(run, path)
+    page.goto(path.as_uri())
+    return Screen(page).wait()
+
+
+def assert_shows(screen, rule, tolerance=1e-6):
+    """`tolerance` is a share of the rule's spread; 3D is drawn in single precision."""
+    drawn = screen.drawn()
+    np.testing.assert_allclose(drawn["points"], rule.points, rtol=0, atol=tolerance * np.ptp(rule.points, axis=0).max())
+    np.testing.assert_allclose(drawn["weights"], rule.weights, rtol=tolerance)
