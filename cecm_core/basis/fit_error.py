@@ -32,7 +32,8 @@ def neighbourhood(mesh: Mesh, block: Block, cell: int) -> Patch:
     shape, row = block.element.shape, block.numbers.searchsorted([cell])
     centre = block.map(shape.centre[None], row)[0][0, 0]
     axes = block.jacobians(shape.centre[None], row)[0] * (1 - shape.centre)[:, None]
-    probes = np.array(list(product((-1.7, -0.8, 0.0, 0.8, 1.7), repeat=mesh.dim)))
+    reach = (-3.7, -1.7, 1.7, 3.7) if mesh.dim == 1 else (-1.7, -0.8, 0.0, 0.8, 1.7)
+    probes = np.array(list(product(reach, repeat=mesh.dim)))
     cells = np.setdiff1d(mesh.locate(centre + probes @ axes).cells, [-1, cell])
     return Patch(shape, cells, centre, np.linalg.inv(axes))
 

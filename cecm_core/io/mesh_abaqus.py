@@ -71,8 +71,7 @@ def read_abaqus(path: Path, follow_links: bool) -> Draft:
 
 def _with_includes(path: Path, main: Path, included: list[Path] | None) -> Iterator[Line]:
     """The lines, with those of *Include and INPUT= in their place. `included` is None if links are refused."""
-    lines = (line for line in read_lines(path, file="" if path == main else path.name) if line.text[:2] != "**")
-    for line in lines:
+    for line in _statements(read_lines(path, file="" if path == main else path.name)):
         if line.text[0] != "*":
             yield line
             continue
@@ -88,6 +87,18 @@ def _with_includes(path: Path, main: Path, included: list[Path] | None) -> Itera
             yield from _with_includes(included[-1], main, included)
 
 
+def _statements(lines: list[Line]) -> list[Line]:
+    """Without comments, and with each keyword's options on one line."""
+    kept: list[Line] = []
+    for line in lines:
+        last = kept[-1].text if kept else ""
+        if line.text[0] != "*" and last[:1] == "*" and last[-1] == "," and line.text[0].isalpha():
+            kept[-1] = kept[-1]._replace(text=last[:1000] + line.text)
+        elif line.text[:2] != "**":
+            kept.append(line)
+    return kept
+
+
 def _card(line: Line) -> _Card:
     keyword, *fields = line.text[1:].split(",")
     pairs = (option.partition("=") for option in fields)
@@ -100,11 +111,7 @@ def _cards(lines: Iterator[Line]) -> list[_Card]:
     for line in lines:
         if line.text[0] == "*":
             cards.append(_card(line))
-        elif not cards:
-            continue
-        elif "=" in line.text and not cards[-1].rows and (head := cards[-1].line).text.endswith(","):
-            cards[-1] = _card(head._replace(text=head.text[-1000:] + line.text))
-        elif line.text.strip(", \t"):
+        elif cards and line.text.strip(", \t"):
             cards[-1].rows.append(line)
     return cards
 
@@ -173,8 +180,8 @@ def _part_of(instance: _Card, parts: dict[str, Draft]) -> Draft:
 def _assembled(pieces: list[tuple[_Card | None, Draft]]) -> Draft:
     """Each piece has labels of its own, so the nodes are numbered afresh."""
     pieces = [(card, piece) for card, piece in pieces if piece.runs]
-    sizes = {id(piece): piece for _, piece in pieces}
-    indexed = {key: piece.indexed() for key, piece in sizes.items()}
+    distinct = {id(piece): piece for _, piece in pieces}
+    indexed = {key: piece.indexed() for key, piece in distinct.items()}
     cells = {key: sum(len(run[1]) for run in runs) for key, (_, runs) in indexed.items()}
     check_cell_count(sum(cells[id(piece)] for _, piece in pieces))
     needed = sum(200 * len(indexed[id(piece)][0]) + 1000 * cells[id(piece)] for _, piece in pieces)

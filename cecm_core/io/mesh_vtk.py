@@ -1,4 +1,4 @@
-"""VTK and XDMF files, through pyvista.
+"""VTK files, through pyvista.
 
 Its readers are C++ that trusts the file: a damaged one can crash them, and a small one can claim any size. So
 they run in a process of their own (mesh_vtk_child.py), which is stopped if it outgrows the file.
@@ -21,6 +21,7 @@ from ..errors import InputError
 from ..limits import MAX_CELLS, available_memory, require_memory
 from ..mesh.elements import ELEMENTS
 from .mesh_draft import Draft
+from .mesh_xml import LINK_REFUSED, parse_xml, refuse_entities
 from .text import read_text
 
 _BASE_BYTES, _BYTES_PER_BYTE = 2**30, 200
@@ -38,7 +39,6 @@ _TYPES = {
     71: ("tetra", "tetra10"), 72: ("hexahedron", "hexahedron27"), 73: ("wedge", "wedge18"),
 }  # fmt: skip
 _ORDER = {8: (0, 1, 3, 2), 11: (0, 1, 3, 2, 4, 5, 7, 6)}  # pixels and voxels
-_LINK_REFUSED = "names other files, which are not followed here. Save the mesh as one .vtu or .msh file."
 
 
 def read_vtk(path: Path, follow_links: bool) -> Draft:
@@ -50,76 +50,26 @@ def read_vtk(path: Path, follow_links: bool) -> Draft:
 
 def read_vtk_xml(path: Path, follow_links: bool) -> Draft:
     head = _head(path).replace(b"\0", b"").decode("ascii", "ignore")
-    _refuse_entities(head)
+    refuse_entities(head)
     kind = re.search(r"""<VTKFile\b[^<>]*?\stype\s*=\s*["'](\w+)""", head)
     if not kind or kind[1] not in _XML_SUFFIXES:
         raise InputError(f"This VTK file is cut short, or its type is not one of {', '.join(_XML_SUFFIXES)}.")
     suffix = _XML_SUFFIXES[kind[1]]
     if suffix in (".pvtu", ".vtm"):
         if not follow_links:
-            raise InputError(f"The file {_LINK_REFUSED}")
+            raise InputError(f"The file {LINK_REFUSED}")
         return _read(path, suffix, linked=True)
     require_memory(2 * path.stat().st_size, f"Reading {path.name}", "Save the mesh without its fields.")
     if b"<AppendedData" not in (data := path.read_bytes()):
-        return _read(path, suffix, ElementTree.tostring(_parsed(path), "unicode"))
+        return _read(path, suffix, ElementTree.tostring(parse_xml(path), "unicode"))
     if b"</VTKFile>" not in data[-200:]:
         raise InputError(f"The file is cut short at byte {len(data)}: it does not end in </VTKFile>.")
     return _read(path, suffix)
 
 
-def read_xdmf(path: Path, follow_links: bool) -> Draft:
-    """pyvista is given a copy that holds only the elements of a mesh, so it cannot follow what was not checked."""
-    root = _parsed(path)
-    linked = False
-    for parent in list(root.iter()):
-        for child in list(parent):
-            if child.tag.endswith("include") and child.get("href"):
-                raise InputError(f"An XInclude {_LINK_REFUSED}")
-            if child.tag not in ("Domain", "Grid", "Topology", "Geometry", "DataItem", "Time"):
-                parent.remove(child)
-    for item in root.iter():
-        item.attrib = {name: value for name, value in item.attrib.items() if "{" not in name}
-        if any(name.lower() == "format" and value.upper() != "XML" for name, value in item.attrib.items()):
-            if not follow_links:
-                raise InputError(f"A DataItem {_LINK_REFUSED}")
-            linked = True
-            _check_link(path, item)
-    return _read(path, ".xdmf", ElementTree.tostring(root, "unicode"), linked=linked)
-
-
-def _check_link(path: Path, item: ElementTree.Element) -> None:
-    """The copy lies elsewhere, so the link is made absolute."""
-    text = (item.text or "").strip()
-    if text and not item.get("Reference"):
-        name, colon, dataset = text.rpartition(":") if item.get("Format", "").upper() == "HDF" else (text, "", "")
-        if not (path.parent / name).is_file():
-            raise InputError(f"Its data is in {name[:100]!r}, which is not beside it.")
-        item.text = f"{(path.parent / name).resolve()}{colon}{dataset}"
-
-
 def _head(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(2**16)
-
-
-def _refuse_entities(text: str) -> None:
-    if "<!ENTITY" in text:
-        raise InputError("The file declares XML entities, which are not expanded. Write their values in place.")
-
-
-def _parsed(path: Path) -> ElementTree.Element:
-    text = read_text(path)
-    _refuse_entities(text)
-    try:
-        root = ElementTree.fromstring(text.strip())
-    except ElementTree.ParseError as error:
-        raise InputError(f"The XML is cut short or damaged: {error}.") from None
-    level = [root]
-    for _ in range(50):
-        level = [child for parent in level for child in parent]
-    if level:
-        raise InputError("The XML is nested more than 50 deep.")
-    return root
 
 
 def _read(path: Path, suffix: str, text: str | None = None, linked: bool = False) -> Draft:

@@ -12,15 +12,15 @@ def read_arrays(source: str, suffix: str, max_cells: int) -> dict[str, Any]:
 
     with pyvista.VtkErrorCatcher(raise_errors=False, send_to_logging=False) as catcher:
         reader = pyvista.get_reader(source, force_ext=suffix)
-        for kind in ("point", "cell"):
-            if suffix == ".vtu":  # the fields can be far larger than the mesh
-                getattr(reader, f"disable_all_{kind}_arrays")()
+        if isinstance(reader, pyvista.PointCellDataSelection):  # the fields can be far larger than the mesh
+            reader.disable_all_point_arrays()
+            reader.disable_all_cell_arrays()
         data = reader.read()
     if catcher.events:
         # VTK's messages start with the address of the object that speaks.
         said = re.sub(r"^.*?\(0x\w+\): ", "", " ".join(str(catcher.events[0].alert).split()))
         return {"problem": f"The file is cut short or damaged. VTK says: {said[:300]}"}
-    pieces = _pieces(data, suffix)
+    pieces = list(data.recursive_iterator(skip_none=True)) if isinstance(data, pyvista.MultiBlock) else [data]
     if (count := sum(piece.n_cells for piece in pieces)) > max_cells:
         return {"problem": f"The mesh has {count:,} cells; the limit is {max_cells:,}."}
     if not count:
@@ -34,15 +34,6 @@ def read_arrays(source: str, suffix: str, max_cells: int) -> dict[str, Any]:
         "offsets": pyvista.convert_array(cells.GetOffsetsArray()),
         "connectivity": pyvista.convert_array(cells.GetConnectivityArray()),
     }
-
-
-def _pieces(data: Any, suffix: str) -> list[Any]:
-    """XDMF files repeat the mesh, or a part of it, for each field and each set of tags."""
-    leaves = list(data.recursive_iterator(skip_none=True)) if hasattr(data, "recursive_iterator") else [data]
-    first, *others = [leaf for leaf in leaves if leaf.n_cells] or [None]
-    if first is None:
-        return []
-    return [first, *(leaf for leaf in others if suffix != ".xdmf" or not np.array_equal(leaf.points, first.points))]
 
 
 if __name__ == "__main__":

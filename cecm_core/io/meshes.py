@@ -12,7 +12,8 @@ from .mesh_draft import Draft
 from .mesh_gid import read_gid
 from .mesh_gmsh import read_gmsh
 from .mesh_kratos import read_kratos
-from .mesh_vtk import read_vtk, read_vtk_xml, read_xdmf
+from .mesh_vtk import read_vtk, read_vtk_xml
+from .mesh_xdmf import read_xdmf
 from .text import FilePath, existing_file
 
 _HEAD_BYTES = 2**16
@@ -39,7 +40,9 @@ def read_mesh(path: FilePath, *, follow_links: bool = True) -> Mesh:
             return _read(path, follow_links).build()
     except InputError as error:
         message = str(error)
-        raise InputError(message if path.name in message else f"{path.name}: {message}", "domain") from None
+        raise InputError(
+            message if path.name in message.split(": ")[0] else f"{path.name}: {message}", "domain"
+        ) from None
     except OSError as error:
         raise InputError(f"Cannot read {path.name}: {error.strerror}.", "domain") from None
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from .block import ROUNDING, Block, solve
+from .block import ROUNDING, Block
 from .boxtree import BoxTree
+from .inverse import InverseMap
 
 _CHUNK = 2**14
-_NEWTON_ITERATIONS = 40
 
 
 class Location(NamedTuple):
@@ -48,7 +48,7 @@ class CellLocator:
 
     def __init__(self, blocks: Sequence[Block], count: int) -> None:
         self._blocks = blocks
-        self._inverses = [_InverseMap(block) for block in blocks]
+        self._inverses = [InverseMap(block) for block in blocks]
         self._kinds = np.empty(count, dtype=np.int8)
         self._rows = np.empty(count, dtype=np.intp)
         for kind, block in enumerate(blocks):
@@ -101,51 +101,3 @@ class CellLocator:
             if len(own):
                 reference[own], excess[own] = inverse(points[own], self._rows[cells[own]])
         return reference, excess
-
-
-class _InverseMap:
-    """From space to the reference shape: by the tangent map at the centre, then Newton where that is not exact."""
-
-    def __init__(self, block: Block) -> None:
-        self._block, self._shape = block, block.element.shape
-        jet = block.element.jet(self._shape.centre[None])[0]
-        tangents = np.concatenate([jet @ block.local(rows)[1] for rows in block.chunks(block.element.size)])
-        self._origins = block.nodes[block.connectivity[:, 0]]
-        self._centres = tangents[:, 0].copy()
-        self._inverses = np.linalg.inv(tangents[:, 1:])
-        reach = np.abs(self._origins) + 2 * np.abs(self._centres)
-        self.magnification = (reach[:, None] @ np.abs(self._inverses)).sum(axis=(1, 2))
-        self._tolerances = 1e-13 + ROUNDING * self.magnification
-        self._all_affine = bool(block.affine.all())
-
-    def __call__(self, points: Array, rows: Array) -> tuple[Array, Array]:
-        targets = points - self._origins[rows]
-        reference = ((targets - self._centres[rows])[:, None] @ self._inverses[rows])[:, 0] + self._shape.centre
-        if not self._all_affine:
-            bent = (~self._block.affine[rows] & np.isfinite(reference).all(axis=1)).nonzero()[0]
-            if len(bent):
-                reference[bent] = self._newton(targets[bent], rows[bent], reference[bent])
-        return reference, self._shape.excess(reference) - self._tolerances[rows]
-
-    def _newton(self, targets: Array, rows: Array, guess: Array) -> Array:
-        """Iterates stay in the shape, where the map is one to one; the last step is free to leave it."""
-        shape, local = self._shape, self._block.local(rows)[1]
-        result = np.full(guess.shape, 9.0)
-        active = np.arange(len(rows))
-        # Start off the boundary, where a collapsed or quarter-point cell is singular.
-        current = shape.centre + (shape.clamp(guess) - shape.centre) * 0.999
-        for _ in range(_NEWTON_ITERATIONS):
-            jet = self._block.element.jet(current) @ local
-            step = solve(jet[:, 1:].transpose(0, 2, 1), (targets - jet[:, 0])[:, :, None])[:, :, 0]
-            free = current + step
-            clamped = shape.clamp(free)
-            # Newton's error is the square of its step; a point outside stalls on the boundary.
-            done = np.abs(clamped - current).max(axis=1) <= 2e-8 + 1e-3 * np.abs(clamped - free).max(axis=1)
-            current = clamped
-            if done.any():
-                result[active[done]] = free[done]
-                if done.all():
-                    break
-                going = ~done
-                active, current, local, targets = active[going], clamped[going], local[going], targets[going]
-        return result
