@@ -88,7 +88,7 @@ def _trails(run: Record, index: int) -> pv.PolyData:
         for step, order in zip(history, orders, strict=True)
     ]
     lines = np.arange(len(history) * len(alive)).reshape(len(history), -1).T
-    return pv.PolyData(_padded(np.concatenate(paths)), lines=pv.CellArray.from_regular_cells(lines))
+    return pv.PolyData(_padded(np.concatenate(paths)), lines=pv.CellArray.from_regular_cells(lines.tolist()))
 
 
 def _field(mesh: Mesh, fields: Fields, label: str) -> dict[str, pv.DataSet]:
@@ -104,10 +104,10 @@ def _field(mesh: Mesh, fields: Fields, label: str) -> dict[str, pv.DataSet]:
         blocks = {"field": grid, "contours": _level_sets(grid, np.linspace(0, 1, CONTOURS + 2)[1:-1])}
     else:
         # Just off the middle, where a cut would run along the faces of a regular mesh.
-        slices = [grid.slice(axis, origin=(1e-4, 1e-4, 1e-4), generate_triangles=True) for axis in "xyz"]
+        slices = [grid.slice(normal, origin=(1e-4, 1e-4, 1e-4), generate_triangles=True) for normal in np.eye(3)]
         blocks = {
             "slices": pv.merge(slices, merge_points=False),
-            "isosurfaces": _level_sets(grid, np.array([0.3, 0.7])),
+            "isosurfaces": _level_sets(grid, np.array([0.25, 0.75])),
         }
     return {name: box.leave(block) for name, block in blocks.items()}
 
@@ -116,4 +116,4 @@ def _level_sets(grid: pv.UnstructuredGrid, fractions: Array) -> pv.PolyData:
     low, high = grid.get_data_range("value")
     if high - low <= 1e-6 * max(abs(low), abs(high)):
         return pv.PolyData()
-    return grid.contour(low + (high - low) * fractions, scalars="value")
+    return grid.contour(list(low + (high - low) * fractions), scalars="value")

@@ -57,7 +57,7 @@ def extra(run: cecm.Run, key: str) -> bytes:
 
 
 def all_extras(run: cecm.Run) -> dict[str, bytes]:
-    """What a page with no server may come to need. In 3D that is as many fields as fit, the first of each kind first."""
+    """What a page with no server may come to need. In 3D: as many fields as fit, the first of each kind first."""
     solid = run.mesh.dim == 3
     extras = {key: extra(run, key) for key in EXTRAS if solid or key not in {"vtk", "scene"}}
     if solid:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import holoviews as hv
 import numpy as np
 import panel as pn
-from bokeh.models import Plot
+from bokeh.models import BasicTicker, Plot
 
 from .layers import areas, bars, curves, dots, duplicate, figure, layer
 
@@ -45,7 +46,7 @@ def _line_stage() -> list[Plot]:
     above, below = figure("stems", stems, "x", "weight", "width"), figure("paths", paths, "x", "step", "width")
     below.x_range = above.x_range
     above.xaxis.visible = False
-    below.yaxis.ticker.min_interval = 1
+    below.yaxis.ticker = BasicTicker(min_interval=1)
     return [above, below]
 
 
@@ -66,9 +67,9 @@ def _plane_stage() -> list[Plot]:
 
 def _chart(name: str, layers: list[hv.Element], x: str, y: str, log: bool = False) -> Plot:
     cursor = dots("cursor", line="selected", size=14, line_width=3)
-    limits = {"logy": True, "ylim": (0.1, 1)} if log else {}
+    limits: dict[str, Any] = {"logy": True, "ylim": (0.1, 1)} if log else {}
     plot = figure(name, [*layers, cursor], x, y, show_grid=True, **limits)
-    plot.xaxis.ticker.min_interval = 1
+    plot.xgrid.ticker = plot.xaxis.ticker = BasicTicker(min_interval=1)
     return plot
 
 

@@ -1,13 +1,14 @@
 """HoloViews figures whose layers start empty. The browser finds each layer by its name and fills it, frame by frame."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import holoviews as hv
 import holoviews.plotting.bokeh
 from bokeh.model import Model
 from bokeh.models import PanTool, Plot, WheelZoomTool
 
+Zoom = Literal["both", "width"]
 FONT = "system-ui, Helvetica, Arial, sans-serif"
 UNUSED_GLYPHS = ("selection_glyph", "nonselection_glyph", "hover_glyph", "muted_glyph")
 
@@ -46,8 +47,8 @@ def areas(name: str, fill: str, line: str | None = None, **glyph: Any) -> hv.Ele
     return layer(name, hv.Polygons([{("x", "y"): square, "holes": [[hole]]}]), fill, line, **glyph)
 
 
-def figure(name: str, layers: Sequence[hv.Element], x: str, y: str, zoom: str | None = None, **options: Any) -> Plot:
-    """A figure that fills its parent. `zoom` is "both" or "width"; it takes Ctrl, so that the wheel scrolls the page."""
+def figure(name: str, layers: Sequence[hv.Element], x: str, y: str, zoom: Zoom | None = None, **options: Any) -> Plot:
+    """A figure that fills its parent. Zooming takes Ctrl, so that the wheel still scrolls the page."""
     overlay = hv.Overlay(layers).opts(
         xlabel=x, ylabel=y, responsive=True, default_tools=[], show_legend=False, backend="bokeh", **options
     )

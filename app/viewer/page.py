@@ -7,6 +7,7 @@ from typing import Any
 
 from bokeh.core.validation import silence
 from bokeh.core.validation.warnings import EMPTY_LAYOUT
+from bokeh.resources import INLINE
 from panel.io.resources import CDN_DIST, DIST_DIR, get_env
 from panel.io.save import save
 
@@ -32,7 +33,7 @@ def offline_page(view: Any, title: str) -> str:
         view.__panel__(),
         text,
         title=title,
-        resources="inline",
+        resources=INLINE,
         template=get_env().from_string(TEMPLATE),
         template_variables=NO_ICONS,
     )

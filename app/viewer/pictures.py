@@ -167,7 +167,7 @@ def _solid(figure: Figure, run: cecm.Run, shots: Sequence[Shot]) -> Painter:
         images = render_solids(run, shots, (round(figure.bbox.width), round(box[3] * figure.bbox.height)))
     except NoOpenGLError as error:
         warnings.warn(f"{error} The picture is a plainer drawing instead.", stacklevel=4)
-        return _wireframe(figure.add_axes(box, projection="3d"), run, shots)
+        return _wireframe(figure.add_axes((0, 0.13, 1, 0.74), projection="3d"), run, shots)
     axes = figure.add_axes(box)
     axes.set_axis_off()
     return lambda index: [axes.imshow(images[index])]
@@ -181,6 +181,8 @@ def _wireframe(axes: Any, run: cecm.Run, shots: Sequence[Shot]) -> Painter:
     axes.set(xlabel="x", ylabel="y", zlabel="z", box_aspect=(upper - lower) / (upper - lower).max())
     axes.set(**{f"{name}lim": limits for name, *limits in zip("xyz", lower, upper, strict=True)})
     axes.tick_params(colors=COLOURS["muted"], labelsize=7)
+    axes.locator_params(nbins=4)
+    axes.grid(False)
     if known := _known(run):
         _rings(axes, run, known.points, known.weights, 18)
     return lambda index: _marks(axes, run, shots[index], shots[index].points, 18)

@@ -23,7 +23,7 @@ DragCallback = Callable[[int, int, tuple[float, ...]], Any]
 
 
 class RunViewer(pn.viewable.Viewer):
-    """Shows a run. With `standalone`, all that the browser might ask for goes along, so it needs no Python behind it."""
+    """Shows a run. With `standalone`, all that the browser might ask for goes along, and it needs no Python."""
 
     step = param.Integer(0, doc="An index into `run.steps`. The browser reports it when playback rests.")
     selected = param.Integer(None, allow_None=True, doc="The id of the selected point.")
@@ -64,7 +64,7 @@ class RunViewer(pn.viewable.Viewer):
     def run(self) -> cecm.Run | None:
         return self._feed.run
 
-    def show(self, run: cecm.Run, live: bool = False) -> None:
+    def show(self, run: cecm.Run, live: bool = False) -> None:  # type: ignore[override]
         """Swap to `run`, on its final step, or extend the one on show. `live` says that it is still being solved."""
         lineage = self._feed.lineage
         grows = self._feed.change(run, live)
@@ -95,7 +95,7 @@ class RunViewer(pn.viewable.Viewer):
         self._screen.cue = order | {"serial": self._screen.cue.get("serial", 0) + 1}
 
     def on_drag(self, callback: DragCallback) -> None:
-        """Let points be dragged in 1D and 2D. `callback` gets the step's index, the point's id and where it was left."""
+        """Let points be dragged in 1D and 2D. `callback` gets the step's index, the point's id and its new position."""
         self._drag_callbacks.append(callback)
         self._screen.draggable = True
 

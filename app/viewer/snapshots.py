@@ -62,7 +62,7 @@ def _stage(run: cecm.Run, shots: Sequence[Shot]) -> pv.MultiBlock:
 
     def trails(shot: Shot) -> pv.PolyData:
         recent = shot.trails[:, -TRAIL_LENGTH:]
-        lines = np.arange(recent[..., 0].size).reshape(recent.shape[:2])
+        lines = np.arange(recent[..., 0].size).reshape(len(recent), -1).tolist()
         return unit(pv.PolyData(recent.reshape(-1, 3), lines=pv.CellArray.from_regular_cells(lines)), "point")
 
     scene = cecm.scene(run, 0)

@@ -2,7 +2,6 @@
 
 import argparse
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -41,14 +40,18 @@ SCRUB = """async (root, shares) => {
 
 
 def crowded(dim, degree):
-    """A real run, cut where it would fall below `POINTS`, so that every frame has at least that many."""
-    run = cecm.solve(cecm.example("lagrange", dim=dim, degree=degree))
-    last = max(index for index, step in enumerate(run.steps) if len(step.rule) >= POINTS)
-    return replace(run.until(last), measure_spectra=tuple)
+    """A real run, stopped at `POINTS`, so that every frame has at least that many."""
+    problem, method = cecm.example("lagrange", dim=dim, degree=degree), cecm.Paper()
+    recorder = cecm.Recorder(problem, method)
+    for event in cecm.trace(problem, method):
+        recorder.add(event)
+        if isinstance(event, cecm.Step) and len(event.rule) <= POINTS:
+            break
+    return recorder.run()
 
 
 def frame_rate(screen: Screen):
-    screen.find(".speed").select_option("0.5")
+    screen.find(".speed").select_option("1")
     screen.root.evaluate(PLAY, 0.5)
     return 1000 / np.mean(screen.root.evaluate(PLAY, 5))
 
@@ -63,7 +66,7 @@ def main(argv):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--run", type=Path, help="a saved run to scrub, in place of solving 3D degree 7")
     saved = parser.parse_args(argv).run
-    playing = [("2D", crowded(2, 12), 30), ("3D", crowded(3, 5), 20)]
+    playing = [("2D", crowded(2, 11), 30), ("3D", crowded(3, 5), 20)]
     large = cecm.load(saved) if saved else cecm.solve(cecm.example("lagrange", dim=3, degree=7))
     rows = []
     with launch() as browser, tempfile.TemporaryDirectory() as folder:
@@ -72,7 +75,7 @@ def main(argv):
             rate = frame_rate(open_run(page, run, Path(folder)))
             work = f"{name} playback, {len(run.steps[0].rule)} to {len(run.rule)} points"
             rows.append((work, f"{rate:.0f} frames/s", f"at least {target}"))
-        screen = open_run(page, replace(large, measure_spectra=tuple), Path(folder))
+        screen = open_run(page, large, Path(folder))
         gaps = screen.root.evaluate(SCRUB, np.random.default_rng(0).random(100).tolist())
     work = f"{len(large.steps[0].rule)}-point run"
     feed = Feed()

@@ -6,7 +6,8 @@ import numpy as np
 from PIL import Image
 
 READ_LAYER = """(root, [figure, layer]) => {
-  const plots = [...root.viewer.stage.plots, ...[...root.viewer.tabs.pages.values()].flatMap((page) => Object.values(page.plots))]
+  const {stage, tabs} = root.viewer
+  const plots = [...stage.plots, ...[...tabs.pages.values()].flatMap((page) => Object.values(page.plots))]
   const {data} = plots.find((plot) => plot.figure.name === figure).layers.get(layer)
   return Object.fromEntries(Object.entries(data).map(([name, column]) => [name, Array.from(column)]))
 }"""

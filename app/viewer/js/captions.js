@@ -1,5 +1,12 @@
 import {counted, element, rounded, scientific, whenChanged} from "./common.js"
+import {colourLimits} from "./fields.js"
 import {pointNames, storyOf} from "./words.js"
+
+function fieldKey(run, field) {
+  const [low, high] = run.dim === 1 ? [field.low, field.high] : colourLimits(field)
+  const ramp = low === -high ? "ramp" : high > -low ? "ramp upper" : "ramp lower"
+  return [run.dim === 1 ? "line" : ramp, "low", `${rounded(low)} to ${rounded(high)}`]
+}
 
 /** All the words around the stage: headline, legend, notice, readout and story. */
 export class Captions {
@@ -90,7 +97,7 @@ export class Captions {
       picking && ["ring", "selected", "just picked"],
       !picking && selected !== null && ["ring", "selected", `point ${selected}`],
       ...stage.legend(entry),
-      field && [run.dim === 1 ? "line" : "ramp", "low", `${rounded(field.low, 2)} to ${rounded(field.high, 2)}`],
+      field && fieldKey(run, field),
     ].filter(Boolean)
   }
 
@@ -98,7 +105,7 @@ export class Captions {
     this.viewer.find(".legend").replaceChildren(...items.map(([shape, colour, words]) => {
       const swatch = element("i", {className: shape})
       swatch.style.color = `var(--${colour})`
-      return element("span", {className: shape === "ramp" ? "scale" : ""}, swatch, words)
+      return element("span", {className: shape.startsWith("ramp") ? "scale" : ""}, swatch, words)
     }))
   }
 }

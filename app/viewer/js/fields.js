@@ -1,7 +1,21 @@
 import {channels, clamp} from "./common.js"
 
-export const LEVELS = 2047 // the peak of a field's values, as in drawings.py
+const LEVELS = 2047 // the peak of a field's values, as in drawings.py
 const BANDS = 7 // on each side of zero
+
+/** The values at the two ends of a field's colour scale. It is centred on zero if the field changes sign. */
+export function colourLimits({low, high}) {
+  const peak = Math.max(-low, high)
+  return Math.min(-low, high) > peak / 100 ? [-peak, peak] : [low, high]
+}
+
+/** From a field's stored values to their place on its colour scale: between -1 and 1, or in one half of that. */
+export function shader(field) {
+  const [peak, [low, high]] = [Math.max(-field.low, field.high), colourLimits(field)]
+  if (low === -high) return (level) => level / LEVELS
+  if (high - low < peak / LEVELS) return () => Math.sign(high) / 2
+  return (level) => clamp(((level * peak) / LEVELS - (high > -low ? low : high)) / (high - low), -1, 1)
+}
 
 /** The colour [r, g, b] of a value between -1 and 1. */
 export function fieldColour(palette, value) {
@@ -10,12 +24,13 @@ export function fieldColour(palette, value) {
 }
 
 /** Filled contours of a field on triangles, as RGBA pixels over the unit square, bottom row first. */
-export function contourPixels({points, simplices}, values, palette, side) {
+export function contourPixels({points, simplices}, field, palette, side) {
+  const shade = shader(field)
   const bands = new Int8Array(side * side).fill(-128)
   for (let at = 0; at < simplices.length; at += 3) {
     const corners = [0, 1, 2].map((corner) => {
       const node = simplices[at + corner]
-      return [(points[2 * node] + 0.5) * side - 0.5, (points[2 * node + 1] + 0.5) * side - 0.5, (BANDS * values[node]) / LEVELS]
+      return [(points[2 * node] + 0.5) * side - 0.5, (points[2 * node + 1] + 0.5) * side - 0.5, BANDS * shade(field.values[node])]
     })
     fillTriangle(bands, side, corners)
   }
@@ -46,7 +61,7 @@ function fillTriangle(bands, side, [[ax, ay, a], [bx, by, b], [cx, cy, c]]) {
 }
 
 /** A field on segments, as lines of [unit coordinate, value between -1 and 1], broken where the domain is. */
-export function fieldCurves({points, simplices}, values) {
+export function fieldCurves({points, simplices}, {values}) {
   const segments = []
   for (let at = 0; at < simplices.length; at += 2) segments.push([simplices[at], simplices[at + 1]].sort((a, b) => points[a] - points[b]))
   const paths = []

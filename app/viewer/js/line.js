@@ -130,7 +130,7 @@ export class LineStage {
     const curvesOf = (entries) => {
       const [low, high] = [smallest(entries.map((each) => each.low)), largest(entries.map((each) => each.high))]
       const scale = this.top / Math.max(high, -2.2 * low, Number.MIN_VALUE)
-      return entries.flatMap((each) => fieldCurves(fields, each.values).map((path) =>
+      return entries.flatMap((each) => fieldCurves(fields, each).map((path) =>
         path.map(([x, value]) => [run.fromUnit(x, 0), value * Math.max(each.high, -each.low) * scale])))
     }
     const integrands = Object.entries(fields?.entries ?? {}).filter(([key]) => key.startsWith("integrands"))

@@ -101,7 +101,7 @@ export class PlaneStage {
     const {run, field, palette, extras} = this.viewer
     this.plane.lines("deformed", pairs(this.fromUnit(field?.outline ?? [])))
     if (!field) return this.plane.fill("field")
-    const pixels = contourPixels(extras.get("fields"), field.values, palette, side)
+    const pixels = contourPixels(extras.get("fields"), field, palette, side)
     const {Uint32NDArray} = Bokeh.require("core/util/ndarray")
     const image = new Uint32NDArray(pixels.buffer, [side, side])
     this.plane.fill("field", {image: [image], x: [run.fromUnit(-0.5, 0)], y: [run.fromUnit(-0.5, 1)], dw: [run.size], dh: [run.size]})

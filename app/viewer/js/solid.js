@@ -1,6 +1,6 @@
 import {Shape, loadVtk, polylines} from "./actors.js"
 import {AXES, channels, clamp, element, freshCanvas, rounded, whenChanged} from "./common.js"
-import {LEVELS, fieldColour} from "./fields.js"
+import {fieldColour, shader} from "./fields.js"
 import {highlighted} from "./marks.js"
 import {roleOf} from "./moment.js"
 
@@ -50,7 +50,7 @@ export class SolidStage {
     this.shapes = {
       boundary: new Shape(renderer, {ambient: 0.95, diffuse: 0.08}),
       edges: new Shape(renderer, flat),
-      field: new Shape(renderer, {ambient: 0.55, diffuse: 0.5, opacity: 0.55}),
+      field: new Shape(renderer, {ambient: 0.55, diffuse: 0.5, opacity: 0.6}),
       trails: new Shape(renderer, flat),
       candidates: new Shape(renderer, {}, "vtkSphereMapper"),
       points: new Shape(renderer, {ambient: 0.4, diffuse: 0.65}, "vtkSphereMapper"),
@@ -154,8 +154,10 @@ export class SolidStage {
   }
 
   drawField(geometry) {
-    const colour = (value) => fieldColour(this.viewer.palette, Math.sign(value) * Math.sqrt(Math.abs(value) / LEVELS))
-    this.shapes.field.set(geometry ? {...geometry, colours: Uint8Array.from([...geometry.values].flatMap(colour))} : {})
+    if (!geometry) return this.shapes.field.set()
+    const shade = shader(this.viewer.field)
+    const colours = [...geometry.values].flatMap((level) => fieldColour(this.viewer.palette, shade(level)))
+    this.shapes.field.set({...geometry, colours: Uint8Array.from(colours)})
   }
 
   drawOverlay() {
@@ -175,7 +177,22 @@ export class SolidStage {
     rings(run.optimum, "known", 2.5, run.optimum.length > 30 ? 1 : 2)
     rings(moment.marks.filter((mark) => mark.leaving), "leaving", 5, 1.5, [3, 2])
     rings(highlighted(this.viewer, moment), "selected", 7, 3)
+    if (!run.box) this.outlineBounds(context, project)
     this.nameAxes(context, project)
+  }
+
+  outlineBounds(context, project) {
+    const {run: {lower, upper}, palette} = this.viewer
+    const corner = (bits) => project(lower.map((low, axis) => (bits & (1 << axis) ? upper[axis] : low))).slice(0, 2)
+    Object.assign(context, {strokeStyle: palette.faint, lineWidth: 0.7}).setLineDash([2, 4])
+    context.beginPath()
+    for (let bits = 0; bits < 8; bits++) {
+      for (const bit of [1, 2, 4].filter((each) => !(bits & each))) {
+        context.moveTo(...corner(bits))
+        context.lineTo(...corner(bits | bit))
+      }
+    }
+    context.stroke()
   }
 
   /** Each axis is named beside an edge of the bounding box that faces the first camera. */

@@ -23,21 +23,21 @@ export class Thumbnails {
     this.grid.replaceChildren(...keys.map((key) => {
       const onclick = () => viewer.setField(viewer.fieldKey === key ? "" : key)
       const properties = {value: key, title: labels[key], disabled: !viewer.extras.offers(key), onclick}
-      return element("button", properties, this.picture(fields, fields.entries[key].values), labels[key])
+      return element("button", properties, this.picture(fields, fields.entries[key]), labels[key])
     }))
   }
 
-  picture(fields, values) {
+  picture(fields, field) {
     const {run, palette} = this.viewer
     const canvas = element("canvas", {width: SIDE, height: SIDE})
     const context = canvas.getContext("2d")
     canvas.style.scale = "1 -1" // y points up
     if (run.dim > 1) {
-      context.putImageData(new ImageData(contourPixels(fields, values, palette, SIDE), SIDE), 0, 0)
+      context.putImageData(new ImageData(contourPixels(fields, field, palette, SIDE), SIDE), 0, 0)
       return canvas
     }
     Object.assign(context, {fillStyle: palette.rule, strokeStyle: palette.low, lineWidth: 4}).fillRect(0, SIDE / 2 - 1, SIDE, 2)
-    for (const path of fieldCurves(fields, values)) {
+    for (const path of fieldCurves(fields, field)) {
       context.beginPath()
       for (const [x, value] of path) context.lineTo((x + 0.5) * SIDE, (0.5 + 0.46 * value) * SIDE)
       context.stroke()

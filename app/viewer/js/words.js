@@ -54,7 +54,7 @@ function whatHappened(run, step) {
   const functions = counted(run.basis.functions, "basis function")
   if (step.stage === "decm") return `The DECM picked ${counted(step.ids.length, "point")} of the mesh to integrate ${functions}`
   if (!step.removed.length) return "The points moved, and the rule holds again"
-  const gone = `With ${pointNames(step.removed)} gone, the other ${step.ids.length} moved`
+  const gone = `With ${pointNames(step.removed)} gone, the rest moved`
   if (step.stage === "budget") return `${gone} to keep the error down to ${scientific(step.error)}`
   return step.valid ? `${gone} to integrate all ${functions} again` : `${gone}, but a negative weight makes this no rule to use`
 }
