@@ -11,7 +11,7 @@ import cecm_core as cecm
 from ..viewer import compare
 from . import work
 from .jobs import Job
-from .style import Text, literal
+from .style import Text, literal, wrapping
 from .tasks import Listener
 from .workspace import Workspace
 
@@ -35,7 +35,7 @@ class CompareTab(pn.viewable.Viewer):
         ]
         self._note = Text("Solve the problem on the stage in two ways, or choose two of your runs.", margin=(0, 10))
         self._pair = pn.Column(sizing_mode="stretch_width", min_height=120)
-        self._view = pn.Column(pn.FlexBox(*presets, *self._sides), self._note, self._pair, sizing_mode="stretch_width")
+        self._view = pn.Column(wrapping(*presets, *self._sides), self._note, self._pair, sizing_mode="stretch_width")
         workspace.param.watch(self._list_runs, "entries")
         self._list_runs()
 

@@ -26,9 +26,9 @@ SELECTORS = {
 _FRAME = {"responsive": True, "toolbar": None, "active_tools": [], "show_grid": True, "legend_position": "bottom"}
 
 
-def panes(draw: Callable[[Colours], list[hv.Overlay]], dark: bool, **layout: Any) -> list[pn.pane.Bokeh]:
+def panes(draw: Callable[[Colours], list[hv.Overlay]], dark: bool) -> list[pn.pane.Bokeh]:
     colour = PALETTES["dark" if dark else "light"]
-    return [pn.pane.Bokeh(_render(plot, colour), sizing_mode="stretch_width", **layout) for plot in draw(colour)]
+    return [pn.pane.Bokeh(_render(plot, colour)) for plot in draw(colour)]
 
 
 def _render(plot: hv.Overlay, colour: Colours) -> Any:
@@ -37,7 +37,10 @@ def _render(plot: hv.Overlay, colour: Colours) -> Any:
     figure.update(background_fill_alpha=0, border_fill_alpha=0, outline_line_color=faint, output_backend="canvas")
     figure.title.update(text_color=ink, text_font_size="13px")
     for axis in figure.axis:
-        axis.update(axis_label_text_color=ink, major_label_text_color=ink, axis_label_text_font_style="normal")
+        axis.update(
+            axis_label_text_color=ink, major_label_text_color=colour["muted"], axis_label_text_font_style="normal"
+        )
+        axis.update(axis_line_color=faint, major_tick_line_color=faint, minor_tick_line_color=None)
     for grid in figure.grid:
         grid.update(grid_line_color=faint, grid_line_alpha=1)
     for legend in figure.legend:
@@ -131,10 +134,11 @@ def picks(colour: Colours) -> list[hv.Overlay]:
         * hv.Segments([(0, 0, *projection)], ["u1", "u2", "to1", "to2"]).opts(color=colour["point"], line_dash="dotted")
     )
     weights = " and ".join(f"{weight:.4f}" for weight in sorted(last.rule.weights, reverse=True))
-    frame = {"height": HEIGHT + 60, **_FRAME}
+    frame = {**_FRAME, "responsive": False, "frame_width": 330, "frame_height": 220}
+    true_angles = {"xlim": (-1.35, 1.35), "ylim": (-0.15, 1.65)}  # in the frame's proportions
     return [
         functions.opts(title="Two functions, six candidate points", padding=0.05, **frame),
-        plane.opts(title=f"Two picks, with weights {weights}", xlabel="u₁", ylabel="u₂", padding=0.08, **frame),
+        plane.opts(title=f"Two picks, with weights {weights}", xlabel="u₁", ylabel="u₂", **true_angles, **frame),
     ]
 
 

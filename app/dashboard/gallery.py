@@ -10,6 +10,9 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
+import cecm_core as cecm
+
+from .problems import build_problem
 from .settings import Settings
 from .style import HERE
 
@@ -26,6 +29,9 @@ class Exhibit:
     @property
     def settings(self) -> Settings:
         return Settings.from_query(self.query)
+
+    def solve(self) -> cecm.Run:
+        return cecm.solve(build_problem(self.settings, {}), self.settings.method())
 
 
 EXHIBITS = {

@@ -60,7 +60,7 @@ class Reader(pn.viewable.Viewer):
             pn.Row(self._back, self._next, close, margin=(2, 0, 16, 0)),
             self._text,
             margin=(16, 4, 8, 20),
-            styles={"flex": "1 1 300px", "min-width": "0"},
+            sizing_mode="stretch_width",
         )
 
     def __panel__(self) -> Any:

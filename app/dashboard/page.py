@@ -21,17 +21,21 @@ from .probe_tab import ProbeTab
 from .runbar import RunBar
 from .settings import Settings
 from .steering import Steering
-from .style import THEME
+from .style import THEME, wrapping
 from .tasks import Tasks
 from .uploads import Uploads
 from .window import Window
 from .workspace import Workspace
 
+TITLE = "CECM Explorer"
 WELCOME = "Press play to watch the points go, or change the settings and press Run."
 _FRAME = {
     "& .header": {"backgroundColor": "#12344d", "color": "#fff", "backgroundImage": "none"},
+    "& .header .MuiLinearProgress-root": {"display": "none"},  # the run bar shows progress
+    "& .MuiToolbar-root": {"margin": 0},
     "& .title": {"fontSize": "1.1rem", "fontWeight": 700, "whiteSpace": "nowrap"},
 }
+_TWO_ABREAST = {"display": "grid", "grid-template-columns": "repeat(auto-fit, minmax(max(340px, 40%), 1fr))"}
 _HEADER_BUTTON = {
     "variant": "text",
     "margin": 0,
@@ -60,20 +64,20 @@ class Dashboard:
         self.form = Form(self.uploads, self._actions(), self.run)
         self._figure_name: str | None = None
         self._reader: Reader | None = None
-        self._figure = pn.FlexBox(margin=(12, 0, 0, 0), visible=False)
+        self._figure = pn.Column(sizing_mode="stretch_width", margin=(16, 0, 0, 0), styles=_TWO_ABREAST, visible=False)
         parts = self._figure, RunBar(self.workspace), self.viewer
         self._stage = pn.Column(*parts, margin=(0, 12, 12, 12), styles={"flex": "1000 1 560px", "min-width": "0"})
-        self._main = pn.FlexBox(self._stage)
+        self._lesson = pn.Column(styles={"flex": "1 1 320px", "min-width": "0"}, visible=False)
+        self._main = wrapping(self._lesson, self._stage)
         self._overlays = pn.Column(self.window, height=0)
         self.page = pmui.Page(
-            title="CECM Explorer",
+            title=TITLE,
             site_url="",
             header=self._header(),
             sidebar=[self.form],
             main=[self._main, self._overlays],
             sidebar_width=300,
             sidebar_resizable=False,
-            busy_indicator=None,
             theme_config=THEME,
             sx=_FRAME,
         )
@@ -83,7 +87,6 @@ class Dashboard:
         self.viewer.add_tab("Compare", partial(CompareTab, self.workspace))
         self._open(query, opening, settings)
         self.page.param.watch(self._follow_theme, "dark_theme")
-        self.window.param.watch(self._make_room, "narrow")
         self.viewer.param.watch(self._write_url, "step")
         self.workspace.param.watch(self._run_shown, "current")
 
@@ -163,28 +166,27 @@ class Dashboard:
     def _open_lesson(self, title: str) -> None:
         self._reader = self._reader or Reader(self._stage_lesson, self._leave_lesson)
         self._reader.open(title)
-        self._main[:] = [self._reader, self._stage]
-        self.page.sidebar_open = False
+        self._lesson.param.update(objects=[self._reader], visible=True)
+        self.window.sidebar("close")
 
     def _stage_lesson(self, page: LessonPage) -> None:
         self._show_figure(page.cues.get("figure"))
         self._stage_query(page.query)
 
     def _leave_lesson(self) -> None:
-        if len(self._main) > 1:
+        if self._lesson.visible:
             self._show_figure(None)
-            self._main[:] = [self._stage]
-            self.page.sidebar_open = not self.window.narrow
+            self._lesson.visible = False
+            self.window.sidebar("fit")
 
     def _show_figure(self, name: str | None) -> None:
         self._figure_name = name
-        half = {"flex": "1 1 max(340px, 40%)", "min-width": "0"}
-        panes = figures.panes(figures.FIGURES[name], self.page.dark_theme, styles=half) if name else []
+        panes = figures.panes(figures.FIGURES[name], self.page.dark_theme) if name else []
         self._figure.param.update(objects=panes, visible=bool(panes))
 
     def _refuse(self, error: cecm.InputError) -> bool:
         if beside := self.form.refuse(error):
-            self.page.sidebar_open = True
+            self.window.sidebar("open")
         return beside
 
     def _follow_theme(self, event: Any) -> None:
@@ -192,12 +194,8 @@ class Dashboard:
         self._show_figure(self._figure_name)
         self._write_url()
 
-    def _make_room(self, *_: Any) -> None:
-        if self.window.narrow:
-            self.page.sidebar_open = False
-
     def _run_shown(self, *_: Any) -> None:
-        self._make_room()
+        self.window.sidebar("uncover")
         self._write_url()
 
     def _write_url(self, *_: Any) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from .style import Text, literal
+from .style import Text, literal, wrapping
 from .workspace import Workspace
 
 
@@ -25,11 +25,11 @@ class RunBar(pn.viewable.Viewer):
             styles={"flex": "1 1 300px"},
         )
         self._runs.param.watch(self._chosen, "value")
-        self._view = pn.FlexBox(gap="4px 12px", margin=(5, 4), min_height=42, align_content="center")
+        self._view = wrapping(gap="4px 12px", margin=(6, 4), min_height=42)
         workspace.param.watch(self._update, ["status", "busy", "entries", "current"])
         self._update()
 
-    def __panel__(self) -> pn.FlexBox:
+    def __panel__(self) -> pn.Row:
         return self._view
 
     def _update(self, *_: Any) -> None:

@@ -8,7 +8,6 @@ import cecm_core as cecm
 
 from ..viewer.export import write_html
 from . import gallery
-from .problems import build_problem
 from .style import HERE
 
 
@@ -20,8 +19,7 @@ def build_site(folder: str | Path) -> Path:
     except OSError as error:
         raise cecm.InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
     for name, exhibit in gallery.EXHIBITS.items():
-        run = cecm.solve(build_problem(exhibit.settings, {}), exhibit.settings.method())
-        write_html(run, folder / f"{name}.html")
+        write_html(exhibit.solve(), folder / f"{name}.html")
         shutil.copyfile(gallery.PICTURES / f"{name}.png", folder / f"{name}.png")
     template = Template((HERE / "site.html").read_text(encoding="utf-8"))
     page = template.substitute(sheet=gallery.SHEET, cards=gallery.cards("{}.html".format, "{}.png".format))

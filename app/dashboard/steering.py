@@ -20,7 +20,7 @@ class Steering(pn.viewable.Viewer):
         self._zero = pmui.Button(on_click=lambda _: workspace.zero_selected(), **look)
         self._go_on = pmui.Button(
             label="Branch from this step",
-            description="Go on from here with the sidebar's method settings. The original run stays.",
+            description="Branch from this step with the sidebar's method settings. The original run stays.",
             on_click=lambda _: workspace.go_on(settings()),
             **look,
         )

@@ -49,6 +49,11 @@ class Text(pn.pane.HTML):
         self.object = f'<div class="note{" failed" * failed}" role="status">{html.escape(text)}</div>'
 
 
+def wrapping(*items: Any, gap: str = "0", **params: Any) -> pn.Row:
+    """A row that breaks into lines. `pn.FlexBox` would mount all its items afresh whenever one is added."""
+    return pn.Row(*items, sizing_mode="stretch_width", styles={"flex-wrap": "wrap", "gap": gap}, **params)
+
+
 def literal(text: str) -> str:
     """For Material's labels, which escape HTML but would turn `:material/name:` into an icon."""
     return text.replace(":material", ":\u200bmaterial")

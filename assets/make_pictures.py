@@ -1,0 +1,66 @@
+"""Make the gallery's pictures and the README's: `python assets/make_pictures.py [gallery | readme]`."""
+
+import io
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from cecm_app.dashboard.gallery import EXHIBITS, PICTURES
+from cecm_app.viewer.export import write_png
+from PIL import Image
+
+ASSETS = Path(__file__).resolve().parent
+
+
+def small(image, colours=128):
+    return image.convert("RGB").quantize(colours, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE)
+
+
+def gallery(scratch):
+    for name, exhibit in EXHIBITS.items():
+        write_png(exhibit.solve(), scratch / "step.png")
+        with Image.open(scratch / "step.png") as picture:
+            stage = picture.crop((0, 0.13 * picture.height, picture.width, 0.93 * picture.height))  # no captions
+        stage.thumbnail((400, 400), Image.Resampling.LANCZOS)
+        small(stage, 256).save(PICTURES / f"{name}.png", optimize=True)
+
+
+def readme(scratch):
+    sys.path.insert(0, str(ASSETS.parent))
+    from tests.browser.chromium import launch
+    from tests.browser.served import Tab, serving
+
+    with serving(scratch) as server, launch() as browser:
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        for name, query in {"dark": "dim=3&degree=3&theme=dark", "light": "dim=2&degree=5"}.items():
+            tab = Tab(page).open(f"{server.url}?{query}")
+            tab.finished()
+            tab.wait()
+            small(photograph(page), 256).save(ASSETS / f"dashboard-{name}.png", optimize=True)
+        film(tab)
+
+
+def film(tab):
+    last = int(tab.find(".timeline input").get_attribute("max"))
+    frames = []
+    for position in np.linspace(0, last, 4 * last + 1):
+        tab.scrub(position)
+        frames.append(photograph(tab.page).resize((1024, 576), Image.Resampling.LANCZOS))
+    samples = [np.asarray(frames[index]) for index in (0, len(frames) // 2, -1)]
+    palette = small(Image.fromarray(np.vstack(samples)), 96)  # one for all, so that only what moves is stored
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    times = [1000, *[70] * (len(frames) - 2), 2500]
+    first.save(ASSETS / "demo.gif", save_all=True, append_images=rest, duration=times, loop=0, optimize=True)
+
+
+def photograph(page):
+    page.evaluate("() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    return Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        for part in (gallery, readme):
+            if sys.argv[1:] in ([], [part.__name__]):
+                part(Path(folder))

@@ -1,0 +1,86 @@
+import io
+import tempfile
+
+import meshio
+import numpy as np
+import pytest
+from cecm_app.dashboard import limits
+from cecm_app.dashboard.problems import build_problem
+from cecm_app.dashboard.settings import Settings
+from cecm_app.dashboard.uploads import Uploads
+
+import cecm_core as cecm
+
+SAMPLES = Settings({"example": "samples"})
+
+
+@pytest.fixture
+def uploads(tmp_path, monkeypatch):
+    (tmp_path / "temp").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temp"))
+    return Uploads()
+
+
+def send(uploads, field, name, data):
+    uploads.begin(field, name, len(data))
+    assert not uploads.append(field, data[:1])
+    assert uploads.append(field, data[1:])
+
+
+def npy(array):
+    np.save(file := io.BytesIO(), array)
+    return file.getvalue()
+
+
+def mesh_file(path):
+    mesh = cecm.Mesh.box([0, 0], [1, 1], cells=3)
+    meshio.Mesh(np.column_stack([mesh.nodes, np.zeros(len(mesh.nodes))]), dict(mesh.cells)).write(path)
+    return mesh, path.read_bytes()
+
+
+@pytest.mark.parametrize("name", ["../../out.npy", "..\\out.npy", "a.npy/../../b", "", "a\0.npy", "x" * 5000])
+def test_a_name_is_never_a_path_and_closing_removes_everything(uploads, tmp_path, name):
+    send(uploads, "samples", name, b"data")
+    (stored,) = (path for path in tmp_path.rglob("*") if path.is_file())
+    assert stored.stem == "upload" and stored.is_relative_to(tmp_path / "temp") and stored.read_bytes() == b"data"
+    uploads.close()
+    assert not list((tmp_path / "temp").iterdir())
+
+
+def test_the_size_limit_holds_whatever_the_browser_declares(uploads):
+    with pytest.raises(cecm.InputError, match="limit is 200 MB"):
+        uploads.begin("mesh", "a.msh", limits.MAX_UPLOAD_BYTES + 1)
+    uploads.begin("mesh", "a.msh", 3)
+    with pytest.raises(cecm.InputError, match="larger"):
+        uploads.append("mesh", b"four")
+    with pytest.raises(cecm.InputError, match="interrupted"):
+        uploads.append("mesh", b"x")
+    assert not uploads.files
+
+
+def test_a_refusal_names_the_visitors_file_and_no_folder(uploads, tmp_path):
+    send(uploads, "mesh", "my plate.msh", b"not a mesh")
+    with pytest.raises(cecm.InputError, match=r"my plate\.msh") as refusal:
+        build_problem(SAMPLES, uploads.files)
+    assert refusal.value.option == "mesh" and str(tmp_path) not in str(refusal.value)
+
+
+def test_an_xdmf_that_names_a_file_of_the_server_is_refused(uploads, tmp_path):
+    text = mesh_file(tmp_path / "own.xdmf")[1].replace(b"own.h5", bytes(tmp_path / "own.h5"))
+    send(uploads, "mesh", "own.xdmf", text)
+    with pytest.raises(cecm.InputError, match=r"own\.h5|other file") as refusal:
+        build_problem(Settings({"example": "polynomials", "domain": "mesh"}), uploads.files)
+    assert refusal.value.option == "mesh"
+
+
+def test_shuffled_samples_with_their_points_and_weights_give_gauss(uploads, tmp_path):
+    mesh, data = mesh_file(tmp_path / "square.vtu")
+    gauss = mesh.gauss(4)
+    order = np.argsort(gauss.cells + np.random.default_rng(0).uniform(0, 0.9, len(gauss.cells)))
+    x, y = gauss.points[order].T
+    send(uploads, "mesh", "square.vtu", data)
+    send(uploads, "samples", "a.npy", npy(np.column_stack([x**i * y**j for i in range(4) for j in range(4)])))
+    send(uploads, "positions", "x.npy", npy(gauss.points[order]))
+    send(uploads, "weights", "w.csv", "\n".join(map(repr, gauss.weights[order].tolist())).encode())
+    rule = cecm.solve(build_problem(SAMPLES, uploads.files)).rule
+    np.testing.assert_allclose(abs(rule.points - 0.5), np.full((4, 2), 0.5 / np.sqrt(3)), atol=1e-8)
