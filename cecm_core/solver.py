@@ -92,8 +92,13 @@ def conclude(
 
     yield from measured(exact)
     if isinstance(method, Damped) and (method.target_error or len(last.rule) > (method.max_points or np.inf)):
-        system = opening.lossy_system()
-        yield from measured(with_threads_for(system.size**3, _quietly(spend_budget(system, last, method, error_of))))
+        system, gauss = opening.lossy_system(), problem.gauss.points
+        sites = np.vstack(
+            [opening.step.rule.points, np.random.default_rng(0).choice(gauss, min(len(gauss), 1000), False)]
+        )
+        yield from measured(
+            with_threads_for(system.size**3, _quietly(spend_budget(system, last, sites, method, error_of)))
+        )
         ending = _budget_ending(method, last)
     else:
         ending = _exact_ending(method, last, rejections)
@@ -145,7 +150,7 @@ def _exact_ending(method: Method, last: Step, rejections: list[Rejected]) -> Fin
     if len(last.rule) == 1:
         return Finished(StopReason.ONE_POINT, "One point is left, and no rule has fewer.")
     reasons = ", ".join(f"{reason}: {count}" for reason, count in Counter(r.reason for r in rejections).most_common())
-    advice = "A larger N_steps or the damped method" if isinstance(method, Paper) else "A search or an error budget"
+    advice = "A larger N_steps or the damped method" if isinstance(method, Paper) else "Other seeds or an error budget"
     return Finished(
         StopReason.NO_REMOVABLE_POINT,
         f"No further point could go: every attempt failed ({reasons}). {advice} may find fewer.",

@@ -67,7 +67,7 @@ class _Model:
 
 def settle(
     system: System,
-    log: Elimination | None,
+    log: Elimination,
     state: State,
     goal: float,
     patience: Patience,
@@ -87,17 +87,20 @@ def settle(
             break
         state, damping = moved, max(damping / 5, 1e-8)
         history.append(state.gap)
-        if log is not None:
-            yield log.iterate(state)
+        yield log.iterate(state)
         if len(history) > patience.window and state.gap > patience.ratio * history[-1 - patience.window]:
             break
     return state
 
 
+def linearise(system: System, state: State, pinned: int | None = None) -> Linearisation:
+    return _Model(system, state, 0.0, pinned).linear
+
+
 def polish(system: System, state: State, pinned: int | None = None) -> State:
     """Go on from the tolerance to rounding, for as long as each step halves the residual."""
     while state.gap > POLISHED:
-        linear, before = _Model(system, state, 0, pinned).linear, state.gap
+        linear, before = linearise(system, state, pinned), state.gap
         if linear.damp(LEAST_SHIFT):
             while state.gap > POLISHED / 4 and (moved := linear.correct(state)).gap < state.gap / 2:
                 state = moved

@@ -8,9 +8,9 @@ import scipy.linalg
 
 from ..arrays import Array
 from ..basis.svd import truncation_rank
-from ..events import Event, Progress, Rejection
+from ..events import Event, Rejection
 from .methods import Paper
-from .system import Elimination, State, System
+from .system import Elimination, State, System, heartbeats
 
 JACOBIAN_TOL = 1e-10
 STALL_GAIN = 1e-6
@@ -77,15 +77,10 @@ def _through_negative_weights(stage: _Stage, state: State) -> Generator[Event, N
     events: list[Event] = []
     while not (state.weights > 0).all():
         log = Elimination(state, stage.name)
-        attempts = _zero_one_weight(stage, log)
-        try:
-            while True:
-                events.append(next(attempts))
-                yield Progress("Passing through negative weights")
-        except StopIteration as outcome:
-            if outcome.value is None:
-                return None
-            state = outcome.value
+        zeroed = yield from heartbeats(_zero_one_weight(stage, log), "Passing through negative weights", events)
+        if zeroed is None:
+            return None
+        state = zeroed
         events.append(log.step(state))
     return state, events
 
@@ -97,7 +92,7 @@ def _zero_one_weight(
     if len(log.start) == 1:
         return None
     for place in places or np.argsort(log.start.contributions(), kind="stable"):
-        log.attempt(log.start.ids[[place]])
+        log.attempt(int(log.start.ids[place]))
         state, reason = yield from _drive_to_zero(stage, log, int(place))
         if reason is None:
             return _polish(stage.system, stage.system.keep(state, np.arange(len(state)) != place))

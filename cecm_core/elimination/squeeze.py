@@ -5,16 +5,14 @@ and have few nodes. For a Chebyshev system, the Markov-Krein theorem says that t
 Unlike the count of points, this objective is convex, so the points find its wells from any start, and merge there.
 """
 
-from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array
-from ..events import Event
 from .linearisation import Linearisation
 from .merging import merge
-from .system import Elimination, State, System
+from .system import State, System
 
 FADED = 0.02  # a point goes when its share of the work falls to this part of the median
 QUIET_ITERATIONS = 3
@@ -32,19 +30,19 @@ class Pace:
 class Squeeze:
     """Projected gradient descent on the sum of w_i B(x_i), where B = -log(1 - y^2), summed over the axes."""
 
-    def __init__(self, system: System, count: int, pace: Pace) -> None:
-        self.system, self.pace, self.spacing = system, pace, system.region.spacing(count)
+    def __init__(self, system: System, pace: Pace) -> None:
+        self.system, self.pace, self.spacing = system, pace, system.region.spacing(system.size)
         self.rate, self.quiet, self.iterations = np.inf, 0, 0
 
     @property
     def done(self) -> bool:
         return self.quiet >= QUIET_ITERATIONS or self.iterations >= MOST_ITERATIONS
 
-    def advance(self, log: Elimination, state: State) -> Generator[Event, None, State]:
+    def advance(self, state: State) -> State:
         moved = self._descend(state)
         if moved is None:
             self.quiet = QUIET_ITERATIONS
-            return state
+            return replace(state)
         shares = moved.shares()
         kept = self.system.keep(moved, np.flatnonzero(shares >= FADED * np.median(shares)))
         # In these angles, the points of a good rule are evenly spaced.
@@ -52,8 +50,6 @@ class Squeeze:
         kept = merge(self.system, kept, angles, self.pace.merge_radius * self.spacing)
         self.iterations += 1
         self.quiet = self.quiet + 1 if len(kept) == len(state) and self.iterations > 4 else 0
-        log.note_survivors(kept)
-        yield log.iterate(kept)
         return kept
 
     def _descend(self, state: State) -> State | None:

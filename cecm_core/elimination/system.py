@@ -2,15 +2,19 @@
 
 import copy
 import math
+from collections.abc import Generator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from ..arrays import Array, frozen, norm
 from ..basis.combination import Combination
-from ..events import Iterate, Rejected, Rejection, Step
+from ..events import Event, Iterate, Progress, Rejected, Rejection, Step
 from ..rule import Rule
 from .region import Region
+
+Result = TypeVar("Result")
 
 
 @dataclass(slots=True)
@@ -86,13 +90,8 @@ class Elimination:
         self.trials = self.iterations = self.iteration = 0
         self.targets: tuple[int, ...] = ()
 
-    def attempt(self, targets: Array | None = None) -> None:
-        self.trials, self.iteration, self.targets = self.trials + 1, 0, ()
-        if targets is not None:
-            self.also_remove(targets)
-
-    def also_remove(self, targets: Array) -> None:
-        self.targets += tuple(targets.tolist())
+    def attempt(self, *targets: int) -> None:
+        self.trials, self.iteration, self.targets = self.trials + 1, 0, targets
 
     def note_survivors(self, state: State) -> None:
         """Every point that `state` lacks becomes a target of this attempt."""
@@ -118,3 +117,17 @@ class Elimination:
         """The solver fills in the error, which only it can measure."""
         rule, ids = Rule(state.points, state.weights), frozen(state.ids, int)
         return Step(rule, ids, self.targets, self.trials, self.iterations, state.gap, math.nan, self.stage)
+
+
+def heartbeats(
+    work: Generator[Event, None, Result], message: str, kept: list[Event] | None = None
+) -> Generator[Event, None, Result]:
+    """Run `work` with its events withheld, or put in `kept`. The caller still gets its chances to stop."""
+    while True:
+        try:
+            event = next(work)
+        except StopIteration as end:
+            return end.value
+        if kept is not None:
+            kept.append(event)
+        yield Progress(message)
