@@ -88,7 +88,8 @@ def find_patterns(mesh: Mesh, location: Location) -> tuple[list[Pattern], Array]
     counts = np.bincount(location.cells, minlength=mesh.cell_count)
     _check_counts(mesh, counts)
     by_cell, starts, blur = np.argsort(location.cells, kind="stable"), counts.cumsum() - counts, _blur(mesh)
-    patterns, left = [], [np.empty(0, dtype=int)]
+    patterns: list[Pattern] = []
+    left = [np.empty(0, dtype=int)]
     for block in mesh.blocks:
         for size in np.unique(counts[block.numbers]):
             rows = np.flatnonzero(counts[block.numbers] == size)
@@ -112,7 +113,7 @@ def _check_counts(mesh: Mesh, counts: Array) -> None:
         )
     if counts.max() > MAX_POINTS_PER_CELL:
         raise InputError(
-            f"{counts.max():,} points lie in {mesh.name_cell(counts.argmax())}; the limit is "
+            f"{counts.max():,} points lie in {mesh.name_cell(int(counts.argmax()))}; the limit is "
             f"{MAX_POINTS_PER_CELL:,} a cell. Use the mesh that the samples were computed on.",
             "points",
         )

@@ -64,7 +64,9 @@ def read_abaqus(path: Path, follow_links: bool) -> Draft:
             raise card.line.fault("generates or moves nodes or elements, which is not supported; write them out")
     if opened:
         raise opened[-1].line.fault(f"has no *End {opened[-1].keyword.title()}, so the file is cut short")
-    placed = [(card, own if own.runs else _part_of(card, parts)) for card, own in instances]
+    placed: list[tuple[_Card | None, Draft]] = [
+        (card, own if own.runs else _part_of(card, parts)) for card, own in instances
+    ]
     pieces = [(None, root), *(placed or [(None, part) for part in parts.values()])]
     return _assembled(pieces) if any(piece.runs for _, piece in pieces) else next(iter(parts.values()), root)
 

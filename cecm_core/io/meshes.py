@@ -18,7 +18,7 @@ from .text import FilePath, existing_file
 
 _HEAD_BYTES = 2**16
 _SIGNS = (
-    (r"\A\s*# *vtk DataFile", read_vtk),
+    (r"\A\s*# *vtk *DataFile", read_vtk),
     (r"<VTKFile\b", read_vtk_xml),
     (r"<Xdmf\b", read_xdmf),
     (r"^[ \t]*\$MeshFormat\b", read_gmsh),

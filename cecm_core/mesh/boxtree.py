@@ -32,7 +32,8 @@ class BoxTree:
     def candidates(self, points: Array) -> Iterator[tuple[Array, Array]]:
         """Every pair (point index, box index) where the box holds the point, in batches of bounded size."""
         keys = np.concatenate([points.T, -points.T])[:, :, None]
-        waiting = [(0, *(self._top <= keys).all(axis=0).nonzero())]
+        which, boxes = np.nonzero((self._top <= keys).all(axis=0))
+        waiting = [(0, which, boxes)]
         while waiting:
             depth, which, boxes = waiting.pop()
             if len(which) > _BATCH:
@@ -41,7 +42,7 @@ class BoxTree:
                 yield which, self._order[boxes]
             else:
                 inside = self._levels[depth].take(boxes, axis=1) <= keys.take(which, axis=1)
-                pairs, children = inside.all(axis=0).nonzero()
+                pairs, children = np.nonzero(inside.all(axis=0))
                 waiting.append((depth + 1, which[pairs], boxes[pairs] * _FAN_OUT + children))
 
 

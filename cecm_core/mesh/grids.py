@@ -17,9 +17,9 @@ from .intake import check_cell_count, check_nodes, numbers
 def even_breaks(lower: ArrayLike, upper: ArrayLike, cells: int | Sequence[int]) -> list[Array]:
     starts, ends = np.atleast_1d(numbers(lower, "lower", "lower"), numbers(upper, "upper", "upper"))
     if starts.shape != ends.shape or starts.ndim != 1 or not 1 <= len(starts) <= 3:
-        raise InputError(f"A box needs 1 to 3 lower and as many upper bounds, not {lower} and {upper}.", "upper")
+        raise InputError(f"A box needs 1 to 3 lower and as many upper bounds, not {starts} and {ends}.", "upper")
     if not (np.isfinite(starts) & np.isfinite(ends) & (starts < ends)).all():
-        raise InputError(f"A box needs finite bounds, each lower below its upper, not {lower} and {upper}.", "upper")
+        raise InputError(f"A box needs finite bounds, each lower below its upper, not {starts} and {ends}.", "upper")
     given = list(cells) if isinstance(cells, Sequence | np.ndarray) else [cells] * len(starts)
     if len(given) != len(starts):
         raise InputError(f"cells must be one number, or one for each of the {len(starts)} axes, not {cells}.", "cells")

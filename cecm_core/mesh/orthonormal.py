@@ -37,7 +37,7 @@ class Orthonormal:
                 self._scale *= np.sqrt(2 * degrees + alphas + 1)
                 pairs, columns = np.unique(np.column_stack([degrees, alphas]), axis=0, return_inverse=True)
                 later = np.isin(np.arange(shape.dim), factor[place + 1 :]).astype(float)
-                self._axes.append((axis, later if len(factor) > 1 else None, *pairs.T, columns))
+                self._axes.append((axis, later if len(factor) > 1 else None, pairs[:, 0], pairs[:, 1], columns))
 
     def jet(self, reference: Array) -> Array:
         """(m, d) inside the shape -> (m, 1 + d, k): the values, then the derivative along each axis."""

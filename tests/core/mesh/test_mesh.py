@@ -57,7 +57,7 @@ def test_reference_polynomials_are_orthonormal_and_their_derivatives_right(name)
 def test_interleaved_cells_keep_their_numbers_through_a_copy():
     mesh = interleaved()
     rebuilt = Mesh(mesh.nodes, mesh.cells, cell_ids=mesh.cell_ids, cell_order=mesh.cell_order)
-    for copy in (mesh, rebuilt, pickle.loads(pickle.dumps(mesh))):
+    for copy in (mesh, rebuilt, pickle.loads(pickle.dumps(mesh))):  # noqa: S301
         assert copy.gauss(1).points[:, 0] == pytest.approx([2 / 3, 1.5, 1 / 3, 2.5])
         assert copy.cell_ids.tolist() == [10, 20, 30, 40]
 
