@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..mesh import Location, Mesh
 from ..mesh.block import Block
 from ..mesh.intake import place
+from ..mesh.inverse import NEAR
 
 MAX_POINTS_PER_CELL = 2_000
 _PRINTED = 1e-5  # twice the relative error of coordinates with six digits
@@ -31,7 +32,7 @@ class Pattern(NamedTuple):
 
 def assign_cells(mesh: Mesh, points: Array) -> Location:
     """Rows that come cell by cell are taken so: position alone cannot place a point that lies on a cell's edge."""
-    slack = np.minimum(_blur(mesh), 0.05)
+    slack = np.minimum(_blur(mesh), NEAR)
     probe = np.linspace(0, len(points) - 1, 50).astype(int)
     for cells in _cell_by_cell(mesh, points):
         if (mesh.cell_locator.invert(points[probe], cells[probe])[1] <= slack[cells[probe]]).all():

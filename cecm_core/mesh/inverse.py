@@ -4,7 +4,9 @@ import numpy as np
 
 from ..arrays import Array
 from .block import ROUNDING, Block, solve
+from .shapes import lattice
 
+NEAR = 0.05  # in reference coordinates
 _NEWTON_ITERATIONS = 40
 _DAMPED_ITERATIONS = 60
 _OUTSIDE = 9.0  # a reference coordinate beyond every shape
@@ -23,25 +25,37 @@ class InverseMap:
         reach = np.abs(self._origins) + 2 * np.abs(self._centres)
         self.magnification = (reach[:, None] @ np.abs(self._inverses)).sum(axis=(1, 2))
         self._tolerances = 1e-13 + ROUNDING * self.magnification
-        self._singular = _singular_cells(block) if not block.affine.all() else None
+        self._bent = not block.affine.all()
+        if self._bent:
+            self._singular = _singular_cells(block)
+            self._reach = np.where(block.affine, -np.inf, self._tangent_errors() + NEAR)
 
     def __call__(self, points: Array, rows: Array) -> tuple[Array, Array]:
+        """(reference (m, d), excess (m,)). Both are rough for points that are outside by more than NEAR."""
         targets = points - self._origins[rows]
         reference = ((targets - self._centres[rows])[:, None] @ self._inverses[rows])[:, 0] + self._shape.centre
-        if self._singular is not None:
-            bent = (~self._block.affine[rows] & np.isfinite(reference).all(axis=1)).nonzero()[0]
-            if len(bent):
-                reference[bent] = self._newton(targets[bent], rows[bent], reference[bent])
-                if len(doubtful := bent[self._singular[rows[bent]]]):
-                    reference[doubtful] = self._confirmed(targets[doubtful], rows[doubtful], reference[doubtful])
-        return reference, self._shape.excess(reference) - self._tolerances[rows]
+        excess = self._shape.excess(reference)
+        if self._bent and len(close := (excess <= self._reach[rows]).nonzero()[0]):
+            reference[close] = self._newton(targets[close], rows[close], reference[close])
+            if len(doubtful := close[self._singular[rows[close]]]):
+                reference[doubtful] = self._confirmed(targets[doubtful], rows[doubtful], reference[doubtful])
+            excess = self._shape.excess(reference)
+        return reference, excess - self._tolerances[rows]
+
+    def _tangent_errors(self) -> Array:
+        """(c,): a bound on how far the tangent map misplaces a point of the cell, from how far it misplaces nodes."""
+        element, errors = self._block.element, []
+        lebesgue = 1.1 * np.abs(element.jet(lattice(self._shape, 6)[0])[:, 0]).sum(axis=1).max()
+        for rows in self._block.chunks(element.size):
+            guess = (self._block.local(rows)[1] - self._centres[rows, None]) @ self._inverses[rows] + self._shape.centre
+            errors.append(lebesgue * np.abs(guess - element.nodes).sum(axis=2).max(axis=1))
+        return np.concatenate(errors)
 
     def _newton(self, targets: Array, rows: Array, guess: Array) -> Array:
         """Iterates stay in the shape, where the map is one to one; the last step is free to leave it."""
         shape, local = self._shape, self._block.local(rows)[1]
         result = np.full(guess.shape, _OUTSIDE)
-        active = np.arange(len(rows))
-        current = shape.clamp(guess)
+        active, current = np.arange(len(rows)), shape.clamp(guess)
         for _ in range(_NEWTON_ITERATIONS):
             jet = self._block.element.jet(current) @ local
             step = solve(jet[:, 1:].transpose(0, 2, 1), (targets - jet[:, 0])[:, :, None])[:, :, 0]
@@ -50,10 +64,12 @@ class InverseMap:
             # Newton's error is the square of its step; a point outside stalls on the boundary.
             done = np.abs(clamped - current).max(axis=1) <= 2e-8 + 1e-3 * np.abs(clamped - free).max(axis=1)
             current = clamped
-            if done.any():
+            finished = np.count_nonzero(done)
+            if finished == len(done):
+                result[active] = free
+                break
+            if finished:
                 result[active[done]] = free[done]
-                if done.all():
-                    break
                 going = ~done
                 active, current, local, targets = active[going], clamped[going], local[going], targets[going]
         return result

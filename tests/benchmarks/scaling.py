@@ -12,8 +12,8 @@ METHODS = {"Paper": cecm.Paper(), "Damped": cecm.Damped()}
 
 
 def family(points):
-    """Thirty smooth integrands of rank 30."""
-    return np.cos(points @ np.random.default_rng(0).normal(0, 2.5, (2, 30)) + np.arange(30))
+    """Fifteen smooth integrands: as many independent ones as the unit cell has."""
+    return np.cos(points @ np.random.default_rng(0).normal(0, 2.5, (2, 15)) + np.arange(15))
 
 
 def arrays(cells):
