@@ -1,47 +1,54 @@
-"""One HTML file that holds a view and all that it needs."""
+"""One HTML file that holds a view and all that it needs.
 
-import base64
-import io
+Panel's own `save` links stylesheets on a CDN even when told to inline them (holoviz/panel#6759), and wraps the view in
+whichever design the process has imported. So the page is put together here, from Bokeh's embedding.
+"""
+
+import html
+import json
 import re
+from functools import cache
+from pathlib import Path
+from string import Template
 from typing import Any
 
-from bokeh.core.validation import silence
-from bokeh.core.validation.warnings import EMPTY_LAYOUT
-from bokeh.resources import INLINE
-from panel.io.resources import CDN_DIST, DIST_DIR, get_env
-from panel.io.save import save
+from bokeh.document import Document
+from bokeh.embed import json_item
+from bokeh.models import ImportedStyleSheet, InlineStyleSheet, UIElement
+from bokeh.resources import Resources
+from panel.io.resources import DIST_DIR
 
-# Panel links its own stylesheets on its CDN even when told to inline them (holoviz/panel#6759).
-LINKED_STYLESHEET = re.compile(re.escape(CDN_DIST) + r"([\w/.@-]+\.css)(\?v=[\w.]+)?")
-NO_ICONS = {"apple_icon": None, "app_favicon": "data:,"}
-TEMPLATE = """{% extends "base.html" %}
-{% block postamble %}
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<style>
-  html, body { height: auto; }
-  body { box-sizing: border-box; max-width: 1400px; margin: 0 auto; padding: 12px; }
-  @media (prefers-color-scheme: dark) { html { background: #0e1116; } }
-</style>
-{% endblock %}
-"""
+PANEL_STYLESHEET = re.compile(r"(?:/panel/[^/]+/dist|extensions/panel)/(css/[\w-]+\.css)")
 
 
 def offline_page(view: Any, title: str) -> str:
-    text = io.StringIO()
-    silence(EMPTY_LAYOUT)  # a slot that this run does not use
-    save(
-        view.__panel__(),
-        text,
-        title=title,
-        resources=INLINE,
-        template=get_env().from_string(TEMPLATE),
-        template_variables=NO_ICONS,
-    )
-    return LINKED_STYLESHEET.sub(_data_uri, text.getvalue())
+    document = Document()
+    root = view.__panel__().get_root(document)
+    _inline_stylesheets(root)
+    document.add_root(root)
+    item = json.dumps(json_item(root, "view")).replace("<", "\\u003c")
+    template = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
+    return template.substitute(title=html.escape(title), scripts=_scripts(), item=item)
 
 
-def _data_uri(link: re.Match[str]) -> str:
-    path = (DIST_DIR / link[1]).resolve()
-    if not (path.is_relative_to(DIST_DIR.resolve()) and path.is_file()):
-        return link[0]
-    return "data:text/css;base64," + base64.b64encode(path.read_bytes()).decode()
+def _scripts() -> str:
+    paths = [next(DIST_DIR.glob("bundled/reactiveesm/**/es-module-shims.min.js")), DIST_DIR / "panel.min.js"]
+    bokeh = Resources("inline", components=["bokeh", "bokeh-widgets", "bokeh-tables"], log_level="warn").js_raw
+    sources = [*bokeh, *(path.read_text(encoding="utf-8") for path in paths)]
+    return "\n".join(f"<script>{source}\n</script>" for source in sources)
+
+
+def _inline_stylesheets(root: UIElement) -> None:
+    """Panel's layout styles are copied in. Those of a design are dropped, because the viewer brings its own."""
+
+    @cache
+    def copy_of(url: str) -> list[InlineStyleSheet]:
+        found = PANEL_STYLESHEET.search(url)
+        return [InlineStyleSheet(css=(DIST_DIR / found[1]).read_text(encoding="utf-8"))] if found else []
+
+    for model in root.references():
+        if isinstance(model, UIElement):
+            groups = [
+                copy_of(each.url) if isinstance(each, ImportedStyleSheet) else [each] for each in model.stylesheets
+            ]
+            model.stylesheets = [sheet for group in groups for sheet in group]

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from functools import partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,8 @@ class RunViewer(pn.viewable.Viewer):
         self._standalone = standalone
         self._feed = Feed()
         self._dim = 0
+        self._cues = count(1)
+        self._unsent: dict[str, Any] = {}
         self._drag_callbacks: list[DragCallback] = []
         self._unbuilt: dict[str, Callable[[], list[Any]]] = {}
         self._screen = Screen(
@@ -49,8 +52,8 @@ class RunViewer(pn.viewable.Viewer):
             **{name: getattr(self, name) for name in SHARED},
         )
         self._screen.on_msg(self._receive)
-        self._screen.param.watch(lambda *events: _copy(events, self), list(SHARED))
-        self.param.watch(lambda *events: _copy(events, self._screen), list(SHARED))
+        self._screen.param.watch(lambda *events: self.param.update(_values(events)), list(SHARED))
+        self.param.watch(lambda *events: self._send(_values(events)), list(SHARED))
         for title in () if group else CHARTS:
             row = pn.Row(sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
             self._add_slot(title, partial(chart_panes, title), row)
@@ -75,11 +78,8 @@ class RunViewer(pn.viewable.Viewer):
             changes["selected"] = None
         if self._standalone:
             changes["embedded"] = pack({key: np.frombuffer(data, "u1") for key, data in all_extras(run).items()})
-        with pn.io.hold():
-            if run.mesh.dim != self._dim:
-                self._dim = run.mesh.dim
-                self._screen.stage.objects = stage_panes(self._dim)
-            self._screen.param.update(changes)
+        self._send(changes)
+        self.param.update({name: changes[name] for name in SHARED if name in changes})
 
     def cue(
         self, *, depth: str | None = None, frame: int | None = None, field: str | None = None, play: bool | None = None
@@ -92,7 +92,7 @@ class RunViewer(pn.viewable.Viewer):
         if depth is not None and depth not in DEPTHS:
             raise cecm.InputError(f"depth must be one of {', '.join(DEPTHS)}, not {depth!r}.", "depth")
         order = {"depth": depth, "frame": frame, "field": field, "play": play, "edition": self._feed.edition}
-        self._screen.cue = order | {"serial": self._screen.cue.get("serial", 0) + 1}
+        self._send({"cue": order | {"serial": next(self._cues)}})
 
     def on_drag(self, callback: DragCallback) -> None:
         """Let points be dragged in 1D and 2D. `callback` gets the step's index, the point's id and its new position."""
@@ -110,9 +110,21 @@ class RunViewer(pn.viewable.Viewer):
         if self._standalone or title == self.tab:
             self._fill(title)
 
-    @param.depends("tab", watch=True)
-    def _open_tab(self) -> None:
+    def _send(self, changes: dict[str, Any]) -> None:
+        """Panel drops changes made after a page is built and before it is ready, so those wait."""
+        self._unsent |= changes
+        if self._screen.on_page and not pn.state.loaded:
+            pn.state.onload(self._flush)
+        else:
+            self._flush()
+
+    def _flush(self) -> None:
+        changes, self._unsent = self._unsent, {}
+        if self.run is not None and self.run.mesh.dim != self._dim:
+            self._dim = self.run.mesh.dim
+            self._screen.stage.objects = stage_panes(self._dim)
         self._fill(self.tab)
+        self._screen.param.update(changes)
 
     def _fill(self, title: str) -> None:
         if build := self._unbuilt.pop(title, None):
@@ -126,7 +138,7 @@ class RunViewer(pn.viewable.Viewer):
             self._feed.confirm(message["serial"], message["steps"])
         elif message["kind"] == "lost":
             self._feed.held = 0
-            self._screen.chunk = self._feed.chunk()
+            self._send({"chunk": self._feed.chunk()})
         elif message["kind"] == "want":
             pn.state.execute(partial(self._answer, run, message))
         elif message["kind"] == "drag" and message["edition"] == self._feed.edition:
@@ -142,11 +154,12 @@ class RunViewer(pn.viewable.Viewer):
         self._screen.reply({"ticket": request["ticket"], "data": data})
 
 
-def _copy(events: tuple[Any, ...], target: param.Parameterized) -> None:
-    target.param.update({event.name: event.new for event in events if getattr(target, event.name) != event.new})
+def _values(events: tuple[Any, ...]) -> dict[str, Any]:
+    return {event.name: event.new for event in events}
 
 
 def view(run: cecm.Run) -> RunViewer:
     """The run as a notebook's cell output. It goes on playing in a saved notebook with no kernel."""
-    pn.extension()
+    if not pn.extension._loaded:  # a second copy of Bokeh would orphan the views that the first is drawing
+        pn.extension(inline=True)
     return RunViewer(run, standalone=True)

@@ -50,5 +50,9 @@ class Screen(JSComponent):
     ]
     _constants: ClassVar[dict[str, Any]] = {"palettes": PALETTES, "markup": (HERE / "screen.html").read_text("utf-8")}
 
+    @property
+    def on_page(self) -> bool:
+        return bool(self._models)
+
     def reply(self, message: dict[str, Any]) -> None:
         self._send_msg(message)

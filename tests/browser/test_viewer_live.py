@@ -90,6 +90,24 @@ def test_a_run_grows_on_the_stage_and_leaves_a_reader_in_peace(serve, page):
     assert_shows(screen.wait(), recorder.run().rule)
 
 
+def test_a_run_shown_while_the_page_is_still_loading_is_not_lost(serve, page):
+    run = solved("line")
+    session = serve(RunViewer)
+    # Hold back the viewer's own module: the page then has its models, but is not yet ready.
+    page.add_init_script("""
+        window.esmsInitOptions = {fetch: async (...request) => {
+          window.asked = true
+          while (!window.released) await new Promise((done) => setTimeout(done, 20))
+          return fetch(...request)
+        }}
+    """)
+    page.reload()
+    page.wait_for_function("window.asked")
+    session.call(lambda viewer: (viewer.show(run), viewer.param.update(step=1)))
+    page.evaluate("window.released = true")
+    assert_shows(Screen(page).wait(), run.steps[1].rule)
+
+
 def test_runs_of_every_dimension_take_turns_and_fetch_their_fields(serve, page):
     session, screen = serve(lambda: RunViewer(solved("square"))), Screen(page)
     screen.wait()

@@ -39,11 +39,12 @@ export class Captions {
       badge ? element("span", {className: `verdict ${badge.good ? "good" : ""}`}, badge.text) : "",
     )
     const {unseen_error: unseen, fit_error: fit} = run.ending
-    const parts = [run.title, run.method, counted(run.basis.functions, "basis function")]
+    const parts = [run.title, counted(run.basis.functions, "basis function")]
     if (unseen !== null) parts.push(`error on unseen parameters ${scientific(unseen)}`)
     if (fit !== null) parts.push(`estimated error of the fit ${scientific(fit)}`)
     const subtitle = this.viewer.find(".subtitle")
-    subtitle.textContent = subtitle.title = parts.join(" · ")
+    subtitle.title = parts.join(" · ")
+    subtitle.replaceChildren(element("b", {}, run.method), ` · ${subtitle.title}`)
   }
 
   drawStory(entry) {

@@ -73,6 +73,7 @@ export class Plot {
   get screen() {
     const view = (this.view ??= Bokeh.index.find_one(this.figure))
     if (!view?.el.isConnected) return (this.view = null)
+    view.canvas_view.events_el.style.outline = "none" // Bokeh would frame the figure at every click
     const {left, top} = view.el.getBoundingClientRect()
     const {x_scale, y_scale} = view.frame
     return {

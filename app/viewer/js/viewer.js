@@ -123,7 +123,7 @@ export class Viewer {
     this.showStage(this.run.dim, this.model.stage.children)
     if (!this.stage) return
     this.showPalette(this.stage, this.palette)
-    this.showLabels(this.run.live ? null : this.extras.get("labels"))
+    this.showLabels(this.run.live && !this.fieldKey ? null : this.extras.get("labels"))
     this.find(".field").value = this.field ? this.fieldKey : ""
     this.find(".cut").hidden = this.run.dim < 3 || !this.field
     for (const view of [this.stage, ...this.views]) view.draw(this.moment)
