@@ -14,7 +14,7 @@ ASSETS = Path(__file__).resolve().parent
 
 
 def small(image, colours=128):
-    return image.convert("RGB").quantize(colours, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE)
+    return image.convert("RGB").quantize(colours, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
 
 
 def gallery(scratch):

@@ -26,16 +26,19 @@ class CompareTab(pn.viewable.Viewer):
         super().__init__()
         self._workspace = workspace
         self._listing = False
-        self._sides = [pmui.Select(label=side, size="small", width=300) for side in ("Left run", "Right run")]
+        half = {"size": "small", "sizing_mode": "stretch_width", "styles": {"flex": "1 1 300px"}}
+        self._sides = [pmui.Select(label=side, **half) for side in ("Left run", "Right run")]
         for side in self._sides:
-            side.param.watch(lambda _: self._listing or self._compare(), "value")
+            side.param.watch(lambda _: None if self._listing else self._compare(), "value")
         presets = [
             pmui.Button(label=name, variant="outlined", on_click=partial(self._solve_both, methods))
             for name, methods in PRESETS.items()
         ]
         self._note = Text("Solve the problem on the stage in two ways, or choose two of your runs.", margin=(0, 10))
         self._pair = pn.Column(sizing_mode="stretch_width", min_height=120)
-        self._view = pn.Column(wrapping(*presets, *self._sides), self._note, self._pair, sizing_mode="stretch_width")
+        self._view = pn.Column(
+            wrapping(*presets), wrapping(*self._sides), self._note, self._pair, sizing_mode="stretch_width"
+        )
         workspace.param.watch(self._list_runs, "entries")
         self._list_runs()
 

@@ -23,7 +23,13 @@ SELECTORS = {
     "nnls": "Non-negative least squares (NNLS)",
     "niht": "Iterative hard thresholding (NIHT)",
 }
-_FRAME = {"responsive": True, "toolbar": None, "active_tools": [], "show_grid": True, "legend_position": "bottom"}
+_FRAME: dict[str, Any] = {
+    "responsive": True,
+    "toolbar": None,
+    "active_tools": [],
+    "show_grid": True,
+    "legend_position": "bottom",
+}
 
 
 def panes(draw: Callable[[Colours], list[hv.Overlay]], dark: bool) -> list[pn.pane.Bokeh]:
@@ -134,7 +140,7 @@ def picks(colour: Colours) -> list[hv.Overlay]:
         * hv.Segments([(0, 0, *projection)], ["u1", "u2", "to1", "to2"]).opts(color=colour["point"], line_dash="dotted")
     )
     weights = " and ".join(f"{weight:.4f}" for weight in sorted(last.rule.weights, reverse=True))
-    frame = {**_FRAME, "responsive": False, "frame_width": 330, "frame_height": 220}
+    frame = {**_FRAME, "responsive": False, "frame_width": 312, "frame_height": 208}
     true_angles = {"xlim": (-1.35, 1.35), "ylim": (-0.15, 1.65)}  # in the frame's proportions
     return [
         functions.opts(title="Two functions, six candidate points", padding=0.05, **frame),

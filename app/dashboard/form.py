@@ -90,6 +90,7 @@ class Form(pn.viewable.Viewer):
     def _build(self, name: str) -> Any:
         field, text = FIELDS[name], self.settings.text(name)
         common = {"label": field.label, "helper_text": field.help, **_LAYOUT}
+        control: Any
         if field.upload:
             control = FilePicker(self._uploads, name, **common)
             if name == SAVED:
@@ -109,7 +110,7 @@ class Form(pn.viewable.Viewer):
             control.param.watch(partial(self._edited, name), "value_input")
             control.param.watch(lambda _: self._submit(), "enter_pressed")
             if name == "formulas":
-                control.param.watch(lambda _: self._loading or self._offer_ranges(), "value")
+                control.param.watch(lambda _: None if self._loading else self._offer_ranges(), "value")
         return control
 
     def _chosen(self, name: str, event: Any) -> None:

@@ -35,7 +35,7 @@ class Exhibit:
 
 
 EXHIBITS = {
-    "gauss-1d": Exhibit("Gauss in 1D", "Degree 5: six mesh points become Gauss's three.", "dim=1&degree=5"),
+    "gauss-1d": Exhibit("Gauss in 1D", "Six mesh points become Gauss's three.", "dim=1&degree=5"),
     "gauss-2d": Exhibit("Gauss in 2D", "Degree 5 on the square: a product rule appears.", "dim=2&degree=5"),
     "gauss-3d": Exhibit("Gauss in 3D", "Degree 3 in the cube, from 64 points down.", "dim=3&degree=3"),
     "triangle": Exhibit(

@@ -3,6 +3,7 @@
 import logging
 import signal
 import sys
+import traceback
 import warnings
 from typing import Any
 from urllib.parse import urlencode
@@ -85,9 +86,11 @@ def _hide_noise() -> None:
     """A tab that closes while it is written to is no fault, nor is a browser that sends back a model it was given."""
 
     def is_news(record: logging.LogRecord) -> bool:
-        closed = record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError)
-        return not closed and "connection was closed" not in record.getMessage()
+        error = record.exc_info[1] if record.exc_info else None
+        frames = traceback.extract_tb(error.__traceback__) if isinstance(error, AssertionError) else []
+        detached = any(frame.name == "session" for frame in frames[-1:])  # Bokeh's check on a closed connection
+        return not (detached or isinstance(error, WebSocketClosedError) or "connection was closed" in str(record.msg))
 
-    for name in ("asyncio", "bokeh.server.views.ws"):
+    for name in ("asyncio", "tornado.application", "bokeh.server.views.ws", "bokeh.server.protocol_handler"):
         logging.getLogger(name).addFilter(is_news)
     warnings.filterwarnings("ignore", "reference already known")

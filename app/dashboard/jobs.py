@@ -14,6 +14,7 @@ import cecm_core as cecm
 from . import limits
 
 log = logging.getLogger(__name__)
+DEFER_EVERY_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
@@ -70,9 +71,16 @@ class Job:
     """Runs `work(job)` in a thread. The work calls `proceed` often, and may set `progress` and `partial`.
 
     Once `done`, it has a `result` (None if it was stopped before it began) or an `error`.
+    `defer` is called now and then in the thread, and may block to let something more urgent run.
     """
 
-    def __init__(self, work: Callable[["Job"], Any], lane: Lane, seconds: float = limits.MAX_JOB_SECONDS) -> None:
+    def __init__(
+        self,
+        work: Callable[["Job"], Any],
+        lane: Lane,
+        seconds: float = limits.MAX_JOB_SECONDS,
+        defer: Callable[[], None] = lambda: None,
+    ) -> None:
         self.progress = Status("Starting")
         self.partial: Any = None
         self.result: Any = None
@@ -80,6 +88,7 @@ class Job:
         self.done = self.stopped = False
         self.spent = 0.0
         self._lane, self._seconds = lane, seconds
+        self._defer, self._deferred = defer, time.monotonic()
         self._turn_began: float | None = None
         self._thread = threading.Thread(target=self._run, args=(work,), name="cecm-job", daemon=True)
         _started.add(self)
@@ -100,6 +109,9 @@ class Job:
 
     def proceed(self) -> bool:
         """Give way if the turn is over. False when the work must end, with what it has."""
+        if time.monotonic() - self._deferred > DEFER_EVERY_SECONDS:
+            self._defer()
+            self._deferred = time.monotonic()
         if self._turn_began is not None and time.monotonic() - self._turn_began > self._lane.turn:
             self._leave()
             self._enter()

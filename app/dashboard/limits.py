@@ -14,4 +14,4 @@ MAX_SAMPLES = 5_000_000_000  # Gauss points times integrands; Section 6.3 at ful
 MAX_UPLOAD_BYTES = 200 * 10**6
 MAX_TEXT_LENGTH = 4_000
 RUNS_KEPT = 8
-CLOSED_TAB_SECONDS = 10
+CLOSED_TAB_SECONDS = 15  # also the time that a new page has to connect

@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.document import Document
+from panel.util import edit_readonly
 
 import cecm_core as cecm
 
@@ -35,9 +36,9 @@ _FRAME = {
     "& .MuiToolbar-root": {"margin": 0},
     "& .title": {"fontSize": "1.1rem", "fontWeight": 700, "whiteSpace": "nowrap"},
 }
-_TWO_ABREAST = {"display": "grid", "grid-template-columns": "repeat(auto-fit, minmax(max(340px, 40%), 1fr))"}
 _HEADER_BUTTON = {
     "variant": "text",
+    "theme_config": THEME,  # or its menu would take the header's colours
     "margin": 0,
     "align": "center",
     "sx": {
@@ -47,7 +48,7 @@ _HEADER_BUTTON = {
             "fontSize": 0,
             "minWidth": 0,
             "px": 1,
-            "& .MuiButton-startIcon": {"m": 0},
+            "& .MuiButton-startIcon": {"m": 0, "& > *": {"fontSize": "22px !important"}},
             "& .MuiButton-endIcon": {"display": "none"},
         },
     },
@@ -64,12 +65,12 @@ class Dashboard:
         self.form = Form(self.uploads, self._actions(), self.run)
         self._figure_name: str | None = None
         self._reader: Reader | None = None
-        self._figure = pn.Column(sizing_mode="stretch_width", margin=(16, 0, 0, 0), styles=_TWO_ABREAST, visible=False)
+        self._figure = wrapping(margin=(16, 0, 0, 0), visible=False)
         parts = self._figure, RunBar(self.workspace), self.viewer
         self._stage = pn.Column(*parts, margin=(0, 12, 12, 12), styles={"flex": "1000 1 560px", "min-width": "0"})
         self._lesson = pn.Column(styles={"flex": "1 1 320px", "min-width": "0"}, visible=False)
         self._main = wrapping(self._lesson, self._stage)
-        self._overlays = pn.Column(self.window, height=0)
+        self._overlays: Any = pn.Column(self.window, height=0)
         self.page = pmui.Page(
             title=TITLE,
             site_url="",
@@ -81,6 +82,8 @@ class Dashboard:
             theme_config=THEME,
             sx=_FRAME,
         )
+        with edit_readonly(self.page):
+            self.page.busy = False  # it follows a flag of the whole server, which would keep every tab alive for good
         self.viewer.dark = self.page.dark_theme
         self.viewer.actions.append(Steering(self.workspace, self.form.read))
         self.viewer.add_tab("Test a function", partial(ProbeTab, self.workspace))
@@ -104,11 +107,12 @@ class Dashboard:
         except cecm.InputError as error:
             self.workspace.status = Status(f"The link was not followed. {error}", failed=True)
             asked, query = Settings(), ""
-        self.workspace.show(self.workspace.add(opening, settings))
+        entry = self.workspace.add(opening, settings)
         if asked.given and (settings is None or asked.query() != settings.query()):
             self.form.load(asked)
             pn.state.onload(partial(self._stage_query, query))  # only a real tab starts work, not a bare request
         else:
+            self.workspace.show(entry)
             self._cue(dict(parse_qsl(query)))
 
     def _stage_query(self, query: str) -> None:
@@ -146,9 +150,9 @@ class Dashboard:
     def _header(self) -> list[Any]:
         gallery = pmui.Button(label="Gallery", icon="grid_view", on_click=self._open_gallery, **_HEADER_BUTTON)
         items = [{"label": f"{number}. {title}", "title": title} for number, title in enumerate(LESSONS, 1)]
-        lessons = pmui.MenuButton(label="Lessons", icon="school", items=items, **_HEADER_BUTTON)
+        lessons: Any = pmui.MenuButton(label="Lessons", icon="school", items=items, **_HEADER_BUTTON)
         lessons.on_click(lambda item: self._open_lesson(item["title"]))
-        export = pmui.MenuButton(label="Export", icon="download", items=downloads.MENU, **_HEADER_BUTTON)
+        export: Any = pmui.MenuButton(label="Export", icon="download", items=downloads.MENU, **_HEADER_BUTTON)
         export.on_click(lambda item: downloads.download(item["file"], self.workspace, self.window))
         return [pn.Row(pn.HSpacer(), gallery, lessons, export, sizing_mode="stretch_width")]
 
@@ -160,7 +164,11 @@ class Dashboard:
 
         if len(self._overlays) == 1:
             look = {"width_option": "lg", "show_close_button": True, "close_on_click": True, "title_variant": "h6"}
-            self._overlays.append(pmui.Dialog(Gallery(choose), title="Gallery", open=True, **look))
+            self._overlays.append(
+                pmui.Dialog(
+                    Gallery(choose), title="Gallery", open=True, sx={"& button": {"color": "text.primary"}}, **look
+                )
+            )
         self._overlays[-1].open = True
 
     def _open_lesson(self, title: str) -> None:
@@ -182,7 +190,8 @@ class Dashboard:
     def _show_figure(self, name: str | None) -> None:
         self._figure_name = name
         panes = figures.panes(figures.FIGURES[name], self.page.dark_theme) if name else []
-        self._figure.param.update(objects=panes, visible=bool(panes))
+        halves = [pn.Column(pane, styles={"flex": "1 1 max(340px, 40%)", "min-width": "0"}) for pane in panes]
+        self._figure.param.update(objects=halves, visible=bool(halves))
 
     def _refuse(self, error: cecm.InputError) -> bool:
         if beside := self.form.refuse(error):
@@ -199,7 +208,7 @@ class Dashboard:
         self._write_url()
 
     def _write_url(self, *_: Any) -> None:
-        if not self.workspace.busy:
+        if self.workspace.current and not self.workspace.busy:
             settings = self.workspace.current.settings
             parts = [settings.query(), f"step={self.viewer.step}"] if settings else []
             self.window.query = "&".join(parts + ["theme=dark"] * self.page.dark_theme)

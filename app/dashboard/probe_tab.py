@@ -46,7 +46,7 @@ class ProbeTab(pn.viewable.Viewer):
 
     def _test(self, *_: Any) -> None:
         if entry := self._workspace.current:
-            formula = self._input.value_input
+            formula = self._input.value_input or ""
             listener = Listener(self._show, self._refuse, lambda status: self._verdict.say(status.text))
             self._workspace.tasks.start("probe", lambda _: probe(entry.run, formula), listener)
 

@@ -17,6 +17,8 @@ _COMMON = {
     "mixins": {"toolbar": {"minHeight": 48}},
     "components": {
         "MuiToolbar": {"defaultProps": {"variant": "dense"}},
+        "MuiPaper": {"styleOverrides": {"root": {"backgroundImage": "none"}}},
+        "MuiMenu": {"styleOverrides": {"paper": {"border": "1px solid #8885"}}},
         "MuiAppBar": {"defaultProps": {"elevation": 0}},
         "MuiButton": {"defaultProps": {"disableElevation": True}},
         "MuiInputLabel": {"defaultProps": {"shrink": True}},  # so that an empty field shows what empty means
@@ -31,6 +33,7 @@ THEME = {
             "primary": {"main": colours["point"]},
             "background": {"default": colours["paper"], "paper": colours["paper"]},
             "text": {"primary": colours["ink"], "secondary": colours["muted"]},
+            "error": {"main": {"light": "#c62828", "dark": "#ff8a80"}[mode]},
             "divider": colours["rule"],
         },
     }

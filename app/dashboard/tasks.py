@@ -1,7 +1,10 @@
 """One tab's jobs: starts them, and brings their news to the page on the server's event loop."""
 
+import asyncio
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from bokeh.document import Document
@@ -12,6 +15,7 @@ from .jobs import SOLVES, Job, Lane, Status
 
 POLL_MILLISECONDS = 40
 POLLS_PER_REPORT = 5
+LONGEST_DEFERRAL_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Tasks:
 
     def start(self, kind: str, work: Callable[[Job], Any], listener: Listener, lane: Lane = SOLVES) -> Job:
         self.stop(kind)
-        job = self.jobs[kind] = Job(work, lane)
+        job = self.jobs[kind] = Job(work, lane, defer=partial(_let_pages_go_first, asyncio.get_running_loop()))
         self._poll_later(kind, job, listener, 1)
         return job
 
@@ -61,6 +65,13 @@ class Tasks:
         self._poll_later(kind, job, listener, count + 1)
         if count % POLLS_PER_REPORT == 0:
             listener.status(job.status)
-            partial, job.partial = job.partial, None
-            if partial is not None:
-                listener.partial(partial)
+            news, job.partial = job.partial, None
+            if news is not None:
+                listener.partial(news)
+
+
+def _let_pages_go_first(loop: asyncio.AbstractEventLoop) -> None:
+    """Wait until the event loop comes round. A solver would otherwise take the interpreter from it half the time."""
+    came_round = threading.Event()
+    loop.call_soon_threadsafe(came_round.set)
+    came_round.wait(LONGEST_DEFERRAL_SECONDS)

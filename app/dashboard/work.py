@@ -27,7 +27,7 @@ def branch(run: cecm.Run, step: int, method: Method, job: Job, **steering: Any) 
     return _record(cecm.Recorder(problem, method, after=(run, step)), events, job)
 
 
-def search(problem: cecm.Problem, seconds: float, method: Method, job: Job) -> cecm.Run | None:
+def search(problem: cecm.Problem, seconds: float, method: cecm.Damped, job: Job) -> cecm.Run | None:
     check_size(problem)
     best = None
     with closing(cecm.searching(problem, seconds, method, workers=limits.SEARCH_WORKERS)) as news:
@@ -66,7 +66,7 @@ def _record(recorder: cecm.Recorder, events: Generator[Any, None, None], job: Jo
 def _status(event: Any, points: int = 0) -> Any:
     match event:
         case cecm.Progress(message, fraction, rank):
-            return Status(message if rank is None else f"{message}: rank {rank} so far", fraction)
+            return Status(message if not rank else f"{message}: rank {rank} so far", fraction)
         case cecm.Pick():
             return Status(f"Picking Gauss points: {len(event.rule)} so far")
         case cecm.Iterate() if points:

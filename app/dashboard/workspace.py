@@ -17,7 +17,7 @@ from .problems import Files, build_problem, read_upload
 from .settings import Method, Settings
 from .tasks import Listener, Tasks
 
-_BRANCH = "branch of"
+_BRANCH = "branch of run"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Entry:
 
     @property
     def label(self) -> str:
-        return f"{self.number}. {len(self.run.steps[0].rule)} → {len(self.run.rule)}, {self.title}"
+        return f"Run {self.number}: {len(self.run.steps[0].rule)} → {len(self.run.rule)}, {self.title}"
 
 
 class Workspace(param.Parameterized):
@@ -80,7 +80,9 @@ class Workspace(param.Parameterized):
             if settings.example == SAVED:
                 return read_upload(files, SAVED, cecm.load)
             problem = build_problem(settings, files)
-            return work.search(problem, seconds, method, job) if seconds else work.solve(problem, method, job)
+            if seconds and isinstance(method, cecm.Damped):
+                return work.search(problem, seconds, method, job)
+            return work.solve(problem, method, job)
 
         def keep(run: cecm.Run) -> None:
             self.show(self.add(run, _repeating(settings, run)))
@@ -105,8 +107,15 @@ class Workspace(param.Parameterized):
         self.tasks.stop("solve")
 
     def fail(self, error: cecm.InputError) -> None:
+        self._restore()
         text = "Not run: see the message beside the marked setting." if self._refuse(error) else str(error)
         self.status = Status(text, failed=True)
+
+    def _restore(self) -> None:
+        """Bring back the last whole run, if a job that came to nothing left part of its own, or an empty stage."""
+        entry = self.current or self.entries[-1]
+        if not self.busy and self.viewer.run is not entry.run:
+            self.show(entry)
 
     def _branch(self, what: str, step: int, method: Method | None = None, **steering: Any) -> None:
         if self.busy or self.current is None:
@@ -122,25 +131,21 @@ class Workspace(param.Parameterized):
         self._start(partial(work.branch, parent.run, step, method or parent.run.method, **steering), keep)
 
     def _start(self, task: Callable[[Job], Any], keep: Callable[[cecm.Run], None], lane: Lane = SOLVES) -> None:
-        began, previewed = time.monotonic(), False
-
-        def preview(run: cecm.Run) -> None:
-            nonlocal previewed
-            previewed = True
-            self.viewer.show(run, live=True)
+        began = time.monotonic()
 
         def failed(error: cecm.InputError) -> None:
-            if previewed and self.current:
-                self.viewer.show(self.current.run)
             self.busy = False
             self.fail(error)
 
         def ended(run: cecm.Run | None) -> None:
             self.param.update(busy=False, status=_outcome(job, run, time.monotonic() - began))
-            if run is not None:
+            if run is None:
+                self._restore()
+            else:
                 keep(run)
 
-        listener = Listener(ended, failed, lambda status: self.param.update(status=status), preview)
+        preview = partial(self.viewer.show, live=True)
+        listener = Listener(ended, failed, partial(setattr, self, "status"), preview)
         job = self.tasks.start("solve", task, listener, lane)
         self.param.update(busy=True, status=job.status)
 

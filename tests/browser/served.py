@@ -104,10 +104,12 @@ class Visitor:
     """Speaks just enough of Bokeh's protocol to open a link and read what the server sends."""
 
     async def open(self, url, origin=None):
-        page = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
+        page = (await AsyncHTTPClient().fetch(url, connect_timeout=180, request_timeout=180)).body.decode()
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
         root = url.partition("?")[0]
-        request = HTTPRequest(f"ws{root[4:]}ws", headers={"Origin": origin or root[:-1]}, request_timeout=120)
+        request = HTTPRequest(
+            f"ws{root[4:]}ws", headers={"Origin": origin or root[:-1]}, connect_timeout=180, request_timeout=180
+        )
         self.socket = await websocket_connect(request, subprotocols=["bokeh", token], max_message_size=2**28)
         self.heard = ""
         await self.until("ACK")

@@ -127,7 +127,7 @@ def test_zeroing_dragging_and_going_on_make_branches_and_keep_the_original(visit
     expect(tab.find(".counter")).to_contain_text("step 3 ")
     assert set(tab.wait().drawn()["ids"]) == set(before["ids"]) - {heaviest}
 
-    tab.choose("Run shown", re.compile(r"^1\. "))
+    tab.choose("Run shown", "Run 1: 16")
     expect(tab.find(".counter")).to_contain_text("step 12 of 12")
     tab.wait().go_to(2)
     np.testing.assert_allclose(tab.drawn()["points"], before["points"])
@@ -153,9 +153,7 @@ def test_a_degree_too_high_fails_and_two_runs_are_compared(visit):
         tab.fill("Function f", formula)
         tab.page.get_by_role("button", name="Test", exact=True).click()
         expect(tab.page.get_by_text("The integral is")).to_contain_text(re.compile(f"4 points: {error}"))
-    plotted = (
-        "() => [...Bokeh.documents[0].all_models].some((m) => m.data?.error?.length == 13 && m.data.error[12] > 0.44)"
-    )
+    plotted = "[...Bokeh.documents[0].all_models].some(({data}) => data?.error?.length == 13 && data.error[12] > 0.44)"
     tab.page.wait_for_function(plotted)
     tab.fill("Function f", "log(x)")
     tab.page.keyboard.press("Enter")
@@ -273,6 +271,7 @@ def test_a_narrow_window_shows_the_stage_and_opens_the_settings_on_request(visit
     expect(tab.control("Degree")).to_be_hidden()
     box = tab.root.bounding_box()
     assert box["x"] >= 0 and box["x"] + box["width"] <= 420
+    assert tab.button("Gallery").bounding_box()["width"] > 30
     tab.page.get_by_label("Open drawer").click()
     tab.fill("Degree", "1")
     tab.run()

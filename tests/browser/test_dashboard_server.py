@@ -5,6 +5,7 @@ import signal
 import socket
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
@@ -20,6 +21,11 @@ def eventually(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.2)
+
+
+def complete(coroutine):
+    with ThreadPoolExecutor(1) as thread:  # Playwright keeps an event loop of its own in this one
+        return thread.submit(asyncio.run, coroutine).result()
 
 
 def is_idle(process):
@@ -38,27 +44,27 @@ def test_it_listens_on_loopback_only_and_refuses_a_page_of_another_origin(server
     sockets = psutil.Process(server.process.pid).net_connections()
     assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
     with pytest.raises(HTTPClientError, match="403"):
-        asyncio.run(Visitor().open(server.url, origin="http://another-site.invalid"))
+        complete(Visitor().open(server.url, origin="http://another-site.invalid"))
 
 
 def test_twenty_tabs_finish_past_two_long_solves_and_hear_only_of_their_own(server):
     async def visit(degree):
-        visitor = await Visitor().open(f"{server.url}?dim=1&degree={degree}")
+        visitor = await Visitor().open(f"{server.url}?dim=1&degree={degree}&method=damped")
         points = (await visitor.until(r"Finished in \S+ s: (\d+) point"))[1]
         visitor.close()
         return int(points), visitor.heard
 
     async def classroom():
-        long = [await Visitor().open(f"{server.url}?dim=3&degree=7") for _ in range(2)]
+        long = [await Visitor().open(f"{server.url}?dim=2&degree=25") for _ in range(2)]
         outcomes = await asyncio.gather(*(visit(degree) for degree in range(1, 19)))
         for visitor in long:
             await visitor.until("Picking|Removing")
             visitor.close()
         return outcomes
 
-    outcomes = asyncio.run(classroom())
+    outcomes = complete(classroom())
     assert [points for points, _ in outcomes] == [degree // 2 + 1 for degree in range(1, 19)]
-    assert not any("degree 7 in 3D" in heard for _, heard in outcomes)
+    assert not any("degree 25 in 2D" in heard for _, heard in outcomes)
     eventually(lambda: is_idle(psutil.Process(server.process.pid)))  # the long ones would go on for minutes
 
 
@@ -77,7 +83,7 @@ def test_ctrl_c_in_the_middle_of_a_solve_exits_cleanly(server):
     async def start():
         await (await Visitor().open(f"{server.url}?dim=2&degree=17")).until("Removing")
 
-    asyncio.run(start())
+    complete(start())
     server.process.send_signal(signal.SIGINT)
     assert server.process.wait(60) == 0
     assert "Traceback" not in server.log()
