@@ -14,7 +14,9 @@ from .combination import Combination
 from .modes import Modes
 from .sources import row_slices
 
-LARGEST_GAIN = 1e5  # a condition is scaled down so that it magnifies rounding no more than this
+# A mode with a small singular value magnifies rounding. Its condition is scaled down to the first of these gains for
+# Newton's method, and further to the second for the test of convergence.
+STEERING_GAIN, TRUSTED_GAIN = 1e10, 1e5
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Basis:
     losses: Combination
     modes: Modes
     error_scale: float
+    trust: Array | None  # the weight of each condition in the test of convergence; None if all are 1
 
 
 def build_basis(modes: Modes, gauss: GaussPoints, constant: bool) -> Generator[Progress, None, tuple[Basis, Array]]:
@@ -57,13 +60,14 @@ def build_basis(modes: Modes, gauss: GaussPoints, constant: bool) -> Generator[P
         functions = Combination(modes.frame, modes.coefficients, offset, integrals @ mixes)
         conditions = Combination(modes.frame, None, offset, integrals)
     else:
-        scale = np.minimum(1, LARGEST_GAIN / gain)
+        scale = np.minimum(1, STEERING_GAIN / gain)
         functions = Combination(modes.frame, coefficients, offset, integrals)
         conditions = Combination(modes.frame, coefficients * scale, offset * scale, integrals * scale)
+    trust = np.minimum(1, TRUSTED_GAIN / np.minimum(gain, STEERING_GAIN)) if gain.max() > TRUSTED_GAIN else None
     error_scale = _error_scale(modes, volume)
     summary = BasisBuilt(len(offset), modes.rank, frozen(modes.singular_values), len(modes.integrals), len(weights))
     losses = _losses(modes, mixes, frame_integrals, error_scale, volume if constant else None)
-    return Basis(summary, functions, conditions, losses, modes, error_scale), table
+    return Basis(summary, functions, conditions, losses, modes, error_scale, trust), table
 
 
 def _tabulate(modes: Modes, mixes: Array | None, gauss: GaussPoints) -> Generator[Progress, None, tuple[Array, Array]]:

@@ -81,7 +81,7 @@ class _Descent:
             state = yield from self.remove_alone(place)
             if self.best is not start:
                 return True
-            nearest = state if nearest is None or state.gap < nearest.gap else nearest
+            nearest = state if nearest is None or state.cost < nearest.cost else nearest
             if tries >= FEWEST_TRIES and self._shortfall(nearest) > HOPELESS:
                 return False
         assert nearest is not None
@@ -92,7 +92,7 @@ class _Descent:
             if self.best is not start:
                 return True
             yield from self._give_up(state)
-            nearest = state if state.gap < nearest.gap else nearest
+            nearest = state if state.cost < nearest.cost else nearest
         return False
 
     def remove_alone(self, place: int) -> Generator[Event, None, State]:
@@ -125,7 +125,7 @@ class _Descent:
 
     def _shortfall(self, state: State) -> float:
         """The residual, counted in what the loss of a typical point would leave."""
-        return state.gap * self.system.scale / float(np.median(state.contributions()))
+        return state.cost * self.system.scale / float(np.median(state.contributions()))
 
     def _cheapest_first(self, state: State) -> Array:
         return np.argsort(state.shares() * np.exp(self.noise * self.random.normal(size=len(state))), kind="stable")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, norm
 from ..events import Event
 from .linearisation import Linearisation
 from .region import along, combine
@@ -14,6 +14,8 @@ from .system import Elimination, State, System
 POLISHED = 2e-15
 LEAST_SHIFT = 1e-14
 PRESSURE = 0.05
+CORRECTIONS = 2
+MOST_AGILE = 10.0
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,12 @@ class _Model:
         self.distances = np.maximum(distances, region.margin)
         # Weights slow down near zero, while a light point may go far.
         weight_moves = np.sqrt(state.weights * (state.weights.sum() / len(state)))
-        agility = np.minimum(weight_moves / state.weights, 3.0)
+        agility = np.minimum(weight_moves / state.weights, MOST_AGILE)
         if pinned is not None:
             agility[pinned] = 0
         moves = (region.mobility(self.distances, self.normals).T * agility).T
         self.linear = Linearisation(system, state, weight_moves, moves)
-        self.strength = pressure * state.gap**2 / len(state)
+        self.strength = pressure * state.cost**2 / len(state)
 
     def step(self, shift: float) -> State | None:
         """The damped step, if it lowers the cost."""
@@ -50,19 +52,25 @@ class _Model:
             return None
         force = combine(self.normals, 1 / self.distances) @ self.system.region.to_unit.T
         force *= -self.strength * self.system.scale**2
-        moved = self.linear.subtract(self.state, self.linear.solve_against(self.state.residual, force))
+        change = self.linear.solve_against(self.state.residual, force)
+        moved = self.linear.subtract(self.state, change)
         gain = self._gain(moved)
-        if self.state.gap / 2 < moved.gap < 10 * self.state.gap:
-            # In a curved valley, a second solve with the same factor brings the step back to the floor.
-            again = self.linear.correct(moved)
-            if (second_gain := self._gain(again)) > gain:
-                moved, gain = again, second_gain
-        return moved if gain > 0 else None
+        # In a curved valley the step climbs the side. More solves with the same factor bring it back to the floor.
+        predicted = self.state.residual - self.linear.jacobian @ change.ravel()
+        hoped = max(norm(predicted) / self.system.scale, self.state.cost / 2)
+        for _ in range(CORRECTIONS):
+            if moved.cost < (hoped + self.state.cost) / 2:
+                break
+            again = self.linear.subtract(moved, self.linear.solve(moved.residual - predicted))
+            if not (better := self._gain(again)) > gain:
+                break
+            moved, gain = again, better
+        return moved if gain > 0 or moved.gap < self.state.gap / 2 else None
 
     def _gain(self, moved: State) -> float:
         retreat: Array = along(self.normals, (moved.points - self.state.points) @ self.system.region.to_unit)
         relief = np.log(np.maximum(1 + retreat / self.distances, 0.01)).sum()
-        return (self.state.gap**2 - moved.gap**2) / 2 + self.strength * float(relief)
+        return (self.state.cost**2 - moved.cost**2) / 2 + self.strength * float(relief)
 
 
 def settle(
@@ -76,19 +84,19 @@ def settle(
     pinned: int | None = None,
 ) -> Generator[Event, None, State]:
     """Lower the residual to `goal`, or as far as it goes. The point at place `pinned` keeps its position."""
-    history, damping = [state.gap], 0.1
+    history, damping = [state.cost], 0.1
     while state.gap > goal and len(history) <= patience.most:
         model = _Model(system, state, pressure, pinned)
         for _ in range(6):
-            if (moved := model.step(damping * state.gap + LEAST_SHIFT)) is not None:
+            if (moved := model.step(damping * state.cost + LEAST_SHIFT)) is not None:
                 break
             damping *= 8
         else:
             break
         state, damping = moved, max(damping / 5, 1e-8)
-        history.append(state.gap)
+        history.append(state.cost)
         yield log.iterate(state)
-        if len(history) > patience.window and state.gap > patience.ratio * history[-1 - patience.window]:
+        if len(history) > patience.window and state.cost > patience.ratio * history[-1 - patience.window]:
             break
     return state
 

@@ -138,7 +138,7 @@ def _newton(
         moved = system.at(points, weights, state.ids)
         if not np.isfinite(moved.gap):
             return state, Rejection.LEFT_DOMAIN
-        stalls += moved.gap > (1 - STALL_GAIN) * state.gap
+        stalls += moved.cost > (1 - STALL_GAIN) * state.cost
         state = moved
         yield log.iterate(state, held=held)
         if stalls >= STALLS[stage.name]:

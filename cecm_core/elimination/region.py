@@ -87,7 +87,7 @@ class Polytope(Region):
         return (points - self.centre) @ self.slopes + self.offsets, self.normals
 
     def contains(self, points: Array) -> Array:
-        return (self.walls(points)[0] >= 0).all(axis=1)
+        return self.walls(points)[0].min(axis=1) >= 0
 
     def advance(self, points: Array, moves: Array) -> Array:
         return points + self._slide(points, moves)
@@ -102,7 +102,7 @@ class Box(Polytope):
         self.low, self.high = self.lower + self.margin * self.half, self.upper - self.margin * self.half
 
     def contains(self, points: Array) -> Array:
-        return ((self.lower <= points) & (points <= self.upper)).all(axis=1)
+        return np.minimum(points - self.lower, self.upper - points).min(axis=1) >= 0
 
     def mobility(self, distances: Array, normals: Array) -> Array:
         spacing, room = self.spacing(len(distances)), np.minimum(distances[:, : self.dim], distances[:, self.dim :])
@@ -154,7 +154,7 @@ def region_of(mesh: Mesh) -> Region:
         return Box(mesh)
     gauss = mesh.gauss(2)
     shares = gauss.weights / gauss.weights.sum()
-    from_unit = np.linalg.qr((gauss.points - shares @ gauss.points) * np.sqrt(3 * shares)[:, None], mode="r")
+    from_unit = np.linalg.qr((gauss.points - shares @ gauss.points) * np.sqrt(3 * shares)[:, None]).R
     meshed = Meshed(mesh, from_unit)
     planes = _convex_faces(meshed.unit(mesh.boundary()[0]), meshed.volume)
     return meshed if planes is None else Polytope(mesh, from_unit, planes)

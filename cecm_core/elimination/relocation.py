@@ -9,7 +9,7 @@ SHORTLIST = 6
 
 
 def relocate(system: System, state: State, sites: State, random: np.random.Generator) -> State:
-    """Move one of the cheaper points to one of the `sites` whose basis values best oppose the residual, as in the DECM."""
+    """Move one of the cheaper points to one of the `sites` that best oppose the residual, as the DECM would."""
     values = sites.jet[:, 0]
     site = _one_of_the_first(values @ state.residual / np.linalg.norm(values, axis=1), random)
     place = _one_of_the_first(state.shares(), random)

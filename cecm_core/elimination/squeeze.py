@@ -61,7 +61,7 @@ class Squeeze:
         weight_moves = 2 * np.sqrt(weights * weights.mean() / (softness**-2).mean(axis=1))
         unit_moves = reach * softness * np.sqrt(weights.mean() / weights)[:, None]
         linear = Linearisation(self.system, state, weight_moves, unit_moves * self.system.region.half)
-        if not linear.damp(1e-3 * max(state.gap, 1e-4), exactly=True):
+        if not linear.damp(1e-3 * max(state.cost, 1e-4), exactly=True):
             return None
         slope = np.column_stack(
             [-np.log(room).sum(axis=1) * weight_moves, 2 * weights[:, None] * unit / room * unit_moves]
@@ -72,8 +72,8 @@ class Squeeze:
         self.rate = min(1.3 * self.rate, self.pace.stride / np.quantile(np.abs(slope / natural).max(axis=1), 0.9))
         moved = linear.subtract(state, _within(self.rate * slope + linear.solve(state.residual), natural))
         corrected = linear.subtract(moved, _within(linear.solve(moved.residual), natural))
-        best = corrected if corrected.gap < moved.gap else moved
-        return best if np.isfinite(best.gap) else None
+        best = corrected if corrected.cost < moved.cost else moved
+        return best if np.isfinite(best.cost) else None
 
 
 def _within(change: Array, natural: Array) -> Array:

@@ -19,13 +19,17 @@ Result = TypeVar("Result")
 
 @dataclass(slots=True)
 class State:
-    """A rule in the making, with the basis and its gradient (m, 1 + d, p) there. `gap` is |residual| / |b|."""
+    """A rule in the making, with the basis and its gradient (m, 1 + d, p) there.
+
+    `cost` is |residual| / |b|. `gap`, which decides convergence, discounts the conditions that rounding blurs.
+    """
 
     points: Array
     weights: Array
     ids: Array
     jet: Array
     residual: Array
+    cost: float
     gap: float
 
     def __len__(self) -> int:
@@ -46,19 +50,29 @@ class State:
 class System:
     """The conditions on a region, for one run. Residuals are measured against `scale`, by default |b|."""
 
-    def __init__(self, conditions: Combination, region: Region, volume: float, scale: float | None = None) -> None:
+    def __init__(
+        self,
+        conditions: Combination,
+        region: Region,
+        volume: float,
+        scale: float | None = None,
+        trust: Array | None = None,
+    ) -> None:
+        self.trust = trust
         self.volume, self.weight_unit = volume, volume / 2**region.dim
         self.conditions, self.region = conditions.fresh(), copy.copy(region)
         self.size, self.scale = len(conditions.integrals), scale or norm(conditions.integrals)
 
     def fresh(self) -> "System":
         """The same system, with no memory of where another run's points were."""
-        return System(self.conditions, self.region, self.volume, self.scale)
+        return System(self.conditions, self.region, self.volume, self.scale, self.trust)
 
     def at(self, points: Array, weights: Array, ids: Array, jet: Array | None = None) -> State:
         jet = self.conditions.jet(points) if jet is None else jet
         residual = weights @ jet[:, 0] - self.conditions.integrals
-        return State(points, weights, ids, jet, residual, norm(residual) / self.scale)
+        cost = norm(residual) / self.scale
+        gap = cost if self.trust is None else norm(residual * self.trust) / self.scale
+        return State(points, weights, ids, jet, residual, cost, gap)
 
     def at_step(self, step: Step) -> State:
         return self.at(step.rule.points, step.rule.weights, step.ids)
@@ -73,12 +87,13 @@ class System:
 
     def tolerance(self, asked: float, state: State) -> float:
         """`asked`, or what rounding allows if that is more: far from the origin, coordinates have few digits left."""
-        slopes = self.jacobian(state)[:, 1:]
+        trust = 1.0 if self.trust is None else self.trust
+        slopes = self.jacobian(state)[:, 1:] * trust
         coefficients = self.conditions.coefficients
         cancelling = 0.0
         if coefficients is not None:
             terms = np.abs(state.weights) @ np.abs(self.conditions.frame.values(state.points))
-            cancelling = norm(terms @ np.abs(coefficients)) * np.finfo(float).eps
+            cancelling = norm(terms @ np.abs(coefficients) * trust) * np.finfo(float).eps
         return max(asked, 1e-14, 2 * (self.region.resolution * norm(slopes) + cancelling) / self.scale)
 
 

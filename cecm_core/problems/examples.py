@@ -17,7 +17,7 @@ from ..limits import MAX_PARAMETER_SAMPLES
 from ..mesh import Mesh, domains
 from ..record import Known
 from . import known
-from .mesh_rule import fixed_rule, polynomial_order
+from .mesh_rule import fixed_rule, polynomial_order, polynomial_rule
 from .problem import Problem, checked_degree, family_problem
 
 PAPER_CELLS = {1: 200, 2: 20, 3: 20}
@@ -46,7 +46,9 @@ def _lagrange(
     mesh = Mesh.box([-1] * dim, [1] * dim, cells)
     order = max(polynomial_order(mesh, degree, True), 4 if dim == 1 else 2) if gauss is None else gauss
     title = f"Lagrange polynomials of degree {degree} in {dim}D"
-    problem = family_problem(Lagrange(*mesh.bounds, degree), mesh, fixed_rule(mesh, order), title, svd_tol)
+    problem = family_problem(
+        Lagrange(*mesh.bounds, degree), mesh, polynomial_rule(mesh, degree, True, order), title, svd_tol
+    )
     problem.known = known.polynomials(mesh, degree, "tensor")
     return problem
 

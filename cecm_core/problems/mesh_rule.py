@@ -49,6 +49,15 @@ def polynomial_order(mesh: Mesh, degree: int, tensor: bool) -> int:
     return max(exact, 2, min(dense, (degree + 1) * (mesh.dim if tensor and not mesh.is_box else 1) + 1))
 
 
+def polynomial_rule(mesh: Mesh, degree: int, tensor: bool, order: int, weight: Function | None = None) -> MeshRule:
+    """The rule of a chosen `order`, which says so if it is not exact for the degree."""
+    rule, needed = fixed_rule(mesh, order, weight), mesh.gauss_order(degree, tensor)
+    if rule.order * mesh.cell_count ** (1 / mesh.dim) <= degree:
+        raise InputError("The mesh has too few Gauss points for this degree; raise `gauss`.", "gauss")
+    note = f"The mesh's own rule needs {needed} points per direction to be exact here, and has {rule.order}."
+    return replace(rule, notes=(note,) if rule.order < needed else ())
+
+
 def adequate_rule(mesh: Mesh, family: Family, weight: Function | None, tolerance: float, order: int) -> MeshRule:
     """Raise the order until the integrals of a few members agree with the next order's, or stop and say so."""
     probe = family.take(np.unique(np.linspace(0, family.size - 1, PROBED_MEMBERS).round().astype(int)))

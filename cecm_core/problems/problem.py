@@ -23,7 +23,7 @@ from ..record import Fields, Known
 from . import known
 from .fields import tabulate
 from .integrands import Analytic, Integrands, Sampled
-from .mesh_rule import MeshRule, adequate_rule, fixed_rule, polynomial_order
+from .mesh_rule import MeshRule, adequate_rule, fixed_rule, polynomial_order, polynomial_rule
 from .opening import Opening, open_problem
 
 Weight = Function | str | None
@@ -69,8 +69,10 @@ class Problem:
         order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
         require_memory(32.0 * mesh.cell_count * count * order**mesh.dim, "This degree", "Use fewer cells.")
         legendre = Legendre(*mesh.bounds, degree, space)
-        automatic = gauss is None and density is not None
-        rule = adequate_rule(mesh, legendre, density, 1e-12, order) if automatic else fixed_rule(mesh, order, density)
+        if gauss is None and density is not None:
+            rule = adequate_rule(mesh, legendre, density, 1e-12, order)
+        else:
+            rule = polynomial_rule(mesh, degree, space == "tensor", order, density)
 
         def family(points: GaussPoints) -> Family:
             if mesh.is_box and density is None:
