@@ -11,6 +11,7 @@ from panel.io.resources import DIST_DIR
 
 import cecm_core as cecm
 
+from .curves import without_spikes
 from .packing import pack
 
 KINDS = ("basis", "integrands", "displacements")
@@ -99,6 +100,8 @@ def _fields(run: cecm.Run) -> dict[str, Any]:
     for key, label in field_labels(run).items():
         table = getattr(fields, key.partition(":")[0])[label]
         values = _magnitudes(table)
+        if run.mesh.dim == 1:
+            values = without_spikes(fields.points[:, 0], values)
         low, high = float(values.min()), float(values.max())
         entries[key] = {"low": low, "high": high, "values": _quantised(values[used], max(-low, high))}
         if table.ndim == 2 and run.mesh.dim == 2:
@@ -135,7 +138,7 @@ def _polydata(run: cecm.Run, block: Any) -> dict[str, np.ndarray]:
 
 def _solid(run: cecm.Run) -> dict[str, Any]:
     """The 3D domain, light enough for software rendering."""
-    blocks = cecm.scene(run, 0)
+    blocks: Any = cecm.scene(run, 0)
     surface = blocks["boundary"]
     most = 12 if run.mesh.is_box else MOST_TRIANGLES
     light = surface.copy()
@@ -149,7 +152,7 @@ def _solid(run: cecm.Run) -> dict[str, Any]:
 def _solid_field(run: cecm.Run, key: str) -> dict[str, Any] | None:
     if (label := field_labels(run).get(key)) is None:
         return None
-    blocks = cecm.scene(run, 0, label)
+    blocks: Any = cecm.scene(run, 0, label)
     peak = float(np.abs(_magnitudes(getattr(run.fields, key.partition(":")[0])[label])).max())
     return {
         name: _polydata(run, block) | {"values": _quantised(np.asarray(block["value"]), peak)}

@@ -7,6 +7,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import panel as pn
+from bokeh.core.property.vectorization import Field
 from bokeh.models import BasicTicker, Plot
 
 from .layers import areas, bars, curves, dots, duplicate, figure, layer
@@ -16,13 +17,14 @@ Builder = Callable[[], list[Plot]]
 
 def _rule_layers() -> list[hv.Element]:
     """What lies on top of both stages. js/marks.js gives each point its colour, size and shape."""
-    marks = {"size": "size", "marker": "marker", "fill_color": "fill", "line_color": "line", "fill_alpha": "alpha"}
+    columns = {"size": "size", "marker": "marker", "fill_color": "fill", "line_color": "line", "fill_alpha": "alpha"}
+    marks: dict[str, Any] = {name: Field(column) for name, column in columns.items()}
     return [
-        dots("origin", fill="faint", size="size", fill_alpha=0.35),
+        dots("origin", fill="faint", size=Field("size"), fill_alpha=0.35),
         dots("points", line_width=1.5, **marks),
-        dots("leaving", line="leaving", size="size", line_width=1.5, line_dash=[3, 2]),
-        dots("known", line="known", size="size", line_width=2),
-        dots("selected", line="selected", size="size", line_width=3),
+        dots("leaving", line="leaving", size=Field("size"), line_width=1.5, line_dash=[3, 2]),
+        dots("known", line="known", size=Field("size"), line_width=2),
+        dots("selected", line="selected", size=Field("size"), line_width=3),
     ]
 
 
@@ -34,13 +36,13 @@ def _line_stage() -> list[Plot]:
         curves("domain", "muted", line_width=2),
         dots("candidates", line="muted", size=7, marker="dash", angle=np.pi / 2),
         curves("ghosts", "leaving", line_width=1.5, line_dash=[4, 3]),
-        layer("stems", hv.Segments([]), line_color="colour", line_width=2),
+        layer("stems", hv.Segments([]), line_color=Field("colour"), line_width=2),
         *_rule_layers(),
     ]
     paths = [
         curves("optimum", "known", line_width=1, line_dash=[3, 4]),
         areas("future", "faint", fill_alpha=0.25),
-        areas("past", "point", fill_color="colour", fill_alpha=0.85),
+        areas("past", "point", fill_color=Field("colour"), fill_alpha=0.85),
         curves("cursor", "ink", line_width=1),
     ]
     above, below = figure("stems", stems, "x", "weight", "width"), figure("paths", paths, "x", "step", "width")
@@ -81,7 +83,7 @@ def _convergence() -> list[Plot]:
     rejected = curves("rejected", "leaving", line_width=1.5, line_alpha=0.6, line_dash=[4, 3])
     return [
         _series("residuals", "Newton iteration", "residual", rejected, log=True),
-        _chart("trials", [bars("bars", "point", fill_color="colour")], "step", "trials t"),
+        _chart("trials", [bars("bars", "point", fill_color=Field("colour"))], "step", "trials t"),
         _chart("iterations", [bars("bars", "point")], "step", "iterations k"),
     ]
 

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+from bokeh.core.property.vectorization import Field
 from bokeh.model import Model
 from bokeh.models import PanTool, Plot, WheelZoomTool
 
@@ -14,15 +15,13 @@ UNUSED_GLYPHS = ("selection_glyph", "nonselection_glyph", "hover_glyph", "muted_
 
 
 def layer(name: str, element: hv.Element, fill: str | None = None, line: str | None = None, **glyph: Any) -> hv.Element:
-    """`fill` and `line` name a colour of the palette. A string among the `glyph` properties may name a column."""
+    """`fill` and `line` name a colour of the palette. Each `Field` among the `glyph` properties adds a column."""
 
     def finish(plot: Any, _element: hv.Element) -> None:
         renderer = plot.handles["glyph_renderer"]
         renderer.update(name=name, tags=[{"fill": fill, "line": line}], **dict.fromkeys(UNUSED_GLYPHS))
         renderer.glyph.update(**glyph)
-        columns = [
-            value for key, value in glyph.items() if isinstance(value, str) and key in renderer.glyph.dataspecs()
-        ]
+        columns = [value.field for value in glyph.values() if isinstance(value, Field)]
         renderer.data_source.data = {column: [] for column in [*renderer.data_source.data, *columns]}
 
     return element.opts(hooks=[finish], show_legend=False, apply_ranges=False, backend="bokeh")

@@ -5,16 +5,16 @@ whichever design the process has imported. So the page is put together here, fro
 """
 
 import html
-import json
 import re
 from functools import cache
 from pathlib import Path
 from string import Template
 from typing import Any
 
+from bokeh.core.json_encoder import serialize_json
 from bokeh.document import Document
-from bokeh.embed import json_item
-from bokeh.models import ImportedStyleSheet, InlineStyleSheet, UIElement
+from bokeh.models import ImportedStyleSheet, InlineStyleSheet
+from bokeh.models.ui import UIElement
 from bokeh.resources import Resources
 from panel.io.resources import DIST_DIR
 
@@ -26,7 +26,8 @@ def offline_page(view: Any, title: str) -> str:
     root = view.__panel__().get_root(document)
     _inline_stylesheets(root)
     document.add_root(root)
-    item = json.dumps(json_item(root, "view")).replace("<", "\\u003c")
+    embedding = {"target_id": "view", "root_id": root.id, "doc": document.to_json(deferred=False)}
+    item = serialize_json(embedding).replace("<", "\\u003c")
     template = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
     return template.substitute(title=html.escape(title), scripts=_scripts(), item=item)
 

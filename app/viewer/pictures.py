@@ -14,6 +14,7 @@ from PIL import Image
 
 import cecm_core as cecm
 
+from .curves import without_spikes
 from .palette import PALETTES
 from .shots import Shot
 from .snapshots import NoOpenGLError, render_solids
@@ -45,12 +46,13 @@ def _captions(figure: Figure, run: cecm.Run) -> Callable[[Shot], None]:
     headline = figure.text(0.04, 0.935, "", size=17, weight="bold", color=COLOURS["ink"])
     title = run.title if len(run.title) < 60 else run.title[:57] + "…"
     subtitle = figure.text(0.04, 0.89, "", size=9, color=COLOURS["muted"], parse_math=False)
-    badge = figure.text(0.96, 0.94, "", size=10, ha="right", color=COLOURS["known"], parse_math=False)
+    standing = verdict(run)
+    colour = COLOURS["known" if standing and standing["good"] else "muted"]
+    badge = figure.text(0.96, 0.94, "", size=10, ha="right", color=colour, parse_math=False)
     keys = [("point (size: weight)", "point", COLOURS["point"]), ("next to go", "leaving", COLOURS["leaving"])]
     keys += [("known optimum", "known", "none")] if _known(run) else []
     handles = [Line2D([], [], ls="", marker="o", mec=COLOURS[role], mfc=fill, label=text) for text, role, fill in keys]
     figure.legend(handles=handles, loc="lower center", ncols=3, frameon=False, fontsize=9, labelcolor=COLOURS["muted"])
-    standing = verdict(run)
 
     def write(shot: Shot) -> None:
         step = run.steps[shot.step]
@@ -70,6 +72,7 @@ def _axes(figure: Figure, box: tuple[float, float, float, float], x: str, y: str
     axes.set_xlabel(x, color=COLOURS["muted"])
     axes.set_ylabel(y, color=COLOURS["muted"])
     axes.tick_params(colors=COLOURS["muted"], labelsize=8)
+    axes.ticklabel_format(scilimits=(-2, 4))
     axes.spines[:].set_color(COLOURS["rule"])
     axes.spines[["top", "right"]].set_visible(False)
     return axes
@@ -106,7 +109,7 @@ def _line(figure: Figure, run: cecm.Run, shots: Sequence[Shot]) -> Painter:
     _integrands(stems, run, top)
     stems.set_ylim(-0.5 * top, 1.15 * top)
     paths.set_ylim(len(run.steps) - 0.8, -0.2)
-    paths.yaxis.get_major_locator().set_params(integer=True, nbins=5)
+    paths.yaxis.get_major_locator().set_params(integer=True, nbins=5, min_n_ticks=1)
     if known := _known(run):
         _rings(stems, run, np.column_stack([known.points, known.weights]), known.weights, 11)
     tracks = np.full((2, len(run.steps), max(step.ids.max() for step in run.steps) + 1), np.nan)
@@ -133,20 +136,25 @@ def _line(figure: Figure, run: cecm.Run, shots: Sequence[Shot]) -> Painter:
 
 def _integrands(axes: Any, run: cecm.Run, top: float) -> None:
     x, segments = run.fields.points[:, 0], run.fields.simplices
-    curves = np.nan_to_num(np.array(list(run.fields.integrands.values()), ndmin=2), posinf=0, neginf=0)
+    finite = (np.nan_to_num(values, posinf=0, neginf=0) for values in run.fields.integrands.values())
+    curves = np.array([without_spikes(x, values) for values in finite])
     scale = top / (max(curves.max(initial=0), -2.2 * curves.min(initial=0)) or 1)
-    for curve in curves if curves.size else ():
+    for curve in curves:
         lines = np.column_stack([x, scale * curve])[segments]
         axes.add_collection(LineCollection(list(lines), color=COLOURS["faint"], linewidth=0.6))
     axes.hlines(np.zeros(len(segments)), *x[segments].T, color=COLOURS["muted"])
 
 
+def _segments(run: cecm.Run, name: str) -> list[np.ndarray]:
+    block: Any = cecm.scene(run, 0)[name]
+    return list(block.points[block.lines.reshape(-1, 3)[:, 1:], : run.mesh.dim])
+
+
 def _plane(figure: Figure, run: cecm.Run, shots: Sequence[Shot]) -> Painter:
     axes = _axes(figure, STAGE, "x", "y")
-    outline, triangles = cecm.scene(run, 0)["boundary"], run.fields.simplices
-    axes.add_collection(PolyCollection(run.fields.points[triangles], color=COLOURS["domain"], antialiased=False))
-    edges = outline.points[outline.lines.reshape(-1, 3)[:, 1:], :2]
-    axes.add_collection(LineCollection(list(edges), color=COLOURS["muted"], linewidth=1.1))
+    triangles = list(run.fields.points[run.fields.simplices])
+    axes.add_collection(PolyCollection(triangles, color=COLOURS["domain"], antialiased=False))
+    axes.add_collection(LineCollection(_segments(run, "boundary"), color=COLOURS["muted"], linewidth=1.1))
     lower, upper = run.mesh.bounds
     margin = 0.07 * (upper - lower).max()
     axes.set(xlim=(lower[0] - margin, upper[0] + margin), ylim=(lower[1] - margin, upper[1] + margin), aspect="equal")
@@ -167,16 +175,15 @@ def _solid(figure: Figure, run: cecm.Run, shots: Sequence[Shot]) -> Painter:
         images = render_solids(run, shots, (round(figure.bbox.width), round(box[3] * figure.bbox.height)))
     except NoOpenGLError as error:
         warnings.warn(f"{error} The picture is a plainer drawing instead.", stacklevel=4)
-        return _wireframe(figure.add_axes((0, 0.13, 1, 0.74), projection="3d"), run, shots)
+        return _wireframe(figure.add_axes((0, 0.13, 1, 0.74), projection="3d", computed_zorder=False), run, shots)
     axes = figure.add_axes(box)
     axes.set_axis_off()
     return lambda index: [axes.imshow(images[index])]
 
 
 def _wireframe(axes: Any, run: cecm.Run, shots: Sequence[Shot]) -> Painter:
-    edges = cecm.scene(run, 0)["edges"]
-    if edges.n_points:
-        axes.add_collection3d(Line3DCollection(edges.points[edges.lines.reshape(-1, 3)[:, 1:]], color=COLOURS["faint"]))
+    if edges := _segments(run, "edges"):
+        axes.add_collection3d(Line3DCollection(edges, color=COLOURS["faint"], zorder=1))
     lower, upper = run.mesh.bounds
     axes.set(xlabel="x", ylabel="y", zlabel="z", box_aspect=(upper - lower) / (upper - lower).max())
     axes.set(**{f"{name}lim": limits for name, *limits in zip("xyz", lower, upper, strict=True)})

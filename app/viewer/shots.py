@@ -1,6 +1,7 @@
 """The moments of a run that a picture or an animation shows."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Shot:
 
 
 def still(run: cecm.Run, step: int, share: float = 0) -> Shot:
-    blocks = cecm.scene(run, step)
+    blocks: Any = cecm.scene(run, step)
     here, dim = blocks["points"], run.mesh.dim
     ids, leaving = np.asarray(here["id"]), np.asarray(here["leaving"], dtype=bool)
     points, weights = np.array(here.points[:, :dim]), np.array(here["weight"])

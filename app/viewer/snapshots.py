@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pyvista as pv
@@ -65,7 +66,7 @@ def _stage(run: cecm.Run, shots: Sequence[Shot]) -> pv.MultiBlock:
         lines = np.arange(recent[..., 0].size).reshape(len(recent), -1).tolist()
         return unit(pv.PolyData(recent.reshape(-1, 3), lines=pv.CellArray.from_regular_cells(lines)), "point")
 
-    scene = cecm.scene(run, 0)
+    scene: Any = cecm.scene(run, 0)
     fixed = {name: unit(scene[name], "faint") for name in ("boundary", "edges") if scene[name].n_points}
     if run.known and run.known.rule:
         fixed["known"] = spheres(run.known.rule.points, run.known.rule.weights, "known")

@@ -21,7 +21,7 @@ from IPython.utils.capture import capture_output
 shell = InteractiveShell.instance()
 with capture_output() as cell:
     shell.run_cell("import cecm_app, cecm_core as cecm").raise_error()
-    for dim in (2, 3):
+    for dim in (1, 2):
         shell.run_cell(f"run = cecm.solve(cecm.example('lagrange', dim={dim}, degree=1))").raise_error()
         shell.run_cell("display(cecm_app.view(run))").raise_error()
 parts = ["<!doctype html><meta charset=utf-8><body>"]
@@ -60,7 +60,7 @@ def test_a_notebooks_outputs_play_with_no_kernel(new_page, tmp_path, monkeypatch
     page = new_page(offline=True)
     page.goto((tmp_path / "cells.html").as_uri())
     expect(page.locator(".cecm")).to_have_count(2)
-    for index, dim in enumerate((2, 3)):
+    for index, dim in enumerate((1, 2)):
         screen = Screen(page, index).wait()
         np.testing.assert_allclose(screen.drawn()["points"], np.zeros((1, dim)), atol=1e-6)
         screen.press("first")

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from cecm_app.viewer.export import write_html
 from cecm_app.viewer.palette import PALETTES
 from playwright.sync_api import expect
 
@@ -212,3 +213,17 @@ def test_a_narrow_dark_window_holds_everything(new_page, tmp_path_factory):
         assert box["x"] >= 0
         assert box["x"] + box["width"] <= 420
     assert page.evaluate("document.documentElement.scrollWidth") <= 420
+
+
+def test_without_webgl_the_stage_says_so_and_the_rest_works(page, tmp_path):
+    page.add_init_script("""{
+      const {getContext} = HTMLCanvasElement.prototype
+      HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+        return kind === "2d" ? getContext.call(this, kind, ...rest) : null
+      }
+    }""")
+    run = solved("micron-cube", "damped")
+    write_html(run, tmp_path / "run.html")
+    page.goto((tmp_path / "run.html").as_uri())
+    expect(page.locator(".cecm .notice")).to_contain_text("needs WebGL")
+    expect(page.locator(".cecm .rule tbody tr")).to_have_count(len(run.rule))

@@ -66,7 +66,9 @@ export class Plot {
 
   /** Far from the origin, short scientific labels would all read the same. */
   labelInFull(axis, full) {
-    setLocally(this.figure[axis === "x" ? "below" : "left"][0].formatter, {use_scientific: !full})
+    const {formatter, ticker} = this.figure[axis === "x" ? "below" : "left"][0]
+    setLocally(formatter, {use_scientific: !full})
+    setLocally(ticker, {desired_num_ticks: full ? 3 : 6})
   }
 
   /** Conversions between data and client pixels; null until the figure is on the page. */

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 from cecm_app.viewer import timeline
+from cecm_app.viewer.curves import without_spikes
 from cecm_app.viewer.drawings import domain
 from cecm_app.viewer.feed import Feed
 from cecm_app.viewer.summary import verdict
@@ -65,6 +66,13 @@ def test_the_loops_of_a_domain_enclose_its_area_less_the_hole():
     loops = domain(mesh)["loops"]
     hole, plate = sorted(abs(x[:-1] @ y[1:] - y[:-1] @ x[1:]) / 2 for x, y in map(np.transpose, loops))
     assert plate - hole == pytest.approx(mesh.measure, rel=1e-3)
+
+
+def test_a_singularity_is_cut_off_and_a_narrow_peak_is_not():
+    x = np.concatenate([np.geomspace(1e-30, 1e-3, 50), np.linspace(2e-3, 1, 2000)])
+    assert -10 < without_spikes(x, np.log(x)).min() < -6
+    peak = np.exp(-(((x - 0.3) / 0.005) ** 2))
+    assert (without_spikes(x, peak) == peak).all()
 
 
 def test_only_the_known_rule_is_called_equal_to_it(growth):
