@@ -58,12 +58,10 @@ def build_basis(modes: Modes, gauss: GaussPoints, constant: bool) -> Generator[P
 
     if whole:
         functions = Combination(modes.frame, modes.coefficients, offset, integrals @ mixes)
-        conditions = Combination(modes.frame, None, offset, integrals)
+        conditions, trust = Combination(modes.frame, None, offset, integrals), None
     else:
-        scale = np.minimum(1, STEERING_GAIN / gain)
         functions = Combination(modes.frame, coefficients, offset, integrals)
-        conditions = Combination(modes.frame, coefficients * scale, offset * scale, integrals * scale)
-    trust = np.minimum(1, TRUSTED_GAIN / np.minimum(gain, STEERING_GAIN)) if gain.max() > TRUSTED_GAIN else None
+        conditions, trust = _discounted(functions, gain, volume if constant else None)
     error_scale = _error_scale(modes, volume)
     summary = BasisBuilt(len(offset), modes.rank, frozen(modes.singular_values), len(modes.integrals), len(weights))
     losses = _losses(modes, mixes, frame_integrals, error_scale, volume if constant else None)
@@ -97,7 +95,11 @@ def _missing_constant(table: Array, weights: Array, gain: Array) -> tuple[Array,
         rest, projection = rest - table @ part, projection + part
     distance = float(weights @ rest**2) ** 0.5
     size = weights.sum() ** 0.5 + np.abs(projection) @ gain
-    return (rest / distance, projection, distance, size / distance) if distance > 1e-13 * size else None
+    return (
+        (rest / distance, projection, distance, size / distance)
+        if distance > min(1e-13 * size, 1e-7 * weights.sum() ** 0.5)
+        else None
+    )
 
 
 def _error_scale(modes: Modes, volume: float) -> float:
@@ -107,10 +109,17 @@ def _error_scale(modes: Modes, volume: float) -> float:
     return integrals if integrals > 1e-6 * largest else largest or 1.0
 
 
+def _discounted(functions: Combination, gain: Array, volume: float | None) -> tuple[Combination, Array | None]:
+    """The conditions, and their weights in the test of convergence."""
+    if gain.max() <= TRUSTED_GAIN:
+        return functions, None
+    conditions = functions.scaled(np.minimum(1, STEERING_GAIN / gain))
+    trust = np.minimum(1, TRUSTED_GAIN / np.minimum(gain, STEERING_GAIN))
+    # The constant may lean on blurred modes, so the volume gets a sharp condition of its own.
+    return (conditions, trust) if volume is None else (conditions.with_constant(volume**-0.5, volume), np.r_[trust, 1])
+
+
 def _losses(modes: Modes, mixes: Array, frame_integrals: Array, scale: float, volume: float | None) -> Combination:
-    coefficients = mixes * (modes.singular_values[: mixes.shape[1]] / scale)
-    offset, integrals = np.zeros(mixes.shape[1]), frame_integrals @ coefficients
-    if volume is not None:
-        coefficients = np.column_stack([coefficients, np.zeros(len(mixes))])
-        offset, integrals = np.r_[offset, 1 / volume], np.r_[integrals, 1]
-    return Combination(modes.frame, coefficients, offset, integrals)
+    plain = Combination(modes.frame, mixes, np.zeros(mixes.shape[1]), frame_integrals @ mixes)
+    losses = plain.scaled(modes.singular_values[: mixes.shape[1]] / scale)
+    return losses if volume is None else losses.with_constant(1 / volume, volume)

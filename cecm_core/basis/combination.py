@@ -37,6 +37,15 @@ class Combination:
         jet[:, 0] += self.offset
         return jet
 
+    def scaled(self, factors: Array) -> "Combination":
+        assert self.coefficients is not None
+        return Combination(self.frame, self.coefficients * factors, self.offset * factors, self.integrals * factors)
+
+    def with_constant(self, value: float, volume: float) -> "Combination":
+        assert self.coefficients is not None
+        coefficients = np.column_stack([self.coefficients, np.zeros(self.frame.size)])
+        return Combination(self.frame, coefficients, np.r_[self.offset, value], np.r_[self.integrals, value * volume])
+
     def fresh(self) -> "Combination":
         """A copy for one run, because a fitted frame remembers where its points were."""
         return Combination(copy.copy(self.frame), self.coefficients, self.offset, self.integrals)

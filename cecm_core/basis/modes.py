@@ -58,12 +58,14 @@ def analytic_modes(family: Family, gauss: GaussPoints, svd_tol: float) -> Genera
     svd = yield from decompose(source, gauss.weights, svd_tol)
     singular, right = svd.singular_values, svd.right
     rank, count = _ranks(singular, svd_tol)
+    sizes = np.hypot.reduce(right * singular, axis=1, initial=0.0)
     if 0 < 2 * len(singular) < family.size:
         # As many well-chosen members as the rank span the family, and cost far less to evaluate.
         members = np.sort(scipy.linalg.qr(right.T, mode="r", pivoting=True)[1][: len(singular)])
-        family, right = family.take(members), np.linalg.inv(right[members].T)
-    kept = singular[:count]
-    return Modes(family, right[:, :count] / kept, singular, rank, kept[:1] / kept, svd.integrals)
+        family, right, sizes = family.take(members), np.linalg.inv(right[members].T), sizes[members]
+    coefficients = right[:, :count] / singular[:count]
+    gain = np.maximum(np.linalg.norm(sizes[:, None] * coefficients, axis=0), 1)
+    return Modes(family, coefficients, singular, rank, gain, svd.integrals)
 
 
 def fitted_modes(source: Source, fit: ElementFit, weights: Array, svd_tol: float) -> Generator[Progress, None, Modes]:

@@ -20,6 +20,7 @@ FAMILIES = {
     "huge": lambda t: 1e150 * np.hstack([t, t**2]),
     "tiny": lambda t: 1e-150 * np.hstack([t, t**2]),
     "repeated": lambda t: np.hstack([t**2, t**2, 0 * t, t**2 + 1e-15 * t]),
+    "nearly repeated": lambda t: np.hstack([t, t + 1e-9, t + 1e-13 * (1 + t**2)]),
     "peaked": lambda t: np.exp(-200 * ((t[:, None] - np.c_[[0.3, 0.6]]) ** 2).sum(axis=2)),
     "smooth": lambda t: np.cos(t.sum(axis=1, keepdims=True) * np.linspace(0, 3, 12)),
 }
