@@ -34,7 +34,10 @@ export class Shape {
     data.getPoints().setData(points, 3)
     if (polys) data.getPolys().setData(polys)
     if (lines) data.getLines().setData(lines)
-    if (colours) data.getPointData().setScalars(Core.vtkDataArray.newInstance({name: "colour", numberOfComponents: 3, values: colours}))
+    if (colours)
+      data
+        .getPointData()
+        .setScalars(Core.vtkDataArray.newInstance({name: "colour", numberOfComponents: 3, values: colours}))
     if (radii) {
       data.getPointData().addArray(Core.vtkDataArray.newInstance({name: "radius", values: radii}))
       this.mapper.setScaleArray("radius")

@@ -43,6 +43,7 @@ export class Bars {
     context.fillText(rounded(top), 0, LABEL_HEIGHT - 4)
     context.textAlign = "center"
     const every = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000].find((count) => count * pitch >= (places > 10 ? 26 : 14))
-    for (let id = 0; id < places; id += every) context.fillText(id, Math.min(Math.max((id + 0.5) * pitch, 4), width - 8), height - 2)
+    for (let id = 0; id < places; id += every)
+      context.fillText(id, Math.min(Math.max((id + 0.5) * pitch, 4), width - 8), height - 2)
   }
 }

@@ -22,7 +22,11 @@ export class Captions {
     const {run, player, stage} = this.viewer
     this.showRun(run, run.serial)
     this.showEntry(moment.entry, stage.fault)
-    this.showAttempts(run.attempts(player.depth === "iterates" ? player.anchor : player.step), player.depth, moment.entry.attempt)
+    this.showAttempts(
+      run.attempts(player.depth === "iterates" ? player.anchor : player.step),
+      player.depth,
+      moment.entry.attempt,
+    )
     this.showLegend(JSON.stringify(this.legendItems(moment)))
   }
 
@@ -31,13 +35,25 @@ export class Captions {
     const [first, final] = [run.steps[0].ids.length, run.steps[run.final]]
     const fewest = final.ids.length
     const badge = run.live ? {text: "solving…"} : run.verdict
-    this.viewer.find(".headline").replaceChildren(
-      element("span", {className: "count"}, `${first} → `, element("b", {}, `${fewest}`), fewest === 1 ? " point" : " points"),
-      " ",
-      element("span", {className: "error", title: "Relative error on the integrands"}, `error ${scientific(final.error)}`),
-      " ",
-      badge ? element("span", {className: `verdict ${badge.good ? "good" : ""}`}, badge.text) : "",
-    )
+    this.viewer
+      .find(".headline")
+      .replaceChildren(
+        element(
+          "span",
+          {className: "count"},
+          `${first} → `,
+          element("b", {}, `${fewest}`),
+          fewest === 1 ? " point" : " points",
+        ),
+        " ",
+        element(
+          "span",
+          {className: "error", title: "Relative error on the integrands"},
+          `error ${scientific(final.error)}`,
+        ),
+        " ",
+        badge ? element("span", {className: `verdict ${badge.good ? "good" : ""}`}, badge.text) : "",
+      )
     const {unseen_error: unseen, fit_error: fit} = run.ending
     const parts = [run.title, counted(run.basis.functions, "basis function")]
     if (unseen !== null) parts.push(`error on unseen parameters ${scientific(unseen)}`)
@@ -60,7 +76,8 @@ export class Captions {
       residual: scientific(frame.residual),
     }
     for (const cell of viewer.findAll("[data-value]")) cell.textContent = values[cell.dataset.value]
-    const caveat = kind === "iterate" ? "Not yet a valid rule" : frame.valid === false ? "Negative weights: not a rule to use" : ""
+    const caveat =
+      kind === "iterate" ? "Not yet a valid rule" : frame.valid === false ? "Negative weights: not a rule to use" : ""
     const notice = viewer.find(".notice")
     notice.textContent = viewer.stage.fault ?? (attempt?.reason ? `Rejected attempt: ${attempt.reason}` : caveat)
     notice.classList.toggle("rejected", Boolean(attempt?.reason))
@@ -71,11 +88,17 @@ export class Captions {
     const {run, player, moment} = this.viewer
     const step = player.depth === "iterates" ? player.anchor : player.step
     const failed = player.depth === "picks" ? [] : run.attempts(step).filter((attempt) => attempt.reason)
-    const buttons = failed.map((attempt) => element(
-      "button",
-      {title: "Replay this attempt", ariaPressed: String(attempt === moment.entry.attempt), onclick: () => player.replay(step, attempt)},
-      `${attempt.targets.length ? pointNames(attempt.targets) : "move"}: ${attempt.reason}`,
-    ))
+    const buttons = failed.map((attempt) =>
+      element(
+        "button",
+        {
+          title: "Replay this attempt",
+          ariaPressed: String(attempt === moment.entry.attempt),
+          onclick: () => player.replay(step, attempt),
+        },
+        `${attempt.targets.length ? pointNames(attempt.targets) : "move"}: ${attempt.reason}`,
+      ),
+    )
     const summary = element("summary", {}, `${counted(failed.length, "attempt")} rejected from here`)
     const list = element("details", {open: player.depth === "iterates"}, summary, ...buttons)
     this.viewer.find(".attempts").replaceChildren(failed.length ? list : "")
@@ -103,10 +126,12 @@ export class Captions {
   }
 
   drawLegend(items) {
-    this.viewer.find(".legend").replaceChildren(...items.map(([shape, colour, words]) => {
-      const swatch = element("i", {className: shape})
-      swatch.style.color = `var(--${colour})`
-      return element("span", {className: shape.startsWith("ramp") ? "scale" : ""}, swatch, words)
-    }))
+    this.viewer.find(".legend").replaceChildren(
+      ...items.map(([shape, colour, words]) => {
+        const swatch = element("i", {className: shape})
+        swatch.style.color = `var(--${colour})`
+        return element("span", {className: shape.startsWith("ramp") ? "scale" : ""}, swatch, words)
+      }),
+    )
   }
 }

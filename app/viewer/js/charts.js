@@ -7,11 +7,18 @@ const above = (value) => Math.max(value, FLOOR)
 // Each function fills one figure. It returns the spots {at, text, choose} that can be hovered and clicked.
 
 function stepSpots(viewer, points, describe) {
-  return points.map((at, step) => ({at, text: `step ${step}: ${describe(step)}`, choose: () => viewer.player.goToStep(step)}))
+  return points.map((at, step) => ({
+    at,
+    text: `step ${step}: ${describe(step)}`,
+    choose: () => viewer.player.goToStep(step),
+  }))
 }
 
 function frameAround(plot, points, ...alsoY) {
-  plot.frame("x", points.map((point) => point[0]))
+  plot.frame(
+    "x",
+    points.map((point) => point[0]),
+  )
   plot.frame("y", [...points.map((point) => point[1]), ...alsoY])
 }
 
@@ -28,27 +35,43 @@ export function eliminationShown({player}) {
 }
 
 function residuals(viewer, plot) {
-  const {run, player, moment: {entry}} = viewer
+  const {
+    run,
+    player,
+    moment: {entry},
+  } = viewer
   if (player.depth === "picks") {
     const points = run.picks.map((pick) => [pick.number, above(pick.residual)])
     plot.label("x", "DECM pick")
     plot.lines("rejected", [])
     drawSeries(plot, points, points[viewer.moment.index])
-    return points.map((at, index) => ({at, text: `pick ${at[0]}: ${scientific(at[1])}`, choose: () => player.seek(index)}))
+    return points.map((at, index) => ({
+      at,
+      text: `pick ${at[0]}: ${scientific(at[1])}`,
+      choose: () => player.seek(index),
+    }))
   }
   const step = eliminationShown(viewer)
   const attempts = run.attempts(step)
-  const curve = ({history}) => Array.from({length: history.length / 2}, (_, at) => [history[2 * at], above(history[2 * at + 1])])
+  const curve = ({history}) =>
+    Array.from({length: history.length / 2}, (_, at) => [history[2 * at], above(history[2 * at + 1])])
   const shown = entry.attempt ?? attempts.find((attempt) => !attempt.reason)
   plot.label("x", "Newton iteration")
   drawSeries(plot, shown ? curve(shown) : [], entry.attempt && [entry.frame.iteration, above(entry.frame.residual)])
   plot.lines("rejected", attempts.filter((attempt) => attempt.reason).map(curve))
   frameAround(plot, attempts.flatMap(curve))
-  return attempts.flatMap((attempt) => attempt.frames.map((frame) => ({
-    at: [frame.iteration, above(frame.residual)],
-    text: `trial ${attempt.trial}, iteration ${frame.iteration}: ${scientific(frame.residual)}`,
-    choose: () => player.open("iterates", step, run.timeline("iterates", step).findIndex((each) => each.frame === frame)),
-  })))
+  return attempts.flatMap((attempt) =>
+    attempt.frames.map((frame) => ({
+      at: [frame.iteration, above(frame.residual)],
+      text: `trial ${attempt.trial}, iteration ${frame.iteration}: ${scientific(frame.residual)}`,
+      choose: () =>
+        player.open(
+          "iterates",
+          step,
+          run.timeline("iterates", step).findIndex((each) => each.frame === frame),
+        ),
+    })),
+  )
 }
 
 function effort(name, noun) {
@@ -72,31 +95,41 @@ function weights(viewer, plot) {
   const {run, player, selected} = viewer
   const tracks = new Map()
   run.steps.forEach((step, index) => {
-    for (const {id, weight} of run.points(step).values()) (tracks.get(id) ?? tracks.set(id, []).get(id)).push([index, weight])
+    for (const {id, weight} of run.points(step).values())
+      (tracks.get(id) ?? tracks.set(id, []).get(id)).push([index, weight])
     for (const id of step.removed) tracks.get(id)?.push([index, 0])
   })
   plot.lines("line", [...tracks.values()])
   plot.lines("chosen", [tracks.get(selected) ?? []])
   frameAround(plot, [...tracks.values()].flat(), 0)
   plot.lines("now", [plot.range("y").map((y) => [player.step, y])])
-  return [...tracks].flatMap(([id, track]) => track.map((at) => ({
-    at,
-    get text() {
-      return `point ${id} at step ${at[0]}: ${rounded(at[1], 4)}`
-    },
-    choose() {
-      player.goToStep(at[0])
-      viewer.select(id)
-    },
-  })))
+  return [...tracks].flatMap(([id, track]) =>
+    track.map((at) => ({
+      at,
+      get text() {
+        return `point ${id} at step ${at[0]}: ${rounded(at[1], 4)}`
+      },
+      choose() {
+        player.goToStep(at[0])
+        viewer.select(id)
+      },
+    })),
+  )
 }
 
 function errors(viewer, plot) {
   const {run, player} = viewer
   const points = run.steps.map((step) => [step.ids.length, above(step.error)])
   drawSeries(plot, points, points[player.step])
-  plot.scatter("inexact", points.filter((_, step) => !run.steps[step].valid))
-  return stepSpots(viewer, points, (step) => `${counted(points[step][0], "point")}, error ${scientific(run.steps[step].error)}`)
+  plot.scatter(
+    "inexact",
+    points.filter((_, step) => !run.steps[step].valid),
+  )
+  return stepSpots(
+    viewer,
+    points,
+    (step) => `${counted(points[step][0], "point")}, error ${scientific(run.steps[step].error)}`,
+  )
 }
 
 export function rankOf(values) {
@@ -133,7 +166,12 @@ function singular({run: {basis}}, plot) {
 }
 
 export const CHARTS = {
-  residuals, weights, errors, ranks, spectrum, singular,
+  residuals,
+  weights,
+  errors,
+  ranks,
+  spectrum,
+  singular,
   trials: effort("trials", "trial"),
   iterations: effort("iterations", "iteration"),
 }

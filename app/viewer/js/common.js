@@ -4,7 +4,8 @@ export const clamp = (value, low, high) => Math.max(low, Math.min(high, value))
 export const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity)
 export const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity)
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`
-export const scientific = (value) => (value == null ? "–" : value === 0 ? "0" : value.toExponential(1).replace("e+", "e"))
+export const scientific = (value) =>
+  value == null ? "–" : value === 0 ? "0" : value.toExponential(1).replace("e+", "e")
 export const rounded = (value, digits = 3) => String(Number(value.toPrecision(digits)))
 export const channels = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16))
 

@@ -89,23 +89,29 @@ export class Controls {
   drawTimeline() {
     const {player, viewer} = this
     this.slider.max = player.last
-    for (const button of viewer.findAll("[data-depth]")) button.ariaPressed = String(button.dataset.depth === player.depth)
+    for (const button of viewer.findAll("[data-depth]"))
+      button.ariaPressed = String(button.dataset.depth === player.depth)
     const places = new Map()
-    for (const mark of this.rejections()) places.set(Math.round((MOST_MARKS * mark.position) / (player.last || 1)), mark)
-    viewer.find(".marks").replaceChildren(...[...places.values()].map(({position, step, attempt, title}) => {
-      const onclick = () => player.replay(step, attempt)
-      const button = element("button", {title: `${title}. Click to replay.`, ariaLabel: title, onclick}, "×")
-      button.style.left = `${(100 * position) / (player.last || 1)}%`
-      return button
-    }))
+    for (const mark of this.rejections())
+      places.set(Math.round((MOST_MARKS * mark.position) / (player.last || 1)), mark)
+    viewer.find(".marks").replaceChildren(
+      ...[...places.values()].map(({position, step, attempt, title}) => {
+        const onclick = () => player.replay(step, attempt)
+        const button = element("button", {title: `${title}. Click to replay.`, ariaLabel: title, onclick}, "×")
+        button.style.left = `${(100 * position) / (player.last || 1)}%`
+        return button
+      }),
+    )
   }
 
   /** One mark for each rejected attempt, or among the eliminations, for each step that has any. */
   rejections() {
     const {run} = this.viewer
     return this.player.timeline.flatMap(({kind, step, attempt, last}, index) => {
-      if (attempt?.reason && last) return {position: index, step, attempt, title: `Trial ${attempt.trial} rejected: ${attempt.reason}`}
-      const failed = kind === "step" && this.player.depth === "steps" ? run.attempts(step).filter((each) => each.reason) : []
+      if (attempt?.reason && last)
+        return {position: index, step, attempt, title: `Trial ${attempt.trial} rejected: ${attempt.reason}`}
+      const failed =
+        kind === "step" && this.player.depth === "steps" ? run.attempts(step).filter((each) => each.reason) : []
       if (!failed.length) return []
       const title = `${counted(failed.length, "attempt")} rejected after step ${step}`
       return {position: Math.min(index + 0.5, this.player.last), step, attempt: failed[0], title}

@@ -30,7 +30,11 @@ export function contourPixels({points, simplices}, field, palette, side) {
   for (let at = 0; at < simplices.length; at += 3) {
     const corners = [0, 1, 2].map((corner) => {
       const node = simplices[at + corner]
-      return [(points[2 * node] + 0.5) * side - 0.5, (points[2 * node + 1] + 0.5) * side - 0.5, BANDS * shade(field.values[node])]
+      return [
+        (points[2 * node] + 0.5) * side - 0.5,
+        (points[2 * node + 1] + 0.5) * side - 0.5,
+        BANDS * shade(field.values[node]),
+      ]
     })
     fillTriangle(bands, side, corners)
   }
@@ -39,7 +43,8 @@ export function contourPixels({points, simplices}, field, palette, side) {
   bands.forEach((band, at) => {
     if (band === -128) return
     const onLine = side > 200 && [bands[at + 1], bands[at + side]].some((other) => other !== band && other > -128)
-    for (let channel = 0; channel < 3; channel++) pixels[4 * at + channel] = colours[band + BANDS][channel] * (onLine ? 0.8 : 1)
+    for (let channel = 0; channel < 3; channel++)
+      pixels[4 * at + channel] = colours[band + BANDS][channel] * (onLine ? 0.8 : 1)
     pixels[4 * at + 3] = 255
   })
   return pixels
@@ -47,7 +52,10 @@ export function contourPixels({points, simplices}, field, palette, side) {
 
 function fillTriangle(bands, side, [[ax, ay, a], [bx, by, b], [cx, cy, c]]) {
   const area = (bx - ax) * (cy - ay) - (cx - ax) * (by - ay)
-  const span = (...ends) => [Math.max(0, Math.ceil(Math.min(...ends))), Math.min(side - 1, Math.floor(Math.max(...ends)))]
+  const span = (...ends) => [
+    Math.max(0, Math.ceil(Math.min(...ends))),
+    Math.min(side - 1, Math.floor(Math.max(...ends))),
+  ]
   const [[left, right], [bottom, top]] = [span(ax, bx, cx), span(ay, by, cy)]
   for (let y = bottom; y <= top; y++) {
     for (let x = left; x <= right; x++) {
@@ -63,7 +71,8 @@ function fillTriangle(bands, side, [[ax, ay, a], [bx, by, b], [cx, cy, c]]) {
 /** A field on segments, as lines of [unit coordinate, value between -1 and 1], broken where the domain is. */
 export function fieldCurves({points, simplices}, {values}) {
   const segments = []
-  for (let at = 0; at < simplices.length; at += 2) segments.push([simplices[at], simplices[at + 1]].sort((a, b) => points[a] - points[b]))
+  for (let at = 0; at < simplices.length; at += 2)
+    segments.push([simplices[at], simplices[at + 1]].sort((a, b) => points[a] - points[b]))
   const paths = []
   for (const [from, to] of segments.sort((a, b) => points[a[0]] - points[b[0]])) {
     if (paths.at(-1)?.at(-1)[0] !== points[from]) paths.push([[points[from], values[from] / LEVELS]])

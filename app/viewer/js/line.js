@@ -14,7 +14,11 @@ export class LineStage {
     this.showTimeline = whenChanged(() => this.drawTimeline())
     this.showFields = whenChanged((fields) => this.drawFields(fields))
     this.showCandidates = whenChanged((points) =>
-      stems.scatter("candidates", [...(points ?? [])].map((x) => [viewer.run.fromUnit(x, 0), 0])))
+      stems.scatter(
+        "candidates",
+        [...(points ?? [])].map((x) => [viewer.run.fromUnit(x, 0), 0]),
+      ),
+    )
   }
 
   legend(entry) {
@@ -29,12 +33,14 @@ export class LineStage {
 
   get screen() {
     const screen = this.stems.screen
-    return screen && {
-      locate: (mark) => screen.project([mark.position[0], mark.weight]),
-      positionAt: (event) => screen.unproject(event).slice(0, 1),
-      holds: screen.holds,
-      reach: () => 14,
-    }
+    return (
+      screen && {
+        locate: (mark) => screen.project([mark.position[0], mark.weight]),
+        positionAt: (event) => screen.unproject(event).slice(0, 1),
+        holds: screen.holds,
+        reach: () => 14,
+      }
+    )
   }
 
   /** A click among the paths goes to that frame, and selects the point there. */
@@ -58,10 +64,19 @@ export class LineStage {
     this.showFields(viewer.extras.get("fields"), viewer.field, this.top)
     this.showCandidates(entry.kind === "pick" ? viewer.extras.get("candidates") : null)
     const [x, weights] = [marks.map((mark) => mark.position[0]), marks.map((mark) => mark.weight)]
-    stems.fill("stems", {x0: x, x1: x, y0: x.map(() => 0), y1: weights, colour: marks.map((mark) => palette[roleOf(mark)])})
-    const attempt = player.timeline.slice(0, moment.index + 1).filter((each) => !each.attempt || each.attempt === entry.attempt)
+    stems.fill("stems", {
+      x0: x,
+      x1: x,
+      y0: x.map(() => 0),
+      y1: weights,
+      colour: marks.map((mark) => palette[roleOf(mark)]),
+    })
+    const attempt = player.timeline
+      .slice(0, moment.index + 1)
+      .filter((each) => !each.attempt || each.attempt === entry.attempt)
     const place = (point) => [point.position[0], point.weight]
-    const pathOf = (mark) => [...attempt.map((each) => run.points(each.frame).get(mark.id)).filter(Boolean), mark].map(place)
+    const pathOf = (mark) =>
+      [...attempt.map((each) => run.points(each.frame).get(mark.id)).filter(Boolean), mark].map(place)
     stems.lines("ghosts", ghost ? marks.map(pathOf) : [])
     drawMarks(viewer, stems, moment, place, run.fewest > 12 ? 10 : 15)
     this.drawPaths(moment)
@@ -70,7 +85,11 @@ export class LineStage {
   drawDomain() {
     const {ends, centre, size} = this.viewer.run
     const pieces = []
-    for (let at = 0; at < ends.length; at += 2) pieces.push([[ends[at], 0], [ends[at + 1], 0]])
+    for (let at = 0; at < ends.length; at += 2)
+      pieces.push([
+        [ends[at], 0],
+        [ends[at + 1], 0],
+      ])
     this.stems.lines("domain", pieces)
     this.paths.labelInFull("x", Math.abs(centre[0]) > 100 * size)
     this.zoom(0)
@@ -83,7 +102,8 @@ export class LineStage {
     this.tracks = new Map()
     player.timeline.forEach((entry, index) => {
       const [time, points] = [index + this.firstTime, run.points(entry.frame)]
-      for (const [id, track] of this.tracks) if (!points.has(id) && track.at(-1)[2]) track.push([track.at(-1)[0], time, 0])
+      for (const [id, track] of this.tracks)
+        if (!points.has(id) && track.at(-1)[2]) track.push([track.at(-1)[0], time, 0])
       for (const {id, position, weight} of points.values()) {
         if (!this.tracks.has(id)) this.tracks.set(id, index ? [[position[0], time - 1, 0]] : [])
         this.tracks.get(id).push([position[0], time, weight])
@@ -91,11 +111,21 @@ export class LineStage {
     })
     const weights = [...this.tracks.values()].flatMap((track) => track.map((node) => node[2]))
     this.top = Math.min(Math.max(largest(weights), run.heaviest), 3 * run.heaviest)
-    this.stems.setRange("y", Math.max(Math.min(-0.5 * this.top, 1.1 * smallest(weights)), -1.5 * this.top), 1.15 * this.top)
+    this.stems.setRange(
+      "y",
+      Math.max(Math.min(-0.5 * this.top, 1.1 * smallest(weights)), -1.5 * this.top),
+      1.15 * this.top,
+    )
     const [start, end] = [this.firstTime, this.firstTime + Math.max(player.last, 1)]
     this.paths.setRange("y", end + 0.04 * (end - start), start - 0.04 * (end - start))
     this.paths.label("y", TIME_LABELS[player.depth])
-    this.paths.lines("optimum", run.optimum.map(({position: [x]}) => [[x, start], [x, end]]))
+    this.paths.lines(
+      "optimum",
+      run.optimum.map(({position: [x]}) => [
+        [x, start],
+        [x, end],
+      ]),
+    )
     this.paths.fill("future", this.ribbons([...this.tracks.values()]))
   }
 
@@ -103,7 +133,9 @@ export class LineStage {
     const {run} = this.viewer
     const total = [...run.points(run.steps[0]).values()].reduce((sum, point) => sum + point.weight, 0)
     const half = (weight) => RIBBON * run.size * Math.min(Math.abs(weight) / total, 1) * Math.min(1 + run.fewest / 6, 3)
-    const around = (track, value) => [[[...track.map((node) => value(node, -1)), ...track.map((node) => value(node, 1)).reverse()]]]
+    const around = (track, value) => [
+      [[...track.map((node) => value(node, -1)), ...track.map((node) => value(node, 1)).reverse()]],
+    ]
     return {
       xs: tracks.map((track) => around(track, ([x, , weight], side) => x + side * half(weight))),
       ys: tracks.map((track) => around(track, (node) => node[1])),
@@ -119,9 +151,16 @@ export class LineStage {
       const [past, mark] = [this.tracks.get(id).filter((node) => node[1] <= now), present.get(id)]
       return mark ? [...past, [mark.position[0], now, mark.weight]] : past
     })
-    const colour = ids.map((id) => palette[id === selected ? "selected" : present.has(id) ? roleOf(present.get(id)) : "faint"])
+    const colour = ids.map(
+      (id) => palette[id === selected ? "selected" : present.has(id) ? roleOf(present.get(id)) : "faint"],
+    )
     this.paths.fill("past", {...this.ribbons(tracks), colour})
-    this.paths.lines("cursor", [[[run.lower[0], now], [run.upper[0], now]]])
+    this.paths.lines("cursor", [
+      [
+        [run.lower[0], now],
+        [run.upper[0], now],
+      ],
+    ])
   }
 
   /** Integrands share one scale, and a chosen field has its own; both fit the range of the weights. */
@@ -130,8 +169,11 @@ export class LineStage {
     const curvesOf = (entries) => {
       const [low, high] = [smallest(entries.map((each) => each.low)), largest(entries.map((each) => each.high))]
       const scale = this.top / Math.max(high, -2.2 * low, Number.MIN_VALUE)
-      return entries.flatMap((each) => fieldCurves(fields, each).map((path) =>
-        path.map(([x, value]) => [run.fromUnit(x, 0), value * Math.max(each.high, -each.low) * scale])))
+      return entries.flatMap((each) =>
+        fieldCurves(fields, each).map((path) =>
+          path.map(([x, value]) => [run.fromUnit(x, 0), value * Math.max(each.high, -each.low) * scale]),
+        ),
+      )
     }
     const integrands = Object.entries(fields?.entries ?? {}).filter(([key]) => key.startsWith("integrands"))
     this.stems.lines("integrands", curvesOf(integrands.map(([, entry]) => entry)))

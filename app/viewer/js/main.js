@@ -56,15 +56,24 @@ class Inbox {
 function followGroup(viewer) {
   const {model, player, root, signal} = viewer
   for (const type of ["pointerdown", "keydown"]) {
-    window.addEventListener(type, (event) => {
-      if (type === "pointerdown" || event.target !== document.body) viewer.leading = event.composedPath().includes(root)
-    }, {capture: true, signal})
+    window.addEventListener(
+      type,
+      (event) => {
+        if (type === "pointerdown" || event.target !== document.body)
+          viewer.leading = event.composedPath().includes(root)
+      },
+      {capture: true, signal},
+    )
   }
-  window.addEventListener("cecm-step", ({detail}) => {
-    if (detail.group !== model.group || detail.viewer === viewer || !detail.viewer.leading || !viewer.run) return
-    const gaps = viewer.run.steps.map((step) => Math.abs(step.ids.length - detail.points))
-    if (player.depth === "steps") player.glide(gaps.indexOf(Math.min(...gaps)))
-  }, {signal})
+  window.addEventListener(
+    "cecm-step",
+    ({detail}) => {
+      if (detail.group !== model.group || detail.viewer === viewer || !detail.viewer.leading || !viewer.run) return
+      const gaps = viewer.run.steps.map((step) => Math.abs(step.ids.length - detail.points))
+      if (player.depth === "steps") player.glide(gaps.indexOf(Math.min(...gaps)))
+    },
+    {signal},
+  )
 }
 
 export function render({model, view}) {

@@ -15,8 +15,10 @@ export function highlighted(viewer, {marks, entry}) {
 export function drawMarks(viewer, plot, moment, place, full) {
   const {run, palette} = viewer
   const {marks, ghost} = moment
-  const size = (point) => Math.max(diameter(run, point.weight, full), point.leaving ? 0 : point.frozen || point.weight < 0 ? 8 : 4)
-  const rings = (name, points, gap) => plot.scatter(name, points.map(place), {size: points.map((point) => size(point) + gap)})
+  const size = (point) =>
+    Math.max(diameter(run, point.weight, full), point.leaving ? 0 : point.frozen || point.weight < 0 ? 8 : 4)
+  const rings = (name, points, gap) =>
+    plot.scatter(name, points.map(place), {size: points.map((point) => size(point) + gap)})
   plot.scatter("points", marks.map(place), {
     id: marks.map((mark) => mark.id),
     weight: marks.map((mark) => mark.weight),
@@ -27,7 +29,11 @@ export function drawMarks(viewer, plot, moment, place, full) {
     alpha: marks.map(() => (ghost ? 0.3 : 0.95)),
   })
   rings("origin", moment.origin, 0)
-  rings("leaving", marks.filter((mark) => mark.leaving), 11)
+  rings(
+    "leaving",
+    marks.filter((mark) => mark.leaving),
+    11,
+  )
   rings("known", run.optimum, 6)
   rings("selected", highlighted(viewer, moment), 14)
 }

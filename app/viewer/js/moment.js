@@ -46,8 +46,11 @@ function trailsOf(run, frames, marks) {
 
 /** Where each point that has gone was last seen. */
 export function departed(run, step) {
-  return run.steps.slice(1, step + 1).flatMap((frame, before) =>
-    frame.removed.map((id) => run.points(run.steps[before]).get(id)?.position).filter(Boolean))
+  return run.steps
+    .slice(1, step + 1)
+    .flatMap((frame, before) =>
+      frame.removed.map((id) => run.points(run.steps[before]).get(id)?.position).filter(Boolean),
+    )
 }
 
 /** The name of a mark's colour in the palette. */

@@ -13,13 +13,17 @@ export class PlaneStage {
     this.showField = whenChanged((_field, _palette, side) => this.drawField(side))
     this.showCandidates = whenChanged((points) => plane.scatter("candidates", this.fromUnit(points ?? [])))
     this.showGone = whenChanged((_steps, step) => plane.scatter("gone", departed(viewer.run, step)))
-    for (const name of ["inner_width", "inner_height"]) viewer.follow(plane.figure.properties[name], () => this.resize())
-    viewer.find(".flat").addEventListener("wheel", (event) => (this.magnified ||= event.ctrlKey), {signal: viewer.signal, capture: true})
+    for (const name of ["inner_width", "inner_height"])
+      viewer.follow(plane.figure.properties[name], () => this.resize())
+    viewer
+      .find(".flat")
+      .addEventListener("wheel", (event) => (this.magnified ||= event.ctrlKey), {signal: viewer.signal, capture: true})
   }
 
   legend(entry) {
     const deformed = this.viewer.field?.outline && ["dashes", "ink", "deformed"]
-    const candidates = entry.kind === "pick" && this.viewer.extras.get("candidates") && ["speck", "faint", "mesh points"]
+    const candidates = entry.kind === "pick" &&
+      this.viewer.extras.get("candidates") && ["speck", "faint", "mesh points"]
     return [candidates, entry.kind !== "pick" && ["cross", "faint", "removed"], deformed]
   }
 
@@ -49,7 +53,11 @@ export class PlaneStage {
   zoom(factor) {
     const ranges = [this.plane.range("x"), this.plane.range("y")]
     this.magnified = Boolean(factor)
-    if (factor) this.look(ranges.map(([start, end]) => (start + end) / 2), (factor * (ranges[0][1] - ranges[0][0])) / this.widthShown)
+    if (factor)
+      this.look(
+        ranges.map(([start, end]) => (start + end) / 2),
+        (factor * (ranges[0][1] - ranges[0][0])) / this.widthShown,
+      )
     else this.look(this.viewer.run.centre, this.fittingScale)
   }
 
@@ -61,12 +69,14 @@ export class PlaneStage {
 
   get screen() {
     const screen = this.plane.screen
-    return screen && {
-      locate: (mark) => screen.project(mark.position),
-      positionAt: screen.unproject,
-      holds: screen.holds,
-      reach: (mark) => 8 + diameter(this.viewer.run, mark.weight, this.fullSize) / 2,
-    }
+    return (
+      screen && {
+        locate: (mark) => screen.project(mark.position),
+        positionAt: screen.unproject,
+        holds: screen.holds,
+        reach: (mark) => 8 + diameter(this.viewer.run, mark.weight, this.fullSize) / 2,
+      }
+    )
   }
 
   draw(moment) {
@@ -87,7 +97,9 @@ export class PlaneStage {
 
   drawDomain() {
     const {loops, centre, size, lower, upper} = this.viewer.run
-    this.viewer.find(".flat").style.setProperty("--aspect", clamp((upper[0] - lower[0]) / (upper[1] - lower[1]), 0.6, 3))
+    this.viewer
+      .find(".flat")
+      .style.setProperty("--aspect", clamp((upper[0] - lower[0]) / (upper[1] - lower[1]), 0.6, 3))
     const rings = loops.map(pairs)
     const column = (axis) => [[rings.map((ring) => ring.map((point) => point[axis]))]]
     this.plane.fill("domain", {xs: column(0), ys: column(1)})
@@ -104,7 +116,13 @@ export class PlaneStage {
     const pixels = contourPixels(extras.get("fields"), field, palette, side)
     const {Uint32NDArray} = Bokeh.require("core/util/ndarray")
     const image = new Uint32NDArray(pixels.buffer, [side, side])
-    this.plane.fill("field", {image: [image], x: [run.fromUnit(-0.5, 0)], y: [run.fromUnit(-0.5, 1)], dw: [run.size], dh: [run.size]})
+    this.plane.fill("field", {
+      image: [image],
+      x: [run.fromUnit(-0.5, 0)],
+      y: [run.fromUnit(-0.5, 1)],
+      dw: [run.size],
+      dh: [run.size],
+    })
   }
 }
 

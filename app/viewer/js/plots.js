@@ -31,7 +31,10 @@ export class Plot {
 
   /** Fill a layer with separate lines, each a list of points. */
   lines(name, paths) {
-    this.scatter(name, paths.flatMap((path) => [...path, [NaN, NaN]]))
+    this.scatter(
+      name,
+      paths.flatMap((path) => [...path, [NaN, NaN]]),
+    )
   }
 
   range(axis) {
@@ -87,9 +90,16 @@ export class Plot {
 
   paint(palette) {
     const {figure} = this
-    for (const {glyph, tags: [{fill, line}]} of figure.renderers) {
-      for (const [property, role] of [["fill_color", fill], ["line_color", line]]) {
-        if (property in glyph.properties && !glyph[property]?.field) setLocally(glyph, {[property]: palette[role] ?? null})
+    for (const {
+      glyph,
+      tags: [{fill, line}],
+    } of figure.renderers) {
+      for (const [property, role] of [
+        ["fill_color", fill],
+        ["line_color", line],
+      ]) {
+        if (property in glyph.properties && !glyph[property]?.field)
+          setLocally(glyph, {[property]: palette[role] ?? null})
       }
     }
     for (const axis of [...figure.below, ...figure.left]) {

@@ -12,7 +12,8 @@ export class Pointer {
     this.area.addEventListener("pointerleave", () => this.describe(null))
     window.addEventListener("pointerup", (event) => this.up(event), options)
     window.addEventListener("pointercancel", () => this.release(), options)
-    for (const button of viewer.findAll("[data-zoom]")) button.onclick = () => viewer.stage?.zoom(Number(button.dataset.zoom))
+    for (const button of viewer.findAll("[data-zoom]"))
+      button.onclick = () => viewer.stage?.zoom(Number(button.dataset.zoom))
   }
 
   markAt(event) {
@@ -22,7 +23,9 @@ export class Pointer {
 
   get canDrag() {
     const {model, run, moment, player} = this.viewer
-    return model.draggable && run.dim < 3 && !run.live && !player.playing && moment.entry.kind === "step" && !moment.share
+    return (
+      model.draggable && run.dim < 3 && !run.live && !player.playing && moment.entry.kind === "step" && !moment.share
+    )
   }
 
   down(event) {
@@ -47,7 +50,13 @@ export class Pointer {
     if (press?.drags && press.moved) {
       const position = viewer.stage.screen.positionAt(event)
       viewer.select(press.mark.id)
-      viewer.model.send_msg({kind: "drag", edition: viewer.run.edition, step: viewer.player.step, id: press.mark.id, position})
+      viewer.model.send_msg({
+        kind: "drag",
+        edition: viewer.run.edition,
+        step: viewer.player.step,
+        id: press.mark.id,
+        position,
+      })
     } else if (press && !press.moved && !viewer.stage?.clickBeside?.(event)) {
       viewer.select(press.mark?.id ?? null)
     }

@@ -26,7 +26,9 @@ export class Run {
       frame.points = new Map()
       for (let row = 0; row * width < rows.length; row++) {
         const id = ids ? ids[row] : row
-        const position = this.centre.map((mid, axis) => rows[row * width + axis] + (rows instanceof Float32Array ? mid : 0))
+        const position = this.centre.map(
+          (mid, axis) => rows[row * width + axis] + (rows instanceof Float32Array ? mid : 0),
+        )
         frame.points.set(id, {id, position, weight: rows[row * width + this.dim]})
       }
     }
@@ -46,11 +48,19 @@ export class Run {
   timeline(depth, step) {
     const stepEntry = (index) => ({kind: "step", frame: this.steps[index], step: index})
     if (depth === "steps") return this.steps.map((_, index) => stepEntry(index))
-    if (depth === "picks") return this.picks.length ? this.picks.map((frame) => ({kind: "pick", frame, step: 0})) : [stepEntry(0)]
+    if (depth === "picks")
+      return this.picks.length ? this.picks.map((frame) => ({kind: "pick", frame, step: 0})) : [stepEntry(0)]
     const iterates = this.attempts(step).flatMap((attempt) => {
       // An attempt whose iterates were not kept is shown at its start.
       const {ids, rows} = this.steps[step]
-      const stand = {ids, rows, targets: attempt.targets, frozen: [], residual: attempt.residual, iteration: attempt.iterations}
+      const stand = {
+        ids,
+        rows,
+        targets: attempt.targets,
+        frozen: [],
+        residual: attempt.residual,
+        iteration: attempt.iterations,
+      }
       const frames = attempt.frames.length ? attempt.frames : [stand]
       return frames.map((frame, at) => ({kind: "iterate", frame, step, attempt, at, last: at === frames.length - 1}))
     })

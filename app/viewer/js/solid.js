@@ -98,8 +98,12 @@ export class SolidStage {
     const focus = height / 2 / Math.tan((this.camera.getViewAngle() * Math.PI) / 360)
     return (position) => {
       const [x, y, z] = this.toUnit(position)
-      const [across, up, depth] = [0, 4, 12].map((row) => matrix[row] * x + matrix[row + 1] * y + matrix[row + 2] * z + matrix[row + 3])
-      return depth > 0 ? [(width * (1 + across / depth)) / 2, (height * (1 - up / depth)) / 2, focus / depth] : [NaN, NaN, 0]
+      const [across, up, depth] = [0, 4, 12].map(
+        (row) => matrix[row] * x + matrix[row + 1] * y + matrix[row + 2] * z + matrix[row + 3],
+      )
+      return depth > 0
+        ? [(width * (1 + across / depth)) / 2, (height * (1 - up / depth)) / 2, focus / depth]
+        : [NaN, NaN, 0]
     }
   }
 
@@ -107,7 +111,10 @@ export class SolidStage {
     if (!this.window) return null
     const [project, {left, top}] = [this.projector(), this.holder.getBoundingClientRect()]
     return {
-      locate: (mark) => project(mark.position).slice(0, 2).map((value, axis) => value + (axis ? top : left)),
+      locate: (mark) =>
+        project(mark.position)
+          .slice(0, 2)
+          .map((value, axis) => value + (axis ? top : left)),
       holds: () => true,
       reach: (mark) => 6 + this.radius(mark) * project(mark.position)[2],
     }
@@ -122,7 +129,8 @@ export class SolidStage {
     this.showDomain(extras.get("scene"), palette)
     this.showField(viewer.field && extras.get(viewer.fieldKey)?.[viewer.find(".cut").value], palette)
     this.showCandidates(entry.kind === "pick" ? extras.get("candidates") : null)
-    const faded = (hex) => channels(hex).map((channel, index) => (ghost ? (channel + channels(palette.paper)[index]) / 2 : channel))
+    const faded = (hex) =>
+      channels(hex).map((channel, index) => (ghost ? (channel + channels(palette.paper)[index]) / 2 : channel))
     shapes.points.set({
       points: Float32Array.from(marks.flatMap((mark) => this.toUnit(mark.position))),
       radii: Float32Array.from(marks, (mark) => this.radius(mark)),
@@ -175,14 +183,23 @@ export class SolidStage {
       }
     }
     rings(run.optimum, "known", 2.5, run.optimum.length > 30 ? 1 : 2)
-    rings(moment.marks.filter((mark) => mark.leaving), "leaving", 5, 1.5, [3, 2])
+    rings(
+      moment.marks.filter((mark) => mark.leaving),
+      "leaving",
+      5,
+      1.5,
+      [3, 2],
+    )
     rings(highlighted(this.viewer, moment), "selected", 7, 3)
     if (!run.box) this.outlineBounds(context, project)
     this.nameAxes(context, project)
   }
 
   outlineBounds(context, project) {
-    const {run: {lower, upper}, palette} = this.viewer
+    const {
+      run: {lower, upper},
+      palette,
+    } = this.viewer
     const corner = (bits) => project(lower.map((low, axis) => (bits & (1 << axis) ? upper[axis] : low))).slice(0, 2)
     Object.assign(context, {strokeStyle: palette.faint, lineWidth: 0.7}).setLineDash([2, 4])
     context.beginPath()
@@ -197,8 +214,15 @@ export class SolidStage {
 
   /** Each axis is named beside an edge of the bounding box that faces the first camera. */
   nameAxes(context, project) {
-    const {run: {lower, upper, centre, size}, palette} = this.viewer
-    Object.assign(context, {fillStyle: palette.muted, font: "12px system-ui, Helvetica, Arial, sans-serif", textBaseline: "middle"})
+    const {
+      run: {lower, upper, centre, size},
+      palette,
+    } = this.viewer
+    Object.assign(context, {
+      fillStyle: palette.muted,
+      font: "12px system-ui, Helvetica, Arial, sans-serif",
+      textBaseline: "middle",
+    })
     const gap = 0.03 * size
     const places = [
       [centre[0], lower[1] - gap, lower[2] - gap],

@@ -34,16 +34,21 @@ export class RuleTable {
       `Step ${player.step}: ${counted(step.ids.length, "point")}, error ${scientific(step.error)}${deviation}.`
     const titles = ["id", ...AXES.slice(0, run.dim), "weight", ...(run.known ? [`distance to ${run.known.name}`] : [])]
     viewer.find(".rule thead").replaceChildren(element("tr", {}, ...titles.map((title) => element("th", {}, title))))
-    viewer.find(".rule tbody").replaceChildren(...this.points.map(({id, position, weight}) => {
-      const distances = run.optimum.map((known) => Math.hypot(...known.position.map((value, axis) => value - position[axis])))
-      const cells = [id, ...[...position, weight].map((value) => value.toPrecision(DIGITS))]
-      if (run.known) cells.push(scientific(Math.min(...distances)))
-      const className = leaving.has(id) ? "leaving" : weight < 0 ? "negative" : ""
-      const properties = {className, ariaSelected: String(id === selected), onclick: () => viewer.select(id)}
-      return element("tr", properties, ...cells.map((cell) => element("td", {}, cell)))
-    }))
+    viewer.find(".rule tbody").replaceChildren(
+      ...this.points.map(({id, position, weight}) => {
+        const distances = run.optimum.map((known) =>
+          Math.hypot(...known.position.map((value, axis) => value - position[axis])),
+        )
+        const cells = [id, ...[...position, weight].map((value) => value.toPrecision(DIGITS))]
+        if (run.known) cells.push(scientific(Math.min(...distances)))
+        const className = leaving.has(id) ? "leaving" : weight < 0 ? "negative" : ""
+        const properties = {className, ariaSelected: String(id === selected), onclick: () => viewer.select(id)}
+        return element("tr", properties, ...cells.map((cell) => element("td", {}, cell)))
+      }),
+    )
     const [row, scroller] = [viewer.find(".rule [aria-selected=true]"), viewer.find(".scroller")]
-    const hidden = row && Math.abs(row.offsetTop - scroller.scrollTop - scroller.clientHeight / 2) > scroller.clientHeight / 2 - 20
+    const hidden =
+      row && Math.abs(row.offsetTop - scroller.scrollTop - scroller.clientHeight / 2) > scroller.clientHeight / 2 - 20
     if (hidden) scroller.scrollTop = row.offsetTop - scroller.clientHeight / 2
   }
 

@@ -5,10 +5,12 @@ import {RuleTable} from "./table.js"
 import {Thumbnails} from "./thumbnails.js"
 
 const TAB_CAPTIONS = {
-  Convergence: (viewer) => viewer.player.depth === "picks"
-    ? "The residual after each DECM pick, and each later step's work. Click to go there."
-    : `Newton's residual from step ${eliminationShown(viewer)}, and each step's work; orange marks rejections. Click to go there.`,
-  Weights: () => "Each point's weight along the run, and each rule's error; pink rules have negative weights. Click to pick a point or a rule.",
+  Convergence: (viewer) =>
+    viewer.player.depth === "picks"
+      ? "The residual after each DECM pick, and each later step's work. Click to go there."
+      : `Newton's residual from step ${eliminationShown(viewer)}, and each step's work; orange marks rejections. Click to go there.`,
+  Weights: () =>
+    "Each point's weight along the run, and each rule's error; pink rules have negative weights. Click to pick a point or a rule.",
   Jacobian: ({run, player, extras}) => {
     const spectra = extras.get("spectra")
     const rank = rankOf(spectra?.[player.step])
@@ -65,7 +67,13 @@ export class Tabs {
   spotAt(page, event) {
     for (const [plot, spots] of page.spots) {
       const screen = plot.screen
-      if (screen?.holds(event)) return nearest(spots, (spot) => screen.project(spot.at), event, () => Infinity)
+      if (screen?.holds(event))
+        return nearest(
+          spots,
+          (spot) => screen.project(spot.at),
+          event,
+          () => Infinity,
+        )
     }
     return null
   }

@@ -20,11 +20,13 @@ export class Thumbnails {
   build(fields, labels) {
     const {viewer} = this
     const keys = Object.keys(labels).filter((key) => !key.startsWith("integrands"))
-    this.grid.replaceChildren(...keys.map((key) => {
-      const onclick = () => viewer.setField(viewer.fieldKey === key ? "" : key)
-      const properties = {value: key, title: labels[key], disabled: !viewer.extras.offers(key), onclick}
-      return element("button", properties, this.picture(fields, fields.entries[key]), labels[key])
-    }))
+    this.grid.replaceChildren(
+      ...keys.map((key) => {
+        const onclick = () => viewer.setField(viewer.fieldKey === key ? "" : key)
+        const properties = {value: key, title: labels[key], disabled: !viewer.extras.offers(key), onclick}
+        return element("button", properties, this.picture(fields, fields.entries[key]), labels[key])
+      }),
+    )
   }
 
   picture(fields, field) {
@@ -36,7 +38,12 @@ export class Thumbnails {
       context.putImageData(new ImageData(contourPixels(fields, field, palette, SIDE), SIDE), 0, 0)
       return canvas
     }
-    Object.assign(context, {fillStyle: palette.rule, strokeStyle: palette.low, lineWidth: 4}).fillRect(0, SIDE / 2 - 1, SIDE, 2)
+    Object.assign(context, {fillStyle: palette.rule, strokeStyle: palette.low, lineWidth: 4}).fillRect(
+      0,
+      SIDE / 2 - 1,
+      SIDE,
+      2,
+    )
     for (const path of fieldCurves(fields, field)) {
       context.beginPath()
       for (const [x, value] of path) context.lineTo((x + 0.5) * SIDE, (0.5 + 0.46 * value) * SIDE)

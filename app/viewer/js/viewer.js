@@ -147,7 +147,9 @@ export class Viewer {
   listFields(labels) {
     const groups = Object.entries(FIELD_KINDS).flatMap(([kind, label]) => {
       const keys = Object.keys(labels).filter((key) => key.startsWith(kind) && this.extras.offers(key))
-      return keys.length ? element("optgroup", {label}, ...keys.map((value) => element("option", {value}, labels[value]))) : []
+      return keys.length
+        ? element("optgroup", {label}, ...keys.map((value) => element("option", {value}, labels[value])))
+        : []
     })
     this.find(".field").replaceChildren(element("option", {value: ""}, "nothing"), ...groups)
   }

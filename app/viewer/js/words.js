@@ -3,12 +3,16 @@ import {counted, scientific} from "./common.js"
 const REASONS = {
   "left the domain": "points left the domain, and those still free could not restore the rule",
   "negative weights": "it ended in negative weights",
-  "stalled": "Newton's method stalled, with the residual no longer falling",
+  stalled: "Newton's method stalled, with the residual no longer falling",
   "iteration limit": "Newton's method reached its iteration limit",
 }
 const PHASES = {
-  decm: "Discrete rule", first: "First stage", second: "Second stage",
-  damped: "Damped elimination", move: "Point moved", budget: "Spending the error budget",
+  decm: "Discrete rule",
+  first: "First stage",
+  second: "Second stage",
+  damped: "Damped elimination",
+  move: "Point moved",
+  budget: "Spending the error budget",
 }
 
 export function pointNames(ids) {
@@ -24,9 +28,10 @@ export function storyOf(run, entry) {
 
 function pickStory(run, pick) {
   const among = `of the mesh's ${run.basis.gauss_points.toLocaleString("en")} Gauss points`
-  const sentence = pick === run.picks.at(-1)
-    ? `The last pick: ${pick.ids.length} ${among} now integrate all ${counted(run.basis.functions, "basis function")}.`
-    : `The DECM adds the one ${among} that best lines up with the residual, and fits the weights again.`
+  const sentence =
+    pick === run.picks.at(-1)
+      ? `The last pick: ${pick.ids.length} ${among} now integrate all ${counted(run.basis.functions, "basis function")}.`
+      : `The DECM adds the one ${among} that best lines up with the residual, and fits the weights again.`
   return {phase: `DECM pick ${pick.number}`, sentence}
 }
 
@@ -36,7 +41,10 @@ function iterateStory({frame, attempt, last}) {
     return {phase: `Rejected: ${attempt.reason}`, sentence: `The attempt to ${aim} failed: ${REASONS[attempt.reason]}.`}
   }
   const held = frame.frozen.length ? `, with ${pointNames(frame.frozen)} frozen at the boundary` : ""
-  return {phase: `Trial ${attempt.trial}, Newton iterate`, sentence: `The points move to ${aim}${held}; this is not yet a valid rule.`}
+  return {
+    phase: `Trial ${attempt.trial}, Newton iterate`,
+    sentence: `The points move to ${aim}${held}; this is not yet a valid rule.`,
+  }
 }
 
 function stepStory(run, index) {
@@ -52,9 +60,12 @@ function stepStory(run, index) {
 
 function whatHappened(run, step) {
   const functions = counted(run.basis.functions, "basis function")
-  if (step.stage === "decm") return `The DECM picked ${counted(step.ids.length, "point")} of the mesh to integrate ${functions}`
+  if (step.stage === "decm")
+    return `The DECM picked ${counted(step.ids.length, "point")} of the mesh to integrate ${functions}`
   if (!step.removed.length) return "The points moved, and the rule holds again"
   const gone = `With ${pointNames(step.removed)} gone, the rest moved`
   if (step.stage === "budget") return `${gone} to keep the error down to ${scientific(step.error)}`
-  return step.valid ? `${gone} to integrate all ${functions} again` : `${gone}, but a negative weight makes this no rule to use`
+  return step.valid
+    ? `${gone} to integrate all ${functions} again`
+    : `${gone}, but a negative weight makes this no rule to use`
 }
