@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 from cecm_app.dashboard.gallery import EXHIBITS, PICTURES
 from cecm_app.viewer.export import write_png
-from PIL import Image
+from cecm_app.viewer.palette import PALETTES
+from PIL import Image, ImageColor
 
 ASSETS = Path(__file__).resolve().parent
 
 
-def small(image, colours=128):
-    return image.convert("RGB").quantize(colours, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
+def small(image):
+    return image.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
 
 
 def gallery(scratch):
@@ -23,7 +24,7 @@ def gallery(scratch):
         with Image.open(scratch / "step.png") as picture:
             stage = picture.crop((0, 0.13 * picture.height, picture.width, 0.93 * picture.height))  # no captions
         stage.thumbnail((400, 400), Image.Resampling.LANCZOS)
-        small(stage, 256).save(PICTURES / f"{name}.png", optimize=True)
+        small(stage).save(PICTURES / f"{name}.png", optimize=True)
 
 
 def readme(scratch):
@@ -37,7 +38,7 @@ def readme(scratch):
             tab = Tab(page).open(f"{server.url}?{query}")
             tab.finished()
             tab.wait()
-            small(photograph(page), 256).save(ASSETS / f"dashboard-{name}.png", optimize=True)
+            small(photograph(page)).save(ASSETS / f"dashboard-{name}.png", optimize=True)
         film(tab)
 
 
@@ -47,8 +48,11 @@ def film(tab):
     for position in np.linspace(0, last, 4 * last + 1):
         tab.scrub(position)
         frames.append(photograph(tab.page).resize((1024, 576), Image.Resampling.LANCZOS))
-    samples = [np.asarray(frames[index]) for index in (0, len(frames) // 2, -1)]
-    palette = small(Image.fromarray(np.vstack(samples)), 96)  # one for all, so that only what moves is stored
+    # One palette for all frames, so that only what moves is stored: the page's own colours, fading to white.
+    inks = np.array([frames[0].getpixel((400, 5)), *map(ImageColor.getrgb, PALETTES["light"].values())])
+    fades = inks[:, None] + (255 - inks[:, None]) * np.linspace(0, 0.9, 9)[:, None]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(fades.round().astype(np.uint8).tobytes())
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     times = [1000, *[70] * (len(frames) - 2), 2500]
     first.save(ASSETS / "demo.gif", save_all=True, append_images=rest, duration=times, loop=0, optimize=True)

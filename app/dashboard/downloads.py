@@ -1,16 +1,12 @@
 """The Export menu. Files are written by a job, in a folder that lasts only as long as it does."""
 
-import subprocess
-import sys
 import tempfile
-import time
-from functools import partial
 from pathlib import Path
 
 import cecm_core as cecm
 
 from ..viewer import export
-from .jobs import EXPORTS, Job, Status
+from .jobs import EXPORTS, Status
 from .tasks import Listener
 from .window import Window
 from .workspace import Workspace
@@ -35,7 +31,7 @@ MENU: list[dict[str, str] | None] = [
 ]
 
 
-def contents(name: str, run: cecm.Run, step: int, job: Job) -> bytes:
+def contents(name: str, run: cecm.Run, step: int) -> bytes:
     """The file that `MENU` calls `name`."""
     with tempfile.TemporaryDirectory(prefix="cecm-export-") as folder:
         path = Path(folder, name)
@@ -43,7 +39,7 @@ def contents(name: str, run: cecm.Run, step: int, job: Job) -> bytes:
             case "run.npz":
                 run.save(path)
             case "run.html":
-                _write_html(run, path, job)
+                export.write_html(run, path)
             case "run.gif":
                 export.write_gif(run, path)
             case "step.png":
@@ -51,18 +47,6 @@ def contents(name: str, run: cecm.Run, step: int, job: Job) -> bytes:
             case _:
                 run.export(path, step=step)
         return path.read_bytes()
-
-
-def _write_html(run: cecm.Run, path: Path, job: Job) -> None:
-    """In another process: Panel would pack in every library loaded here, and change how it serves other visitors."""
-    run.save(saved := path.with_suffix(".npz"))
-    command = [sys.executable, "-P", "-m", "cecm_app", "export", str(saved), str(path)]
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as child:
-        while child.poll() is None and job.proceed():
-            time.sleep(0.05)
-        child.kill()
-    if child.returncode:
-        raise cecm.InputError("The page could not be written; the server's log says why.")
 
 
 def download(name: str, workspace: Workspace, window: Window) -> None:
@@ -82,4 +66,4 @@ def download(name: str, workspace: Workspace, window: Window) -> None:
     if name in workspace.tasks.jobs:
         return  # a second click: it is already on its way
     listener = Listener(deliver, lambda error: say(str(error), True), lambda _: say(f"Writing {saved_as}"))
-    workspace.tasks.start(name, partial(contents, name, run, step), listener, EXPORTS)
+    workspace.tasks.start(name, lambda _: contents(name, run, step), listener, EXPORTS)

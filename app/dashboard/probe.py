@@ -8,7 +8,7 @@ import numpy as np
 
 import cecm_core as cecm
 
-_FINEST = 3_000_000  # points of the reference rule
+_FINEST = 1_000_000  # points of the reference rule
 _CHUNK = 100_000
 
 

@@ -45,7 +45,7 @@ def test_every_rule_in_the_menu_is_that_of_the_step():
     names = [item["file"] for item in MENU if item and item["file"].startswith("rule")]
     assert {name[4:] for name in names} >= set(cecm.RULE_SUFFIXES) - {".h"}
     for name in names:
-        data = contents(name, run, 1, None)
+        data = contents(name, run, 1)
         if name.endswith(("csv", "json", "py", ".c", "f90")):
             assert f"{run.steps[1].rule.weights.max():.12f}"[3:-2].encode() in data
-        assert data != contents(name, run, 2, None)
+        assert data != contents(name, run, 2)
