@@ -103,9 +103,18 @@ class Job:
         return self.progress
 
     @property
-    def out_of_time(self) -> bool:
+    def waiting(self) -> bool:
+        return self._turn_began is None
+
+    @property
+    def worked(self) -> float:
+        """Seconds in a slot, the present turn included."""
         began = self._turn_began
-        return self.spent + (0 if began is None else time.monotonic() - began) > self._seconds
+        return self.spent + (0 if began is None else time.monotonic() - began)
+
+    @property
+    def out_of_time(self) -> bool:
+        return self.worked > self._seconds
 
     def proceed(self) -> bool:
         """Give way if the turn is over. False when the work must end, with what it has."""

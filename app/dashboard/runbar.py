@@ -16,7 +16,7 @@ class RunBar(pn.viewable.Viewer):
         self._text = Text(
             css_classes=["run-status"], margin=(4, 0), styles={"flex": "1 1 300px", "align-self": "center"}
         )
-        self._progress = pn.indicators.Progress(width=120, height=8, align="center", margin=0, visible=False)
+        self._progress = pn.indicators.Progress(width=120, height=8, align="center", margin=0, value=0, visible=False)
         self._runs = pmui.Select(
             label="Run shown",
             size="small",
@@ -35,8 +35,8 @@ class RunBar(pn.viewable.Viewer):
     def _update(self, *_: Any) -> None:
         space = self._workspace
         self._text.say(space.status.text, failed=space.status.failed)
-        percent = -1 if space.status.fraction is None else min(100, max(0, round(100 * space.status.fraction)))
-        self._progress.param.update(visible=space.busy, value=percent)
+        fraction = space.status.fraction  # where it is unknown the text shows life: an endless animation costs a core
+        self._progress.param.update(visible=fraction is not None, value=min(100, max(0, round(100 * (fraction or 0)))))
         parts = [self._progress, self._text]
         if len(space.entries) > 1 and space.current in space.entries:
             options = {literal(entry.label): entry.number for entry in space.entries}

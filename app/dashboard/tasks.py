@@ -15,6 +15,7 @@ from .jobs import SOLVES, Job, Lane, Status
 
 POLL_MILLISECONDS = 40
 POLLS_PER_REPORT = 5
+POLLS_PER_QUEUE_REPORT = 25
 LONGEST_DEFERRAL_SECONDS = 0.5
 
 
@@ -63,7 +64,7 @@ class Tasks:
                 listener.result(job.result)
             return
         self._poll_later(kind, job, listener, count + 1)
-        if count % POLLS_PER_REPORT == 0:
+        if count % (POLLS_PER_QUEUE_REPORT if job.waiting else POLLS_PER_REPORT) == 0:
             listener.status(job.status)
             news, job.partial = job.partial, None
             if news is not None:

@@ -1,6 +1,5 @@
 """The solver's streams as the work of a job: they report progress, and keep what was found when stopped."""
 
-import time
 from collections.abc import Generator
 from contextlib import closing
 from typing import Any
@@ -12,7 +11,7 @@ from .jobs import Job, Status
 from .problems import check_size
 from .settings import Method
 
-SNAPSHOT_SECONDS = 0.5
+SNAPSHOT_SECONDS = 0.5  # of work, not of waiting, so that a crowded server sends fewer
 
 
 def solve(problem: cecm.Problem, method: Method, job: Job) -> cecm.Run | None:
@@ -49,15 +48,15 @@ def problem_of(run: cecm.Run) -> cecm.Problem:
 
 
 def _record(recorder: cecm.Recorder, events: Generator[Any, None, None], job: Job) -> cecm.Run | None:
-    shown, news, points = time.monotonic(), False, 0
+    shown, news, points = job.worked, False, 0
     with closing(events):
         for event in events:
             recorder.add(event)
             if isinstance(event, cecm.Step):
                 news, points = True, len(event.rule)
             job.progress = _status(event, points) or job.progress
-            if news and time.monotonic() - shown > SNAPSHOT_SECONDS and (run := recorder.run()):
-                job.partial, shown, news = run, time.monotonic(), False
+            if news and job.worked - shown > SNAPSHOT_SECONDS and (run := recorder.run()):
+                job.partial, shown, news = run, job.worked, False
             if not job.proceed():
                 break
     return recorder.run()

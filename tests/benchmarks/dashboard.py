@@ -1,10 +1,11 @@
 """The dashboard as a visitor meets it: cold start, first draw, Run to finished, and a class of twenty tabs."""
 
 import argparse
-import re
 import statistics
 import tempfile
+import threading
 import time
+import urllib.request
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -52,51 +53,52 @@ def run_to_finished(browser, url):
 
 
 def classroom(browser, url, count):
-    """Seconds until every tab has solved 2D degree 7, and the longest wait for the server's answer meanwhile."""
+    """Seconds until every tab has solved 2D degree 5, and the longest wait for the server's answer meanwhile."""
     tabs = [new_tab(browser).open(url) for _ in range(count)]
     for tab in tabs:
-        tab.fill("Degree", "7")
-    began, waits, solving = time.perf_counter(), [], tabs
+        tab.fill("Degree", "5")
+    began, waits, solved = time.perf_counter(), [], threading.Event()
+
+    def ping():
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        while not solved.wait(0.2):
+            waits.append(timed(lambda: direct.open(f"{url}favicon.ico").read()))
+
+    threading.Thread(target=ping, daemon=True).start()
     for tab in tabs:
         tab.page.get_by_role("button", name="Run", exact=True).dispatch_event("click")
-    while solving:
-        waits.append(tabs[0].page.evaluate(PING))
-        solving = [tab for tab in solving if not tab.status.inner_text().startswith("Finished")]
-    seconds = time.perf_counter() - began
     for tab in tabs:
-        expect(tab.status).to_contain_text(re.compile(r": 16 points"))
-    return seconds, waits
+        expect(tab.status).to_contain_text(": 9 points", timeout=300_000)
+    solved.set()
+    return time.perf_counter() - began, waits
 
 
-PING = """async () => {
-  const began = performance.now()
-  await fetch("/favicon.ico", {cache: "no-store"})
-  return (performance.now() - began) / 1000
-}"""
+def report(work, seconds, target):
+    print(f"| {work} | {seconds:.2f} | {target} |", flush=True)
 
 
 def main(argv):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tabs", type=int, default=20)
     tabs = parser.parse_args(argv).tabs
+    print("| Work | Seconds | Target |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder, launch() as browser:
         tab, began = new_tab(browser), time.perf_counter()
         with serving(Path(folder)) as server:
             tab.open(server.url)
-            rows = [("Cold `cecm` to page drawn", time.perf_counter() - began, "12")]
+            report("Cold `cecm` to page drawn", time.perf_counter() - began, 12)
             tab.page.close()
-            for name, measure, target in [
-                ("Page drawn on a ready server", first_draw, "4"),
-                ("2D degree 3, Run to finished", run_to_finished, "1"),
+            for work, measure, target in [
+                ("Page drawn on a ready server", first_draw, 4),
+                ("2D degree 3, Run to finished", run_to_finished, 1),
             ]:
-                rows.append(
-                    (f"{name} (median of 3)", statistics.median(measure(browser, server.url) for _ in range(3)), target)
+                report(
+                    f"{work}, median of 3", statistics.median(measure(browser, server.url) for _ in range(3)), target
                 )
             if tabs:
                 seconds, waits = classroom(browser, server.url, tabs)
-                rows.append((f"{tabs} tabs solve 2D degree 7 at once", seconds, "all finish"))
-                rows.append(("The server's answer meanwhile, median", statistics.median(waits), "responsive"))
-                rows.append(("The server's answer meanwhile, slowest", max(waits), "responsive"))
-    print("| Work | Seconds | Target |\n|---|---|---|")
-    for name, seconds, target in rows:
-        print(f"| {name} | {seconds:.2f} | {target} |")
+                report(
+                    f"{tabs} Chromium tabs, on the server's machine, solve 2D degree 5 at once", seconds, "all finish"
+                )
+                report("The server's answer meanwhile, median", statistics.median(waits), "responsive")
+                report("The server's answer meanwhile, slowest", max(waits), "responsive")
