@@ -62,7 +62,7 @@ def cluster(address: str, *, timeout: float = 10.0) -> Iterator[Cluster]:
     try:
         import distributed
     except ImportError as error:
-        raise InputError("A cluster needs Dask. Install it: pip install 'cecm-explorer[dask]'", "scheduler") from error
+        raise InputError("A cluster needs Dask. From the checkout: pip install '.[dask]'", "scheduler") from error
     try:
         client = distributed.Client(address, timeout=timeout)
     except (OSError, ValueError) as error:

@@ -83,7 +83,7 @@ def _search(
     # The restarts compete on the exact rule, and only the winner spends the error budget.
     exact = replace(method, target_error=None, max_points=None)
     best = yield from _record(problem, exact, trace(problem, exact), 0)
-    if problem._integrands.obstacle():
+    if problem._opened().obstacle:
         return
     with ExitStack() as stack:
         if executor is None and seconds and len(best.rule) > goal:

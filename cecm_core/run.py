@@ -132,7 +132,7 @@ def load(path: str | PathLike[str]) -> Run:
 def _spectra(problem: Problem, steps: Sequence[Step]) -> tuple[Array, ...]:
     """From the last step backwards, where the rank falls and the matrices are small, until the work is spent."""
     spectra, work = [frozen([])] * len(steps), 0.0
-    if problem._integrands.obstacle():
+    if problem._opened().obstacle:
         return tuple(spectra)
     system = problem._opened().exact_system()
     with one_thread(), np.errstate(all="ignore"):

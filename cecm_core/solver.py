@@ -21,6 +21,7 @@ from .errors import InputError
 from .events import Event, Finished, Rejected, Step, StopReason
 from .problems.opening import Opening
 from .problems.problem import Problem
+from .record import Known
 
 Move = tuple[int, ArrayLike]
 
@@ -101,7 +102,7 @@ def conclude(
         )
         ending = _budget_ending(method, last)
     else:
-        ending = _exact_ending(method, last, rejections)
+        ending = _exact_ending(method, last, rejections, problem.known)
     yield problem._integrands.appraise(opening.basis, last.rule, ending)
 
 
@@ -110,8 +111,8 @@ def _events(
 ) -> Generator[Event, None, None]:
     opening = (yield from problem._open()) if start is None else problem._opened()
     start = start or opening.step
-    if obstacle := problem._integrands.obstacle():
-        yield Finished(StopReason.DISCRETE_ONLY, f"{obstacle} This is the discrete rule.")
+    if opening.obstacle:
+        yield Finished(StopReason.DISCRETE_ONLY, f"{opening.obstacle} This is the discrete rule.")
     elif move is not None:
         yield from _dragged(problem, opening, method, start, *move)
     else:
@@ -146,14 +147,14 @@ def _quietly(events: Iterator[Event]) -> Iterator[Event]:
         yield event
 
 
-def _exact_ending(method: Method, last: Step, rejections: list[Rejected]) -> Finished:
+def _exact_ending(method: Method, last: Step, rejections: list[Rejected], known: Known | None) -> Finished:
     if len(last.rule) == 1:
         return Finished(StopReason.ONE_POINT, "One point is left, and no rule has fewer.")
     reasons = ", ".join(f"{reason}: {count}" for reason, count in Counter(r.reason for r in rejections).most_common())
     advice = "A larger N_steps or the damped method" if isinstance(method, Paper) else "Other seeds or an error budget"
+    outlook = "No rule with fewer is known." if known and len(last.rule) <= known.count else f"{advice} may find fewer."
     return Finished(
-        StopReason.NO_REMOVABLE_POINT,
-        f"No further point could go: every attempt failed ({reasons}). {advice} may find fewer.",
+        StopReason.NO_REMOVABLE_POINT, f"No further point could go: every attempt failed ({reasons}). {outlook}"
     )
 
 

@@ -61,7 +61,9 @@ def _trace(problem: cecm.Problem, method: Any, progress: Status) -> cecm.Run:
     except KeyboardInterrupt:
         if recorder.run() is None:
             raise
-    return recorder.run()
+    run = recorder.run()
+    assert run is not None
+    return run
 
 
 def _search(problem: cecm.Problem, method: Any, arguments: Namespace, cluster: Any, progress: Status) -> cecm.Run:
@@ -80,6 +82,7 @@ def _search(problem: cecm.Problem, method: Any, arguments: Namespace, cluster: A
     except KeyboardInterrupt:
         if best is None:
             raise
+    assert best is not None
     return best
 
 

@@ -11,6 +11,7 @@ from ..events import BasisBuilt, Progress
 from ..limits import require_memory
 from ..mesh import GaussPoints
 from .combination import Combination
+from .constant import project_constant
 from .modes import Modes
 from .sources import row_slices
 
@@ -89,11 +90,7 @@ def _integrate(table: Array, weights: Array) -> Array:
 
 def _missing_constant(table: Array, weights: Array, gain: Array) -> tuple[Array, Array, float, float] | None:
     """Section 2.2: v = 1 - U c. Returns v / |v|, c, |v| and the gain of v; or None if v is only rounding."""
-    rest, projection = np.ones(len(weights)), np.zeros(table.shape[1])
-    for _ in range(3):  # the last modes are orthonormal only roughly
-        part = (weights * rest) @ table
-        rest, projection = rest - table @ part, projection + part
-    distance = float(weights @ rest**2) ** 0.5
+    rest, projection, distance = project_constant(table, weights)
     size = weights.sum() ** 0.5 + np.abs(projection) @ gain
     return (
         (rest / distance, projection, distance, size / distance)

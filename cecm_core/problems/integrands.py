@@ -18,6 +18,7 @@ from ..rule import Rule
 from .mesh_rule import MeshRule
 
 SHOWN_INTEGRANDS = 25
+HOPELESS_FIT = 0.1  # of the integrands' size: the estimated error of the fit at which points stay put
 UNSEEN_ENTRIES = 4 * 10**8
 
 
@@ -43,7 +44,7 @@ class Integrands(ABC):
     def tabulate(self, basis: Basis, points: Array) -> dict[str, Array]:
         """A spread of the integrands at `points`, by name."""
 
-    def obstacle(self) -> str | None:
+    def obstacle(self, basis: Basis) -> str | None:
         """Why the points cannot move, if so."""
         return None
 
@@ -98,15 +99,21 @@ class Analytic(Integrands):
 
 class Sampled(Integrands):
     def __init__(self, source: Source, mesh: Mesh, gauss: GaussPoints) -> None:
-        self.source, self.fit = source, ElementFit(mesh, gauss)
+        self.source, self.mesh, self.fit = source, mesh, ElementFit(mesh, gauss)
         self.gauss = self.quadrature = gauss
         self.shape = source.rows, source.columns
 
     def modes(self, svd_tol: float) -> Generator[Progress, None, Modes]:
         return fitted_modes(self.source, self.fit, self.gauss.weights, svd_tol)
 
-    def obstacle(self) -> str | None:
-        return self.fit.obstacle
+    def obstacle(self, basis: Basis) -> str | None:
+        # The estimate compares a cell with its neighbours, so it says little on a mesh of a few cells.
+        if self.fit.obstacle or not basis.modes.rank or self.mesh.cell_count < 3**self.mesh.dim:
+            return self.fit.obstacle
+        bound = length(basis.modes.singular_values) * self.gauss.weights.sum() ** 0.5
+        if self._fit_error(basis, self._between_samples()) > HOPELESS_FIT * bound:
+            return "The samples change too abruptly within the cells to be interpolated, so the points cannot move."
+        return None
 
     def error(self, basis: Basis, rule: Rule, rows: Array | None = None) -> float:
         weights = rule.weights
@@ -120,9 +127,7 @@ class Sampled(Integrands):
         return length(weights @ values - basis.modes.integrals) / basis.error_scale
 
     def appraise(self, basis: Basis, rule: Rule, ending: Finished) -> Finished:
-        table = basis.modes.frame.rows(self.gauss.points, slice(None))
-        per_mode = self.fit.uncertainty(table, rule.points, rule.weights) if table.size else np.zeros(0)
-        fit_error = length(per_mode * basis.modes.singular_values[: len(per_mode)]) / basis.error_scale
+        fit_error = self._fit_error(basis, rule) / basis.error_scale
         notes = ending.notes
         if fit_error > 1e-2:
             notes += (
@@ -135,6 +140,20 @@ class Sampled(Integrands):
         columns = _spread(len(basis.modes.integrals), SHOWN_INTEGRANDS)
         values = basis.modes.frame.values(points) @ basis.modes.amplitudes[:, columns]
         return {f"a{column + 1}": field for column, field in zip(columns, values.T, strict=True)}
+
+    def _fit_error(self, basis: Basis, rule: Rule) -> float:
+        table = basis.modes.frame.rows(self.gauss.points, slice(None))
+        per_mode = self.fit.uncertainty(table, rule.points, rule.weights) if table.size else np.zeros(0)
+        return length(per_mode * basis.modes.singular_values[: len(per_mode)])
+
+    def _between_samples(self) -> Rule:
+        """A Monte Carlo rule on the domain: random samples, each shifted by up to half its cell."""
+        gauss, random, volume = self.gauss, np.random.default_rng(0), self.gauss.weights.sum()
+        rows = random.choice(len(gauss.weights), 64, p=gauss.weights / volume)
+        reach = np.array([np.ptp(gauss.points[gauss.cells == gauss.cells[row]], axis=0) for row in rows])
+        points = gauss.points[rows] + reach * random.uniform(-0.5, 0.5, reach.shape)
+        points = np.where(self.mesh.contains(points)[:, None], points, gauss.points[rows])
+        return Rule(points, np.full(len(rows), volume / len(rows)))
 
 
 def _spread(count: int, most: int) -> Array:

@@ -24,6 +24,7 @@ class Opening:
     volume: float
     picks: tuple[Pick, ...]
     step: Step
+    obstacle: str | None
 
     @property
     def events(self) -> tuple[BasisBuilt | Pick | Step, ...]:
@@ -52,4 +53,4 @@ def open_problem(mesh: Mesh, integrands: Integrands, svd_tol: float, constant: b
     last = made[-1]
     error = integrands.error(basis, last.rule, last.indices)
     step = Step(last.rule, frozen(np.arange(len(last.rule)), int), (), 0, 0, last.residual, error, "decm")
-    return Opening(basis, region_of(mesh), float(gauss.weights.sum()), tuple(made), step)
+    return Opening(basis, region_of(mesh), float(gauss.weights.sum()), tuple(made), step, integrands.obstacle(basis))

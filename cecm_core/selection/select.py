@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array, norm
+from ..basis.constant import project_constant
 from ..basis.sources import source_of
 from ..basis.svd import decompose, drain, truncation_rank
 from ..errors import InputError, real_number
@@ -62,11 +63,7 @@ def select(
 
 def _with_constant(modes: Array, shares: Array, negligible: float) -> Array:
     """Section 2.2, for weights that sum to 1. Rows of zero weight stay zero, so that they are never picked."""
-    rest, along = (shares > 0).astype(float), np.zeros(modes.shape[1])
-    for _ in range(2):
-        part = (shares * rest) @ modes
-        rest, along = rest - modes @ part, along + part
-    length = float(shares @ rest**2) ** 0.5
+    rest, along, length = project_constant(modes, shares)
     if length > negligible:
         return np.ascontiguousarray(np.column_stack([rest / length, modes]))
     # The span misses the constant by far less than the tolerance: tilting it saves a point.

@@ -73,7 +73,7 @@ def test_samples(mesh, name, method, order):
     assert np.isfinite(run.error)
     size = np.abs(values).max() * mesh.measure
     assert run.steps[0].rule.weights @ values[run.indices] == pytest.approx(gauss.weights @ values, abs=1e-4 * size)
-    assert (run.stop_reason is cecm.StopReason.DISCRETE_ONLY) == (order == 1)
+    assert order > 1 or run.stop_reason is cecm.StopReason.DISCRETE_ONLY
 
 
 @settings(max_examples=40)

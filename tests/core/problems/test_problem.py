@@ -113,3 +113,19 @@ def test_published_counts_follow_the_shape_and_not_its_name():
     skewed = cecm.Mesh([[0, 0], [5, 1], [2, 3]], {"triangle": [[0, 1, 2]]})
     assert cecm.Problem.polynomials(skewed, 5).known.count == 7
     assert cecm.Problem.polynomials(cecm.domain("l-shape"), 5).known is None
+
+
+def test_samples_that_are_noise_keep_the_discrete_rule():
+    gauss = SQUARE.gauss(2)
+    noise = np.random.default_rng(0).normal(size=(len(gauss.weights), 5))
+    run = cecm.solve(cecm.Problem.from_samples(noise, SQUARE))
+    assert run.stop_reason is cecm.StopReason.DISCRETE_ONLY
+    assert "too abruptly" in run.ending.message
+    assert run.rule.weights @ noise[run.indices] == pytest.approx(gauss.weights @ noise)
+
+
+def test_rough_samples_that_do_move_come_with_a_warning():
+    noise = np.random.default_rng(0).normal(size=(len(SQUARE.gauss(5).weights), 5))
+    ending = cecm.solve(cecm.Problem.from_samples(noise, SQUARE)).ending
+    assert ending.fit_error > 1e-2
+    assert "needs no fit" in ending.notes[0]

@@ -1,0 +1,96 @@
+"""The shape of the tree, and refusals under a cap on memory."""
+
+import ast
+import graphlib
+import subprocess
+import sys
+import zipfile
+from importlib.util import resolve_name
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cecm_core as cecm
+
+ROOT = Path(__file__).parents[1]
+
+
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+SOURCES = {module_name(path): path for package in ("cecm_core", "app") for path in (ROOT / package).rglob("*.py")}
+
+
+def imports_of(module):
+    """The project's modules that `module` imports, inside functions too."""
+    path, found = SOURCES[module], set()
+    package = module if path.name == "__init__.py" else module.rpartition(".")[0]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            found |= {name if (name := f"{base}.{alias.name}") in SOURCES else base for alias in node.names}
+    return found & SOURCES.keys()
+
+
+IMPORTS = {module: imports_of(module) for module in SOURCES}
+
+
+def test_imports_have_no_cycle():
+    assert len(list(graphlib.TopologicalSorter(IMPORTS).static_order())) == len(SOURCES)
+
+
+def test_the_app_uses_only_public_names():
+    for module in (module for module in SOURCES if module.startswith("app")):
+        assert not [name for name in IMPORTS[module] if name.startswith("cecm_core.")], module
+        for node in ast.walk(ast.parse(SOURCES[module].read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) == "cecm":
+                assert node.attr in cecm.__all__, module
+
+
+def test_the_solver_cannot_see_the_published_rules():
+    for module, imported in IMPORTS.items():
+        if module.startswith(("cecm_core.elimination", "cecm_core.selection", "cecm_core.basis")):
+            assert not [name for name in imported if name.startswith(("cecm_core.problems", "cecm_core.record"))], (
+                module
+            )
+
+
+def test_a_solve_loads_no_ui_library():
+    code = "import sys, cecm_core as c; c.solve(c.example('lagrange')); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "cecm_core.solver" in loaded
+    assert not {"panel", "holoviews", "bokeh", "pyvista", "vtkmodules", "matplotlib", "cecm_app"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("solve --domain 0:1 --formula 9**9**9*x", "too large"),
+        ("solve lagrange --degree 10000", "degree"),
+        ("solve --domain cube --cells 100000 --degree 2", "cells"),
+        ("solve --domain cube --cells 60 --degree 12", "memory"),
+        ("solve --domain 0:1 --formula a*b*x --param a=0:1:99999 --param b=0:1:99999", "samples"),
+        ("select bomb.npz", "unpack"),
+    ],
+)
+def test_too_much_is_refused_under_a_cap_on_memory_and_processor_time(command, words, tmp_path):
+    resource = pytest.importorskip("resource", reason="this system has no resource limits")
+    if "bomb" in command:
+        with (
+            zipfile.ZipFile(tmp_path / "bomb.npz", "w", zipfile.ZIP_DEFLATED) as archive,
+            archive.open("a.npy", "w") as f,
+        ):
+            np.lib.format.write_array(f, np.broadcast_to(0.0, (2**22, 5)))
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+        resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+
+    arguments = [sys.executable, "-m", "cecm_app", *command.split()]
+    result = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True, preexec_fn=cap)
+    assert (result.returncode, result.stdout) == (2, ""), result.stderr
+    assert words in result.stderr
