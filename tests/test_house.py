@@ -73,7 +73,7 @@ def test_a_solve_loads_no_ui_library():
         ("solve lagrange --degree 10000", "degree"),
         ("solve --domain cube --cells 100000 --degree 2", "cells"),
         ("solve --domain cube --cells 60 --degree 12", "memory"),
-        ("solve --domain 0:1 --formula a*b*x --param a=0:1:99999 --param b=0:1:99999", "samples"),
+        ("solve --domain 0:1 --formula a*b*x --param a=0:1:99999 --param b=0:1:99999", "limit is 100,000"),
         ("select bomb.npz", "unpack"),
     ],
 )

@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 
 import panel as pn
 from bokeh.document import Document
+from bokeh.settings import settings as bokeh_settings
 from bokeh.util.token import generate_secret_key
 from tornado.websocket import WebSocketClosedError
 
@@ -31,6 +32,7 @@ class Host:
         self._opening = opening or cecm.solve(build_problem(Settings(), {}), Settings().method())
         self._tabs: set[Dashboard] = set()
         pn.extension("mathjax")
+        bokeh_settings.perform_document_validation = False  # a developer's aid, paid for by every visitor
         _hide_noise()
         RunViewer(self._opening)  # the first is slow to build, and no visitor should wait for it
 

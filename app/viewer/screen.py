@@ -1,5 +1,6 @@
 """The component that lives in the browser. Its code is in js/, starting from js/main.js."""
 
+import hashlib
 import re
 from pathlib import Path
 from typing import Any, ClassVar
@@ -49,6 +50,10 @@ class Screen(JSComponent):
         (HERE / name).read_text(encoding="utf-8") for name in ("screen.css", "tabs.css")
     ]
     _constants: ClassVar[dict[str, Any]] = {"palettes": PALETTES, "markup": (HERE / "screen.html").read_text("utf-8")}
+
+    def _get_properties(self, doc: Any) -> dict[str, Any]:
+        """Named as a bundle, our plain JavaScript skips Panel's transpiler, which would hold up every page."""
+        return super()._get_properties(doc) | {"bundle": hashlib.sha256(self._esm.encode()).hexdigest()}
 
     @property
     def on_page(self) -> bool:

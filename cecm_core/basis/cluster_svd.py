@@ -60,7 +60,8 @@ def distributed_svd(source: StoredSource, weights: Array, tol: float) -> Generat
 
     def times_q(small: Array) -> Array:
         require_memory(16.0 * source.rows * small.shape[1], f"Fetching {small.shape[1]:,} modes", "Raise svd_tol.")
-        return q.map_blocks(np.matmul, dask.delayed(small), **_like(q.chunks[0], small.shape[1])).compute()
+        modes = q.map_blocks(np.matmul, dask.delayed(small), **_like(q.chunks[0], small.shape[1]))
+        return np.vstack(dask.compute(*modes.to_delayed().ravel()))  # `modes.compute()` would join them on a worker
 
     return decomposition_of(times_q, r.compute() @ span.T, weights, integrals, level)
 

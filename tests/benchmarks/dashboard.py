@@ -11,6 +11,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from tests.browser.chromium import launch
+from tests.browser.screen import IS_DRAWN
 from tests.browser.served import Tab, serving
 
 # Timed in the page, so that the figure holds no delay of Playwright's.
@@ -22,6 +23,17 @@ CLICK_TO_FINISHED = """async ([button, status, root]) => {
   await new Promise(requestAnimationFrame)
   return (performance.now() - began) / 1000
 }"""
+
+# Likewise from the request to the second frame after the stage is drawn. The viewer is caught as it is created,
+# because searching the page's shadow trees on every frame would slow the page down.
+WATCH_FIRST_DRAW = f"""window.drawn = new Promise((done) => Object.defineProperty(HTMLElement.prototype, "viewer", {{
+  configurable: true,
+  async set(viewer) {{
+    Object.defineProperty(this, "viewer", {{value: viewer}})
+    do await new Promise(requestAnimationFrame); while (!({IS_DRAWN})(this))
+    requestAnimationFrame(() => requestAnimationFrame(() => done(performance.now() / 1000)))
+  }},
+}}))"""
 
 
 def timed(action):
@@ -38,7 +50,9 @@ def new_tab(browser):
 
 def first_draw(browser, url):
     tab = new_tab(browser)
-    seconds = timed(lambda: tab.open(url))
+    tab.page.add_init_script(WATCH_FIRST_DRAW)
+    tab.page.goto(url)
+    seconds = tab.page.evaluate("window.drawn")
     tab.page.close()
     return seconds
 

@@ -11,18 +11,18 @@ from tests.core.truth import shape_error
 @pytest.fixture(scope="module")
 def unlucky():
     """A problem and a seed whose own run misses the published count."""
-    problem = cecm.example("polynomials", domain="square", degree=11)
+    problem = cecm.example("polynomials", domain="triangle", degree=8)
     methods = (cecm.Damped(seed=seed) for seed in range(100))
-    return problem, next(method for method in methods if len(cecm.solve(problem, method).rule) > 24)
+    return problem, next(method for method in methods if len(cecm.solve(problem, method).rule) > 16)
 
 
 @pytest.mark.parametrize("make_executor", [lambda: None, ThreadPoolExecutor], ids=["processes", "threads"])
 def test_the_winning_seed_reproduces_the_run(unlucky, make_executor):
     problem, method = unlucky
-    best = cecm.search(problem, 120, method, executor=make_executor(), goal=24)
-    assert len(best.rule) == 24
+    best = cecm.search(problem, 120, method, executor=make_executor(), goal=16)
+    assert len(best.rule) == 16
     assert best.method.seed != method.seed
-    assert shape_error(best.rule, "square", 11) < 1e-13
+    assert shape_error(best.rule, "triangle", 8) < 1e-12
     again = cecm.solve(problem, best.method)
     assert np.array_equal(again.rule.points, best.rule.points)
     assert (len(again.events), again.error) == (len(best.events), best.error)

@@ -115,6 +115,7 @@ def test_a_worker_is_lost_on_the_way(client, case):
         found = drain(work)
         lose_busiest_worker(client)
         assert_same(found, values, gauss.weights)
+        client.submit(len, "so that the stream holds every earlier task").result()
     assert max(task.get("nbytes") or 0 for task in tasks.data) < values.nbytes / 2
 
 
@@ -136,5 +137,5 @@ def test_no_scheduler_at_the_address():
 
 def test_without_dask(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(cecm.InputError, match=r"cecm-explorer\[dask\]"), cecm.cluster("unused"):
+    with pytest.raises(cecm.InputError, match=r"\.\[dask\]"), cecm.cluster("unused"):
         pass
