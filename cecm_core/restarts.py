@@ -11,7 +11,7 @@ from .elimination.system import System
 from .errors import InputError, real_number, whole_number
 from .events import Event, Progress, Step
 from .journal import Journal
-from .limits import MAX_SEARCH_SECONDS
+from .limits import MAX_SEARCH_SECONDS, RECORDED_BYTES
 from .problems.problem import Problem
 from .run import Recorder, Run
 from .solver import checked_method, conclude, eliminate, trace
@@ -127,7 +127,8 @@ def _work_shift(system: System, start: Step, method: Damped, to_beat: int, secon
     """Run consecutive seeds until one beats `to_beat`, the shift is over, or the search's `seconds` are."""
     began, first = time.monotonic(), method.seed or 0
     for restarts in range(1, SEEDS_PER_SHIFT + 1):
-        seed, journal, count = first + restarts - 1, Journal(), len(start.rule)
+        seed, count = first + restarts - 1, len(start.rule)
+        journal = Journal(allowance=3 * RECORDED_BYTES)  # a looser bound, so that the run does its own thinning
         for event in eliminate(system.fresh(), start, replace(method, seed=seed)):
             if time.monotonic() - began > seconds:
                 return _Report(restarts - 1, to_beat, None, [])

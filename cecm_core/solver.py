@@ -167,7 +167,7 @@ def _budget_ending(method: Damped, last: Step) -> Finished:
     cure = "allow more points" if capped else "lower the SVD tolerance"
     notes = () if target is None else (f"The target error {target:g} was not reached; {cure}.",)
     reason = StopReason.MAX_POINTS if capped else StopReason.TARGET_ERROR
-    return Finished(reason, f"The rule has {count} points, at an error of {last.error:.1e}.", notes=notes)
+    return Finished(reason, f"The rule is down to {count} points, with the least error that was found.", notes=notes)
 
 
 def _checked_steering(problem: Problem, start: Step, remove: int | None, move: Move | None) -> tuple[int, Array] | None:

@@ -164,9 +164,13 @@ def as_rule(points, weights):
 
 
 def gallery(_):
+    from cecm_app.dashboard.gallery import EXHIBITS
+    from cecm_app.dashboard.problems import build_problem
+
     header("Example", "DECM", "`Paper`", "`Damped`")
-    for name in cecm.EXAMPLES:
-        problem = cecm.example(name)
+    problems = [cecm.example(name) for name in cecm.EXAMPLES]
+    problems += [build_problem(exhibit.settings, {}) for exhibit in EXHIBITS.values()]
+    for name, problem in {problem.title: problem for problem in problems}.items():
         paper, damped = cecm.solve(problem, cecm.Paper()), cecm.solve(problem)
         row(name, len(paper.steps[0].rule), len(paper.rule), len(damped.rule))
 
