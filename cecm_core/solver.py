@@ -152,7 +152,7 @@ def _exact_ending(method: Method, last: Step, rejections: list[Rejected], known:
         return Finished(StopReason.ONE_POINT, "One point is left, and no rule has fewer.")
     reasons = ", ".join(f"{reason}: {count}" for reason, count in Counter(r.reason for r in rejections).most_common())
     advice = "A larger N_steps or the damped method" if isinstance(method, Paper) else "Other seeds or an error budget"
-    outlook = "No rule with fewer is known." if known and len(last.rule) <= known.count else f"{advice} may find fewer."
+    outlook = "No published rule has fewer." if known and len(last.rule) <= known.count else f"{advice} may find fewer."
     return Finished(
         StopReason.NO_REMOVABLE_POINT, f"No further point could go: every attempt failed ({reasons}). {outlook}"
     )
