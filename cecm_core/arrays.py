@@ -23,3 +23,8 @@ def norm(values: Array) -> float:
 def length(values: Array) -> float:
     """The norm of a vector in the user's units, whose squares may overflow or vanish."""
     return float(np.hypot.reduce(values, initial=0.0))
+
+
+def spread(count: int, most: int) -> Array:
+    """At most `most` indices, evenly spaced from 0 to `count` - 1."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))

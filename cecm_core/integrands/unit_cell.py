@@ -16,14 +16,13 @@ from ..mesh.block import solve
 from ..mesh.domains import plate_with_hole
 
 YOUNG, POISSON = 70_000.0, 0.3  # MPa
-MODE_NAMES = ("stretch in x", "stretch in y", "shear", "bending in x", "bending in y")
 _LAME = YOUNG * POISSON / ((1 + POISSON) * (1 - 2 * POISSON)), YOUNG / (2 * (1 + POISSON))
 
 
 @dataclass(frozen=True, eq=False)
 class UnitCell:
     mesh: Mesh
-    modes: Array  # (nodes, 5, 2)
+    modes: Array  # (nodes, 5, 2): stretch in x and in y, shear, bending in x and in y
     points: Array  # (M, 2): 3 x 3 Gauss points a cell
     samples: Array  # (M, 25): column 5 i + j is the strain of mode i times the stress of mode j
     stiffness: Array  # (5, 5): the reduced stiffness, from the assembled finite element matrix

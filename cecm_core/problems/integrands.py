@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, length
+from ..arrays import Array, length, spread
 from ..basis.build import Basis
 from ..basis.fit import ElementFit
 from ..basis.modes import Modes, analytic_modes, fitted_modes
@@ -85,13 +85,13 @@ class Analytic(Integrands):
         family, points = self.family.unseen(), self.gauss.points
         if family is None:
             return None
-        family = family.take(_spread(family.size, max(16, UNSEEN_ENTRIES // len(points))))
+        family = family.take(spread(family.size, max(16, UNSEEN_ENTRIES // len(points))))
         parts = row_slices(len(points), 2**18 // family.size)
         integrals = sum((self.gauss.weights[rows] @ family.values(points[rows]) for rows in parts), np.zeros(1))
         return (family, integrals) if np.isfinite(integrals).all() else None
 
     def tabulate(self, basis: Basis, points: Array) -> dict[str, Array]:
-        columns = _spread(self.family.size, SHOWN_INTEGRANDS)
+        columns = spread(self.family.size, SHOWN_INTEGRANDS)
         return dict(
             zip(map(self.family.name, columns.tolist()), self.family.take(columns).values(points).T, strict=True)
         )
@@ -137,7 +137,7 @@ class Sampled(Integrands):
         return Finished(ending.reason, ending.message, None, fit_error, notes)
 
     def tabulate(self, basis: Basis, points: Array) -> dict[str, Array]:
-        columns = _spread(len(basis.modes.integrals), SHOWN_INTEGRANDS)
+        columns = spread(len(basis.modes.integrals), SHOWN_INTEGRANDS)
         values = basis.modes.frame.values(points) @ basis.modes.amplitudes[:, columns]
         return {f"a{column + 1}": field for column, field in zip(columns, values.T, strict=True)}
 
@@ -154,7 +154,3 @@ class Sampled(Integrands):
         points = gauss.points[rows] + reach * random.uniform(-0.5, 0.5, reach.shape)
         points = np.where(self.mesh.contains(points)[:, None], points, gauss.points[rows])
         return Rule(points, np.full(len(rows), volume / len(rows)))
-
-
-def _spread(count: int, most: int) -> Array:
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))

@@ -5,7 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from ..arrays import Array, length
+from ..arrays import Array, length, spread
 from ..basis.modes import checked_values
 from ..errors import InputError, whole_number
 from ..integrands.callables import Function, real_values
@@ -60,7 +60,7 @@ def polynomial_rule(mesh: Mesh, degree: int, tensor: bool, order: int, weight: F
 
 def adequate_rule(mesh: Mesh, family: Family, weight: Function | None, tolerance: float, order: int) -> MeshRule:
     """Raise the order until the integrals of a few members agree with the next order's, or stop and say so."""
-    probe = family.take(np.unique(np.linspace(0, family.size - 1, PROBED_MEMBERS).round().astype(int)))
+    probe = family.take(spread(family.size, PROBED_MEMBERS))
     rule, last_gap = fixed_rule(mesh, order, weight), np.inf
     integrals, _ = _integrals(probe, rule.gauss)
     while True:
