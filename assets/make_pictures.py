@@ -6,8 +6,8 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from cecm_app.dashboard.gallery import EXHIBITS, PICTURES
-from cecm_app.viewer.export import write_png
+from cecm_app.dashboard.teaching.gallery import EXHIBITS, PICTURES
+from cecm_app.viewer.export.formats import write_png
 from cecm_app.viewer.palette import PALETTES
 from PIL import Image, ImageColor
 

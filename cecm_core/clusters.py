@@ -13,7 +13,7 @@ import numpy as np
 from .arrays import Array
 from .basis.sources import StoredSource
 from .errors import InputError, real_number
-from .io.samples import read_samples
+from .io.samples.formats import read_samples
 
 
 class Cluster:
@@ -40,7 +40,7 @@ class Cluster:
         """
         import dask.array as da
 
-        from .basis.cluster_svd import by_rows, chunk_rows
+        from .basis.svd.cluster import by_rows, chunk_rows
 
         items = paths if isinstance(paths, list | tuple) else [paths]
         source = StoredSource(part for item in items for part in _parts(item, name))

@@ -6,14 +6,15 @@ import pyvista as pv
 from .arrays import Array
 from .errors import InputError, whole_number
 from .mesh import Mesh
-from .record import Fields, Record
+from .problems.fields import Fields
+from .runs.run_data import RunData
 
 FEATURE_ANGLE = 35
 CONTOURS = 10
 SIMPLEX_TYPES = {1: pv.CellType.LINE, 2: pv.CellType.TRIANGLE, 3: pv.CellType.TETRA}
 
 
-def scene(run: Record, step: int = -1, field: str | None = None) -> pv.MultiBlock:
+def scene(run: RunData, step: int = -1, field: str | None = None) -> pv.MultiBlock:
     """The geometry of `run.steps[step]`, in the mesh's coordinates padded to three.
 
     The blocks are "boundary", "edges" (its creases, in 3D), "points" (with arrays "weight", "id" and "leaving", which
@@ -66,7 +67,7 @@ def _boundary(mesh: Mesh) -> dict[str, pv.DataSet]:
     return {"boundary": box.leave(surface), "edges": box.leave(edges)}
 
 
-def _points(run: Record, index: int) -> pv.PolyData:
+def _points(run: RunData, index: int) -> pv.PolyData:
     step = run.steps[index]
     leaving = run.steps[index + 1].removed if index + 1 < len(run.steps) else ()
     points = pv.PolyData(_padded(step.rule.points))
@@ -76,7 +77,7 @@ def _points(run: Record, index: int) -> pv.PolyData:
     return points
 
 
-def _trails(run: Record, index: int) -> pv.PolyData:
+def _trails(run: RunData, index: int) -> pv.PolyData:
     """One line for each point of the step, through where it has been."""
     alive = run.steps[index].ids
     history = [step for step in run.steps[: index + 1] if np.isin(alive, step.ids).all()]

@@ -1,9 +1,10 @@
 """Box 1 from end to end, as one lazy stream of events."""
 
 from collections import Counter
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from math import isnan
 
 import numpy as np
@@ -11,19 +12,24 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array
 from .blas import with_threads_for
-from .elimination.budget import spend_budget
-from .elimination.damped import sparsify_damped
+from .elimination.budget.spend import spend_budget
+from .elimination.damped.removal import sparsify_damped
 from .elimination.methods import Damped, Method, Paper
 from .elimination.paper import sparsify_in_two_stages
 from .elimination.steering import drag
 from .elimination.system import System
 from .errors import InputError
 from .events import Event, Finished, Rejected, Step, StopReason
-from .problems.opening import Opening
+from .problems.discrete_stage import DiscreteStage
+from .problems.known import Known
 from .problems.problem import Problem
-from .record import Known
 
 Move = tuple[int, ArrayLike]
+
+_ELIMINATIONS: dict[str, Callable[..., Iterator[Event]]] = {
+    Paper.name: sparsify_in_two_stages,
+    Damped.name: sparsify_damped,
+}
 
 
 def trace(
@@ -55,7 +61,7 @@ def sparsify(problem: Problem, method: Method | None = None) -> Iterator[Step]:
 def checked_method(problem: Problem, method: Method | None) -> Method:
     if not isinstance(problem, Problem):
         raise InputError(f"`problem` must be a Problem, not {type(problem).__name__}.", "problem")
-    if not isinstance(method, Paper | Damped | None):
+    if not isinstance(method, Method | None):
         raise InputError(f"`method` must be cecm.Paper() or cecm.Damped(), not {method!r}.", "method")
     return method or Damped()
 
@@ -64,10 +70,11 @@ def eliminate(system: System, start: Step, method: Method, first: int | None = N
     """The method's exact steps after `start`, without their errors. It needs no `Problem`, so a worker can run it."""
 
     def events() -> Iterator[Event]:
-        if isinstance(method, Paper):
-            yield from sparsify_in_two_stages(system, system.at_step(start), method, first)
-        else:
-            yield from sparsify_damped(system, system.at_step(start), method, first)
+        stream = _ELIMINATIONS[method.name](system, system.at_step(start), method, first)
+        for name, option in method.options.items():
+            if option.stage and (value := getattr(method, name)) is not None:
+                stream = import_module(f".elimination.{option.stage}", __package__).apply(stream, system, value)
+        yield from stream
 
     # A seed must give the same run in a search's worker and at home, so it always gets one thread.
     seeded = isinstance(method, Damped) and method.seed is not None
@@ -75,10 +82,10 @@ def eliminate(system: System, start: Step, method: Method, first: int | None = N
 
 
 def conclude(
-    problem: Problem, opening: Opening, method: Method, start: Step, exact: Iterable[Event]
+    problem: Problem, discrete: DiscreteStage, method: Method, start: Step, exact: Iterable[Event]
 ) -> Iterator[Event]:
     """Measure the `exact` steps, spend any error budget, and say why the run ends."""
-    error_of = partial(problem._integrands.error, opening.basis)
+    error_of = partial(problem.integrands.error, discrete.basis)
     last, rejections = start, list[Rejected]()
 
     def measured(events: Iterable[Event]) -> Iterator[Event]:
@@ -93,9 +100,9 @@ def conclude(
 
     yield from measured(exact)
     if isinstance(method, Damped) and (method.target_error or len(last.rule) > (method.max_points or np.inf)):
-        system, gauss = opening.lossy_system(), problem.gauss.points
+        system, gauss = discrete.lossy_system(), problem.gauss.points
         sites = np.vstack(
-            [opening.step.rule.points, np.random.default_rng(0).choice(gauss, min(len(gauss), 1000), False)]
+            [discrete.step.rule.points, np.random.default_rng(0).choice(gauss, min(len(gauss), 1000), False)]
         )
         yield from measured(
             with_threads_for(system.size**3, _quietly(spend_budget(system, last, sites, method, error_of)))
@@ -103,38 +110,38 @@ def conclude(
         ending = _budget_ending(method, last)
     else:
         ending = _exact_ending(method, last, rejections, problem.known)
-    yield problem._integrands.appraise(opening.basis, last.rule, ending)
+    yield problem.integrands.appraise(discrete.basis, last.rule, ending)
 
 
 def _events(
     problem: Problem, method: Method, start: Step | None, remove: int | None, move: tuple[int, Array] | None
 ) -> Generator[Event, None, None]:
-    opening = (yield from problem._open()) if start is None else problem._opened()
-    start = start or opening.step
-    if opening.obstacle:
-        yield Finished(StopReason.DISCRETE_ONLY, f"{opening.obstacle} This is the discrete rule.")
+    discrete = (yield from problem.trace_discrete_stage()) if start is None else problem.discrete_stage()
+    start = start or discrete.step
+    if discrete.obstacle:
+        yield Finished(StopReason.DISCRETE_ONLY, f"{discrete.obstacle} This is the discrete rule.")
     elif move is not None:
-        yield from _dragged(problem, opening, method, start, *move)
+        yield from _dragged(problem, discrete, method, start, *move)
     else:
-        yield from conclude(problem, opening, method, start, eliminate(opening.exact_system(), start, method, remove))
+        yield from conclude(problem, discrete, method, start, eliminate(discrete.exact_system(), start, method, remove))
 
 
 def _dragged(
-    problem: Problem, opening: Opening, method: Method, last: Step, point_id: int, position: Array
+    problem: Problem, discrete: DiscreteStage, method: Method, last: Step, point_id: int, position: Array
 ) -> Iterator[Event]:
-    system, message = opening.exact_system(), f"Point {point_id} was moved, and the others restored the rule."
+    system, message = discrete.exact_system(), f"Point {point_id} was moved, and the others restored the rule."
     for event in with_threads_for(
         0, _quietly(drag(system, system.at_step(last), point_id, position, method.newton_tol))
     ):
         if isinstance(event, Step):
-            event = last = replace(event, error=problem._integrands.error(opening.basis, event.rule))
+            event = last = replace(event, error=problem.integrands.error(discrete.basis, event.rule))
         elif isinstance(event, Rejected):
             message = (
                 f"No exact rule was found with point {point_id} there ({event.reason}). "
                 "Try a shorter move inside the domain, or an earlier step, where more points can make up for it."
             )
         yield event
-    yield problem._integrands.appraise(opening.basis, last.rule, Finished(StopReason.MOVED, message))
+    yield problem.integrands.appraise(discrete.basis, last.rule, Finished(StopReason.MOVED, message))
 
 
 def _quietly(events: Iterator[Event]) -> Iterator[Event]:
@@ -152,7 +159,11 @@ def _exact_ending(method: Method, last: Step, rejections: list[Rejected], known:
         return Finished(StopReason.ONE_POINT, "One point is left, and no rule has fewer.")
     reasons = ", ".join(f"{reason}: {count}" for reason, count in Counter(r.reason for r in rejections).most_common())
     advice = "A larger N_steps or the damped method" if isinstance(method, Paper) else "Other seeds or an error budget"
-    outlook = "No published rule has fewer." if known and len(last.rule) <= known.count else f"{advice} may find fewer."
+    outlook = (
+        "There is no smaller rule that we know of."
+        if known and len(last.rule) <= known.count
+        else f"{advice} may find fewer."
+    )
     return Finished(
         StopReason.NO_REMOVABLE_POINT, f"No further point could go: every attempt failed ({reasons}). {outlook}"
     )

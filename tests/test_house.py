@@ -54,9 +54,7 @@ def test_the_app_uses_only_public_names():
 def test_the_solver_cannot_see_the_published_rules():
     for module, imported in IMPORTS.items():
         if module.startswith(("cecm_core.elimination", "cecm_core.selection", "cecm_core.basis")):
-            assert not [name for name in imported if name.startswith(("cecm_core.problems", "cecm_core.record"))], (
-                module
-            )
+            assert not [name for name in imported if name.startswith(("cecm_core.problems", "cecm_core.runs"))], module
 
 
 def test_a_solve_loads_no_ui_library():

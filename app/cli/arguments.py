@@ -3,10 +3,12 @@
 import argparse
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import cecm_core as cecm
 
+_METAVARS = {int: "N", float: "X", str: "TEXT"}
 _FLAGS = {"formulas": "--formula", "params": "--param", "constant": "--no-constant"}
 _RULE_FORMATS = ".csv, .json, .npz, .mat, .vtu, .py, .c, .h or .f90; a FOLDER/ gets Kratos HROM files"
 _SAMPLE_FORMATS = ".npy, .npz, .mat, HDF5, text or a folder of .npy; FILE:NAME picks an array; several add columns"
@@ -56,7 +58,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     words = _with_negative_values(argv)
     if not words or words[0].partition("=")[0] in ("--port", "--no-browser", "--listen"):
         words.insert(0, "serve")
-    arguments, unknown = build_parser().parse_known_args(words)
+    # The examples' own flags need NumPy and SciPy, which help should not wait for.
+    solving = words[0] == "solve" and not {"-h", "--help"}.intersection(words)
+    arguments, unknown = build_parser(example_flags=solving).parse_known_args(words)
     if unknown:
         advice = "" if unknown[0].startswith("-") else " Put quotes around a value that has spaces."
         raise cecm.InputError(f"{unknown[0]} is not understood.{advice} See `cecm {arguments.command} --help`.")
@@ -75,7 +79,7 @@ def _with_negative_values(argv: Sequence[str]) -> list[str]:
     return words
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(*, example_flags: bool = True) -> argparse.ArgumentParser:
     parser = _Parser(
         prog="cecm",
         description="Integration rules with very few points, by the Continuous Empirical Cubature Method.",
@@ -93,6 +97,8 @@ def build_parser() -> argparse.ArgumentParser:
         ("examples", "list the examples with their options, and the built-in domains", lambda _: None),
     ):
         add_options(commands.add_parser(name, help=summary, description=f"{summary.capitalize()}."))
+    if example_flags:
+        _example_flags(commands.choices["solve"])
     return parser
 
 
@@ -106,7 +112,9 @@ def _serve(parser: argparse.ArgumentParser) -> None:
 
 def _solve(parser: argparse.ArgumentParser) -> None:
     parser.usage = "cecm solve (EXAMPLE | --domain DOMAIN (--degree N | --formula TEXT | --samples FILE)) [options]"
-    parser.add_argument("example", nargs="?", metavar="EXAMPLE", help="one of those that `cecm examples` lists")
+    parser.add_argument(
+        "example", nargs="?", metavar="EXAMPLE", help="`cecm examples` lists them, with their own options"
+    )
 
     add = parser.add_argument_group("domain").add_argument
     add("--domain", help="a mesh file, a box such as 0:2,0:1, or a name such as square, triangle or disk")
@@ -125,12 +133,6 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("--weights", metavar="FILE", help="the quadrature weights of the samples, Jacobians included")
     add("--svd-tol", type=float, metavar="X", help="relative tolerance of the basis (1e-6, or the example's own)")
 
-    add = parser.add_argument_group("options of the examples").add_argument
-    add("--dim", type=int, metavar="N", help="lagrange: the dimension")
-    add("--grid", type=int, metavar="N", help="exp-sin: samples of each of the two parameters")
-    add("--alpha", type=float, metavar="X", help="jacobi: the power of 1 - x")
-    add("--beta", type=float, metavar="X", help="jacobi: the power of 1 + x")
-    add("--intervals", type=int, metavar="N", help="splines: the number of knot intervals")
     _method(parser)
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object instead of the table")
@@ -138,16 +140,21 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("--save", metavar="RUN.npz", help="write the whole run, for `cecm serve` and `cecm export`")
 
 
+def _example_flags(parser: argparse.ArgumentParser) -> None:
+    kinds = {name: kind for example in cecm.EXAMPLES.values() for name, kind in example.kinds.items()}
+    for name, kind in kinds.items():
+        with suppress(argparse.ArgumentError):  # `solve` has this flag already
+            parser.add_argument(flag(name), type=kind, metavar=_METAVARS[kind])
+
+
 def _method(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("method").add_argument
-    add("--method", choices=("damped", "paper"), help="damped (default), or the paper's Algorithms 1 to 5")
-    add("--newton-tol", type=float, metavar="X", help="the relative residual at which a rule counts as exact")
-    add("--n-steps", type=int, metavar="N", help="paper: decrements that take a weight to zero (N_steps)")
-    add("--k-max", type=int, metavar="N", help="paper: Newton iterations at most (K_max)")
-    add("--n-neg", type=int, metavar="N", help="paper: negative weights at which an attempt fails (N_neg)")
-    add("--target-error", type=float, metavar="X", help="damped: remove points while the error stays below this")
-    add("--max-points", type=int, metavar="N", help="damped: go on down to this count, whatever the error")
-    add("--seed", type=int, metavar="N", help="damped: shuffle the order of removal; repeats a search's winner")
+    add("--method", choices=sorted(cecm.METHODS), help="damped (default), or the paper's Algorithms 1 to 5")
+    for name, option in {
+        name: each for method in cecm.METHODS.values() for name, each in method.options.items()
+    }.items():
+        users = ", ".join(method.name for method in cecm.METHODS.values() if name in method.options)
+        add(flag(name), type=option.kind, metavar=_METAVARS[option.kind], help=f"{option.meaning} ({users})")
     add("--search", type=float, metavar="SECONDS", help="damped: restart with other seeds, and keep the best")
     add("--workers", type=int, metavar="N", help="restarts at a time; by default one for each core")
     add("--scheduler", metavar="ADDRESS", help="reduce the samples and run the restarts on this Dask cluster")

@@ -1,6 +1,5 @@
 """From the arguments to a problem and a method."""
 
-import dataclasses
 import os
 import re
 from argparse import Namespace
@@ -13,13 +12,10 @@ import cecm_core as cecm
 
 from .arguments import given, refuse_unused
 
-_METHODS = {"damped": cecm.Damped, "paper": cecm.Paper}
-_METHOD_OPTIONS = {name: [field.name for field in dataclasses.fields(method)] for name, method in _METHODS.items()}
-
 _POLYNOMIAL_OPTIONS = ("degree", "space", "gauss", "weight")
 _FORMULA_OPTIONS = ("formulas", "params", "svd_tol", "gauss", "weight", "constant")
 _SAMPLE_OPTIONS = ("samples", "points", "weights", "svd_tol")
-_EXAMPLE_OPTIONS = ("dim", "grid", "alpha", "beta", "intervals")
+_EXAMPLE_OPTIONS = tuple(name for example in cecm.EXAMPLES.values() for name in example.options)
 PROBLEM_OPTIONS = tuple(
     dict.fromkeys(("domain", "cells", *_POLYNOMIAL_OPTIONS, *_FORMULA_OPTIONS, *_SAMPLE_OPTIONS, *_EXAMPLE_OPTIONS))
 )
@@ -27,13 +23,13 @@ PROBLEM_OPTIONS = tuple(
 
 def build_method(arguments: Namespace) -> Any:
     name = arguments.method or "damped"
-    own = _METHOD_OPTIONS[name]
-    others = [option for options in _METHOD_OPTIONS.values() for option in options if option not in own]
+    own = cecm.METHODS[name].options
+    others = [option for method in cecm.METHODS.values() for option in method.options if option not in own]
     refuse_unused(arguments, others + ["search"] * (name == "paper"), f"--method {name}")
     if arguments.search is None:
         refuse_unused(arguments, ["workers"], "A solve without --search")
         refuse_unused(arguments, [] if arguments.samples else ["scheduler"], "A solve without --search or --samples")
-    return _METHODS[name](**given(arguments, own))
+    return cecm.METHODS[name](**given(arguments, own))
 
 
 def build_problem(arguments: Namespace, cluster: Any) -> cecm.Problem:

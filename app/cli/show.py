@@ -14,10 +14,10 @@ _VIEW_SUFFIXES = (".html", ".png", ".gif")
 
 
 def serve(arguments: Namespace) -> None:
-    from ..dashboard import server
+    from ..dashboard.server import start
 
     address = arguments.listen or "127.0.0.1"
-    server.serve(arguments.run, port=arguments.port, address=address, browser=not arguments.no_browser)
+    start.serve(arguments.run, port=arguments.port, address=address, browser=not arguments.no_browser)
 
 
 def export(arguments: Namespace) -> None:
@@ -39,7 +39,7 @@ def export(arguments: Namespace) -> None:
 
 
 def _write_view(run: cecm.Run, path: Path, step: int | None) -> None:
-    from ..viewer.export import write_gif, write_html, write_png
+    from ..viewer.export.formats import write_gif, write_html, write_png
 
     if path.suffix.lower() == ".png":
         write_png(run, path, step)
@@ -48,7 +48,7 @@ def _write_view(run: cecm.Run, path: Path, step: int | None) -> None:
 
 
 def site(arguments: Namespace) -> None:
-    from ..dashboard.site import build_site
+    from ..dashboard.teaching.site import build_site
 
     with status("Solving the gallery"):
         index = build_site(arguments.folder)

@@ -99,7 +99,7 @@ def _write(run: cecm.Run, arguments: Namespace) -> list[str]:
 def examples(_: Namespace) -> None:
     for name, example in cecm.EXAMPLES.items():
         print(f"{name:<15}{example.summary}")
-        options = [flag(key) + ("" if value is None else f" {value}") for key, value in example.options.items()]
-        if options:
-            print(f"{'':<15}{'  '.join(options)}")
+        for key, default in example.options.items():
+            usage = flag(key) if default is None else f"{flag(key)} {default}"
+            print(f"{'':<17}{usage:<20}{example.meanings[key]}")
     print(f"\nNames for --domain: {', '.join(cecm.DOMAINS)}")

@@ -9,10 +9,10 @@ import panel_material_ui as pmui
 import cecm_core as cecm
 
 from ..viewer import compare
-from . import work
-from .jobs import Job
+from .jobs import work
+from .jobs.pool import Job
+from .jobs.tasks import Listener
 from .style import Text, literal, wrapping
-from .tasks import Listener
 from .workspace import Workspace
 
 PRESETS: dict[str, dict[str, Any]] = {

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import cecm_core as cecm
 
-from ..viewer import export
-from .jobs import EXPORTS, Status
-from .tasks import Listener
+from ..viewer.export import formats as export
+from .jobs.pool import EXPORTS, Status
+from .jobs.tasks import Listener
 from .window import Window
 from .workspace import Workspace
 

@@ -14,17 +14,17 @@ import cecm_core as cecm
 from ..viewer import RunViewer
 from . import downloads, figures
 from .compare_tab import CompareTab
-from .form import Form
-from .gallery import Exhibit, Gallery
-from .jobs import Status
-from .lessons import LESSONS, LessonPage, Reader
+from .form.form import Form
+from .form.settings import Settings
+from .form.uploads import Uploads
+from .jobs.pool import Status
+from .jobs.tasks import Tasks
 from .probe_tab import ProbeTab
 from .runbar import RunBar
-from .settings import Settings
 from .steering import Steering
 from .style import THEME, wrapping
-from .tasks import Tasks
-from .uploads import Uploads
+from .teaching.gallery import Exhibit, Gallery
+from .teaching.lessons import LESSONS, LessonPage, Reader
 from .window import Window
 from .workspace import Workspace
 

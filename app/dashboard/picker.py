@@ -7,8 +7,8 @@ from panel.custom import JSComponent
 
 import cecm_core as cecm
 
+from .form.uploads import Uploads
 from .style import HERE, SHEET
-from .uploads import Uploads
 
 
 class FilePicker(JSComponent):

@@ -8,10 +8,11 @@ import panel_material_ui as pmui
 
 import cecm_core as cecm
 
-from . import figures, limits
+from . import figures
+from .jobs.tasks import Listener
 from .probe import Probe, probe
+from .server import limits
 from .style import Text, literal
-from .tasks import Listener
 from .workspace import Workspace
 
 HELP = "Any formula in x, y, z, such as exp(x). Try a polynomial one degree too high."

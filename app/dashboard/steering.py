@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from .settings import Settings
+from .form.settings import Settings
 from .workspace import Workspace
 
 

@@ -10,12 +10,13 @@ import param
 
 import cecm_core as cecm
 
-from . import limits, work
-from .fields import SAVED
-from .jobs import SEARCHES, SOLVES, Job, Lane, Status
-from .problems import Files, build_problem, read_upload
-from .settings import Method, Settings
-from .tasks import Listener, Tasks
+from .form.fields import SAVED
+from .form.problems import Files, build_problem, read_upload
+from .form.settings import Method, Settings
+from .jobs import work
+from .jobs.pool import SEARCHES, SOLVES, Job, Lane, Status
+from .jobs.tasks import Listener, Tasks
+from .server import limits
 
 _BRANCH = "branch of run"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..integrands.family import Family
-from .fit import ElementFit
+from .fit.element_fit import ElementFit
 
 
 @dataclass(frozen=True)

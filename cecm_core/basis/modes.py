@@ -14,9 +14,9 @@ from ..integrands.family import Family
 from ..limits import MAX_FUNCTIONS
 from ..mesh import GaussPoints
 from .combination import Fitted
-from .fit import ElementFit
+from .fit.element_fit import ElementFit
 from .sources import Source, generated_source, row_slices
-from .svd import decompose, truncation_rank
+from .svd.weighted import decompose, truncation_rank
 
 TAIL = 1e-2  # modes down to this fraction of the SVD tolerance serve the error budget
 

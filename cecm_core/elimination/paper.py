@@ -7,7 +7,7 @@ import numpy as np
 import scipy.linalg
 
 from ..arrays import Array
-from ..basis.svd import truncation_rank
+from ..basis.svd.weighted import truncation_rank
 from ..events import Event, Rejection
 from .methods import Paper
 from .system import Elimination, State, System, heartbeats

@@ -9,9 +9,9 @@ from ..arrays import Array
 from ..errors import InputError, whole_number
 from ..limits import MAX_CELLS
 from .elements import ELEMENTS
-from .intake import check_cell_count
 from .mesh import Mesh
 from .shapes import TETRA, TRIANGLE, Shape, lattice
+from .validation import check_cell_count
 
 BOX_CELLS = (200, 20, 6)  # along each axis, in 1D, 2D and 3D
 Patch = Callable[[Array, Array], Array]  # two coordinates in [-1, 1] -> x + iy

@@ -11,7 +11,7 @@ from ..errors import InputError, whole_number
 from ..limits import MAX_CELLS
 from .block import Block
 from .elements import ELEMENTS
-from .intake import check_cell_count, check_nodes, numbers
+from .validation import check_cell_count, check_nodes, numbers
 
 
 def even_breaks(lower: ArrayLike, upper: ArrayLike, cells: int | Sequence[int]) -> list[Array]:

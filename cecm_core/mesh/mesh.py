@@ -11,11 +11,11 @@ from ..errors import InputError, whole_number
 from ..limits import MAX_GAUSS_ORDER, MAX_GAUSS_POINTS, require_memory
 from . import grids, simplices
 from .block import ROUNDING, Block
-from .intake import make_blocks, numbers, place
 from .locate import CellLocator, GridLocator, Location
 from .quadrature import GaussPoints, ReferenceRule, gauss_rule
 from .shapes import lattice
 from .topology import Facets, check_jacobians, check_overlap, unshared_facets
+from .validation import make_blocks, numbers, place
 
 
 class Mesh:

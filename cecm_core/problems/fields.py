@@ -1,6 +1,7 @@
 """Basis functions and integrands, tabulated for drawing."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,11 +9,25 @@ from ..arrays import Array, frozen
 from ..basis.build import Basis
 from ..basis.sources import row_slices
 from ..mesh import Mesh
-from ..record import Fields
 from .integrands import Integrands
 
 SHOWN_FUNCTIONS = 26
 MOST_POINTS = {1: 801, 2: 4000, 3: 9261}
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """Functions tabulated for drawing, on `points` (n, d) joined by `simplices` (t, d + 1).
+
+    Each mapping goes from a label to float32 values: (n,) for the leading `basis` functions and a spread of the
+    `integrands`, (n, d) for `displacements` (the unit cell's deformation modes).
+    """
+
+    points: Array
+    simplices: Array
+    basis: Mapping[str, Array]
+    integrands: Mapping[str, Array]
+    displacements: Mapping[str, Array] = field(default_factory=dict)
 
 
 def tabulate(

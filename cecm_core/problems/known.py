@@ -1,6 +1,7 @@
 """The best rules that others know. They are shown beside ours; the solver never reads them."""
 
 import json
+from dataclasses import dataclass
 from functools import cache, reduce
 from importlib.resources import files
 from math import factorial
@@ -12,8 +13,16 @@ from scipy.special import roots_jacobi, roots_legendre
 from ..arrays import Array
 from ..integrands.splines import CubicSplines
 from ..mesh import Mesh
-from ..record import Known
 from ..rule import Rule
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """The best count known for a problem, for comparison only. `rule` is there if it is unique and we have it."""
+
+    count: int
+    source: str
+    rule: Rule | None = None
 
 
 @cache
@@ -30,8 +39,8 @@ def polynomials(mesh: Mesh, degree: int, space: str) -> Known | None:
     counts = _published()["counts"].get(shape, [])
     if not 1 <= degree <= len(counts):
         return None
-    source = "Papanicolopulos 2016" if shape == "triangle" and degree in (16, 17) else "Xiao and Gimbutas"
-    return Known(counts[degree - 1], source)
+    sources = (source for source, degrees in _published()["sources"].items() if degree in degrees.get(shape, ()))
+    return Known(counts[degree - 1], next(sources, "Xiao and Gimbutas"))
 
 
 def _shape(mesh: Mesh) -> str | None:

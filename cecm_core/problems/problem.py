@@ -8,23 +8,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array
-from ..basis.layout import recognise
+from ..basis.layout.recognise import recognise
 from ..basis.sources import source_of
 from ..errors import InputError, real_number, whole_number
 from ..events import Event
 from ..integrands.arnoldi import OrthonormalPolynomials
 from ..integrands.callables import Callables, Function
 from ..integrands.family import Family
-from ..integrands.formulas import Formulas, formula
+from ..integrands.formulas.family import Formulas, formula
 from ..integrands.polynomials import SPACES, Legendre, polynomial_count
 from ..limits import MAX_DEGREE, MAX_FUNCTIONS, MAX_GAUSS_ORDER, require_memory
 from ..mesh import GaussPoints, Mesh
-from ..record import Fields, Known
 from . import known
-from .fields import tabulate
-from .integrands import Analytic, Integrands, Sampled
+from .analytic import Analytic
+from .discrete_stage import DiscreteStage, build_discrete_stage
+from .fields import Fields, tabulate
+from .integrands import Integrands
+from .known import Known
 from .mesh_rule import MeshRule, adequate_rule, fixed_rule, polynomial_order, polynomial_rule
-from .opening import Opening, open_problem
+from .sampled import Sampled
 
 Weight = Function | str | None
 
@@ -40,10 +42,11 @@ class Problem:
     ) -> None:
         self.mesh, self.title = mesh, title
         self.known: Known | None = None
-        self._integrands, self._svd_tol, self._constant = integrands, _tolerance(svd_tol), bool(constant)
-        self._recipe: Mapping[str, Any] | None = None
-        self._displacements: Callable[[Array], Array] | None = None
-        self._opening: Opening | None = None
+        self.integrands = integrands
+        self._svd_tol, self._constant = _tolerance(svd_tol), bool(constant)
+        self.recipe: Mapping[str, Any] | None = None
+        self.displacements: Callable[[Array], Array] | None = None
+        self._discrete: DiscreteStage | None = None
 
     def __repr__(self) -> str:
         return f"<Problem {self.title!r} on {self.mesh!r}>"
@@ -51,12 +54,12 @@ class Problem:
     @property
     def gauss(self) -> GaussPoints:
         """The full rule of the mesh. Its weights hold the weight function, if there is one."""
-        return self._integrands.gauss
+        return self.integrands.gauss
 
     @property
     def shape(self) -> tuple[int, int | None]:
         """That of the integrand matrix: Gauss points, and integrands (None for a stream of blocks)."""
-        return self._integrands.shape
+        return self.integrands.shape
 
     @classmethod
     def polynomials(
@@ -152,27 +155,29 @@ class Problem:
 
     def _remember(self, kind: str, weight: Weight, **options: Any) -> None:
         if not callable(weight):
-            self._recipe = {"kind": kind, "options": {**options, "weight": weight}}
+            self.recipe = {"kind": kind, "options": {**options, "weight": weight}}
 
-    def _open(self) -> Generator[Event, None, Opening]:
+    def trace_discrete_stage(self) -> Generator[Event, None, DiscreteStage]:
         """The events up to the discrete rule, computed or replayed."""
-        if self._opening is None:
-            self._opening = yield from open_problem(self.mesh, self._integrands, self._svd_tol, self._constant)
-            yield self._opening.step
+        if self._discrete is None:
+            self._discrete = yield from build_discrete_stage(self.mesh, self.integrands, self._svd_tol, self._constant)
+            yield self._discrete.step
         else:
-            yield from self._opening.events
-        return self._opening
+            yield from self._discrete.events
+        return self._discrete
 
-    def _opened(self) -> Opening:
-        if self._opening is None:
-            for _ in self._open():
+    def discrete_stage(self) -> DiscreteStage:
+        """The basis and the discrete rule, computed now if no run has done so."""
+        if self._discrete is None:
+            for _ in self.trace_discrete_stage():
                 pass
-        assert self._opening is not None
-        return self._opening
+        assert self._discrete is not None
+        return self._discrete
 
     @cached_property
-    def _fields(self) -> Fields:
-        return tabulate(self.mesh, self._opened().basis, self._integrands, self._displacements)
+    def fields(self) -> Fields:
+        """The basis functions and a spread of the integrands, tabulated for drawing."""
+        return tabulate(self.mesh, self.discrete_stage().basis, self.integrands, self.displacements)
 
 
 def family_problem(

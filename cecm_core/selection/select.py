@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Array, norm
 from ..basis.constant import project_constant
 from ..basis.sources import source_of
-from ..basis.svd import decompose, drain, truncation_rank
+from ..basis.svd.weighted import decompose, drain, truncation_rank
 from ..errors import InputError, real_number
 from ..limits import MAX_FUNCTIONS, require_memory
 from .decm import ACCEPTED_RESIDUAL, picks

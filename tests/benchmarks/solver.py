@@ -164,8 +164,8 @@ def as_rule(points, weights):
 
 
 def gallery(_):
-    from cecm_app.dashboard.gallery import EXHIBITS
-    from cecm_app.dashboard.problems import build_problem
+    from cecm_app.dashboard.form.problems import build_problem
+    from cecm_app.dashboard.teaching.gallery import EXHIBITS
 
     header("Example", "DECM", "`Paper`", "`Damped`")
     problems = [cecm.example(name) for name in cecm.EXAMPLES]

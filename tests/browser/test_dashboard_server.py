@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-from cecm_app.dashboard.server import free_port, origins, serve
+from cecm_app.dashboard.server.start import free_port, origins, serve
 from tornado.httpclient import HTTPClientError
 
 import cecm_core as cecm
@@ -96,7 +96,7 @@ def test_a_port_in_use_is_named():
 
 def test_with_no_port_given_the_next_free_one_is_taken(monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        monkeypatch.setattr("cecm_app.dashboard.server.FIRST_PORT", first := taken.getsockname()[1])
+        monkeypatch.setattr("cecm_app.dashboard.server.start.FIRST_PORT", first := taken.getsockname()[1])
         assert first < free_port("127.0.0.1", None) < first + 50
 
 

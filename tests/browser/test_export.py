@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 
 import numpy as np
-from cecm_app.viewer.export import write_html
+from cecm_app.viewer.export.formats import write_html
 from playwright.sync_api import expect
 
 from tests.browser.screen import Screen

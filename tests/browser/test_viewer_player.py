@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from cecm_app.viewer.export import write_html
+from cecm_app.viewer.export.formats import write_html
 from cecm_app.viewer.palette import PALETTES
 from playwright.sync_api import expect
 

@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from cecm_app.viewer.export import write_html
+from cecm_app.viewer.export.formats import write_html
 
 import cecm_core as cecm
 from tests.browser.screen import Screen

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import cecm_core as cecm
-from cecm_core.journal import Journal
+from cecm_core.runs.event_log import EventLog
 
 
 @pytest.fixture(scope="module")
@@ -50,16 +50,16 @@ def test_the_drawn_basis_is_orthonormal():
 
 
 @pytest.mark.parametrize("allowance", [5_000, 200_000])
-def test_a_journal_thins_iterates_and_keeps_every_step(run, allowance):
-    journal = Journal(allowance=allowance)
+def test_an_event_log_thins_iterates_and_keeps_every_step(run, allowance):
+    log = EventLog(allowance=allowance)
     for event in run.events:
-        journal.add(event)
+        log.add(event)
     kept = cecm.Step | cecm.Rejected | cecm.Finished
-    details = [event for event in journal.events if isinstance(event, cecm.Iterate)]
-    assert journal.thinned
+    details = [event for event in log.events if isinstance(event, cecm.Iterate)]
+    assert log.thinned
     assert sum(event.rule.points.nbytes + event.rule.weights.nbytes + event.ids.nbytes for event in details) < allowance
-    assert [e for e in journal.events if isinstance(e, kept)] == [e for e in run.events if isinstance(e, kept)]
-    assert journal.events[journal.events.index(run.steps[0]) - 1].indices is run.indices
+    assert [e for e in log.events if isinstance(e, kept)] == [e for e in run.events if isinstance(e, kept)]
+    assert log.events[log.events.index(run.steps[0]) - 1].indices is run.indices
 
 
 @pytest.mark.parametrize(

@@ -147,7 +147,7 @@ def test_export_writes_rules_and_views(cecm_command):
 def test_the_dashboard_stays_on_loopback_unless_told(cecm_command, monkeypatch, line, expected):
     calls = []
     monkeypatch.setattr(
-        "cecm_app.dashboard.server.serve", lambda run, **options: calls.append((run, *options.values()))
+        "cecm_app.dashboard.server.start.serve", lambda run, **options: calls.append((run, *options.values()))
     )
     assert cecm_command(line).status == 0 and calls == [expected]
 

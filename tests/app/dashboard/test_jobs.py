@@ -1,7 +1,7 @@
 import threading
 import time
 
-from cecm_app.dashboard.jobs import Job, Lane
+from cecm_app.dashboard.jobs.pool import Job, Lane
 
 import cecm_core as cecm
 

@@ -2,10 +2,10 @@ import gc
 import weakref
 
 from bokeh.document import Document
-from cecm_app.dashboard import limits
 from cecm_app.dashboard.downloads import MENU, contents
+from cecm_app.dashboard.form.settings import Settings
 from cecm_app.dashboard.page import Dashboard
-from cecm_app.dashboard.settings import Settings
+from cecm_app.dashboard.server import limits
 
 import cecm_core as cecm
 

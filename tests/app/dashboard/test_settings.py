@@ -1,11 +1,11 @@
 import contextlib
 
 import pytest
-from cecm_app.dashboard.fields import FIELDS, ranges
-from cecm_app.dashboard.gallery import EXHIBITS, PICTURES
-from cecm_app.dashboard.lessons import LESSONS
-from cecm_app.dashboard.problems import build_problem, check_size
-from cecm_app.dashboard.settings import Settings
+from cecm_app.dashboard.form.fields import FIELDS, ranges
+from cecm_app.dashboard.form.problems import build_problem, check_size
+from cecm_app.dashboard.form.settings import Settings
+from cecm_app.dashboard.teaching.gallery import EXHIBITS, PICTURES
+from cecm_app.dashboard.teaching.lessons import LESSONS
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -1,8 +1,8 @@
 import re
 
 import pytest
-from cecm_app.dashboard import gallery
-from cecm_app.dashboard.site import build_site
+from cecm_app.dashboard.teaching import gallery
+from cecm_app.dashboard.teaching.site import build_site
 
 import cecm_core as cecm
 

@@ -4,10 +4,10 @@ import tempfile
 import meshio
 import numpy as np
 import pytest
-from cecm_app.dashboard import limits
-from cecm_app.dashboard.problems import build_problem
-from cecm_app.dashboard.settings import Settings
-from cecm_app.dashboard.uploads import Uploads
+from cecm_app.dashboard.form.problems import build_problem
+from cecm_app.dashboard.form.settings import Settings
+from cecm_app.dashboard.form.uploads import Uploads
+from cecm_app.dashboard.server import limits
 
 import cecm_core as cecm
 

@@ -12,7 +12,7 @@ import pytest
 
 import cecm_core as cecm
 from cecm_core.basis.sources import source_of
-from cecm_core.basis.svd import decompose, drain
+from cecm_core.basis.svd.weighted import decompose, drain
 
 distributed = pytest.importorskip("distributed")
 da = pytest.importorskip("dask.array")
@@ -50,7 +50,7 @@ def test_the_same_svd_however_it_is_chunked(client, case, chunks):
 
 
 def test_a_rank_beyond_the_first_sketch(client, monkeypatch):
-    monkeypatch.setattr("cecm_core.basis.cluster_svd._FIRST_SKETCH", 32)
+    monkeypatch.setattr("cecm_core.basis.svd.cluster._FIRST_SKETCH", 32)
     values, weights = np.random.default_rng(0).standard_normal((200, 40)), np.ones(200)
     assert_same(drain(decompose(source_of(da.from_array(values)), weights)), values, weights)
 
@@ -64,8 +64,8 @@ def test_zeros_and_nan(client):
 
 
 def test_workers_read_their_own_rows(client, case, tmp_path, monkeypatch):
-    for module in ("samples", "hdf5"):
-        monkeypatch.setattr(f"cecm_core.io.{module}.LAZY_BYTES", 0)
+    for module in ("formats", "hdf5"):
+        monkeypatch.setattr(f"cecm_core.io.samples.{module}.LAZY_BYTES", 0)
     _, gauss, values = case
     (tmp_path / "folder").mkdir()
     np.save(tmp_path / "folder" / "a.npy", values[:, 0])

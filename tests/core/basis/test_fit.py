@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from cecm_core import InputError, Mesh, domain
-from cecm_core.basis.fit import ElementFit
-from cecm_core.basis.layout import recognise
+from cecm_core.basis.fit.element_fit import ElementFit
+from cecm_core.basis.layout.recognise import recognise
 from cecm_core.mesh.elements import ELEMENTS
 from tests.core.mesh.shapes import interleaved, unit_mesh
 

@@ -3,7 +3,7 @@ import pytest
 from skfem.quadrature import get_quadrature_tet, get_quadrature_tri
 
 from cecm_core import InputError, Mesh, domain
-from cecm_core.basis.layout import recognise
+from cecm_core.basis.layout.recognise import recognise
 from cecm_core.mesh.quadrature import product_rule
 from tests.core.mesh.shapes import interleaved, monomial_error, unit_box, unit_mesh
 

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cecm_core import InputError, srsvd
-from cecm_core.basis import sources, srsvd_range, srsvd_store
+from cecm_core.basis import sources
+from cecm_core.basis.svd import column_store, range_finder
 from cecm_core.integrands.exp_sin import ExpSin
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -89,7 +90,7 @@ def test_exp_sin_gives_the_direct_answer():
 
 def test_files_of_every_kind(tmp_path, monkeypatch):
     monkeypatch.setattr(sources, "BLOCK_COLUMNS", 25)
-    monkeypatch.setattr(srsvd_store, "_PANEL_COLUMNS", 7)
+    monkeypatch.setattr(column_store, "_PANEL_COLUMNS", 7)
     matrix = low_rank(120, 20)
     (tmp_path / "blocks").mkdir()
     for number, block in enumerate(np.hsplit(matrix, 12)):
@@ -146,7 +147,7 @@ def test_progress_tells_the_rank_and_can_cancel():
 
 
 def test_noise_far_below_the_tolerance_does_not_fill_the_memory(monkeypatch):
-    monkeypatch.setattr(srsvd_range, "NOISE_BYTES", 8 * ROWS * 50)
+    monkeypatch.setattr(range_finder, "NOISE_BYTES", 8 * ROWS * 50)
     matrix = low_rank(400, 10) + 1e-9 * np.random.default_rng(1).standard_normal((ROWS, 400))
     events = []
     values = srsvd(np.hsplit(matrix, 10), 1e-4, progress=events.append)[1]

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from cecm_core import InputError, limits
-from cecm_core.basis import srsvd_memory
 from cecm_core.basis.sources import generated_source, source_of
-from cecm_core.basis.svd import decompose, drain, truncation_rank
+from cecm_core.basis.svd import memory
+from cecm_core.basis.svd.weighted import decompose, drain, truncation_rank
 
 X = np.linspace(0, 1, 4000)
 VALUES = np.cos(X[:, None] * np.linspace(0, 30, 90))
@@ -57,7 +57,7 @@ def test_a_spent_generator_is_refused():
 class TestMemory:
     @pytest.fixture(autouse=True)
     def three_gigabytes(self, monkeypatch):
-        for module in (limits, srsvd_memory):
+        for module in (limits, memory):
             monkeypatch.setattr(module, "available_memory", lambda: 3 * 10**9)
 
     @staticmethod

@@ -9,7 +9,7 @@ import pytest
 import pyvista
 
 from cecm_core import InputError, read_mesh
-from cecm_core.io import mesh_vtk
+from cecm_core.io.meshes import vtk as mesh_vtk
 from tests.core.io.mesh_files import FILES
 from tests.core.mesh.shapes import unit_box
 

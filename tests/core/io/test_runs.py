@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import cecm_core as cecm
 from cecm_core.events import Event
-from cecm_core.io.run_events import TABLES
+from cecm_core.io.runs.event_tables import TABLES
 
 NODES = [[0, 0], [1, 0], [2, 0], [0, 1], [1, 1], [2, 1.5]]
 CELLS = {"triangle": [[1, 2, 5], [1, 5, 4]], "quad": [[0, 1, 4, 3]]}

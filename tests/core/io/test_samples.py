@@ -102,7 +102,7 @@ def test_npy_files_that_are_no_matrix(tmp_path, array, cut, message):
 
 @pytest.mark.parametrize("save", [save_hdf5, save_v73])
 def test_large_datasets_stay_on_disk(tmp_path, monkeypatch, save):
-    monkeypatch.setattr("cecm_core.io.hdf5.LAZY_BYTES", 0)
+    monkeypatch.setattr("cecm_core.io.samples.hdf5.LAZY_BYTES", 0)
     save(tmp_path / "a.mat", A=MATRIX)
     stored = pickle.loads(pickle.dumps(read_samples(tmp_path / "a.mat")))  # noqa: S301
     assert not isinstance(stored, np.ndarray) and stored.shape == (4, 3)

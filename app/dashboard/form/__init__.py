@@ -1,0 +1,1 @@
+"""What the visitor asks for: controls, settings and uploads."""

@@ -1,0 +1,79 @@
+"""From settings and uploads to the problem that they describe."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import cecm_core as cecm
+
+from ..server import limits
+from .fields import BOX, FORMULA, MESH, SAMPLES
+from .settings import Settings
+from .uploads import Upload
+
+Files = Mapping[str, Upload]
+_LAYOUT_FIELDS = {"points": "positions", "weights": "weights"}
+_SAMPLE_FIELDS = {**_LAYOUT_FIELDS, "svd_tol": "svd_tol", "mesh": "mesh"}
+
+
+def build_problem(settings: Settings, files: Files) -> cecm.Problem:
+    if settings.example == SAMPLES:
+        return _from_samples(settings, files)
+    if settings.example == FORMULA:
+        options = settings.values("params", "svd_tol", "gauss", "weight")
+        return cecm.Problem.from_formulas(settings.value("formulas"), _mesh(settings, files), **options)
+    if settings.text("domain") == MESH:
+        return cecm.Problem.polynomials(_mesh(settings, files), **settings.values("degree", "space"))
+    options = settings.values(*settings.options())
+    if "domain" in options:
+        _mesh(settings, files)  # a bad box is reported beside the box
+        options["domain"] = _domain(settings)
+    return cecm.example(settings.example, **options)
+
+
+def check_size(problem: cecm.Problem) -> None:
+    """Refuse what is too much for a server that others share."""
+    points, integrands = problem.shape
+    if points > limits.MAX_GAUSS_POINTS or points * (integrands or 1) > limits.MAX_SAMPLES:
+        raise cecm.InputError(
+            f"{points:,} Gauss points by {integrands or 1:,} integrands is more than the dashboard takes "
+            f"({limits.MAX_GAUSS_POINTS:,} points, {limits.MAX_SAMPLES:,} samples). Use `cecm solve`."
+        )
+
+
+def read_upload(files: Files, field: str, reader: Callable[[Path], Any]) -> Any:
+    if field not in files:
+        raise cecm.InputError("Choose a file first.", field)
+    try:
+        return files[field].read(reader)
+    except cecm.InputError as error:
+        raise cecm.InputError(str(error), f"{field}_name" if error.option == "name" else field) from None
+
+
+def _domain(settings: Settings) -> str:
+    return settings.value("box") if settings.text("domain") == BOX else settings.text("domain")
+
+
+def _mesh(settings: Settings, files: Files) -> cecm.Mesh:
+    if "mesh" in settings.defaults():
+        return read_upload(files, "mesh", partial(cecm.read_mesh, follow_links=False))
+    spec, cells = _domain(settings), settings.value("cells")
+    try:
+        return cecm.domain(spec, cells)
+    except cecm.InputError as error:
+        at_fault = "box" if settings.text("domain") == BOX and error.option != "cells" else "cells"
+        raise cecm.InputError(str(error), at_fault) from None
+
+
+def _from_samples(settings: Settings, files: Files) -> cecm.Problem:
+    def array(field: str) -> Any:
+        return read_upload(files, field, partial(cecm.read_samples, name=settings.value(f"{field}_name")))
+
+    mesh, samples = _mesh(settings, files), array("samples")
+    layout = {option: array(field) for option, field in _LAYOUT_FIELDS.items() if field in files}
+    options = settings.values("svd_tol")
+    try:
+        return cecm.Problem.from_samples(samples, mesh, **layout, **options)
+    except cecm.InputError as error:
+        raise cecm.InputError(str(error), _SAMPLE_FIELDS.get(error.option or "", "samples")) from None

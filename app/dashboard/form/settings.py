@@ -1,0 +1,123 @@
+"""What the visitor asks for, as the text they typed. The form, the URL, the gallery and the lessons all use it."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+import cecm_core as cecm
+
+from ..server import limits
+from .fields import BOX, FIELDS, FORMULA, MESH, METHODS, SAMPLES, SAVED, ranges
+
+Method = cecm.Paper | cecm.Damped
+OFFERED_RANGE = "0.5:2"  # away from zero, where 1/a and log(a) fail
+_OWN_OPTIONS: dict[str, dict[str, Any]] = {
+    FORMULA: {
+        "domain": "square",
+        "formulas": "exp(a*x) * cos(b*y)",
+        "params": f"a = {OFFERED_RANGE}; b = {OFFERED_RANGE}",
+        "svd_tol": 1e-6,
+        "cells": None,
+        "gauss": None,
+        "weight": None,
+    },
+    SAMPLES: {
+        **dict.fromkeys(["mesh", "samples", "positions", "weights", "samples_name", "positions_name", "weights_name"]),
+        "svd_tol": 1e-6,
+    },
+    SAVED: {"saved": None},
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Settings:
+    """`given` holds only what was set; every other field has the default of the example and the method."""
+
+    given: Mapping[str, str] = dataclasses.field(default_factory=dict)
+
+    @classmethod
+    def from_query(cls, query: str) -> "Settings":
+        """Names that are not controls are passed over, and so are uploads: a link cannot name a file."""
+        settings = cls()
+        for name, text in parse_qsl(query, keep_blank_values=True):
+            if name in FIELDS and not FIELDS[name].upload:
+                settings = settings.changed(name, text)
+        return settings
+
+    def query(self) -> str:
+        names = [name for name, text in self.defaults().items() if name == "example" or self.text(name) != text]
+        return urlencode({name: self.text(name) for name in names}, safe=":,*()/")
+
+    def changed(self, name: str, text: str) -> "Settings":
+        field = FIELDS[name]
+        if field.choices and text not in field.choices:
+            raise cecm.InputError(f"{field.label} must be one of {', '.join(field.choices)}.", name)
+        if len(text) > limits.MAX_TEXT_LENGTH:
+            raise cecm.InputError(f"{field.label} takes at most {limits.MAX_TEXT_LENGTH} characters.", name)
+        return Settings({**self.given, name: text})
+
+    @property
+    def example(self) -> str:
+        return self.given.get("example", "lagrange")
+
+    def options(self) -> Mapping[str, Any]:
+        """The example's own options, with their defaults."""
+        if self.example in _OWN_OPTIONS:
+            return _OWN_OPTIONS[self.example]
+        return cecm.EXAMPLES[self.example].options
+
+    def defaults(self) -> dict[str, str]:
+        """The fields that apply, in the order of the form, each with its default text."""
+        teaching = self.example in cecm.EXAMPLES and cecm.EXAMPLES[self.example].teaching
+        values = {"example": "lagrange", **self.options(), "method": "paper" if teaching else "damped"}
+        method = METHODS[self.given.get("method", values["method"])]
+        values |= dataclasses.asdict(method())
+        if method is cecm.Damped and self.example != SAVED:
+            values["search"] = None
+        if "domain" in values and self.given.get("domain") == BOX:
+            values["box"] = "0:2, 0:1"
+        if "domain" in values and self.given.get("domain") == MESH:
+            values["mesh"] = None
+            values.pop("cells", None)
+        return {name: _as_text(values[name]) for name in FIELDS if name in values}
+
+    def text(self, name: str) -> str:
+        """Empty for a field that does not apply."""
+        defaults = self.defaults()
+        return self.given.get(name, defaults[name]) if name in defaults else ""
+
+    def value(self, name: str) -> Any:
+        """None for a field that is empty and may be."""
+        field, text = FIELDS[name], self.text(name).strip()
+        if not text and (field.blank or name not in self.defaults()):
+            return None
+        if not text:
+            raise cecm.InputError(f"This needs a value, such as {self.defaults()[name]}", name)
+        try:
+            return field.read(text)
+        except cecm.InputError as error:
+            raise cecm.InputError(str(error), name) from None
+
+    def values(self, *names: str) -> dict[str, Any]:
+        """Keyword arguments: the empty fields are left to the library's defaults."""
+        return {name: value for name in names if (value := self.value(name)) is not None}
+
+    def method(self) -> Method:
+        method = METHODS[self.text("method")]
+        return method(**self.values(*(option.name for option in dataclasses.fields(method))))
+
+    def with_ranges(self) -> "Settings":
+        """Offer a range for each parameter that has none, and drop those of parameters that are gone."""
+        try:
+            used = cecm.formula_parameters(self.text("formulas"))
+            known = ranges(self.text("params"))
+        except cecm.InputError:
+            return self  # Run says what is wrong
+        if set(used) == set(known):
+            return self
+        return self.changed("params", "; ".join(f"{n} = {known.get(n, OFFERED_RANGE)}" for n in used))
+
+
+def _as_text(value: Any) -> str:
+    return "" if value is None else f"{value:.12g}".replace("e-0", "e-") if isinstance(value, float) else str(value)

@@ -1,0 +1,75 @@
+"""One visitor's files, in a private folder. The name that a browser sends is only ever shown, never a path."""
+
+import re
+import shutil
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import cecm_core as cecm
+
+from ..server import limits
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    path: Path
+
+    def read(self, reader: Callable[[Path], Any]) -> Any:
+        """`reader(path)`, with the visitor's name for the file in any refusal."""
+        try:
+            return reader(self.path)
+        except cecm.InputError as error:
+            message = str(error).replace(str(self.path), self.path.name).replace(self.path.name, self.name)
+            raise cecm.InputError(message, error.option) from None
+
+
+class Uploads:
+    """`files` holds the last whole upload of each field."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, Upload] = {}
+        self._arriving: dict[str, tuple[Upload, int]] = {}
+        self._folder: Path | None = None
+
+    def begin(self, field: str, name: str, size: int) -> None:
+        self.discard(field)
+        if not 0 <= size <= limits.MAX_UPLOAD_BYTES:
+            raise cecm.InputError(
+                f"The file has {size / 1e6:,.0f} MB, and the limit is {limits.MAX_UPLOAD_BYTES / 1e6:,.0f} MB. "
+                "`cecm solve` reads larger ones.",
+                field,
+            )
+        self._folder = self._folder or Path(tempfile.mkdtemp(prefix="cecm-uploads-"))
+        suffix = re.search(r"\.[A-Za-z0-9]{1,8}\Z", name)
+        # A fresh name each time: a run may still have the last upload mapped into memory.
+        path = Path(tempfile.mkdtemp(dir=self._folder)) / f"upload{suffix[0].lower() if suffix else '.txt'}"
+        path.touch()
+        self._arriving[field] = Upload(name[-100:], path), size
+
+    def append(self, field: str, chunk: bytes) -> bool:
+        """True when the file is whole."""
+        if field not in self._arriving:
+            raise cecm.InputError("The upload was interrupted. Choose the file again.", field)
+        upload, size = self._arriving[field]
+        received = upload.path.stat().st_size + len(chunk)
+        if received > size:
+            self.discard(field)
+            raise cecm.InputError("The file is larger than the browser said. Choose it again.", field)
+        with upload.path.open("ab") as file:
+            file.write(chunk)
+        if received == size:
+            self.files[field] = self._arriving.pop(field)[0]
+        return received == size
+
+    def discard(self, field: str) -> None:
+        for upload in (self.files.pop(field, None), self._arriving.pop(field, (None, 0))[0]):
+            if upload:
+                shutil.rmtree(upload.path.parent, ignore_errors=True)
+
+    def close(self) -> None:
+        if self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)

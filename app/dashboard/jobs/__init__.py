@@ -1,0 +1,1 @@
+"""Solves and other slow work, run in threads."""

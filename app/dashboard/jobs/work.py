@@ -1,0 +1,75 @@
+"""The solver's streams as the work of a job: they report progress, and keep what was found when stopped."""
+
+from collections.abc import Generator
+from contextlib import closing
+from typing import Any
+
+import cecm_core as cecm
+
+from ..form.problems import check_size
+from ..form.settings import Method
+from ..server import limits
+from .pool import Job, Status
+
+SNAPSHOT_SECONDS = 0.5  # of work, not of waiting, so that a crowded server sends fewer
+
+
+def solve(problem: cecm.Problem, method: Method, job: Job) -> cecm.Run | None:
+    check_size(problem)
+    return _record(cecm.Recorder(problem, method), cecm.trace(problem, method), job)
+
+
+def branch(run: cecm.Run, step: int, method: Method, job: Job, **steering: Any) -> cecm.Run | None:
+    """Go on from a step of `run`. `steering` is `remove` or `move`, as for `cecm.trace`."""
+    problem = problem_of(run)
+    events = cecm.trace(problem, method, start=run.steps[step], **steering)
+    return _record(cecm.Recorder(problem, method, after=(run, step)), events, job)
+
+
+def search(problem: cecm.Problem, seconds: float, method: cecm.Damped, job: Job) -> cecm.Run | None:
+    check_size(problem)
+    best = None
+    with closing(cecm.searching(problem, seconds, method, workers=limits.SEARCH_WORKERS)) as news:
+        for item in news:
+            if isinstance(item, cecm.Run):
+                best = job.partial = item
+            else:
+                job.progress = _status(item)
+            if not job.proceed():
+                break
+    return best
+
+
+def problem_of(run: cecm.Run) -> cecm.Problem:
+    if run.problem is None:
+        raise cecm.InputError("This saved run does not hold its integrands, so it can be played but not solved again.")
+    check_size(run.problem)
+    return run.problem
+
+
+def _record(recorder: cecm.Recorder, events: Generator[Any, None, None], job: Job) -> cecm.Run | None:
+    shown, news, points = job.worked, False, 0
+    with closing(events):
+        for event in events:
+            recorder.add(event)
+            if isinstance(event, cecm.Step):
+                news, points = True, len(event.rule)
+            job.progress = _status(event, points) or job.progress
+            if news and job.worked - shown > SNAPSHOT_SECONDS and (run := recorder.run()):
+                job.partial, shown, news = run, job.worked, False
+            if not job.proceed():
+                break
+    return recorder.run()
+
+
+def _status(event: Any, points: int = 0) -> Any:
+    match event:
+        case cecm.Progress(message, fraction, rank):
+            return Status(message if not rank else f"{message}: rank {rank} so far", fraction)
+        case cecm.Pick():
+            return Status(f"Picking Gauss points: {len(event.rule)} so far")
+        case cecm.Iterate() if points:
+            return Status(f"Removing points: {points} left, attempt {event.trial}")
+        case cecm.Step():
+            return Status(f"Removing points: {points} left")
+    return None

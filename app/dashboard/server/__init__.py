@@ -1,0 +1,1 @@
+"""The web server, and the life of the browser tabs on it."""

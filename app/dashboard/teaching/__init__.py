@@ -1,0 +1,1 @@
+"""The gallery, the lessons and the static site."""

@@ -1,0 +1,1 @@
+"""A run as a file to pass on: a page, a picture or an animation."""

@@ -1,0 +1,65 @@
+"""The weighted SVD of the integrand matrix (Section 2.1), by the method that suits its size."""
+
+from collections.abc import Generator
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ...arrays import Array
+from ...errors import InputError
+from ...events import Progress
+from ...limits import require_memory
+from ..sources import Source, StoredSource, require_finite
+from .factors import Decomposition, decomposition_of, drain, rounding_level, truncation_rank
+from .sequential import sequential_svd
+
+__all__ = ["Decomposition", "decompose", "drain", "truncation_rank"]
+
+_DIRECT_BYTES = 2**28
+_DIRECT_WORK = 4e9
+
+
+def decompose(source: Source, weights: Array, tol: float = 0.0) -> Generator[Progress, None, Decomposition]:
+    """The SVD of `source` in the inner product of `weights` (M,), which are not negative.
+
+    The caller truncates it. Given that tolerance as `tol`, noise far below it is not allowed to fill the memory.
+    """
+    if len(weights) != source.rows:
+        raise InputError(f"The samples have {source.rows} rows, but there are {len(weights)} weights.", "values")
+    if isinstance(source, StoredSource) and any(hasattr(part, "__dask_graph__") for part in source.parts):
+        from .cluster import distributed_svd
+
+        return (yield from distributed_svd(source, weights, tol))
+    rows, columns = source.rows, source.columns
+    if columns and 8 * rows * columns <= _DIRECT_BYTES and rows * columns * min(rows, columns) <= _DIRECT_WORK:
+        return (yield from _direct(source, columns, weights))
+    return (yield from sequential_svd(source, weights, tol, seed=0))
+
+
+def _direct(source: Source, columns: int, weights: Array) -> Generator[Progress, None, Decomposition]:
+    """Householder QR of the whole matrix, then the SVD of R."""
+    rows = source.rows
+    require_memory(24.0 * rows * columns, f"The SVD of {rows:,} x {columns:,} samples", "Use fewer points.")
+    matrix, integrals = np.empty((rows, columns), order="F"), np.empty(columns)
+    # With the heaviest rows first, QR keeps the relative accuracy of the lightest, as on a graded mesh.
+    order = np.argsort(-weights, kind="stable") if weights.max() > 1e4 * weights.min() else slice(None)
+    roots, start, level = np.sqrt(weights)[order, None], 0, 0.0
+    for block in source.blocks():
+        require_finite(block, start)
+        place = slice(start, start + block.shape[1])
+        np.multiply(block[order], roots, out=matrix[:, place])
+        integrals[place] = weights @ block
+        start, level = place.stop, max(level, rounding_level(rows, block.dtype))
+        yield Progress("Sampling the integrands", start / columns)
+    size = min(rows, columns)
+    reflectors, factors, _ = lapack.dgeqrt(min(size, 32), matrix, overwrite_a=True)
+
+    def times_q(small: Array) -> Array:
+        padded = np.zeros((rows, small.shape[1]), order="F")
+        padded[:size] = small
+        product = np.empty(padded.shape)
+        if small.size:
+            product[order] = lapack.dgemqrt(reflectors[:, :size], factors, padded, overwrite_c=True)[0]
+        return product
+
+    return decomposition_of(times_q, np.triu(reflectors[:size]), weights, integrals, level)

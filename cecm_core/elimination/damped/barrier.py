@@ -1,0 +1,80 @@
+"""Squeezing a rule: push the points away from the walls of a box as far as the conditions allow.
+
+Among all positive rules that meet the conditions, those that minimise the integral of a barrier are extreme points,
+and have few nodes. For a Chebyshev system, the Markov-Krein theorem says that the minimiser is the Gaussian rule.
+Unlike the count of points, this objective is convex, so the points find its wells from any start, and merge there.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array
+from ..linearisation import Linearisation
+from ..system import State, System
+from .merging import merge
+
+FADED = 0.02  # a point goes when its share of the work falls to this part of the median
+QUIET_ITERATIONS = 3
+MOST_ITERATIONS = 80
+
+
+@dataclass(frozen=True)
+class Pace:
+    """How far most points move in one iteration, and how close two come before they merge, in spacings."""
+
+    stride: float
+    merge_radius: float
+
+
+class Squeeze:
+    """Projected gradient descent on the sum of w_i B(x_i), where B = -log(1 - y^2), summed over the axes."""
+
+    def __init__(self, system: System, pace: Pace) -> None:
+        self.system, self.pace, self.spacing = system, pace, system.region.spacing(system.size)
+        self.rate, self.quiet, self.iterations = np.inf, 0, 0
+
+    @property
+    def done(self) -> bool:
+        return self.quiet >= QUIET_ITERATIONS or self.iterations >= MOST_ITERATIONS
+
+    def advance(self, state: State) -> State:
+        moved = self._descend(state)
+        if moved is None:
+            self.quiet = QUIET_ITERATIONS
+            return replace(state)
+        shares = moved.shares()
+        kept = self.system.keep(moved, np.flatnonzero(shares >= FADED * np.median(shares)))
+        # In these angles, the points of a good rule are evenly spaced.
+        angles = np.arccos(self.system.region.unit(kept.points).clip(-1, 1)) * (2 / np.pi)
+        kept = merge(self.system, kept, angles, self.pace.merge_radius * self.spacing)
+        self.iterations += 1
+        self.quiet = self.quiet + 1 if len(kept) == len(state) and self.iterations > 4 else 0
+        return kept
+
+    def _descend(self, state: State) -> State | None:
+        weights, unit = state.weights, self.system.region.unit(state.points)
+        room = np.maximum(1 - unit**2, 1e-30)
+        # The wells are deeper near a wall, so there the steps must be shorter.
+        softness = np.sqrt(room + self.spacing**2 / 4)
+        reach = self.spacing * np.sqrt(room)
+        weight_moves = 2 * np.sqrt(weights * weights.mean() / (softness**-2).mean(axis=1))
+        unit_moves = reach * softness * np.sqrt(weights.mean() / weights)[:, None]
+        linear = Linearisation(self.system, state, weight_moves, unit_moves * self.system.region.half)
+        if not linear.damp(1e-3 * max(state.cost, 1e-4), exactly=True):
+            return None
+        slope = np.column_stack(
+            [-np.log(room).sum(axis=1) * weight_moves, 2 * weights[:, None] * unit / room * unit_moves]
+        )
+        for _ in range(2):  # the damping leaves a little of the slope in the Jacobian's range
+            slope -= linear.solve(linear.jacobian @ slope.ravel())
+        natural = np.column_stack([3 * weights / weight_moves, reach / unit_moves])
+        self.rate = min(1.3 * self.rate, self.pace.stride / np.quantile(np.abs(slope / natural).max(axis=1), 0.9))
+        moved = linear.subtract(state, _within(self.rate * slope + linear.solve(state.residual), natural))
+        corrected = linear.subtract(moved, _within(linear.solve(moved.residual), natural))
+        best = corrected if corrected.cost < moved.cost else moved
+        return best if np.isfinite(best.cost) else None
+
+
+def _within(change: Array, natural: Array) -> Array:
+    return np.clip(change, -0.7 * natural, 0.7 * natural)

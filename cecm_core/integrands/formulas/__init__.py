@@ -1,0 +1,1 @@
+"""Formulas that the user types: tokens, a parser, a program of NumPy operations, and parameter ranges."""

@@ -1,0 +1,106 @@
+"""The values that a formula's parameter takes."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ...limits import MAX_PARAMETER_SAMPLES
+from .parser import parse
+
+_FORMS = "Write lowest:highest, lowest:highest:count, one value, or a list such as [1, 2, 5]."
+
+# Samples along each range that has no count, by the number of ranges in the formula.
+_DEFAULT_COUNTS = {1: 64, 2: 24, 3: 12, 4: 7, 5: 5, 6: 4}
+
+
+@dataclass(frozen=True)
+class Range:
+    """`count` evenly spaced values, both ends included."""
+
+    lowest: float
+    highest: float
+    count: int | None
+
+    def __str__(self) -> str:
+        return f"{_shortest(self.lowest)}:{_shortest(self.highest)}" + (f":{self.count}" if self.count else "")
+
+    def samples(self, ranges: int) -> Array:
+        return np.linspace(self.lowest, self.highest, self.count or _DEFAULT_COUNTS.get(ranges, 3))
+
+
+@dataclass(frozen=True)
+class Listed:
+    """These values, and none between them."""
+
+    values: tuple[float, ...]
+
+    def __str__(self) -> str:
+        listed = ", ".join(map(_shortest, self.values))
+        return listed if len(self.values) == 1 else f"[{listed}]"
+
+    def samples(self, ranges: int) -> Array:
+        return np.array(self.values)
+
+
+def read_values(name: str, given: object) -> Range | Listed:
+    """Text such as "-3:3:25", "1:pi" or "[1, 2, 5]"; a tuple (lowest, highest[, count]); an array; or one number."""
+    try:
+        return _read(given)
+    except InputError as error:
+        raise InputError(f"Parameter {name}: {error}", "params") from None
+
+
+def _read(given: object) -> Range | Listed:
+    if isinstance(given, str):
+        text = given.strip()
+        if text.startswith("[") and text.endswith("]") and ":" not in text:
+            return _listed(text[1:-1].split(","))
+        if "," in text or ".." in text:
+            raise InputError(f'"{text}" is not a range. {_FORMS} Decimals take a point.')
+        return _range(*text.split(":")) if ":" in text else _listed([text])
+    if isinstance(given, tuple):
+        return _range(*given)
+    if isinstance(given, list) and len(given) in (2, 3):
+        raise InputError(f"{given} may be a range or its values. Give a tuple for a range, or an array for values.")
+    if isinstance(given, list | range) or (isinstance(given, np.ndarray) and given.ndim == 1):
+        return _listed(given)
+    return _listed([given])
+
+
+def _listed(values: list | range | Array) -> Listed:
+    if not 1 <= len(values) <= MAX_PARAMETER_SAMPLES:
+        raise InputError(f"give from 1 to {MAX_PARAMETER_SAMPLES} values, not {len(values)}.")
+    return Listed(tuple(map(_number, values)))
+
+
+def _range(*parts: object) -> Range | Listed:
+    if len(parts) not in (2, 3):
+        raise InputError(f"a range has two or three parts, not {len(parts)}. {_FORMS}")
+    lowest, highest, *counts = map(_number, parts)
+    if lowest == highest:
+        return Listed((lowest,))
+    if not 0 < highest - lowest < math.inf:
+        raise InputError(f"a range cannot run from {lowest:g} to {highest:g}. {_FORMS}")
+    if counts and not (counts[0].is_integer() and 2 <= counts[0] <= MAX_PARAMETER_SAMPLES):
+        raise InputError(
+            f"in lowest:highest:count, the count is an integer from 2 to {MAX_PARAMETER_SAMPLES}, not {counts[0]:g}."
+        )
+    return Range(lowest, highest, int(counts[0]) if counts else None)
+
+
+def _number(given: object) -> float:
+    if isinstance(given, str):
+        if not given.strip():
+            raise InputError(f"a number is missing. {_FORMS}")
+        return float(parse(given.strip(), 0).values(np.empty((0, 0)), {}))
+    if isinstance(given, Real) and not isinstance(given, bool) and math.isfinite(given):
+        return float(given)
+    raise InputError(f"{given!r} is not a finite number. {_FORMS}")
+
+
+def _shortest(number: float) -> str:
+    return repr(number).removesuffix(".0")

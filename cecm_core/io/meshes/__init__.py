@@ -1,0 +1,1 @@
+"""Mesh readers, one file for each format. `formats.py` lists them."""

@@ -1,0 +1,183 @@
+"""Gmsh files of versions 2 and 4, ASCII and binary: only the sections $Nodes and $Elements.
+
+meshio is not used here: it drops the elements' labels, passes over rows beyond a wrong count, misorders or fails
+on quadratic wedges, fails on files saved with Mesh.SaveAll, and allocates an array as long as the largest label.
+"""
+
+import re
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ...limits import require_memory
+from ...mesh.elements import ELEMENTS
+from .draft import Draft, Line, read_lines, table
+
+_TYPES = {
+    1: "line", 2: "triangle", 3: "quad", 4: "tetra", 5: "hexahedron", 6: "wedge", 8: "line3", 9: "triangle6",
+    10: "quad9", 11: "tetra10", 12: "hexahedron27", 13: "wedge18", 15: "vertex", 16: "quad8", 17: "hexahedron20",
+    18: "wedge15",
+}  # fmt: skip
+_HEXAHEDRON20 = (*range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15)
+_WEDGE15 = (*range(7), 9, 7, 12, 14, 13, 8, 10, 11)
+_ORDER = {
+    "tetra10": (*range(8), 9, 8),
+    "hexahedron20": _HEXAHEDRON20,
+    "hexahedron27": (*_HEXAHEDRON20, 22, 23, 21, 24, 20, 25, 26),
+    "wedge15": _WEDGE15,
+    "wedge18": (*_WEDGE15, 15, 17, 16),
+}
+_BINARY_HEADER = re.compile(rb"\$MeshFormat\s+([\d.]+) +1 +([48])\r?\n(\x01\0\0\0|\0\0\0\x01)")
+
+
+class _Text:
+    """A section as lines. `take` reads rows of whole numbers ("i" or "s" in `kinds`) and then `reals` more."""
+
+    def __init__(self, lines: list[Line], name: str) -> None:
+        marks = {line.text: index for index, line in enumerate(lines) if line.text[0] == "$"}
+        if f"${name}" not in marks:
+            raise InputError(f"The file has no ${name} section. It may be cut short at line {lines[-1].number}.")
+        start, end = marks[f"${name}"], marks.get(f"$End{name}", -1)
+        if end < start:
+            raise lines[start].fault(f"has no $End{name}, so the file is cut short at line {lines[-1].number}")
+        self._name, self._lines, self._next, self._end = name, lines, start + 1, end
+
+    def lines(self, count: int) -> list[Line]:
+        if not 0 <= count <= self._end - self._next:
+            raise self._lines[self._end].fault(f"comes too soon: ${self._name} holds fewer rows than it announces")
+        self._next += count
+        return self._lines[self._next - count : self._next]
+
+    def take(self, count: int, kinds: str, reals: int = 0) -> Array:
+        labels = len(kinds) if reals else None
+        return table(self.lines(count), len(kinds) + reals, f"this row of ${self._name}", labels=labels)
+
+    def count(self) -> int:
+        return int(self.take(1, "i")[0, 0])
+
+    def close(self) -> None:
+        if self._next != self._end:
+            raise self._lines[self._next].fault(f"is one row more than ${self._name} announces")
+
+
+class _Binary:
+    """The same as bytes, where "i" is an int and "s" a size_t."""
+
+    def __init__(self, data: bytes, header: re.Match[bytes], name: str) -> None:
+        start = re.compile(rb"\n\$%b\r?\n" % name.encode()).search(data, header.end())
+        if not start:
+            raise InputError(f"The file has no ${name} section. It may be cut short at byte {len(data)}.")
+        order = "<" if header[3][0] else ">"
+        self._types = {"i": np.dtype(f"{order}i4"), "s": np.dtype(f"{order}i{header[2].decode()}")}
+        self._types["d"] = np.dtype(f"{order}f8")
+        self._name, self._data, self._next = name, data, start.end()
+
+    def take(self, count: int, kinds: str, reals: int = 0) -> Array:
+        fields = [(self._types[kind], len(list(run))) for kind, run in groupby(kinds + "d" * reals)]
+        size = sum(dtype.itemsize * width for dtype, width in fields)
+        if not 0 <= count * size <= len(self._data) - self._next:
+            raise InputError(f"The file is cut short or damaged in ${self._name}, at byte {self._next}.")
+        rows = np.frombuffer(self._data, np.uint8, count * size, self._next).reshape(count, size)
+        self._next += count * size
+        columns = []
+        for dtype, width in fields:
+            columns.append(rows[:, : dtype.itemsize * width].view(dtype))
+            rows = rows[:, dtype.itemsize * width :]
+        return np.hstack(columns)
+
+    def count(self) -> int:
+        """Version 2 writes its counts as text even here."""
+        match = re.compile(rb"\d{1,18}\r?\n").match(self._data, self._next)
+        if not match:
+            raise InputError(f"The file is cut short or damaged in ${self._name}, at byte {self._next}.")
+        self._next = match.end()
+        return int(match[0])
+
+    def close(self) -> None:
+        if not self._data[self._next : self._next + 20].lstrip().startswith(f"$End{self._name}".encode()):
+            raise InputError(f"The file is cut short or damaged: $End{self._name} is not at byte {self._next}.")
+
+
+def read_gmsh(path: Path, follow_links: bool) -> Draft:
+    version, nodes, elements = _sections(path)
+    draft = Draft()
+    if version.startswith("2"):
+        values = nodes.take(nodes.count(), "i", 3)
+        draft.add_nodes(values[:, 0], values[:, 1:])
+        _elements_2(draft, elements)
+    elif version == "4.1":
+        _nodes_4(draft, nodes)
+        _elements_4(draft, elements)
+    else:
+        raise InputError(f"Gmsh format {version[:20]!r} is not supported. Save the mesh as version 4.1 or 2.2.")
+    nodes.close()
+    elements.close()
+    return draft
+
+
+def _sections(path: Path) -> tuple[str, _Text | _Binary, _Text | _Binary]:
+    with path.open("rb") as file:
+        header = _BINARY_HEADER.search(file.read(2**16))
+    if header:
+        require_memory(8 * path.stat().st_size, f"Reading {path.name}", "Use a coarser mesh.")
+        data = path.read_bytes()
+        return header[1].decode(), _Binary(data, header, "Nodes"), _Binary(data, header, "Elements")
+    lines = read_lines(path)
+    nodes, elements = _Text(lines, "Nodes"), _Text(lines, "Elements")
+    return _Text(lines, "MeshFormat").lines(1)[0].text.split()[0], nodes, elements
+
+
+def _nodes_4(draft: Draft, section: _Text | _Binary) -> None:
+    for _ in range(section.take(1, "ssss")[0, 0]):
+        dim, _, parametric, count = section.take(1, "iiis")[0].tolist()
+        ids = section.take(count, "s")[:, 0]
+        draft.add_nodes(ids, section.take(count, "", 3 + (dim % 4 if parametric else 0))[:, :3])
+
+
+def _elements_4(draft: Draft, section: _Text | _Binary) -> None:
+    for _ in range(section.take(1, "ssss")[0, 0]):
+        _, _, code, count = section.take(1, "iiis")[0].tolist()
+        name, size = _cell_type(code)
+        values = section.take(count, "s" * (1 + size))
+        draft.add_cells(name, values[:, 0], values[:, 1:], _ORDER.get(name))
+
+
+def _elements_2(draft: Draft, section: _Text | _Binary) -> None:
+    runs = _text_runs(section) if isinstance(section, _Text) else _binary_runs(section)
+    for name, group in groupby(runs, lambda run: run[0]):
+        values = np.vstack([run[1] for run in group])
+        # An element that is in several physical groups is written once for each.
+        values = values[np.sort(np.unique(values[:, 1:], axis=0, return_index=True)[1])]
+        draft.add_cells(name, values[:, 0], values[:, 1:], _ORDER.get(name))
+
+
+def _text_runs(section: _Text) -> list[tuple[str, Array]]:
+    """(cell type, rows of a label and the nodes). A line holds label, type, number of tags, tags and nodes."""
+    runs = []
+    for _, group in groupby(section.lines(section.count()), lambda line: line.text.split(maxsplit=3)[1:3]):
+        lines = list(group)
+        _, code, tags = table(lines[:1], max(3, len(lines[0].text.split())), "an element")[0, :3].tolist()
+        name, size = _cell_type(code)
+        values = table(lines, 3 + max(tags, 0) + size, f"a {name} with {tags} tags")
+        runs.append((name, values[:, [0, *range(-size, 0)]]))
+    return runs
+
+
+def _binary_runs(section: _Binary) -> list[tuple[str, Array]]:
+    runs, left = [], section.count()
+    while left > 0:
+        code, count, tags = section.take(1, "iii")[0].tolist()
+        name, size = _cell_type(code)
+        runs.append((name, section.take(count, "i" * (1 + tags % 1000 + size))[:, [0, *range(-size, 0)]]))
+        left -= count
+    return runs
+
+
+def _cell_type(code: int) -> tuple[str, int]:
+    if code not in _TYPES:
+        kind = "pyramids" if code in (7, 14, 19) else "of order 3 or more, or unknown"
+        raise InputError(f"Elements of Gmsh type {code} are {kind}, and are not supported.")
+    return _TYPES[code], 1 if code == 15 else ELEMENTS[_TYPES[code]].size

@@ -1,0 +1,1 @@
+"""Writers of rules. `formats.py` lists them."""

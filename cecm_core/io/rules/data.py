@@ -1,0 +1,80 @@
+"""A rule as data: CSV, JSON, NumPy, MATLAB and VTK. Every number reads back to the same double."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ..archive import write_archive
+from .sheet import Sheet
+
+_HEADINGS = {
+    "points": ("x", "y", "z"),
+    "weights": ("weight",),
+    "cells": ("cell",),
+    "cell_ids": ("cell_id",),
+    "reference": ("xi", "eta", "zeta"),
+    "indices": ("index",),
+}
+
+
+def write_csv(sheet: Sheet, path: Path) -> None:
+    """Numbers under one header and nothing else: no title, which a spreadsheet might run as a formula."""
+    columns = {
+        heading: column.tolist()
+        for name, values in sheet.columns.items()
+        for heading, column in zip(_HEADINGS[name], values.reshape(len(sheet), -1).T, strict=False)
+    }
+    rows = [columns.keys(), *zip(*columns.values(), strict=True)]
+    path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows), encoding="ascii")
+
+
+def write_json(sheet: Sheet, path: Path) -> None:
+    content = sheet.facts() | {name: values.tolist() for name, values in sheet.columns.items()}
+    if sheet.interpolation is not None:
+        content["interpolation"] = {name: part.tolist() for name, part in _csr_parts(sheet.interpolation).items()}
+    lines = (f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in content.items())
+    path.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="ascii")
+
+
+def write_npz(sheet: Sheet, path: Path) -> None:
+    """The matrix comes in parts named as in the other formats, because SciPy's own "indices" is taken."""
+    arrays = {name: np.asarray(value) for name, value in sheet.facts().items()} | sheet.columns
+    if sheet.interpolation is not None:
+        arrays |= {f"interpolation_{name}": part for name, part in _csr_parts(sheet.interpolation).items()}
+    write_archive(path, arrays)
+
+
+def write_mat(sheet: Sheet, path: Path) -> None:
+    from scipy.io import savemat
+
+    content = sheet.facts() | {name: values.astype(float) for name, values in sheet.counted_from(1).items()}
+    content["title"] = sheet.title.encode("ascii", "backslashreplace").decode()  # readers disagree on the rest
+    if sheet.interpolation is not None:
+        content["interpolation"] = sheet.interpolation
+    with path.open("wb") as file:
+        savemat(file, content, oned_as="column", do_compression=True)
+
+
+def write_vtu(sheet: Sheet, path: Path) -> None:
+    """One vertex cell for each point. Rows of the matrix are point data, padded with zeros to one length."""
+    import meshio
+
+    if "points" not in sheet.columns:
+        raise InputError("A selection of rows has no coordinates to put in a .vtu file. Choose another format.", "path")
+    data = dict(sheet.columns)
+    points = data.pop("points")
+    if (matrix := sheet.interpolation) is not None:
+        lengths = np.diff(matrix.indptr)
+        filled = np.arange(lengths.max()) < lengths[:, None]
+        for name, values in (("interpolation_indices", matrix.indices), ("interpolation_data", matrix.data)):
+            data[name] = np.zeros(filled.shape, values.dtype)
+            data[name][filled] = values
+    points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+    meshio.vtu.write(path, meshio.Mesh(points, [("vertex", np.arange(len(points))[:, None])], point_data=data))
+
+
+def _csr_parts(matrix: Any) -> dict[str, Any]:
+    return {"shape": np.array(matrix.shape), "indptr": matrix.indptr, "indices": matrix.indices, "data": matrix.data}

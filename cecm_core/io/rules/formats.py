@@ -1,0 +1,104 @@
+"""Write a rule in the format that its path names."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...arrays import Array
+from ...basis.fit.element_fit import ElementFit
+from ...errors import InputError
+from ...events import Step
+from ...runs.run_data import RunData
+from ..atomic import replacing
+from ..text import FilePath
+from .data import write_csv, write_json, write_mat, write_npz, write_vtu
+from .kratos_hrom import checked_selection, write_kratos
+from .sheet import Sheet
+from .source_code import write_c, write_fortran, write_python
+
+_WRITERS: dict[str, Callable[[Sheet, Path], None]] = {
+    ".csv": write_csv,
+    ".json": write_json,
+    ".npz": write_npz,
+    ".mat": write_mat,
+    ".vtu": write_vtu,
+    ".py": write_python,
+    ".c": write_c,
+    ".h": write_c,
+    ".f90": write_fortran,
+}
+RULE_SUFFIXES = tuple(_WRITERS)
+
+
+def write_rule(record: RunData, step: Step, path: FilePath) -> None:
+    """A folder (one that exists, or a path that ends in a slash) gets Kratos's HROM files."""
+    if os.fspath(path).endswith(("/", os.sep)) or os.path.isdir(path):
+        _write_elements(record, step, path)
+        return
+    write = _writer(path)
+    sheet = _sheet(record, step, with_matrix=write is not write_csv)
+    with replacing(path) as scratch:
+        write(sheet, scratch)
+
+
+def write_selection(path: FilePath, indices: ArrayLike, weights: ArrayLike) -> None:
+    """Write what `select` returned, in the format that the suffix names."""
+    write, (rows, factors) = _writer(path), checked_selection(indices, weights)
+    with replacing(path) as scratch:
+        write(Sheet("Selected rows", {"indices": rows, "weights": factors}), scratch)
+
+
+def _writer(path: FilePath) -> Callable[[Sheet, Path], None]:
+    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
+        raise InputError(f"Cannot tell a rule's format from {Path(path).name}. Use {', '.join(_WRITERS)}.", "path")
+    return _WRITERS[suffix]
+
+
+def _sheet(record: RunData, step: Step, with_matrix: bool) -> Sheet:
+    rule, discrete = step.rule, step is record.steps[0]
+    if discrete:
+        cells, reference = record.gauss.cells[record.indices], record.gauss.reference[record.indices]
+    else:
+        cells, reference = record.mesh.locate(rule.points)
+    if (cells < 0).any():
+        raise InputError(f"Point {np.argmin(cells)} of the rule (counting from 0) is outside the mesh.")
+    columns = {"points": rule.points, "weights": rule.weights, "cells": cells}
+    if record.mesh.cell_ids is not None:
+        columns["cell_ids"] = record.mesh.cell_ids[cells]
+    columns["reference"] = reference
+    if discrete:
+        columns["indices"] = record.indices
+    return Sheet(record.title, columns, step.error, _interpolation(record, step) if with_matrix else None)
+
+
+def _interpolation(record: RunData, step: Step) -> Any:
+    """None where the cells hold too few Gauss points to interpolate between."""
+    if step is record.steps[0]:
+        return _selector(record.indices, len(record.gauss.weights))
+    fit = ElementFit(record.mesh, record.gauss)
+    return None if fit.obstacle else fit.matrix(step.rule.points)
+
+
+def _selector(indices: Array, columns: int) -> Any:
+    from scipy.sparse import csr_array
+
+    return csr_array((np.ones(len(indices)), indices, np.arange(len(indices) + 1)), shape=(len(indices), columns))
+
+
+def _write_elements(record: RunData, step: Step, folder: FilePath) -> None:
+    """Kratos scales whole elements, so a weight is relative to the element's own."""
+    mesh, gauss = record.mesh, record.gauss
+    if len(gauss.weights) != mesh.cell_count:
+        raise InputError(
+            f"Kratos's HROM files weight whole elements, but this run has {len(gauss.weights):,} Gauss points in "
+            f"{mesh.cell_count:,} cells. Give one row of samples for each element, or use `select`.",
+            "path",
+        )
+    if step is not record.steps[0]:
+        raise InputError("Kratos's HROM files cannot hold moved points. Export step 0, the discrete rule.", "step")
+    factors = step.rule.weights / gauss.weights[record.indices]
+    write_kratos(folder, gauss.cells[record.indices], factors, element_ids=mesh.cell_ids)

@@ -1,0 +1,139 @@
+"""A whole run in one versioned .npz file. docs/file-formats.md lists its entries."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...elimination.methods import METHODS, Method
+from ...errors import whole_number
+from ...limits import MAX_GAUSS_ORDER
+from ...mesh import GaussPoints, Mesh
+from ...problems.fields import Fields
+from ...problems.known import Known
+from ...rule import Rule
+from ...runs.run_data import RunData
+from ..text import FilePath
+from .event_tables import pack_events, unpack_events
+from .store import Store, checked_text, open_store, ragged, require, write_store
+
+
+def write_run(data: RunData, path: FilePath) -> None:
+    entries = {
+        "title": data.title,
+        "method": data.method.name,
+        "method/options": asdict(data.method),
+        "recipe": None if data.recipe is None else dict(data.recipe),
+        "thinned": bool(data.thinned),
+        **_pack_mesh(data.mesh),
+        **_pack_quadrature(data.quadrature),
+        **pack_events(data.events, data.mesh.dim),
+        **_pack_fields(data.fields),
+        **ragged("spectra", data.spectra, float),
+        **_pack_known(data.known),
+    }
+    write_store(path, entries)
+
+
+def read_run(path: FilePath) -> RunData:
+    """Everything is read and checked here, so the run no longer depends on the file."""
+    with open_store(path) as store:
+        mesh = _unpack_mesh(store)
+        quadrature = _unpack_quadrature(store, mesh)
+        count = mesh.cell_count * quadrature**mesh.dim if isinstance(quadrature, int) else len(quadrature.weights)
+        fields, spectra = _unpack_fields(store, mesh.dim), tuple(store.ragged("spectra", float, None))
+        data = RunData(
+            title=checked_text(store.value("title", str), "title"),
+            mesh=mesh,
+            method=_unpack_method(store),
+            events=unpack_events(store, mesh.dim, count),
+            quadrature=quadrature,
+            tabulate=lambda: fields,
+            measure_spectra=lambda: spectra,
+            known=_unpack_known(store, mesh.dim),
+            recipe=store.value("recipe", dict) if "recipe" in store else None,
+            thinned=store.value("thinned", bool),
+        )
+        require(len(spectra) == len(data.steps), "the spectra do not match the steps")
+        return data
+
+
+def _unpack_method(store: Store) -> Method:
+    require(store.value("method", str) in METHODS, "its method is unknown")
+    return METHODS[store.value("method", str)](**store.value("method/options", dict))
+
+
+def _pack_mesh(mesh: Mesh) -> dict[str, Any]:
+    if mesh.breaks:
+        return dict(ragged("mesh/breaks", mesh.breaks, float))
+    cells = {f"mesh/cells/{name}": rows.astype(np.int64) for name, rows in mesh.cells.items()}
+    numbering = {"mesh/cell_order": mesh.cell_order, "mesh/cell_ids": mesh.cell_ids}
+    return {"mesh/nodes": mesh.nodes, "mesh/types": list(mesh.cells), **cells, **numbering}
+
+
+def _unpack_mesh(store: Store) -> Mesh:
+    if "mesh/breaks" in store:
+        return Mesh.grid(store.ragged("mesh/breaks", float, None))
+    return Mesh(
+        store.array("mesh/nodes", float, (None, None)),
+        {name: store.array(f"mesh/cells/{name}", int, (None, None)) for name in store.texts("mesh/types")},
+        cell_ids=store.array("mesh/cell_ids", int, (None,)) if "mesh/cell_ids" in store else None,
+        cell_order=store.array("mesh/cell_order", int, (None,)),
+    )
+
+
+def _pack_quadrature(quadrature: int | GaussPoints) -> dict[str, Any]:
+    if isinstance(quadrature, GaussPoints):
+        return {f"gauss/{name}": getattr(quadrature, name) for name in ("points", "weights", "cells", "reference")}
+    return {"gauss/order": quadrature}
+
+
+def _unpack_quadrature(store: Store, mesh: Mesh) -> int | GaussPoints:
+    if "gauss/order" in store:
+        return whole_number("gauss", store.value("gauss/order", int), 1, MAX_GAUSS_ORDER)
+    points = store.array("gauss/points", float, (None, mesh.dim))
+    return GaussPoints(
+        points,
+        store.array("gauss/weights", float, (len(points),)),
+        store.indices("gauss/cells", (len(points),), mesh.cell_count),
+        store.array("gauss/reference", float, points.shape),
+    )
+
+
+def _pack_fields(fields: Fields) -> dict[str, Any]:
+    entries: dict[str, Any] = {"fields/points": fields.points, "fields/simplices": fields.simplices.astype(np.int32)}
+    for group in ("basis", "integrands", "displacements"):
+        if functions := getattr(fields, group):
+            entries[f"fields/{group}"] = np.array(list(functions.values()), np.float32)
+        entries[f"fields/{group}_labels"] = list(functions)
+    return entries
+
+
+def _unpack_fields(store: Store, dim: int) -> Fields:
+    points = store.array("fields/points", float, (None, dim))
+
+    def functions(group: str, *components: int) -> dict[str, Array]:
+        if not (labels := store.texts(f"fields/{group}_labels")):
+            return {}
+        values = store.array(f"fields/{group}", float, (len(labels), len(points), *components), finite=False)
+        return dict(zip(labels, values, strict=True))
+
+    simplices = store.indices("fields/simplices", (None, dim + 1), len(points))
+    return Fields(points, simplices, functions("basis"), functions("integrands"), functions("displacements", dim))
+
+
+def _pack_known(known: Known | None) -> dict[str, Any]:
+    if known is None:
+        return {}
+    rule = {} if known.rule is None else {"known/points": known.rule.points, "known/weights": known.rule.weights}
+    return {"known/count": known.count, "known/source": known.source, **rule}
+
+
+def _unpack_known(store: Store, dim: int) -> Known | None:
+    if "known/count" not in store:
+        return None
+    rule = None
+    if "known/points" in store:
+        rule = Rule(store.array("known/points", float, (None, dim)), store.array("known/weights", float, (None,)))
+    return Known(store.value("known/count", int), checked_text(store.value("known/source", str), "known/source"), rule)

@@ -1,0 +1,1 @@
+"""Readers of samples, Gauss points and weights. `formats.py` lists them."""

@@ -1,0 +1,164 @@
+"""Tables of numbers in CSV or plain text, as programs, spreadsheets and people write them."""
+
+import csv
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ...limits import require_memory
+from ..text import read_text
+from .table_numbers import is_data, read_numbers
+
+# A spreadsheet writes #N/A or #DIV/0! in a failed cell, and dropping that row as a comment would shift the rest.
+_COMMENT = re.compile(r"""\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|//|!)""")
+# A lone "" is how pandas writes a missing value in a single column.
+_BLANK = re.compile(r"""(?!""$)[\s,;|"]*$|```|sep=.\s*$|[-=\s|+:]{3,}$""")
+_ROW_LABELS = {"", "unnamed: 0", "id", "index", "row", "no", "no.", "element", "cell", "point"}
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+
+
+def read_table(path: Path) -> Array:
+    """(rows, columns). Titles, a header, comments, empty rows and columns, and a column of row numbers are dropped."""
+    lines = _lines(read_text(path), path.name)
+    delimiter = _delimiter(lines, path.name)
+    header, body = _split_header(lines, delimiter, path.name)
+    if delimiter == ",":
+        _refuse_lone_decimal_commas(header, body, path.name)
+    values, first_column = _values(body, delimiter, path.name)
+    if not header:
+        _refuse_numbered_header(body, delimiter, path.name)
+    return values[:, 1:] if _has_row_numbers(header[first_column:], values) else values
+
+
+def _lines(text: str, name: str) -> list[_Line]:
+    if text.count("# name: ") > 1 or re.search(r"^# (type: sparse|ndims:)", text[:1000], re.MULTILINE):
+        raise InputError(f"{name} is in Octave's text format, and is not one plain matrix. Save it with save -v7.")
+    if not text.isascii():
+        text = re.sub(r"(?<=\d)[\xa0\u202f\u2009’](?=\d{3}(?!\d))", "'", text)  # between thousands
+        text = text.translate(str.maketrans("−–\xa0\u202f\u2009“”", '--   ""', "\u200b"))
+    lines = (_Line(number, line) for number, line in enumerate(text.split("\n"), 1))
+    return [
+        _Line(number, line.partition(" # ")[0])
+        for number, line in lines
+        if not _COMMENT.match(line) and not _BLANK.match(line)
+    ]
+
+
+def _delimiter(lines: list[_Line], name: str) -> str:
+    """Judged on rows of numbers from the middle, away from titles. A space stands for any run of white space."""
+    middle = lines[len(lines) // 2 :][:20] + lines[:20]
+    rows = [re.sub(r'"[^"]*"', "0", line.text).strip(" ") for line in middle if is_data(line.text.lstrip(' \t,;|"'))]
+    if not rows:
+        example = f" Line {lines[-1].number} reads {lines[-1].text[:40]!r}." if lines else ""
+        raise InputError(f"{name} holds no row that starts with a number.{example}")
+    if "|" in rows[0] or ";" in rows[0].rstrip(";"):
+        return "|" if "|" in rows[0] else ";"
+    if re.search(r",[ \t]|[ \t],", rows[0]):
+        return ","
+    if all("\t" in row for row in rows):
+        return "\t"
+    if " " in rows[0] or "\t" in rows[0]:
+        return " "
+    if rows[0].endswith(";") and rows[0].count(",") <= 1 and "." not in rows[0]:
+        return ";"
+    return "," if any("," in row for row in rows) else " "
+
+
+def _cells(line: _Line, delimiter: str, name: str) -> list[str]:
+    text = line.text.rstrip().removesuffix(";")  # as MATLAB ends a row
+    if delimiter == " ":
+        text = " ".join(text.split())
+    try:
+        cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True)) if '"' in text else None
+    except csv.Error as error:
+        raise InputError(f"{name}, line {line.number}: {error}.") from error
+    cells = [cell.strip() for cell in cells or text.split(delimiter)]
+    while len(cells) > 1 and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _split_header(lines: list[_Line], delimiter: str, name: str) -> tuple[list[str], list[_Line]]:
+    """The cells of the last line before the numbers, and the lines from there on."""
+    last = _cells(lines[-1], delimiter, name)
+    width = len(last)
+    header: list[str] = []
+    for start, line in enumerate(lines):
+        cells = _cells(line, delimiter, name)
+        numbered = cells == ["", *map(str, range(width - 1))] and last[0] != ""  # as pandas writes it
+        if not numbered and not _is_heading(cells, width):
+            return header, lines[start:]
+        header = cells
+    raise InputError(f"{name} holds no row of numbers. Line {lines[-1].number} reads {lines[-1].text[:40]!r}.")
+
+
+def _is_heading(cells: list[str], width: int) -> bool:
+    """In doubt a line is data: a typing error in the first row is then reported, and the row is not lost."""
+    if sum(bool(re.search(r"\d[.,]\d", cell)) for cell in cells) >= width:
+        return False
+    worded = any(not is_data(cell) and re.search(r"[^\W\d]{2}", cell) for cell in cells)
+    return (any(cells) and not any(map(is_data, cells))) or (worded and len(cells) != width)
+
+
+def _values(body: list[_Line], delimiter: str, name: str) -> tuple[Array, int]:
+    """The numbers, and how many empty columns came before them."""
+    with suppress(ValueError):  # what a program wrote needs no more than this
+        values = np.loadtxt(
+            [line.text for line in body], delimiter=delimiter.strip(" ") or None, comments=None, ndmin=2
+        )
+        if np.isfinite(values).all():
+            return values, 0
+    require_memory(20 * sum(len(line.text) for line in body), f"Reading {name}", "Save it as .npy.")
+    rows = [_cells(line, delimiter, name) for line in body]
+    for line, row in zip(body, rows, strict=True):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"{name}: line {line.number} has {len(row)} values, but line {body[0].number} has {len(rows[0])}. "
+                "Fill in what is missing, or start a line that is not data with #."
+            )
+    first = next((column for column in range(len(rows[0])) if any(row[column] for row in rows)), 0)
+
+    def place(row: int, column: int) -> str:
+        return f"{name}, line {body[row].number}, column {first + column + 1}"
+
+    return read_numbers([row[first:] for row in rows], place), first
+
+
+def _refuse_lone_decimal_commas(header: list[str], body: list[_Line], name: str) -> None:
+    if len(header) != 2 and all(re.fullmatch(r"\s*[-+]?\d+(,\d+([eE][-+]?\d+)?)?\s*", line.text) for line in body):
+        line = next((line for line in body if "," in line.text), None)
+        if line:
+            raise InputError(
+                f"{name}, line {line.number}: {line.text.strip()} may be one number with a decimal comma, or two. "
+                "Use decimal points, or separate columns with semicolons."
+            )
+
+
+def _refuse_numbered_header(body: list[_Line], delimiter: str, name: str) -> None:
+    """pandas names unnamed columns 0, 1, 2, and writes whole values as 1.0."""
+    cells = _cells(body[0], delimiter, name)
+    numbered = len(cells) > 1 and cells == list(map(str, range(len(cells))))
+    if numbered and len(body) > 1 and not any(cell.lstrip("-").isdigit() for cell in _cells(body[1], delimiter, name)):
+        raise InputError(
+            f"{name}, line {body[0].number}: 0, 1, ... may be column numbers or data. "
+            "If it is a header, delete it or start it with #; if it is data, write 0.0."
+        )
+
+
+def _has_row_numbers(header: list[str], values: Array) -> bool:
+    """Whether the first column is an index: whole numbers that rise, under no name or under one such as "id"."""
+    first = values[:, 0]
+    if not header or values.shape[1] < 2 or (first % 1).any() or (first[1:] <= first[:-1]).any():
+        return False
+    if len(header) == values.shape[1]:
+        return header[0].lower() in _ROW_LABELS
+    return len(header) == values.shape[1] - 1 > 1 and header[0] == "V1"  # R leaves its row names without a header

@@ -1,0 +1,60 @@
+"""Steps 2 to 6 of Box 1: all that comes before the elimination, and is the same for every method."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import frozen
+from ..basis.build import Basis, build_basis
+from ..blas import with_threads_for
+from ..elimination.region import Region, region_of
+from ..elimination.system import System
+from ..events import BasisBuilt, Event, Pick, Step
+from ..mesh import Mesh
+from ..rule import Rule
+from ..selection.decm import picks
+from .integrands import Integrands
+
+
+@dataclass(frozen=True)
+class DiscreteStage:
+    basis: Basis
+    region: Region
+    volume: float
+    picks: tuple[Pick, ...]
+    step: Step
+    obstacle: str | None
+
+    @property
+    def events(self) -> tuple[BasisBuilt | Pick | Step, ...]:
+        return (self.basis.summary, *self.picks, self.step)
+
+    def exact_system(self) -> System:
+        return System(self.basis.conditions, self.region, self.volume, trust=self.basis.trust)
+
+    def lossy_system(self) -> System:
+        return System(self.basis.losses, self.region, self.volume, scale=1.0)
+
+
+def build_discrete_stage(
+    mesh: Mesh, integrands: Integrands, svd_tol: float, constant: bool
+) -> Generator[Event, None, DiscreteStage]:
+    """Build the basis and pick the discrete rule. The last event, that rule as a `Step`, is left to the caller."""
+    gauss, (rows, columns) = integrands.gauss, integrands.shape
+    modes = yield from with_threads_for(rows * (columns or rows) ** 2, integrands.modes(svd_tol))
+    work = rows * modes.frame.size * modes.rank
+    basis, table = yield from with_threads_for(work, build_basis(modes, gauss, constant))
+    yield basis.summary
+    made = []
+    for chosen in with_threads_for(modes.rank**3, picks(table, gauss.weights)):
+        made.append(
+            Pick(Rule(gauss.points[chosen.indices], chosen.weights), chosen.indices, chosen.added, chosen.residual)
+        )
+        yield made[-1]
+    last = made[-1]
+    error = integrands.error(basis, last.rule, last.indices)
+    step = Step(last.rule, frozen(np.arange(len(last.rule)), int), (), 0, 0, last.residual, error, "decm")
+    return DiscreteStage(
+        basis, region_of(mesh), float(gauss.weights.sum()), tuple(made), step, integrands.obstacle(basis)
+    )

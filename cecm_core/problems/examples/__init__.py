@@ -1,0 +1,1 @@
+"""The examples, one file each. `table.py` lists them."""

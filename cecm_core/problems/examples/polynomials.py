@@ -1,0 +1,18 @@
+"""Polynomials on a built-in domain."""
+
+from ...mesh import domains
+from ..problem import Problem
+from .entry import entry
+
+
+@entry(
+    "Polynomials on a shape",
+    "Total degree on a triangle, a disk or a plate.",
+    domain="a built-in domain",
+    degree="the highest degree",
+    space="total, or tensor for that degree in each variable",
+)
+def example(domain: str = "triangle", degree: int = 6, space: str = "total") -> Problem:
+    problem = Problem.polynomials(domains.domain(domain), degree, space=space)
+    problem.title += f" on {domain}"
+    return problem

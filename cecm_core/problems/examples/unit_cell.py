@@ -1,0 +1,19 @@
+"""Section 6.4 of the paper, on our own geometry."""
+
+from ..problem import Problem
+from .entry import entry
+
+
+@entry(
+    "Elastic unit cell",
+    "Finite element data, known at Gauss points only.",
+    svd_tol="the relative tolerance of the basis",
+)
+def example(svd_tol: float = 1e-10) -> Problem:
+    from ...integrands.unit_cell import solve_unit_cell
+
+    cell = solve_unit_cell()
+    problem = Problem.from_samples(cell.samples, cell.mesh, points=cell.points, svd_tol=svd_tol)
+    problem.title = "Virtual work in an elastic unit cell"
+    problem.displacements = cell.displacements
+    return problem

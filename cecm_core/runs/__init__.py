@@ -1,0 +1,1 @@
+"""Runs: recording the solver's events, and searching over seeds."""

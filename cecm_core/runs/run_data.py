@@ -1,0 +1,88 @@
+"""A run as plain data: all that a saved file holds and a view needs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..arrays import Array
+from ..elimination.methods import Method
+from ..events import BasisBuilt, Event, Finished, Pick, Step, StopReason
+from ..mesh import GaussPoints, Mesh
+from ..problems.fields import Fields
+from ..problems.known import Known
+from ..rule import Rule
+
+
+@dataclass(frozen=True, eq=False)
+class RunData:
+    """`events` holds no `Progress`, ends in `Finished`, and has at least one `Step`.
+
+    `recipe` is JSON from which the problem can be built again, or None (callables, samples).
+    `quadrature` is the mesh rule: the Gauss points per direction, or the points themselves where samples gave them
+    or a weight function scales their weights.
+    `thinned` says that some `Pick`s and `Iterate`s were left out to bound the memory.
+    """
+
+    title: str
+    mesh: Mesh
+    method: Method
+    events: tuple[Event, ...]
+    quadrature: int | GaussPoints
+    tabulate: Callable[[], Fields]
+    measure_spectra: Callable[[], tuple[Array, ...]]
+    known: Known | None = None
+    recipe: Mapping[str, Any] | None = None
+    thinned: bool = False
+
+    def __repr__(self) -> str:
+        return f"<Run {self.title!r}: {len(self.steps[0].rule)} -> {len(self.rule)} points, error {self.error:.1e}>"
+
+    @cached_property
+    def fields(self) -> Fields:
+        return self.tabulate()
+
+    @cached_property
+    def spectra(self) -> tuple[Array, ...]:
+        """The singular values of the Jacobian at each step; empty at steps skipped because the run is large."""
+        return self.measure_spectra()
+
+    @cached_property
+    def gauss(self) -> GaussPoints:
+        """The full rule of the mesh."""
+        return self.mesh.gauss(self.quadrature) if isinstance(self.quadrature, int) else self.quadrature
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(event for event in self.events if isinstance(event, Step))
+
+    @property
+    def basis(self) -> BasisBuilt:
+        return next(event for event in self.events if isinstance(event, BasisBuilt))
+
+    @property
+    def ending(self) -> Finished:
+        return next(event for event in reversed(self.events) if isinstance(event, Finished))
+
+    @property
+    def indices(self) -> Array:
+        """The rows of `gauss` that the discrete rule, `steps[0]`, sits on."""
+        return next(event.indices for event in reversed(self.events) if isinstance(event, Pick))
+
+    @cached_property
+    def final(self) -> Step:
+        """The last step with positive weights."""
+        return next(step for step in reversed(self.steps) if step.valid)
+
+    @property
+    def rule(self) -> Rule:
+        return self.final.rule
+
+    @property
+    def error(self) -> float:
+        """The relative error of `rule` on the user's own integrands."""
+        return self.final.error
+
+    @property
+    def stop_reason(self) -> StopReason:
+        return self.ending.reason
