@@ -5,7 +5,15 @@ from numbers import Integral, Real
 
 
 class InputError(ValueError):
-    """The input cannot be used. `option` names the argument at fault, where there is one."""
+    """The input cannot be used.
+
+    Parameters
+    ----------
+    message : str
+        The cause, and what to do about it.
+    option : str, optional
+        The name of the argument at fault, kept as the attribute `option`.
+    """
 
     def __init__(self, message: str, option: str | None = None) -> None:
         super().__init__(message)

@@ -35,7 +35,17 @@ class StopReason(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Progress:
-    """A sign of life during long work, and a chance to stop. Runs do not record it."""
+    """A sign of life during long work, and a chance to stop. Runs do not record it.
+
+    Attributes
+    ----------
+    message : str
+        What is being done.
+    fraction : float or None
+        The share that is done, where that is known.
+    rank : int or None
+        The rank found so far by a sequential SVD.
+    """
 
     message: str
     fraction: float | None = None
@@ -44,18 +54,41 @@ class Progress:
 
 @dataclass(frozen=True, eq=False)
 class BasisBuilt:
-    """`functions` is p: the `rank` leading modes, plus the constant if it had to be added."""
+    """The SVD is done.
+
+    Attributes
+    ----------
+    functions : int
+        The paper's p: the `rank` leading modes, plus the constant if it had to be added.
+    rank : int
+        The modes that the SVD tolerance keeps.
+    singular_values : array
+        In descending order, down to the numerical rank, so also those that were cut.
+    integrands, gauss_points : int
+        The columns and the rows of the integrand matrix.
+    """
 
     functions: int
     rank: int
-    singular_values: Array  # down to the numerical rank, so also those that were cut
+    singular_values: Array
     integrands: int
     gauss_points: int
 
 
 @dataclass(frozen=True, eq=False)
 class Pick:
-    """The discrete rule after one greedy pick. `indices` are rows of the Gauss points; `added` is the new one."""
+    """The discrete rule after one greedy pick.
+
+    Attributes
+    ----------
+    rule : Rule
+    indices : array (m,)
+        The rows of the Gauss points that the rule sits on.
+    added : int
+        The row that was just picked.
+    residual : float
+        The relative error on the basis functions.
+    """
 
     rule: Rule
     indices: Array
@@ -65,11 +98,22 @@ class Pick:
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """One Newton iterate: not a rule to use.
+    """One Newton iterate of an attempt to remove points.
 
-    `targets` are the ids being removed: `Paper` keeps its one in `rule` with a shrinking weight, `Damped` has taken
-    its batch out. `frozen` are the ids held in place because they tried to leave the domain.
-    `trial` counts the attempts of this elimination from 1, and `iteration` the iterates of this attempt from 0.
+    Attributes
+    ----------
+    rule : Rule
+        The current points and weights. It is not exact, so do not integrate with it.
+    ids : array (m,)
+        The id of each point.
+    targets : tuple of int
+        The ids being removed. `Paper` keeps its one in `rule` with a shrinking weight; `Damped` has taken its out.
+    residual : float
+        The relative error on the basis functions.
+    trial, iteration : int
+        The attempt of this elimination, from 1, and the iterate of this attempt, from 0.
+    frozen : tuple of int
+        The ids held in place because their Newton step would leave the domain.
     """
 
     rule: Rule
@@ -83,7 +127,18 @@ class Iterate:
 
 @dataclass(frozen=True, eq=False)
 class Rejected:
-    """The end of a failed attempt; the next one starts from the last `Step` again."""
+    """The end of a failed attempt. The next one starts from the last `Step` again.
+
+    Attributes
+    ----------
+    targets : tuple of int
+        The ids that were to be removed.
+    reason : Rejection
+    residual : float
+        The relative error on the basis functions when the attempt was given up.
+    trial, iterations : int
+        Which attempt of this elimination it was, from 1, and the Newton iterations that it took.
+    """
 
     targets: tuple[int, ...]
     reason: Rejection
@@ -94,11 +149,24 @@ class Rejected:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """A rule on the way down. Its points are inside the domain, and each keeps its id for the whole run.
+    """A rule on the way down. Its points are inside the domain.
 
-    `removed` holds the ids that went since the step before. `trials` and `iterations` are the paper's t and k.
-    `error` is the relative error on the user's integrands. `stage` is "decm", "first" or "second" (Algorithm 1),
-    "damped", "move" (a dragged point) or "budget"; all but "budget" satisfy the integration conditions.
+    Attributes
+    ----------
+    rule : Rule
+    ids : array (m,)
+        The id of each point, which it keeps for the whole run.
+    removed : tuple of int
+        The ids that went since the step before.
+    trials, iterations : int
+        The paper's t and k: the attempts and the Newton iterations that this step took.
+    residual : float
+        The relative error on the basis functions.
+    error : float
+        The relative error on the user's integrands.
+    stage : str
+        "decm", "first" or "second" (Algorithm 1), "damped", "move" (a dragged point) or "budget".
+        All but "budget" satisfy the integration conditions.
     """
 
     rule: Rule
@@ -118,7 +186,20 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Finished:
-    """The end. The errors belong to the last step, and are None where they do not apply."""
+    """The end of a run. The errors belong to the last step, and are None where they do not apply.
+
+    Attributes
+    ----------
+    reason : StopReason
+    message : str
+        The reason in a sentence, with what to try.
+    unseen_error : float or None
+        The relative error at parameter values that were not sampled.
+    fit_error : float or None
+        The estimated relative error from interpolating samples between Gauss points.
+    notes : tuple of str
+        Warnings for the user.
+    """
 
     reason: StopReason
     message: str

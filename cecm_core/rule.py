@@ -13,7 +13,19 @@ from .errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """Points (m, d) and weights (m,); both are read-only."""
+    """An integration rule. `len(rule)` is its number of points.
+
+    Parameters
+    ----------
+    points : array (m, d)
+    weights : array (m,)
+        Both are copied, and are read-only from then on.
+
+    Raises
+    ------
+    InputError
+        If the shapes do not agree.
+    """
 
     points: Array
     weights: Array
@@ -29,7 +41,27 @@ class Rule:
         return len(self.weights)
 
     def integrate(self, function: Callable[[Array], ArrayLike]) -> Any:
-        """The sum of w_i f(x_i), for `function`: (m, d) -> (m,) or (m, ...)."""
+        """The sum of w_i f(x_i).
+
+        Parameters
+        ----------
+        function : callable
+            Takes the points (m, d) and returns (m,) or (m, ...).
+
+        Returns
+        -------
+        float or array (...)
+
+        Raises
+        ------
+        InputError
+            If the function does not return one row for each point.
+
+        Examples
+        --------
+        >>> float(cecm.Rule([[0.5]], [1.0]).integrate(lambda x: 4 * x[:, 0]))
+        2.0
+        """
         values = np.asarray(function(self.points))
         if values.ndim == 0:
             return self.weights.sum() * values[()]
@@ -38,7 +70,18 @@ class Rule:
         return np.tensordot(self.weights, values, axes=1)[()]
 
     def deviation(self, reference: "Rule") -> float | None:
-        """The relative distance of Table 1, with the points paired up; None if the counts differ."""
+        """The distance from another rule, as in the paper's Table 1.
+
+        Parameters
+        ----------
+        reference : Rule
+            Its points are paired with ours so that the distance is least.
+
+        Returns
+        -------
+        float or None
+            |(x, w) - (x_ref, w_ref)| / |(x_ref, w_ref)|, or None if the counts differ.
+        """
         from scipy.optimize import linear_sum_assignment
 
         if self.points.shape != reference.points.shape:

@@ -40,11 +40,30 @@ def trace(
     remove: int | None = None,
     move: Move | None = None,
 ) -> Generator[Event, None, None]:
-    """Every event of a run; stop iterating to cancel it. The default method is `Damped()`.
+    """Every event of a run, computed as it is read. Stop iterating to cancel.
 
-    With `start`, a step of an earlier run of this problem, the stream holds only what comes after that step.
-    `remove` is the id of a point to try first. `move` is (id, position): that point is dragged, the others restore
-    the rule, and the stream ends.
+    Parameters
+    ----------
+    problem : Problem
+        What to integrate, and where.
+    method : Paper or Damped, optional
+        The method and its options; by default `Damped()`.
+    start : Step, optional
+        A step of an earlier run of this problem. The stream then holds only what comes after it.
+    remove : int, optional
+        The id of the point to try to remove first.
+    move : (int, array (d,)), optional
+        A point's id and its new position. The other points restore the rule, and the run ends there.
+
+    Returns
+    -------
+    generator of events
+        `BasisBuilt`, `Pick`, `Step`, `Iterate`, `Rejected` and `Progress` objects, and last a `Finished`.
+
+    Raises
+    ------
+    InputError
+        If `remove` or `move` comes without `start` or names no point of it, or `start` has negative weights.
     """
     method = checked_method(problem, method)
     if start is None and (remove is not None or move is not None):
@@ -54,7 +73,25 @@ def trace(
 
 
 def sparsify(problem: Problem, method: Method | None = None) -> Iterator[Step]:
-    """The steps of `trace`. The DECM rule comes first, and the final rule last."""
+    """The rules on the way down, computed as they are read.
+
+    Parameters
+    ----------
+    problem : Problem
+        What to integrate, and where.
+    method : Paper or Damped, optional
+        The method and its options; by default `Damped()`.
+
+    Returns
+    -------
+    iterator of Step
+        The discrete rule comes first, and the final rule last.
+
+    Examples
+    --------
+    >>> [len(step.rule) for step in cecm.sparsify(cecm.example("lagrange", dim=1, degree=5), cecm.Paper())]
+    [6, 5, 4, 3]
+    """
     return (event for event in trace(problem, method) if isinstance(event, Step))
 
 
@@ -76,9 +113,9 @@ def eliminate(system: System, start: Step, method: Method, first: int | None = N
                 stream = import_module(f".elimination.{option.stage}", __package__).apply(stream, system, value)
         yield from stream
 
-    # A seed must give the same run in a search's worker and at home, so it always gets one thread.
+    # A seed must give the same run in a search's worker as in the caller, so it always gets one BLAS thread.
     seeded = isinstance(method, Damped) and method.seed is not None
-    return with_threads_for(0 if seeded else system.size**3, _quietly(events()))
+    return with_threads_for(0 if seeded else system.size**3, _without_warnings(events()))
 
 
 def conclude(
@@ -105,7 +142,7 @@ def conclude(
             [discrete.step.rule.points, np.random.default_rng(0).choice(gauss, min(len(gauss), 1000), False)]
         )
         yield from measured(
-            with_threads_for(system.size**3, _quietly(spend_budget(system, last, sites, method, error_of)))
+            with_threads_for(system.size**3, _without_warnings(spend_budget(system, last, sites, method, error_of)))
         )
         ending = _budget_ending(method, last)
     else:
@@ -131,7 +168,7 @@ def _dragged(
 ) -> Iterator[Event]:
     system, message = discrete.exact_system(), f"Point {point_id} was moved, and the others restored the rule."
     for event in with_threads_for(
-        0, _quietly(drag(system, system.at_step(last), point_id, position, method.newton_tol))
+        0, _without_warnings(drag(system, system.at_step(last), point_id, position, method.newton_tol))
     ):
         if isinstance(event, Step):
             event = last = replace(event, error=problem.integrands.error(discrete.basis, event.rule))
@@ -144,7 +181,7 @@ def _dragged(
     yield problem.integrands.appraise(discrete.basis, last.rule, Finished(StopReason.MOVED, message))
 
 
-def _quietly(events: Iterator[Event]) -> Iterator[Event]:
+def _without_warnings(events: Iterator[Event]) -> Iterator[Event]:
     """A trial step may overflow or land on a singularity. It is then rejected, which needs no warning."""
     while True:
         with np.errstate(all="ignore"):

@@ -18,7 +18,29 @@ Patch = Callable[[Array, Array], Array]  # two coordinates in [-1, 1] -> x + iy
 
 
 def domain(spec: str, cells: int | None = None) -> Mesh:
-    """A name in `DOMAINS`, or a box such as "0:2,0:1". `cells` counts cells along an edge. No file is read."""
+    """A mesh of a built-in domain. No file is read; see `read_mesh` for that.
+
+    Parameters
+    ----------
+    spec : str
+        A name in `DOMAINS`, or a box such as "0:2,0:1" or "-pi:pi".
+    cells : int, optional
+        The number of cells along an edge.
+
+    Returns
+    -------
+    Mesh
+
+    Raises
+    ------
+    InputError
+        If `spec` is neither, or there would be too many cells.
+
+    Examples
+    --------
+    >>> round(cecm.domain("0:2,0:1").measure, 12)
+    2.0
+    """
     name = str(spec).strip().lower().replace("_", "-").replace(" ", "-")
     if cells is not None:
         cells = whole_number("cells", cells, 1, MAX_CELLS)

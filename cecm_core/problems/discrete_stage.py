@@ -19,6 +19,8 @@ from .integrands import Integrands
 
 @dataclass(frozen=True)
 class DiscreteStage:
+    """The basis, the greedy `picks`, and the discrete rule as a `step`. `obstacle` says why no point can move."""
+
     basis: Basis
     region: Region
     volume: float

@@ -32,9 +32,22 @@ Weight = Function | str | None
 
 
 class Problem:
-    """Make one with `polynomials`, `from_function`, `from_formulas`, `from_samples` or `cecm.example`.
+    """A family of integrands on a mesh.
 
-    The basis and the discrete rule are computed by the first run, and kept for the next.
+    Make one with `polynomials`, `from_function`, `from_formulas`, `from_samples` or `cecm.example`. The first run
+    computes the basis and the discrete rule, and later runs reuse them.
+
+    Parameters
+    ----------
+    mesh, integrands, title, svd_tol, constant
+        For the constructors named above, which explain them. Do not call the class itself.
+
+    Attributes
+    ----------
+    mesh : Mesh
+    title : str
+    known : Known or None
+        The smallest rule that we know of, for comparison only: its `count`, its `source`, and the `rule` if unique.
     """
 
     def __init__(
@@ -43,7 +56,7 @@ class Problem:
         self.mesh, self.title = mesh, title
         self.known: Known | None = None
         self.integrands = integrands
-        self._svd_tol, self._constant = _tolerance(svd_tol), bool(constant)
+        self._svd_tol, self._constant = _checked_svd_tol(svd_tol), bool(constant)
         self.recipe: Mapping[str, Any] | None = None
         self.displacements: Callable[[Array], Array] | None = None
         self._discrete: DiscreteStage | None = None
@@ -53,39 +66,68 @@ class Problem:
 
     @property
     def gauss(self) -> GaussPoints:
-        """The full rule of the mesh. Its weights hold the weight function, if there is one."""
+        """The full rule of the mesh: `points` (M, d), and `weights` (M,) that hold any weight function."""
         return self.integrands.gauss
 
     @property
     def shape(self) -> tuple[int, int | None]:
-        """That of the integrand matrix: Gauss points, and integrands (None for a stream of blocks)."""
+        """The shape of the integrand matrix: Gauss points, and integrands (None for a stream of blocks)."""
         return self.integrands.shape
 
     @classmethod
     def polynomials(
         cls, mesh: Mesh, degree: int, *, space: str = "total", gauss: int | None = None, weight: Weight = None
     ) -> "Problem":
-        """All polynomials up to a total `degree`, or up to that degree in each variable if `space` is "tensor"."""
-        degree, count = checked_degree(_mesh(mesh).dim, degree, space)
-        density = _density(weight, mesh)
+        """All polynomials up to a degree.
+
+        Parameters
+        ----------
+        mesh : Mesh
+            The domain, from `domain`, `read_mesh` or `Mesh`.
+        degree : int
+            The highest degree that the rule must integrate exactly.
+        space : {"total", "tensor"}
+            Whether `degree` bounds the total degree, or the degree in each variable.
+        gauss : int, optional
+            Gauss points per direction in a cell. By default, as many as the integrands need.
+        weight : str or callable, optional
+            A weight function that is not negative: a formula, or (n, d) -> (n,). The rule then gives the
+            integral of weight * f as the sum of w_i f(x_i).
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If there are too many polynomials for the limits or the memory, or the weight function is negative.
+
+        Examples
+        --------
+        >>> len(cecm.solve(cecm.Problem.polynomials(cecm.domain("interval"), 5)).rule)
+        3
+        """
+        degree, count = checked_degree(_checked_mesh(mesh).dim, degree, space)
+        weight_function = _weight_function(weight, mesh)
         order = polynomial_order(mesh, degree, space == "tensor") if gauss is None else gauss
         order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
         require_memory(32.0 * mesh.cell_count * count * order**mesh.dim, "This degree", "Use fewer cells.")
         legendre = Legendre(*mesh.bounds, degree, space)
-        if gauss is None and density is not None:
-            rule = adequate_rule(mesh, legendre, density, 1e-12, order)
+        if gauss is None and weight_function is not None:
+            rule = adequate_rule(mesh, legendre, weight_function, 1e-12, order)
         else:
-            rule = polynomial_rule(mesh, degree, space == "tensor", order, density)
+            rule = polynomial_rule(mesh, degree, space == "tensor", order, weight_function)
 
         def family(points: GaussPoints) -> Family:
-            if mesh.is_box and density is None:
+            if mesh.is_box and weight_function is None:
                 return legendre
             return OrthonormalPolynomials(points.points, points.weights, degree, space)
 
         kind = "Tensor polynomials of degree" if space == "tensor" else "Polynomials of total degree"
         problem = cls(mesh, Analytic(family, count, rule), f"{kind} {degree}")
-        problem.known = None if density else known.polynomials(mesh, degree, space)
-        problem._remember("polynomials", weight, degree=degree, space=space, gauss=rule.order)
+        problem.known = None if weight_function else known.polynomials(mesh, degree, space)
+        problem._store_recipe("polynomials", weight, degree=degree, space=space, gauss=rule.order)
         return problem
 
     @classmethod
@@ -100,15 +142,44 @@ class Problem:
         weight: Weight = None,
         constant: bool = True,
     ) -> "Problem":
-        """The columns of `f`: (n, d) -> (n, k).
+        """The columns of a Python function.
 
-        `gradient` gives (n, d, k) or (n, k, d); without it `f` is differentiated numerically. `gauss`, the points
-        per direction in a cell, is by default raised until the mesh integrates `f` to the tolerance. With a `weight`
-        function the rule gives the integral of weight * f. `constant` makes it integrate 1 too (Section 2.2).
+        Parameters
+        ----------
+        f : callable
+            Takes points (n, d) and returns the k integrands there, (n, k).
+        mesh : Mesh
+            The domain, from `domain`, `read_mesh` or `Mesh`.
+        svd_tol : float
+            The share of the integrands' weighted Frobenius norm that the basis may leave out.
+        gradient : callable, optional
+            Takes points (n, d) and returns (n, d, k) or (n, k, d). Without it, `f` is differentiated numerically.
+        gauss : int, optional
+            Gauss points per direction in a cell. By default, as many as the integrands need.
+        weight : str or callable, optional
+            A weight function that is not negative: a formula, or (n, d) -> (n,). The rule then gives the
+            integral of weight * f as the sum of w_i f(x_i).
+        constant : bool
+            Whether the rule also integrates 1, so that its weights add up to the measure (Section 2.2).
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If `f` returns the wrong shape or values that are not finite and real, or `gradient` disagrees with it.
+
+        Examples
+        --------
+        >>> problem = cecm.Problem.from_function(lambda x: np.exp(x * [1, 2, 3]), cecm.domain("0:1"))
+        >>> len(cecm.solve(problem).rule)
+        2
         """
         if not callable(f):
             raise InputError(f"`f` must be a function, not {type(f).__name__}. Text goes to from_formulas.", "f")
-        inner = _mesh(mesh).gauss(2).points
+        inner = _checked_mesh(mesh).gauss(2).points
         probe = inner[np.linspace(0, len(inner) - 1, 11).astype(int)]
         family = Callables(f, gradient, probe, *mesh.bounds)
         rule = _rule_for(family, mesh, gauss, weight, svd_tol)
@@ -126,12 +197,44 @@ class Problem:
         weight: Weight = None,
         constant: bool = True,
     ) -> "Problem":
-        """Formulas in x, y, z, sampled on a grid of `params`, such as {"a": "-3:3:25"}. See `from_function`."""
-        family = Formulas(formulas, _mesh(mesh).dim, params or {})
+        """Typed formulas in x, y and z, over ranges of their parameters.
+
+        Parameters
+        ----------
+        formulas : str or sequence of str
+            Such as "exp(a*x)". In one string, separate them with ";". They are parsed, never run as code.
+        mesh : Mesh
+            The domain, from `domain`, `read_mesh` or `Mesh`.
+        params : mapping, optional
+            For each parameter, a range "LOW:HIGH" or "LOW:HIGH:COUNT", such as {"a": "-3:3:25"}.
+        svd_tol : float
+            The share of the integrands' weighted Frobenius norm that the basis may leave out.
+        gauss : int, optional
+            Gauss points per direction in a cell. By default, as many as the integrands need.
+        weight : str or callable, optional
+            A weight function that is not negative: a formula, or (n, d) -> (n,). The rule then gives the
+            integral of weight * f as the sum of w_i f(x_i).
+        constant : bool
+            Whether the rule also integrates 1, so that its weights add up to the measure (Section 2.2).
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If a formula cannot be read or is not finite on the domain, or a parameter has no range.
+
+        Examples
+        --------
+        >>> problem = cecm.Problem.from_formulas("exp(a*x)", cecm.domain("0:2"), params={"a": "-3:3"})
+        """
+        family = Formulas(formulas, _checked_mesh(mesh).dim, params or {})
         rule = _rule_for(family, mesh, gauss, weight, svd_tol)
         problem = family_problem(family, mesh, rule, "; ".join(family.texts), svd_tol, constant)
         options = {"svd_tol": problem._svd_tol, "gauss": gauss and rule.order, "constant": problem._constant}
-        problem._remember("formulas", weight, formulas=list(family.texts), params=dict(family.params), **options)
+        problem._store_recipe("formulas", weight, formulas=list(family.texts), params=dict(family.params), **options)
         return problem
 
     @classmethod
@@ -144,16 +247,38 @@ class Problem:
         weights: ArrayLike | None = None,
         svd_tol: float = 1e-6,
     ) -> "Problem":
-        """`values` (M, k), whole or in column blocks, at the Gauss `points` (M, d) of the mesh, with their `weights`.
+        """Integrands that are known only at the Gauss points of a mesh, as finite element codes write them.
 
-        Without `points`, the rows go cell by cell in the order of `mesh.gauss`.
+        Parameters
+        ----------
+        values : array (M, k), or column blocks of it
+            One row for each Gauss point and one column for each integrand. It may be a list or an iterator of blocks,
+            a folder of .npy files, or a Dask array.
+        mesh : Mesh
+            The domain, from `domain`, `read_mesh` or `Mesh`.
+        points : array (M, d), optional
+            Where each row was taken. Without it, the rows go cell by cell in the order of `mesh.gauss`.
+        weights : array (M,), optional
+            The quadrature weight of each row, with the Jacobian in it. By default it follows from the mesh.
+        svd_tol : float
+            The share of the integrands' weighted Frobenius norm that the basis may leave out.
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If the rows do not fit the mesh, or a value is not finite.
         """
         source = source_of(values)
-        gauss = recognise(_mesh(mesh), source.rows, points, weights, columns=source.columns)
+        gauss = recognise(_checked_mesh(mesh), source.rows, points, weights, columns=source.columns)
         title = f"{source.columns} sampled integrands" if source.columns else "Sampled integrands"
         return cls(mesh, Sampled(source, mesh, gauss), title, svd_tol)
 
-    def _remember(self, kind: str, weight: Weight, **options: Any) -> None:
+    def _store_recipe(self, kind: str, weight: Weight, **options: Any) -> None:
+        """A saved run can build its problem again, unless that needs a Python function."""
         if not callable(weight):
             self.recipe = {"kind": kind, "options": {**options, "weight": weight}}
 
@@ -199,17 +324,17 @@ def checked_degree(dim: int, degree: int, space: str) -> tuple[int, int]:
     return degree, count
 
 
-def _mesh(mesh: Mesh) -> Mesh:
+def _checked_mesh(mesh: Mesh) -> Mesh:
     if not isinstance(mesh, Mesh):
         raise InputError(f"`mesh` must be a Mesh, not {type(mesh).__name__}. See read_mesh and domain.", "mesh")
     return mesh
 
 
-def _tolerance(svd_tol: float) -> float:
+def _checked_svd_tol(svd_tol: float) -> float:
     return real_number("svd_tol", svd_tol, 0, 0.9)
 
 
-def _density(weight: Weight, mesh: Mesh) -> Function | None:
+def _weight_function(weight: Weight, mesh: Mesh) -> Function | None:
     if weight is None or callable(weight):
         return weight
     try:
@@ -220,8 +345,9 @@ def _density(weight: Weight, mesh: Mesh) -> Function | None:
 
 def _rule_for(family: Family, mesh: Mesh, gauss: int | None, weight: Weight, svd_tol: float) -> MeshRule:
     if gauss is not None:
-        return fixed_rule(mesh, gauss, _density(weight, mesh))
+        return fixed_rule(mesh, gauss, _weight_function(weight, mesh))
     # Even one cell must hold enough points to tell the members apart.
-    wanted = min(4 * family.size, 400) if mesh.dim > 1 else min(4 * family.size, 100)
-    order = max(3 if mesh.dim < 3 else 2, int(np.ceil((wanted / mesh.cell_count) ** (1 / mesh.dim))))
-    return adequate_rule(mesh, family, _density(weight, mesh), _tolerance(svd_tol), order)
+    wanted = min(4 * family.size, 400 if mesh.dim > 1 else 100)
+    per_direction = int(np.ceil((wanted / mesh.cell_count) ** (1 / mesh.dim)))
+    order = max(per_direction, 3 if mesh.dim < 3 else 2)
+    return adequate_rule(mesh, family, _weight_function(weight, mesh), _checked_svd_tol(svd_tol), order)

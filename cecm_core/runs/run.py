@@ -25,7 +25,24 @@ SPECTRA_WORK = 4e9  # multiply-adds spent on the Jacobians of one run
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run(RunData):
-    """The result of `solve`, `search` or `load`."""
+    """The result of `solve`, `search` or `load`: the final rule, and every event on the way to it.
+
+    Start from `rule`, `error` and `steps`. Do not call the class itself; its fields follow.
+
+    Attributes
+    ----------
+    title : str
+    mesh : Mesh
+    method : Paper or Damped
+    events : tuple
+        Every recorded event. It holds at least one `Step` and no `Progress`, and ends in `Finished`.
+    known : Known or None
+        The smallest rule that we know of: its `count`, its `source`, and the `rule` if unique.
+    thinned : bool
+        Whether some `Pick`s and `Iterate`s were left out to bound the memory.
+    quadrature, tabulate, measure_spectra, recipe
+        What `gauss`, `fields`, `spectra` and `problem` are made from on first use.
+    """
 
     _find_problem: Callable[[], Problem | None] = field(default=lambda: None, kw_only=True)
 
@@ -35,19 +52,58 @@ class Run(RunData):
         return self._find_problem()
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the whole run, for `load` and the dashboard."""
+        """Write the whole run, for `load` and the dashboard.
+
+        Parameters
+        ----------
+        path : str or path
+            The .npz file to write. An old file stays whole if the write fails.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
         from ..io.runs.saved_run import write_run
 
         write_run(self, path)
 
     def export(self, path: str | PathLike[str], step: int | None = None) -> None:
-        """Write the final rule, or that of `steps[step]`, in the format that the suffix names."""
+        """Write one rule, with its cells, reference coordinates and interpolation matrix.
+
+        Parameters
+        ----------
+        path : str or path
+            Its suffix, one of `RULE_SUFFIXES`, names the format. A folder gets Kratos's HROM files.
+        step : int, optional
+            An index into `steps`; by default the final rule.
+
+        Raises
+        ------
+        InputError
+            If there is no such step, or it has negative weights, or the file cannot be written in that format.
+        """
         from ..io.rules.formats import write_rule
 
         write_rule(self, self.final if step is None else self._valid_step(step), path)
 
     def until(self, step: int) -> "Run":
-        """The run cut short at `steps[step]`, whose rule becomes its rule."""
+        """The run cut short at a step, whose rule becomes its rule.
+
+        Parameters
+        ----------
+        step : int
+            An index into `steps`; negative ones count from the end.
+
+        Returns
+        -------
+        Run
+
+        Raises
+        ------
+        InputError
+            If there is no such step, or it has negative weights.
+        """
         chosen = self._valid_step(step)
         if chosen is self.steps[-1]:
             return self
@@ -58,7 +114,28 @@ class Run(RunData):
     def branch(
         self, step: int, method: Method | None = None, *, remove: int | None = None, move: Move | None = None
     ) -> "Run":
-        """A new run that shares this one's past up to `steps[step]`, and goes on from there as `trace` describes."""
+        """A new run that shares this one's past up to a step, and goes on from there.
+
+        Parameters
+        ----------
+        step : int
+            An index into `steps`; negative ones count from the end.
+        method : Paper or Damped, optional
+            The method from there on; by default this run's.
+        remove : int, optional
+            The id of the point to try to remove first.
+        move : (int, array (d,)), optional
+            A point's id and its new position. The other points restore the rule, and the run ends there.
+
+        Returns
+        -------
+        Run
+
+        Raises
+        ------
+        InputError
+            If there is no such step, or it has negative weights, or the run has no `problem`.
+        """
         if self.problem is None:
             raise InputError("A saved run does not hold Python functions or samples. Solve them again to steer.")
         recorder = Recorder(self.problem, method or self.method, after=(self, step))
@@ -78,14 +155,43 @@ class Run(RunData):
 
 
 class Recorder:
-    """Collects the events of `trace` into a `Run`. `after` is the (run, step index) that a branch starts from."""
+    """Collects the events of `trace` into a `Run`.
+
+    Parameters
+    ----------
+    problem : Problem
+        What to integrate, and where.
+    method : Paper or Damped, optional
+        The method and its options; by default `Damped()`.
+    after : (Run, int), optional
+        For a branch: the run and the index of the step that the new events follow.
+
+    Examples
+    --------
+    >>> problem = cecm.example("lagrange")
+    >>> recorder = cecm.Recorder(problem)
+    >>> for event in cecm.trace(problem):
+    ...     recorder.add(event)
+    >>> len(recorder.run().rule)
+    4
+    """
 
     def __init__(self, problem: Problem, method: Method | None = None, after: tuple[Run, int] | None = None) -> None:
         self.problem, self.method = problem, checked_method(problem, method)
-        self._log = EventLog(after[0]._events_to(after[0]._valid_step(after[1])) if after else ())
-        self._log.thinned = bool(after and after[0].thinned)
+        self._log = EventLog()
+        if after:
+            parent, step = after
+            self._log = EventLog(parent._events_to(parent._valid_step(step)))
+            self._log.thinned = parent.thinned
 
     def add(self, event: Event) -> None:
+        """Record the next event.
+
+        Parameters
+        ----------
+        event
+            An item of `trace`. A `Progress` is ignored.
+        """
         self._log.add(event)
 
     def run(self) -> Run | None:
@@ -93,6 +199,7 @@ class Recorder:
         return self.snapshot() if any(isinstance(event, Step) for event in self._log.events) else None
 
     def snapshot(self) -> Run:
+        """`run()`, for a caller that knows that a `Step` has been added."""
         events, problem = tuple(self._log.events), self.problem
         if not isinstance(events[-1], Finished):
             end = max(k for k, event in enumerate(events) if isinstance(event, Step) and event.valid)
@@ -113,7 +220,31 @@ class Recorder:
 
 
 def solve(problem: Problem, method: Method | None = None) -> Run:
-    """Find a rule with few points. The default method is `Damped()`."""
+    """Find an integration rule with few points and positive weights.
+
+    Parameters
+    ----------
+    problem : Problem
+        What to integrate, and where.
+    method : Paper or Damped, optional
+        The method and its options; by default `Damped()`.
+
+    Returns
+    -------
+    Run
+        The result is its `rule`.
+
+    Raises
+    ------
+    InputError
+        If the integrands are not finite, or the problem is beyond the limits or the memory.
+
+    Examples
+    --------
+    >>> run = cecm.solve(cecm.Problem.polynomials(cecm.domain("interval"), 3))
+    >>> np.sort(run.rule.points[:, 0]).round(5)
+    array([-0.57735,  0.57735])
+    """
     recorder = Recorder(problem, method)
     for event in trace(problem, method):
         recorder.add(event)
@@ -121,7 +252,22 @@ def solve(problem: Problem, method: Method | None = None) -> Run:
 
 
 def load(path: str | PathLike[str]) -> Run:
-    """Open what `Run.save` wrote."""
+    """Open a saved run.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that `Run.save` or `cecm solve --save` wrote, in this release or an earlier one.
+
+    Returns
+    -------
+    Run
+
+    Raises
+    ------
+    InputError
+        If the file is not a saved run, is damaged, or comes from a newer release.
+    """
     from ..io.runs.saved_run import read_run
 
     record = read_run(path)
@@ -130,7 +276,7 @@ def load(path: str | PathLike[str]) -> Run:
 
 
 def _spectra(problem: Problem, steps: Sequence[Step]) -> tuple[Array, ...]:
-    """From the last step backwards, where the rank falls and the matrices are small, until the work is spent."""
+    """The Jacobian's singular values, from the last step (the smallest) backwards, within `SPECTRA_WORK`."""
     spectra, work = [frozen([])] * len(steps), 0.0
     if problem.discrete_stage().obstacle:
         return tuple(spectra)

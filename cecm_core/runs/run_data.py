@@ -40,6 +40,7 @@ class RunData:
 
     @cached_property
     def fields(self) -> Fields:
+        """The leading basis functions and a spread of the integrands, tabulated for drawing."""
         return self.tabulate()
 
     @cached_property
@@ -54,14 +55,17 @@ class RunData:
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
+        """The rules on the way down. The first is the discrete rule."""
         return tuple(event for event in self.events if isinstance(event, Step))
 
     @property
     def basis(self) -> BasisBuilt:
+        """The size and the singular values of the basis."""
         return next(event for event in self.events if isinstance(event, BasisBuilt))
 
     @property
     def ending(self) -> Finished:
+        """Why the run ended, with its notes and the parts of its error."""
         return next(event for event in reversed(self.events) if isinstance(event, Finished))
 
     @property
@@ -76,6 +80,7 @@ class RunData:
 
     @property
     def rule(self) -> Rule:
+        """The result: `points` (m, d) and positive `weights` (m,)."""
         return self.final.rule
 
     @property
@@ -85,4 +90,5 @@ class RunData:
 
     @property
     def stop_reason(self) -> StopReason:
+        """Why the run ended; `ending.message` says it in a sentence."""
         return self.ending.reason

@@ -53,6 +53,8 @@ TABLES: dict[type, tuple[str, dict[str, Column]]] = {
         | {"unseen_error": Column.OPTIONAL_REAL, "fit_error": Column.OPTIONAL_REAL},
     ),
 }
+# The fields that format 1 lacks, as "table/field". They keep their defaults when such a file is read.
+_SINCE_FORMAT_2: set[str] = set()
 _REASONS = {Rejected: Rejection, Finished: StopReason}
 _BYTES_PER_EVENT = 1000
 
@@ -96,6 +98,8 @@ def unpack_events(store: Store, dim: int, gauss_points: int) -> tuple[Event, ...
 
 def _unpack_table(store: Store, kind: type, count: int, dim: int) -> list[Event]:
     table, columns = TABLES[kind]
+    if store.format < 2:
+        columns = {field: column for field, column in columns.items() if f"{table}/{field}" not in _SINCE_FORMAT_2}
     fields = {field: _unpack(store, table, field, column, count, dim) for field, column in columns.items()}
     require(all(len(values) == count for values in fields.values()), f"the table {table} has the wrong length")
     if kind in _REASONS:

@@ -13,7 +13,7 @@ from ..archive import Archive, open_archive, write_archive
 from ..atomic import replacing
 from ..text import FilePath, existing_file
 
-FORMAT = 1
+FORMAT = 2
 _PRODUCT = "cecm-explorer run"
 _KINDS = {int: "i", float: "f"}
 
@@ -39,6 +39,10 @@ class Store:
 
     def __init__(self, archive: Archive, manifest: dict[str, Any]) -> None:
         self._archive, self._manifest = archive, manifest
+
+    @property
+    def format(self) -> int:
+        return self.value("format", int)
 
     def __contains__(self, key: str) -> bool:
         return key in self._archive.headers or self._manifest.get(key) is not None
@@ -80,7 +84,7 @@ def open_store(path: FilePath) -> Iterator[Store]:
         if not isinstance(manifest, dict) or manifest.get("product") != _PRODUCT:
             raise InputError(f"{path.name} is not a saved run. Runs come from `cecm solve --save` or `run.save`.")
         store = Store(archive, manifest)
-        if (version := store.value("format", int)) > FORMAT:
+        if (version := store.format) > FORMAT:
             raise InputError(
                 f"{path.name} was saved in format {version} by a newer release; this one reads up to format {FORMAT}. "
                 "Upgrade cecm-explorer."
