@@ -10,12 +10,12 @@ from ..arrays import Array
 from ..basis.svd.weighted import truncation_rank
 from ..events import Event, Rejection
 from .methods import Paper
-from .system import Elimination, State, System, heartbeats
+from .system import EliminationLog, State, System, as_progress
 
 JACOBIAN_TOL = 1e-10
 STALL_GAIN = 1e-6
 STALLS = {"first": 5, "second": 11}
-POLISHED = 1e-15
+ROUNDING_LEVEL = 1e-15
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,13 @@ def sparsify_in_two_stages(system: System, state: State, method: Paper, first: i
         _Stage(system, method, "second", method.n_steps, tolerance),
     )
     if first is not None:
-        log = Elimination(state, gradual.name)
-        if zeroed := (yield from _zero_one_weight(gradual, log, [state.place_of(first)])):
+        log = EliminationLog(state, gradual.name)
+        if zeroed := (yield from _zero_one_weight(gradual, log, [state.index_of(first)])):
             if (zeroed.weights > 0).all():
                 state = zeroed
                 yield log.step(state)
             else:
-                yield log.rejected(Rejection.NEGATIVE_WEIGHTS, zeroed.gap)
+                yield log.rejected(Rejection.NEGATIVE_WEIGHTS, zeroed.violation)
     state = yield from _sparsify(at_once, state)
     yield from _sparsify(gradual, state)
 
@@ -55,14 +55,14 @@ def _sparsify(stage: _Stage, state: State) -> Generator[Event, None, State]:
     Steps with negative weights are held back until a positive one follows, so the stream never ends on one.
     """
     while len(state) > 1:
-        log = Elimination(state, stage.name)
+        log = EliminationLog(state, stage.name)
         zeroed = yield from _zero_one_weight(stage, log)
         if zeroed is None:
             break
         if not (zeroed.weights > 0).all():
             detour = yield from _through_negative_weights(stage, zeroed)
             if detour is None:
-                yield log.rejected(Rejection.NEGATIVE_WEIGHTS, zeroed.gap)
+                yield log.rejected(Rejection.NEGATIVE_WEIGHTS, zeroed.violation)
                 break
             yield log.step(zeroed)
             state, events = detour
@@ -76,8 +76,8 @@ def _sparsify(stage: _Stage, state: State) -> Generator[Event, None, State]:
 def _through_negative_weights(stage: _Stage, state: State) -> Generator[Event, None, tuple[State, list[Event]] | None]:
     events: list[Event] = []
     while not (state.weights > 0).all():
-        log = Elimination(state, stage.name)
-        zeroed = yield from heartbeats(_zero_one_weight(stage, log), "Passing through negative weights", events)
+        log = EliminationLog(state, stage.name)
+        zeroed = yield from as_progress(_zero_one_weight(stage, log), "Passing through negative weights", events)
         if zeroed is None:
             return None
         state = zeroed
@@ -86,64 +86,64 @@ def _through_negative_weights(stage: _Stage, state: State) -> Generator[Event, N
 
 
 def _zero_one_weight(
-    stage: _Stage, log: Elimination, places: list[int] | None = None
+    stage: _Stage, log: EliminationLog, indices: list[int] | None = None
 ) -> Generator[Event, None, State | None]:
     """Algorithm 3 (MAKE1ZERO): try the points in order of their contribution, the smallest first."""
     if len(log.start) == 1:
         return None
-    for place in places or np.argsort(log.start.contributions(), kind="stable"):
-        log.attempt(int(log.start.ids[place]))
-        state, reason = yield from _drive_to_zero(stage, log, int(place))
+    for index in indices or np.argsort(log.start.contributions(), kind="stable"):
+        log.start_attempt(int(log.start.ids[index]))
+        state, reason = yield from _drive_to_zero(stage, log, int(index))
         if reason is None:
-            return _polish(stage.system, stage.system.keep(state, np.arange(len(state)) != place))
-        yield log.rejected(reason, state.gap)
+            return _polish(stage.system, stage.system.subset(state, np.arange(len(state)) != index))
+        yield log.rejected(reason, state.violation)
     return None
 
 
 def _drive_to_zero(
-    stage: _Stage, log: Elimination, place: int
+    stage: _Stage, log: EliminationLog, index: int
 ) -> Generator[Event, None, tuple[State, Rejection | None]]:
     """Algorithm 4 (SOLVERES): lower one weight in equal decrements, restoring the conditions after each."""
     state, reason = log.start, None
     for decrement in range(1, stage.decrements + 1):
         weights = state.weights.copy()
-        weights[place] = log.start.weights[place] * (1 - decrement / stage.decrements)
+        weights[index] = log.start.weights[index] * (1 - decrement / stage.decrements)
         state = stage.system.at(state.points, weights, state.ids, state.jet)
         yield log.iterate(state, moved=False)
-        state, reason = yield from _newton(stage, log, state, place)
+        state, reason = yield from _newton(stage, log, state, index)
         if reason is not None:
             break
     return state, reason
 
 
 def _newton(
-    stage: _Stage, log: Elimination, state: State, place: int
+    stage: _Stage, log: EliminationLog, state: State, index: int
 ) -> Generator[Event, None, tuple[State, Rejection | None]]:
     """Algorithm 5 (NEWTONRmod): a point that tries to leave the domain is frozen, and the iteration repeated."""
     system, stalls = stage.system, 0
-    unknown, held = np.ones(state.jet.shape[:2], dtype=bool), np.zeros(len(state), dtype=bool)
-    unknown[place] = False
+    unknown, frozen_mask = np.ones(state.jet.shape[:2], dtype=bool), np.zeros(len(state), dtype=bool)
+    unknown[index] = False
     for _ in range(stage.method.k_max):
-        if state.gap <= stage.tolerance:
+        if state.violation <= stage.tolerance:
             break
         points, weights = _sparse_step(system, state, unknown)
         if (weights < 0).sum() >= stage.method.n_neg:
-            yield log.iterate(system.at(state.points, weights, state.ids, state.jet), held=held)
+            yield log.iterate(system.at(state.points, weights, state.ids, state.jet), frozen_mask=frozen_mask)
             return state, Rejection.NEGATIVE_WEIGHTS
         outside = ~system.region.contains(points) & unknown[:, 1]
         if outside.any():
-            held, unknown[outside, 1:] = held | outside, False
-            yield log.iterate(state, held=held)
+            frozen_mask, unknown[outside, 1:] = frozen_mask | outside, False
+            yield log.iterate(state, frozen_mask=frozen_mask)
             continue
         moved = system.at(points, weights, state.ids)
-        if not np.isfinite(moved.gap):
+        if not np.isfinite(moved.violation):
             return state, Rejection.LEFT_DOMAIN
         stalls += moved.cost > (1 - STALL_GAIN) * state.cost
         state = moved
-        yield log.iterate(state, held=held)
+        yield log.iterate(state, frozen_mask=frozen_mask)
         if stalls >= STALLS[stage.name]:
-            return state, Rejection.LEFT_DOMAIN if held.any() else Rejection.STALLED
-    return state, None if state.gap <= stage.tolerance else Rejection.ITERATION_LIMIT
+            return state, Rejection.LEFT_DOMAIN if frozen_mask.any() else Rejection.STALLED
+    return state, None if state.violation <= stage.tolerance else Rejection.ITERATION_LIMIT
 
 
 def _sparse_step(system: System, state: State, unknown: Array) -> tuple[Array, Array]:
@@ -165,12 +165,12 @@ def _sparse_step(system: System, state: State, unknown: Array) -> tuple[Array, A
 def _polish(system: System, state: State) -> State:
     """More Newton steps while they pay: the Newton tolerance alone leaves a rule 1e-8 from Gauss's."""
     unknown = np.ones(state.jet.shape[:2], dtype=bool)
-    while state.gap > POLISHED:
+    while state.violation > ROUNDING_LEVEL:
         points, weights = _sparse_step(system, state, unknown)
         if not system.region.contains(points).all() or (weights * state.weights <= 0).any():
             break
         moved = system.at(points, weights, state.ids)
-        if not moved.gap < state.gap / 2:
+        if not moved.violation < state.violation / 2:
             break
         state = moved
     return state

@@ -8,9 +8,9 @@ from scipy.spatial import ConvexHull, KDTree, QhullError
 from ..arrays import Array
 from ..mesh import Mesh
 
-REACH = 0.9  # the share of its distance to a wall that a point may cover in one step
-CUSHION = 2.0  # a point slows down within this many spacings of a wall
-MOST_PLANES = 24
+FRACTION_TO_BOUNDARY = 0.9  # of its distance to a face, which a point may cover in one step
+BOUNDARY_LAYER = 2.0  # steps are shortened within this many point spacings of a face
+MAX_FACES = 24
 
 
 class Region(ABC):
@@ -35,42 +35,42 @@ class Region(ABC):
         """(m, d) -> (m,)."""
 
     @abstractmethod
-    def walls(self, points: Array) -> tuple[Array, Array]:
-        """Distances (m, k) to the nearest walls, and their inward normals, (k, d) or (m, k, d)."""
+    def face_distances(self, points: Array) -> tuple[Array, Array]:
+        """Distances (m, k) to the nearest boundary faces, and their inward normals, (k, d) or (m, k, d)."""
 
-    def mobility(self, distances: Array, normals: Array) -> Array:
-        """Moves of a natural size, about the spacing but shorter towards a near wall.
+    def step_scaling(self, distances: Array, normals: Array) -> Array:
+        """Affine scaling: steps of about the point spacing, but shorter towards a near face.
 
         (m, d, d) with a move in each row, or (m, d) where the moves follow the axes.
         """
         spacing = self.spacing(len(distances))
-        stiffness = np.maximum(CUSHION * spacing / np.maximum(distances, 1e-12) - 1, 0)
+        stiffness = np.maximum(BOUNDARY_LAYER * spacing / np.maximum(distances, 1e-12) - 1, 0)
         metric = np.eye(self.dim) + (normals * stiffness[..., None]).transpose(0, 2, 1) @ normals
         return np.linalg.inv(np.linalg.cholesky(metric)) @ (spacing * self.from_unit)
 
     @abstractmethod
-    def advance(self, points: Array, moves: Array) -> Array:
-        """The moved points. One that would leave the domain slides along the wall instead."""
+    def move(self, points: Array, moves: Array) -> Array:
+        """The moved points. One that would leave the domain slides along the boundary instead."""
 
     def _slide(self, points: Array, moves: Array) -> Array:
-        distances, normals = self.walls(points)
-        room, moves = REACH * np.maximum(distances - self.margin, 0), moves @ self.to_unit
+        distances, normals = self.face_distances(points)
+        room, moves = FRACTION_TO_BOUNDARY * np.maximum(distances - self.margin, 0), moves @ self.to_unit
         for _ in range(3):
-            excess = -along(normals, moves) - room
+            excess = -normal_components(normals, moves) - room
             worst = excess.max(axis=1, keepdims=True)
             if worst.max() <= 0:
                 return moves @ self.from_unit
-            moves = moves + combine(normals, np.where(excess >= worst, np.maximum(worst, 0), 0))
-        approach = np.maximum(-along(normals, moves), 1e-300)
+            moves = moves + sum_normals(normals, np.where(excess >= worst, np.maximum(worst, 0), 0))
+        approach = np.maximum(-normal_components(normals, moves), 1e-300)
         return (moves * (np.minimum(room, approach) / approach).min(axis=1, keepdims=True)) @ self.from_unit
 
 
-def along(normals: Array, vectors: Array) -> Array:
-    """The components (m, k) of each point's vector along its walls' normals."""
+def normal_components(normals: Array, vectors: Array) -> Array:
+    """The components (m, k) of each point's vector along its faces' normals."""
     return vectors @ normals.T if normals.ndim == 2 else (normals @ vectors[..., None])[..., 0]
 
 
-def combine(normals: Array, amounts: Array) -> Array:
+def sum_normals(normals: Array, amounts: Array) -> Array:
     """The sums (m, d) of each point's normals times `amounts` (m, k)."""
     return amounts @ normals if normals.ndim == 2 else (amounts[:, None] @ normals)[:, 0]
 
@@ -83,13 +83,13 @@ class Polytope(Region):
         self.normals, self.offsets = -planes[:, :-1], -planes[:, -1]
         self.slopes = self.to_unit @ self.normals.T
 
-    def walls(self, points: Array) -> tuple[Array, Array]:
+    def face_distances(self, points: Array) -> tuple[Array, Array]:
         return (points - self.centre) @ self.slopes + self.offsets, self.normals
 
     def contains(self, points: Array) -> Array:
-        return self.walls(points)[0].min(axis=1) >= 0
+        return self.face_distances(points)[0].min(axis=1) >= 0
 
-    def advance(self, points: Array, moves: Array) -> Array:
+    def move(self, points: Array, moves: Array) -> Array:
         return points + self._slide(points, moves)
 
 
@@ -104,16 +104,18 @@ class Box(Polytope):
     def contains(self, points: Array) -> Array:
         return np.minimum(points - self.lower, self.upper - points).min(axis=1) >= 0
 
-    def mobility(self, distances: Array, normals: Array) -> Array:
+    def step_scaling(self, distances: Array, normals: Array) -> Array:
         spacing, room = self.spacing(len(distances)), np.minimum(distances[:, : self.dim], distances[:, self.dim :])
-        return np.sqrt(np.minimum(np.abs(room) * (spacing / CUSHION), spacing**2)) * self.half
+        return np.sqrt(np.minimum(np.abs(room) * (spacing / BOUNDARY_LAYER), spacing**2)) * self.half
 
-    def advance(self, points: Array, moves: Array) -> Array:
-        return points + np.minimum(np.maximum(moves, REACH * (self.low - points)), REACH * (self.high - points))
+    def move(self, points: Array, moves: Array) -> Array:
+        return points + np.minimum(
+            np.maximum(moves, FRACTION_TO_BOUNDARY * (self.low - points)), FRACTION_TO_BOUNDARY * (self.high - points)
+        )
 
 
 class Meshed(Region):
-    """Any mesh: the boundary facets give the walls, and point location decides what is inside."""
+    """Any mesh: the boundary facets give the faces, and point location decides what is inside."""
 
     def __init__(self, mesh: Mesh, from_unit: Array) -> None:
         super().__init__(mesh, from_unit)
@@ -125,7 +127,7 @@ class Meshed(Region):
         self.tree = KDTree(self.centres)
         self.last_cells = np.empty(0, dtype=int)
 
-    def walls(self, points: Array) -> tuple[Array, Array]:
+    def face_distances(self, points: Array) -> tuple[Array, Array]:
         unit = self.unit(points)
         to_centre, near = self.tree.query(unit, k=list(range(1, self.dim + 1)))
         to_plane = np.abs(((unit[:, None] - self.centres[near]) * self.normals[near]).sum(axis=2))
@@ -137,7 +139,7 @@ class Meshed(Region):
         self.last_cells = cells if hint is None else np.where(cells < 0, hint, cells)
         return cells >= 0
 
-    def advance(self, points: Array, moves: Array) -> Array:
+    def move(self, points: Array, moves: Array) -> Array:
         moved = points + moves
         outside = np.flatnonzero(~self.contains(moved))
         if len(outside):
@@ -168,4 +170,4 @@ def _convex_faces(vertices: Array, volume: float) -> Array | None:
     except QhullError:
         return None
     distinct = np.unique(hull.equations.round(8) + 0.0, axis=0, return_index=True)[1]
-    return hull.equations[distinct] if abs(hull.volume / volume - 1) < 1e-12 and len(distinct) <= MOST_PLANES else None
+    return hull.equations[distinct] if abs(hull.volume / volume - 1) < 1e-12 and len(distinct) <= MAX_FACES else None

@@ -1,4 +1,4 @@
-"""A jump that Newton's method cannot make: a point goes to where the residual wants one."""
+"""Escaping a local minimum: one point jumps to where it lowers the residual most."""
 
 import numpy as np
 
@@ -8,13 +8,16 @@ from .system import State, System
 SHORTLIST = 6
 
 
-def relocate(system: System, state: State, sites: State, random: np.random.Generator) -> State:
-    """Move one of the cheaper points to one of the `sites` that best oppose the residual, as the DECM would."""
-    values = sites.jet[:, 0]
-    site = _one_of_the_first(values @ state.residual / np.linalg.norm(values, axis=1), random)
-    place = _one_of_the_first(state.shares(), random)
+def relocate(system: System, state: State, candidates: State, random: np.random.Generator) -> State:
+    """Move a point of low leverage to a candidate that is well aligned with -r, as in the DECM."""
+    values = candidates.jet[:, 0]
+    candidate = _one_of_the_first(values @ state.residual / np.linalg.norm(values, axis=1), random)
+    index = _one_of_the_first(state.leverages(), random)
     points, weights = state.points.copy(), state.weights.copy()
-    points[place], weights[place] = sites.points[site], np.median(state.shares()) / (values[site] @ values[site]) / 2
+    points[index], weights[index] = (
+        candidates.points[candidate],
+        np.median(state.leverages()) / (values[candidate] @ values[candidate]) / 2,
+    )
     return system.at(points, weights, state.ids)
 
 

@@ -19,9 +19,11 @@ Result = TypeVar("Result")
 
 @dataclass(slots=True)
 class State:
-    """A rule in the making, with the basis and its gradient (m, 1 + d, p) there.
+    """A trial rule of m points, with the basis evaluated there.
 
-    `cost` is |residual| / |b|. `gap`, which decides convergence, discounts the conditions that rounding blurs.
+    `jet` (m, 1 + d, p) holds the p functions' values, then their derivatives along each axis.
+    `cost` is |residual| / |b|, which the iterations minimise. `violation` decides convergence:
+    it is the same norm, with ill-conditioned modes weighted down.
     """
 
     points: Array
@@ -30,7 +32,7 @@ class State:
     jet: Array
     residual: Array
     cost: float
-    gap: float
+    violation: float
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -39,16 +41,20 @@ class State:
         """s_i = w_i |u(x_i)|, by which Algorithm 3 orders the points."""
         return self.weights * np.sqrt(np.einsum("ij,ij->i", self.jet[:, 0], self.jet[:, 0]))
 
-    def shares(self) -> Array:
-        """w_i |u(x_i)|^2. In a good rule these are about equal, near a wall too."""
+    def leverages(self) -> Array:
+        """w_i |u(x_i)|^2. In a good rule these are about equal, near the boundary too."""
         return self.weights * np.einsum("ij,ij->i", self.jet[:, 0], self.jet[:, 0])
 
-    def place_of(self, point_id: int) -> int:
+    def index_of(self, point_id: int) -> int:
         return int(np.flatnonzero(self.ids == point_id)[0])
 
 
 class System:
-    """The conditions on a region, for one run. Residuals are measured against `scale`, by default |b|."""
+    """The integration conditions on a region, for one run.
+
+    Residuals are relative to `scale`, by default |b|. `condition_weights` (p,) weight them in
+    the test of convergence.
+    """
 
     def __init__(
         self,
@@ -56,29 +62,29 @@ class System:
         region: Region,
         volume: float,
         scale: float | None = None,
-        trust: Array | None = None,
+        condition_weights: Array | None = None,
     ) -> None:
-        self.trust = trust
+        self.condition_weights = condition_weights
         self.volume, self.weight_unit = volume, volume / 2**region.dim
         self.conditions, self.region = conditions.fresh(), copy.copy(region)
         self.size, self.scale = len(conditions.integrals), scale or norm(conditions.integrals)
 
     def fresh(self) -> "System":
         """The same system, with no memory of where another run's points were."""
-        return System(self.conditions, self.region, self.volume, self.scale, self.trust)
+        return System(self.conditions, self.region, self.volume, self.scale, self.condition_weights)
 
     def at(self, points: Array, weights: Array, ids: Array, jet: Array | None = None) -> State:
         jet = self.conditions.jet(points) if jet is None else jet
         residual = weights @ jet[:, 0] - self.conditions.integrals
         cost = norm(residual) / self.scale
-        gap = cost if self.trust is None else norm(residual * self.trust) / self.scale
-        return State(points, weights, ids, jet, residual, cost, gap)
+        violation = cost if self.condition_weights is None else norm(residual * self.condition_weights) / self.scale
+        return State(points, weights, ids, jet, residual, cost, violation)
 
     def at_step(self, step: Step) -> State:
         return self.at(step.rule.points, step.rule.weights, step.ids)
 
-    def keep(self, state: State, places: Array) -> State:
-        return self.at(state.points[places], state.weights[places], state.ids[places], state.jet[places])
+    def subset(self, state: State, indices: Array) -> State:
+        return self.at(state.points[indices], state.weights[indices], state.ids[indices], state.jet[indices])
 
     def jacobian(self, state: State) -> Array:
         """(m, 1 + d, p): each point's weight, then its position, in units that are the paper's on [-1, 1]^d."""
@@ -86,58 +92,61 @@ class System:
         return state.jet * units[..., None]
 
     def tolerance(self, asked: float, state: State) -> float:
-        """`asked`, or what rounding allows if that is more: far from the origin, coordinates have few digits left."""
-        trust = 1.0 if self.trust is None else self.trust
-        slopes = self.jacobian(state)[:, 1:] * trust
+        """`asked`, or the residual that rounding alone causes if that is larger.
+
+        Far from the origin, for instance, the coordinates have few digits left.
+        """
+        condition_weights = 1.0 if self.condition_weights is None else self.condition_weights
+        slopes = self.jacobian(state)[:, 1:] * condition_weights
         coefficients = self.conditions.coefficients
         cancelling = 0.0
         if coefficients is not None:
             terms = np.abs(state.weights) @ np.abs(self.conditions.frame.values(state.points))
-            cancelling = norm(terms @ np.abs(coefficients) * trust) * np.finfo(float).eps
+            cancelling = norm(terms @ np.abs(coefficients) * condition_weights) * np.finfo(float).eps
         return max(asked, 1e-14, 2 * (self.region.resolution * norm(slopes) + cancelling) / self.scale)
 
 
-class Elimination:
-    """Counts the attempts and iterations on the way from the rule `start` to the next step, and words the events."""
+class EliminationLog:
+    """Makes the events from the rule `start` to the next step, and counts attempts and iterations."""
 
     def __init__(self, start: State, stage: str) -> None:
         self.start, self.stage = start, stage
         self.trials = self.iterations = self.iteration = 0
         self.targets: tuple[int, ...] = ()
 
-    def attempt(self, *targets: int) -> None:
+    def start_attempt(self, *targets: int) -> None:
         self.trials, self.iteration, self.targets = self.trials + 1, 0, targets
 
-    def note_survivors(self, state: State) -> None:
+    def mark_removed(self, state: State) -> None:
         """Every point that `state` lacks becomes a target of this attempt."""
         self.targets = tuple(sorted(set(self.start.ids.tolist()).difference(state.ids.tolist())))
 
-    def iterate(self, state: State, *, moved: bool = True, held: Array | None = None) -> Iterate:
+    def iterate(self, state: State, *, moved: bool = True, frozen_mask: Array | None = None) -> Iterate:
         """The event for `state`; one that was not `moved` by a Newton step does not count towards k."""
         self.iteration, self.iterations = self.iteration + 1, self.iterations + moved
         return Iterate(
             Rule(state.points, state.weights),
             frozen(state.ids, int),
             self.targets,
-            state.gap,
+            state.violation,
             self.trials,
             self.iteration - 1,
-            () if held is None else tuple(state.ids[held].tolist()),
+            () if frozen_mask is None else tuple(state.ids[frozen_mask].tolist()),
         )
 
-    def rejected(self, reason: Rejection, gap: float) -> Rejected:
-        return Rejected(self.targets, reason, gap, self.trials, max(self.iteration - 1, 0))
+    def rejected(self, reason: Rejection, violation: float) -> Rejected:
+        return Rejected(self.targets, reason, violation, self.trials, max(self.iteration - 1, 0))
 
     def step(self, state: State) -> Step:
         """The solver fills in the error, which only it can measure."""
         rule, ids = Rule(state.points, state.weights), frozen(state.ids, int)
-        return Step(rule, ids, self.targets, self.trials, self.iterations, state.gap, math.nan, self.stage)
+        return Step(rule, ids, self.targets, self.trials, self.iterations, state.violation, math.nan, self.stage)
 
 
-def heartbeats(
+def as_progress(
     work: Generator[Event, None, Result], message: str, kept: list[Event] | None = None
 ) -> Generator[Event, None, Result]:
-    """Run `work` with its events withheld, or put in `kept`. The caller still gets its chances to stop."""
+    """Run `work`, yielding a `Progress` in place of each of its events, which go into `kept`."""
     while True:
         try:
             event = next(work)

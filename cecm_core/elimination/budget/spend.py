@@ -9,34 +9,34 @@ from ...arrays import Array
 from ...events import Event, Step
 from ...rule import Rule
 from ..methods import Damped
-from ..system import Elimination, State, System
+from ..system import EliminationLog, State, System
 from .frontier import Frontier
 
 HEADROOM = 1.5  # rules are grown to this multiple of the count that is needed, and then cut down
-ZIGZAGS = 8
-# (error / target, zigzags): a near miss is worth more tries.
-PERSISTENCE = ((1.25, 48), (1.7, 24), (3.0, ZIGZAGS))
+EXCHANGES = 8
+# (error / target, exchanges): a near miss is worth more tries.
+EXCHANGES_BY_MISS = ((1.25, 48), (1.7, 24), (3.0, EXCHANGES))
 
 
 def spend_budget(
-    system: System, start: Step, sites: Array, method: Damped, error_of: Callable[[Rule], float]
+    system: System, start: Step, candidates: Array, method: Damped, error_of: Callable[[Rule], float]
 ) -> Iterator[Event]:
     """`system` weighs each mode by its singular value, so its residual is close to what `error_of` measures."""
-    spender = _Spender(Frontier(system, sites, method.seed or 0), start, error_of)
+    search = _BudgetSearch(Frontier(system, candidates, method.seed or 0), start, error_of)
     count = min(len(start.rule), method.max_points or len(start.rule))
-    yield from spender.survey(count, method.target_error or 0.0)
+    yield from search.survey(count, method.target_error or 0.0)
     if count < len(start.rule):
-        yield from spender.emit_down_to(count + 1)
-        for _ in range(ZIGZAGS):
-            yield from spender.frontier.zigzag(count)
+        yield from search.emit_down_to(count + 1)
+        for _ in range(EXCHANGES):
+            yield from search.frontier.exchange(count)
         if method.target_error is not None:
-            yield from spender.press(count, method.target_error)
-        yield from spender.emit_down_to(count)
+            yield from search.refine(count, method.target_error)
+        yield from search.emit_down_to(count)
     if method.target_error is not None:
-        yield from spender.meet(method.target_error)
+        yield from search.meet(method.target_error)
 
 
-class _Spender:
+class _BudgetSearch:
     def __init__(self, frontier: Frontier, start: Step, error_of: Callable[[Rule], float]) -> None:
         self.frontier, self.last, self.error_of = frontier, start, error_of
 
@@ -52,7 +52,7 @@ class _Spender:
         """Go down to the fewest points within `target`, then work on the count below, which just misses it."""
         count = len(self.last.rule)
         if self.last.error > target:
-            yield from self.press(count, target)
+            yield from self.refine(count, target)
         while True:
             count = next((fewer for fewer in range(1, count) if self._error(fewer) <= target), count)
             yield from self.emit_down_to(count)
@@ -61,15 +61,17 @@ class _Spender:
             if count == 1:
                 return
             yield from self.frontier.descend(count - 1)
-            yield from self.press(count - 1, target)
+            yield from self.refine(count - 1, target)
             if self._error(count - 1) > target:
                 return
 
-    def press(self, count: int, target: float) -> Iterator[Event]:
-        zigzags = 0
-        while (miss := self._error(count) / target) > 1 and any(miss < far and zigzags < n for far, n in PERSISTENCE):
-            yield from self.frontier.zigzag(count)
-            zigzags += 1
+    def refine(self, count: int, target: float) -> Iterator[Event]:
+        exchanges = 0
+        while (miss := self._error(count) / target) > 1 and any(
+            miss < far and exchanges < n for far, n in EXCHANGES_BY_MISS
+        ):
+            yield from self.frontier.exchange(count)
+            exchanges += 1
 
     def emit_down_to(self, count: int) -> Iterator[Event]:
         for fewer in range(len(self.last.rule) - 1, count - 1, -1):
@@ -77,11 +79,11 @@ class _Spender:
 
     def _emit(self, count: int) -> Iterator[Event]:
         before, state = self.frontier.system.at_step(self.last), self._relabelled(self.frontier.best[count])
-        log = Elimination(before, "budget")
-        log.attempt()
-        log.note_survivors(state)
+        log = EliminationLog(before, "budget")
+        log.start_attempt()
+        log.mark_removed(state)
         yield log.iterate(state)
-        self.last = replace(log.step(state), iterations=self.frontier.effort[count], error=self._error(count))
+        self.last = replace(log.step(state), iterations=self.frontier.iterations[count], error=self._error(count))
         yield self.last
 
     def _relabelled(self, state: State) -> State:
@@ -91,7 +93,7 @@ class _Spender:
         unit = self.frontier.system.region.unit
         distances = ((unit(self.last.rule.points)[:, None] - unit(state.points)) ** 2).sum(axis=2)
         old, new = linear_sum_assignment(distances)
-        return replace(self.frontier.system.keep(state, new), ids=self.last.ids[old])
+        return replace(self.frontier.system.subset(state, new), ids=self.last.ids[old])
 
     def _error(self, count: int) -> float:
         state = self.frontier.best[count]

@@ -1,8 +1,8 @@
-"""Squeezing a rule: push the points away from the walls of a box as far as the conditions allow.
+"""The barrier phase: push the points away from the boundary as far as the conditions allow.
 
 Among all positive rules that meet the conditions, those that minimise the integral of a barrier are extreme points,
 and have few nodes. For a Chebyshev system, the Markov-Krein theorem says that the minimiser is the Gaussian rule.
-Unlike the count of points, this objective is convex, so the points find its wells from any start, and merge there.
+Unlike the count of points, this objective is convex, so the points find its minima from any start, and merge there.
 """
 
 from dataclasses import dataclass, replace
@@ -14,40 +14,40 @@ from ..linearisation import Linearisation
 from ..system import State, System
 from .merging import merge
 
-FADED = 0.02  # a point goes when its share of the work falls to this part of the median
+MIN_LEVERAGE = 0.02  # a point is dropped when its leverage falls below this times the median
 QUIET_ITERATIONS = 3
-MOST_ITERATIONS = 80
+MAX_ITERATIONS = 80
 
 
 @dataclass(frozen=True)
-class Pace:
+class BarrierSettings:
     """How far most points move in one iteration, and how close two come before they merge, in spacings."""
 
-    stride: float
+    step_length: float
     merge_radius: float
 
 
-class Squeeze:
+class BarrierDescent:
     """Projected gradient descent on the sum of w_i B(x_i), where B = -log(1 - y^2), summed over the axes."""
 
-    def __init__(self, system: System, pace: Pace) -> None:
-        self.system, self.pace, self.spacing = system, pace, system.region.spacing(system.size)
+    def __init__(self, system: System, settings: BarrierSettings) -> None:
+        self.system, self.settings, self.spacing = system, settings, system.region.spacing(system.size)
         self.rate, self.quiet, self.iterations = np.inf, 0, 0
 
     @property
     def done(self) -> bool:
-        return self.quiet >= QUIET_ITERATIONS or self.iterations >= MOST_ITERATIONS
+        return self.quiet >= QUIET_ITERATIONS or self.iterations >= MAX_ITERATIONS
 
     def advance(self, state: State) -> State:
         moved = self._descend(state)
         if moved is None:
             self.quiet = QUIET_ITERATIONS
             return replace(state)
-        shares = moved.shares()
-        kept = self.system.keep(moved, np.flatnonzero(shares >= FADED * np.median(shares)))
+        shares = moved.leverages()
+        kept = self.system.subset(moved, np.flatnonzero(shares >= MIN_LEVERAGE * np.median(shares)))
         # In these angles, the points of a good rule are evenly spaced.
         angles = np.arccos(self.system.region.unit(kept.points).clip(-1, 1)) * (2 / np.pi)
-        kept = merge(self.system, kept, angles, self.pace.merge_radius * self.spacing)
+        kept = merge(self.system, kept, angles, self.settings.merge_radius * self.spacing)
         self.iterations += 1
         self.quiet = self.quiet + 1 if len(kept) == len(state) and self.iterations > 4 else 0
         return kept
@@ -55,23 +55,25 @@ class Squeeze:
     def _descend(self, state: State) -> State | None:
         weights, unit = state.weights, self.system.region.unit(state.points)
         room = np.maximum(1 - unit**2, 1e-30)
-        # The wells are deeper near a wall, so there the steps must be shorter.
+        # The objective's curvature grows near the boundary, so the steps are shorter there.
         softness = np.sqrt(room + self.spacing**2 / 4)
         reach = self.spacing * np.sqrt(room)
-        weight_moves = 2 * np.sqrt(weights * weights.mean() / (softness**-2).mean(axis=1))
-        unit_moves = reach * softness * np.sqrt(weights.mean() / weights)[:, None]
-        linear = Linearisation(self.system, state, weight_moves, unit_moves * self.system.region.half)
-        if not linear.damp(1e-3 * max(state.cost, 1e-4), exactly=True):
+        weight_scales = 2 * np.sqrt(weights * weights.mean() / (softness**-2).mean(axis=1))
+        position_scales = reach * softness * np.sqrt(weights.mean() / weights)[:, None]
+        linear = Linearisation(self.system, state, weight_scales, position_scales * self.system.region.half)
+        if not linear.factorise(1e-3 * max(state.cost, 1e-4), double_precision=True):
             return None
         slope = np.column_stack(
-            [-np.log(room).sum(axis=1) * weight_moves, 2 * weights[:, None] * unit / room * unit_moves]
+            [-np.log(room).sum(axis=1) * weight_scales, 2 * weights[:, None] * unit / room * position_scales]
         )
         for _ in range(2):  # the damping leaves a little of the slope in the Jacobian's range
             slope -= linear.solve(linear.jacobian @ slope.ravel())
-        natural = np.column_stack([3 * weights / weight_moves, reach / unit_moves])
-        self.rate = min(1.3 * self.rate, self.pace.stride / np.quantile(np.abs(slope / natural).max(axis=1), 0.9))
-        moved = linear.subtract(state, _within(self.rate * slope + linear.solve(state.residual), natural))
-        corrected = linear.subtract(moved, _within(linear.solve(moved.residual), natural))
+        natural = np.column_stack([3 * weights / weight_scales, reach / position_scales])
+        self.rate = min(
+            1.3 * self.rate, self.settings.step_length / np.quantile(np.abs(slope / natural).max(axis=1), 0.9)
+        )
+        moved = linear.take_step(state, _within(self.rate * slope + linear.solve(state.residual), natural))
+        corrected = linear.take_step(moved, _within(linear.solve(moved.residual), natural))
         best = corrected if corrected.cost < moved.cost else moved
         return best if np.isfinite(best.cost) else None
 
