@@ -33,7 +33,7 @@ class DiscreteStage:
         return (self.basis.summary, *self.picks, self.step)
 
     def exact_system(self) -> System:
-        return System(self.basis.conditions, self.region, self.volume, trust=self.basis.trust)
+        return System(self.basis.conditions, self.region, self.volume, condition_weights=self.basis.trust)
 
     def lossy_system(self) -> System:
         return System(self.basis.losses, self.region, self.volume, scale=1.0)
