@@ -77,6 +77,8 @@ class Block:
         all_coordinates = self.degrees.sum(axis=1, dtype=int)
         per_degree = all_coordinates if tensor else self.degrees.max(axis=1).astype(int)
         jacobian = all_coordinates - [len(factor) for factor in self.element.shape.factors]
+        if self.element.shape.collapsed:
+            jacobian[:, -1] -= 2  # the Gauss-Jacobi rule has this factor built in
         return max(int((degree * per_degree + jacobian).max()), 0) // 2 + 1
 
     def measure(self) -> float:

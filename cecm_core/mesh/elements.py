@@ -1,4 +1,4 @@
-"""Cell types: a reference shape, nodes in meshio's (VTK's) order, and the monomials that they interpolate."""
+"""Cell types: a reference shape, nodes in meshio's (VTK's) order, and the shape functions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,11 +8,13 @@ from itertools import product
 import numpy as np
 
 from ..arrays import Array
-from .shapes import HEXAHEDRON, LINE, QUAD, TETRA, TRIANGLE, WEDGE, Shape
+from .shapes import HEXAHEDRON, LINE, PYRAMID, QUAD, TETRA, TRIANGLE, WEDGE, Shape
 
 
 @dataclass(frozen=True)
 class Element:
+    """A Lagrange or serendipity element of order 1 or 2."""
+
     name: str
     shape: Shape
     between: tuple[Sequence[int], ...] = ()  # each further node lies at the mean of these corners
@@ -20,16 +22,18 @@ class Element:
 
     @property
     def size(self) -> int:
+        """The number of nodes."""
         return len(self.shape.corners) + len(self.between)
 
     @cached_property
     def nodes(self) -> Array:
+        """(size, d): the reference coordinates of the nodes."""
         corners = np.array(self.shape.corners, dtype=float)
         return np.vstack([corners, *(corners[list(group)].mean(axis=0) for group in self.between)])
 
     @cached_property
     def exponents(self) -> Array:
-        """(size, d): the monomials that span the shape functions."""
+        """(monomials, d): the exponents of the monomials that the shape functions are made of."""
         exponents = np.array(list(product(range(3), repeat=self.shape.dim)))
         degrees = self.shape.degrees(exponents)
         kept = degrees.max(axis=1) <= (2 if self.between else 1)
@@ -39,7 +43,7 @@ class Element:
 
     @cached_property
     def to_monomials(self) -> Array:
-        """(size, size): nodal values -> coefficients of the monomials. The entries are exact eighths."""
+        """(monomials, size): nodal values -> coefficients. The entries are exact eighths."""
         return np.round(np.linalg.inv(self._monomials(self.nodes)) * 8) / 8
 
     @cached_property
@@ -60,8 +64,42 @@ class Element:
         return values.T
 
     def jet(self, reference: Array) -> Array:
-        """(m, d) -> (m, 1 + d, size): the shape functions, then their derivative along each reference axis."""
-        return (self._monomials(reference) @ self._jet_table).reshape(len(reference), 1 + self.shape.dim, self.size)
+        """(m, d) -> (m, 1 + d, size): the shape functions, then their reference derivatives."""
+        table = self._monomials(reference) @ self._jet_table
+        return table.reshape(len(reference), 1 + self.shape.dim, self.size)
+
+
+@dataclass(frozen=True)
+class Pyramid(Element):
+    """The usual rational shape functions of a pyramid, in the coordinates of the collapsed cube.
+
+    At order p they span u^i v^j (1 - w)^m w^k, with m = max(i, j) and k <= p - m. They match the
+    triangles and the quadrilateral of any neighbour. The 13-node element lacks i = j = 2.
+    """
+
+    @cached_property
+    def nodes(self) -> Array:
+        nodes = super().nodes
+        nodes[nodes[:, 2] == 0, :2] *= 2  # halfway up, the edges are still those of the cube
+        return nodes
+
+    @cached_property
+    def exponents(self) -> Array:
+        return np.array(list(product(range(3 if self.between else 2), repeat=3)))
+
+    @cached_property
+    def to_monomials(self) -> Array:
+        order = 2 if self.between else 1
+        functions = []
+        for i, j, k in self.exponents:
+            if k + max(i, j) <= order and not (self.serendipity and i == j == 2):
+                along_w = np.polynomial.polynomial.polypow([1, -1], max(i, j))
+                coefficients = np.zeros((order + 1,) * 3)
+                coefficients[i, j, k : k + len(along_w)] = along_w
+                functions.append(coefficients.ravel())
+        space = np.transpose(functions)
+        cardinal = space @ np.linalg.inv(self._monomials(self.nodes) @ space)
+        return np.round(cardinal * 16) / 16  # exact sixteenths
 
 
 ELEMENTS = {
@@ -77,5 +115,8 @@ ELEMENTS = {
         Element("hexahedron27", HEXAHEDRON, (*HEXAHEDRON.edges, *HEXAHEDRON.facets, range(8))),
         Element("wedge15", WEDGE, WEDGE.edges, serendipity=True),
         Element("wedge18", WEDGE, (*WEDGE.edges, *WEDGE.facets[:3])),
+        Pyramid("pyramid", PYRAMID),
+        Pyramid("pyramid13", PYRAMID, PYRAMID.edges, serendipity=True),
+        Pyramid("pyramid14", PYRAMID, (*PYRAMID.edges, range(4))),
     )
 }

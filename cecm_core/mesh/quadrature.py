@@ -13,24 +13,45 @@ ReferenceRule = tuple[Array, Array]  # points (n, d) and weights (n,)
 
 @dataclass(frozen=True, eq=False)
 class GaussPoints:
-    """The full integration rule of a mesh."""
+    """The full integration rule of a mesh, as `Mesh.gauss` gives it.
 
-    points: Array  # (M, d)
-    weights: Array  # (M,), with the Jacobian determinant
-    cells: Array  # (M,): the cell that holds each point
-    reference: Array  # (M, d): coordinates in that cell
+    Parameters
+    ----------
+    points : ndarray, shape (M, d)
+        The positions in space.
+    weights : ndarray, shape (M,)
+        The weights, which include the Jacobian determinant.
+    cells : ndarray, shape (M,)
+        The number of the cell that holds each point, counting from 0.
+    reference : ndarray, shape (M, d)
+        The coordinates of each point in the reference shape of its cell.
+    """
+
+    points: Array
+    weights: Array
+    cells: Array
+    reference: Array
 
 
 @cache
 def gauss_rule(shape: Shape, order: int) -> ReferenceRule:
-    """`order` points per direction, exact to degree 2 order - 1 in each factor; the first axis runs fastest."""
+    """`order` points per direction, exact to degree 2 order - 1; the first axis runs fastest.
+
+    In a pyramid, that is the degree beyond the factor (1 - w)^2 of every Jacobian determinant.
+    """
+    if shape.collapsed:
+        heights, weights = _jacobi_rule(order, 2)
+        line = _jacobi_rule(order, 0)
+        return product_rule(line, line, (heights, weights / (1 - heights[:, 0]) ** 2))
     return product_rule(*(_simplex_rule(len(factor), order) for factor in shape.factors))
 
 
 def product_rule(first: ReferenceRule, *others: ReferenceRule) -> ReferenceRule:
+    """The tensor product of rules; the points of the first run fastest."""
     points, weights = first
     for more_points, more_weights in others:
-        points = np.hstack([np.tile(points, (len(more_points), 1)), np.repeat(more_points, len(points), axis=0)])
+        inner = np.tile(points, (len(more_points), 1))
+        points = np.hstack([inner, np.repeat(more_points, len(points), axis=0)])
         weights = np.outer(more_weights, weights).ravel()
     return points, weights
 

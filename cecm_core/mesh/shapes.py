@@ -1,6 +1,8 @@
 """Reference shapes. Each is a product of simplices: a quad is line x line, a wedge is triangle x line.
 
-A line factor spans [-1, 1]; a triangle or tetrahedron factor is the unit simplex.
+A line factor spans [-1, 1]; a triangle or tetrahedron factor is the unit simplex. A pyramid is the
+cube whose top face is collapsed to the apex: in those coordinates its shape functions, which are
+rational in space, are polynomials.
 """
 
 from dataclasses import dataclass
@@ -14,11 +16,14 @@ from ..arrays import Array
 
 @dataclass(frozen=True)
 class Shape:
+    """The geometry of a reference cell. Edges and facets are given by their corners' numbers."""
+
     name: str
     factors: tuple[tuple[int, ...], ...]  # the reference axes that each simplex spans
     corners: tuple[tuple[int, ...], ...]
     edges: tuple[tuple[int, int], ...]  # in the order of a quadratic cell's mid-edge nodes
     facets: tuple[tuple[int, ...], ...]  # counter-clockwise seen from outside
+    collapsed: bool = False  # the whole face at the end of the last axis is the last corner
 
     @property
     def dim(self) -> int:
@@ -27,6 +32,13 @@ class Shape:
     @cached_property
     def centre(self) -> Array:
         return np.mean(self.corners, axis=0)
+
+    def facet_corners(self, side: int) -> Array:
+        """(corners, d): the reference coordinates of the corners of facet number `side`."""
+        corners = np.array(self.corners, dtype=float)[list(self.facets[side])]
+        if self.collapsed and corners[-1, -1] == 1:
+            corners[2:, :2] = corners[1::-1, :2]  # the apex, once above each corner of the base
+        return corners
 
     @cached_property
     def _walls(self) -> tuple[Array, Array]:
@@ -81,13 +93,22 @@ WEDGE = Shape(
     (*TRIANGLE.edges, (3, 4), (4, 5), (5, 3), (0, 3), (1, 4), (2, 5)),
     ((0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5), (0, 2, 1), (3, 4, 5)),
 )
+PYRAMID = Shape(
+    "pyramid",
+    HEXAHEDRON.factors,
+    (*HEXAHEDRON.corners[:4], (0, 0, 1)),
+    (*_RING, (0, 4), (1, 4), (2, 4), (3, 4)),
+    ((0, 3, 2, 1), *((*edge, 4, 4) for edge in _RING)),
+    collapsed=True,
+)
 
 
 @cache
 def lattice(shape: Shape, divisions: int) -> tuple[Array, Array]:
-    """The shape cut `divisions` times along each edge: (points (n, d), simplices (t, d + 1), all positive).
+    """The shape cut `divisions` times along each edge: points (n, d) and simplices (t, d + 1).
 
-    This is Kuhn's triangulation of a cube, kept where the coordinates of each simplex factor descend.
+    This is Kuhn's triangulation of a cube, kept where the coordinates of each simplex factor
+    descend. Every simplex has a positive orientation.
     """
     dim = shape.dim
     steps = np.vstack([np.zeros(dim, int), np.tri(dim, dtype=int)])

@@ -61,7 +61,7 @@ def boundary(unshared: Sequence[Facets], contains: Callable[[Array], Array]) -> 
 
 
 def _facet_lattice(shape: Shape, side: int, divisions: int) -> tuple[Array, Array]:
-    corners = np.array(shape.corners, dtype=float)[list(shape.facets[side])]
+    corners = shape.facet_corners(side)
     if len(corners) == 1:
         return corners, np.zeros((1, 1), dtype=int)
     facet = {2: LINE, 3: TRIANGLE, 4: QUAD}[len(corners)]

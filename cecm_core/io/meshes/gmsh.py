@@ -19,11 +19,14 @@ from .draft import Draft, Line, read_lines, table
 _TYPES = {
     1: "line", 2: "triangle", 3: "quad", 4: "tetra", 5: "hexahedron", 6: "wedge", 8: "line3", 9: "triangle6",
     10: "quad9", 11: "tetra10", 12: "hexahedron27", 13: "wedge18", 15: "vertex", 16: "quad8", 17: "hexahedron20",
-    18: "wedge15",
+    18: "wedge15", 7: "pyramid", 19: "pyramid13", 14: "pyramid14",
 }  # fmt: skip
 _HEXAHEDRON20 = (*range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15)
 _WEDGE15 = (*range(7), 9, 7, 12, 14, 13, 8, 10, 11)
+_PYRAMID13 = (*range(6), 8, 10, 6, 7, 9, 11, 12)
 _ORDER = {
+    "pyramid13": _PYRAMID13,
+    "pyramid14": (*_PYRAMID13, 13),
     "tetra10": (*range(8), 9, 8),
     "hexahedron20": _HEXAHEDRON20,
     "hexahedron27": (*_HEXAHEDRON20, 22, 23, 21, 24, 20, 25, 26),
@@ -178,6 +181,5 @@ def _binary_runs(section: _Binary) -> list[tuple[str, Array]]:
 
 def _cell_type(code: int) -> tuple[str, int]:
     if code not in _TYPES:
-        kind = "pyramids" if code in (7, 14, 19) else "of order 3 or more, or unknown"
-        raise InputError(f"Elements of Gmsh type {code} are {kind}, and are not supported.")
+        raise InputError(f"Elements of Gmsh type {code} are of order 3 or more, or unknown, and are not supported.")
     return _TYPES[code], 1 if code == 15 else ELEMENTS[_TYPES[code]].size

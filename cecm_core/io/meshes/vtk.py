@@ -36,7 +36,8 @@ _TYPES = {
     11: ("hexahedron",), 12: ("hexahedron",), 13: ("wedge",), 21: ("line3",), 22: ("triangle6",), 23: ("quad8",),
     24: ("tetra10",), 25: ("hexahedron20",), 26: ("wedge15",), 28: ("quad9",), 29: ("hexahedron27",),
     32: ("wedge18",), 68: ("line", "line3"), 69: ("triangle", "triangle6"), 70: ("quad", "quad9"),
-    71: ("tetra", "tetra10"), 72: ("hexahedron", "hexahedron27"), 73: ("wedge", "wedge18"),
+    71: ("tetra", "tetra10"), 72: ("hexahedron", "hexahedron27"), 73: ("wedge", "wedge18"), 14: ("pyramid",),
+    27: ("pyramid13",),
 }  # fmt: skip
 _ORDER = {8: (0, 1, 3, 2), 11: (0, 1, 3, 2, 4, 5, 7, 6)}  # pixels and voxels
 

@@ -36,7 +36,9 @@ def test_the_content_tells_the_format(read, name):
 
 @pytest.mark.parametrize("binary", [False, True])
 @pytest.mark.parametrize("version", ["2.2", "4.1"])
-@pytest.mark.parametrize("name", [name for name in ELEMENTS if name not in ("wedge15", "wedge18")])
+@pytest.mark.parametrize(
+    "name", [name for name in ELEMENTS if name not in ("wedge15", "wedge18", "pyramid13", "pyramid14")]
+)
 def test_gmsh_files_that_meshio_wrote(tmp_path, name, version, binary):
     nodes, cells = unit_box(name, 2, 0.3)
     tags = {key: [np.ones(len(cells), int)] for key in ("gmsh:physical", "gmsh:geometrical")}
@@ -116,7 +118,7 @@ def test_abaqus_includes_are_followed_only_when_allowed(read, tmp_path, link):
         ("gmsh2.msh", "$Elements\n5", "$Elements\n4", "Line 19 is one row more than"),
         ("gmsh2.msh", "$Nodes\n6", "$Nodes\n99999999999", "Line 12 comes too soon"),
         ("gmsh2.msh", "2 15 14", "2 15 0", "Element 4 names node 0"),
-        ("gmsh2.msh", "9 3 2", "9 7 2", "type 7 are pyramids"),
+        ("gmsh2.msh", "9 3 2", "9 21 2", "type 21 are of order 3"),
         ("gmsh2.msh", "2.2", "3.0", "version 4.1 or 2.2"),
         ("gmsh4.msh", "3.0 1.5 0", "3.0 nan 0", r"Node 16 has a NaN .*\(3, nan, 0\)"),
         ("gmsh4.msh", "3.0 1.5 0", "3.0 1.5 0.2", "surface in 3D"),

@@ -12,6 +12,7 @@ _PIECES = {
     "tetra": [(0, 1, 2, 6), (0, 2, 3, 6), (0, 3, 7, 6), (0, 7, 4, 6), (0, 4, 5, 6), (0, 5, 1, 6)],
     "hexahedron": [range(8)],
     "wedge": [(0, 1, 2, 4, 5, 6), (0, 2, 3, 4, 6, 7)],
+    "pyramid": [(*facet[::-1], 8) for facet in ELEMENTS["hexahedron"].shape.facets],  # 8 is the centre
 }
 
 
@@ -21,9 +22,10 @@ def unit_box(name, cells=3, bend=0.0):
     dim, straight = element.shape.dim, ELEMENTS[element.shape.name]
     box = Mesh.box([0] * dim, [1] * dim, cells)
     (boxes,) = box.cells.values()
-    corners = box.nodes[boxes[:, _PIECES[straight.name]]].reshape(-1, straight.size, dim)
+    corners = np.concatenate([box.nodes[boxes], box.nodes[boxes].mean(axis=1, keepdims=True)], axis=1)
+    corners = corners[:, _PIECES[straight.name]].reshape(-1, straight.size, dim)
     positions = (straight.jet(element.nodes)[:, 0] @ corners).reshape(-1, dim)
-    _, first, inverse = np.unique(np.round(positions * cells * 6), axis=0, return_index=True, return_inverse=True)
+    _, first, inverse = np.unique(np.round(positions * cells * 12), axis=0, return_index=True, return_inverse=True)
     nodes = positions[first]
     nodes = nodes + bend * nodes * (1 - nodes) * np.cos(3 * np.roll(nodes, 1, axis=1) + np.arange(dim))
     return nodes, inverse.reshape(-1, element.size)

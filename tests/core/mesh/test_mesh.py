@@ -77,6 +77,7 @@ def test_bounds_reach_beyond_the_nodes_of_a_curved_edge():
 
 
 MEASURES = {"interval": 2, "square": 4, "cube": 8, "triangle": 1 / 2, "tetrahedron": 1 / 6, "l-shape": 3}
+MEASURES |= {"wedge": 1, "pyramid": 4 / 3}
 
 
 @pytest.mark.parametrize("cells", [None, 7])
@@ -86,6 +87,19 @@ def test_built_in_domains(name, cells):
     curved = {"disk": math.pi, "plate-with-hole": 4 - math.pi / 4}
     assert mesh.measure == pytest.approx((MEASURES | curved)[name], rel=1e-5 if name in curved else 1e-14)
     assert mesh.is_box == (name in ("interval", "square", "cube"))
+
+
+@pytest.mark.parametrize("name", ["pyramid", "pyramid13", "pyramid14", "built in"])
+def test_the_moments_of_a_pyramid(name):
+    corners = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0), (0, 0, 1)])
+    if name in ELEMENTS:
+        nodes = [*corners, *(corners[list(group)].mean(axis=0) for group in ELEMENTS[name].between)]
+    mesh = Mesh(nodes, {name: [range(len(nodes))]}) if name in ELEMENTS else domain("pyramid")
+    gauss = mesh.gauss(mesh.gauss_order(7))
+    for i, j, k in exponents_up_to(3, 7):
+        beta = math.factorial(k) * math.factorial(i + j + 2) / math.factorial(i + j + k + 3)
+        true = 0 if i % 2 or j % 2 else 4 * beta / ((i + 1) * (j + 1))
+        assert gauss.weights @ (gauss.points ** (i, j, k)).prod(axis=1) == pytest.approx(true, abs=1e-14)
 
 
 def test_a_box_as_text():
@@ -123,7 +137,7 @@ TWO_SQUARES = SQUARE + [(x + 0.5, y) for x, y in SQUARE]
         (SQUARE, {"quad": [(0, 1, 2, -1)]}, "names node -1"),
         (SQUARE, {"quad": [(0, 1, 2, 2.5)]}, "names node 2.5"),
         (SQUARE, {"quad": [range(3)]}, r"\(cells, 4\), not \(1, 3\)"),
-        (SQUARE, {"pyramid": [(0, 1, 2, 3, 0)]}, "'pyramid' are not supported"),
+        (SQUARE, {"polygon": [(0, 1, 2, 3, 0)]}, "'polygon' are not supported"),
         (SQUARE, {"quad": []}, "no cells"),
         (SQUARE, [range(4)], "must map type names"),
         (np.transpose(SQUARE), {"quad": [range(4)]}, r"not the shape \(2, 4\)"),
