@@ -79,6 +79,27 @@ def _simplex(shape: Shape, cells: int) -> Mesh:
     return Mesh(nodes, {shape.name: simplices})
 
 
+def _wedge(cells: int) -> Mesh:
+    """The unit triangle times [-1, 1]."""
+    check_cell_count(cells**3)
+    base, triangles = lattice(TRIANGLE, cells)
+    heights = np.linspace(-1, 1, cells + 1).repeat(len(base))
+    nodes = np.column_stack([np.tile(base, (cells + 1, 1)), heights])
+    layer = np.hstack([triangles, triangles + len(base)])
+    return Mesh(nodes, {"wedge": np.vstack([layer + level * len(base) for level in range(cells)])})
+
+
+def _pyramid(cells: int) -> Mesh:
+    """The base [-1, 1]^2 at z = 0 and the apex (0, 0, 1), in tetrahedra, whose maps are affine."""
+    check_cell_count(4 * cells**3)
+    points, tetrahedra = lattice(TETRA, cells)
+    corners = [(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)]
+    quarters = [points @ [corners[side - 1], corners[side], (0, 0, 1)] for side in range(4)]
+    steps = np.rint(np.vstack(quarters) * cells).astype(int)
+    steps, numbers = np.unique(steps, axis=0, return_inverse=True)
+    return Mesh(steps / cells, {"tetra": numbers.reshape(4, -1)[:, tetrahedra].reshape(-1, 4)})
+
+
 def _l_shape(cells: int) -> Mesh:
     """[-1, 1]^2 without the quadrant x > 0, y > 0."""
     square = _cube(2, cells + cells % 2)
@@ -136,5 +157,7 @@ _BUILDERS: dict[str, tuple[Callable[[int], Mesh], int]] = {
     "disk": (_disk, 8),
     "l-shape": (_l_shape, 20),
     "plate-with-hole": (plate_with_hole, 8),
+    "wedge": (_wedge, 4),
+    "pyramid": (_pyramid, 3),
 }
 DOMAINS = tuple(_BUILDERS)
