@@ -117,7 +117,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group("domain").add_argument
-    add("--domain", help="a mesh file, a box such as 0:2,0:1, or a name such as square, triangle or disk")
+    add("--domain", help="a mesh file, a box such as 0:2,0:1, 'polygon:0,0;2,0;1,1', or a name such as disk")
     add("--cells", type=int, metavar="N", help="cells along an edge of a box or a named domain")
     add("--gauss", type=int, metavar="N", help="Gauss points per direction in a cell; by default as many as needed")
 

@@ -10,6 +10,7 @@ from ..errors import InputError, whole_number
 from ..limits import MAX_CELLS
 from .elements import ELEMENTS
 from .mesh import Mesh
+from .polygon import DIVISIONS, parse_rings
 from .shapes import TETRA, TRIANGLE, Shape, lattice
 from .validation import check_cell_count
 
@@ -23,7 +24,8 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
     Parameters
     ----------
     spec : str
-        A name in `DOMAINS`, or a box such as "0:2,0:1" or "-pi:pi".
+        A name in `DOMAINS`, a box such as "0:2,0:1" or "-pi:pi", or a polygon such as
+        "polygon:0,0;4,0;0,4". Each hole follows as ";hole:1,1;2,1;1,2".
     cells : int, optional
         The number of cells along an edge.
 
@@ -34,7 +36,7 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
     Raises
     ------
     InputError
-        If `spec` is neither, or there would be too many cells.
+        If `spec` is none of these, a polygon crosses itself, or there would be too many cells.
 
     Examples
     --------
@@ -47,6 +49,8 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
     if name in DOMAINS:
         build, default = _BUILDERS[name]
         return build(cells or default)
+    if name.startswith("polygon:"):
+        return _polygon(str(spec).partition(":")[2], cells)
     try:
         lower, upper = zip(*(map(_bound, axis.split(":")) for axis in str(spec).split(",")), strict=True)
         return Mesh.box(lower, upper, cells or BOX_CELLS[min(len(lower), 3) - 1])
@@ -56,6 +60,14 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
         raise InputError(
             f"{str(spec)[:80]!r} is not a domain. Use a box such as 0:2,0:1, or one of {', '.join(DOMAINS)}.", "domain"
         ) from None
+
+
+def _polygon(text: str, cells: int | None) -> Mesh:
+    try:
+        outline, *holes = parse_rings(text, _bound)
+        return Mesh.polygon(outline, holes, cells=cells or DIVISIONS)
+    except InputError as error:
+        raise InputError(str(error), "cells" if error.option == "cells" else "domain") from None
 
 
 def _bound(text: str) -> float:
