@@ -44,9 +44,8 @@ def checked_values(family: Family, points: Array) -> Array:
     if not np.isfinite(values).all():
         row, column = np.argwhere(~np.isfinite(values))[0]
         place = ", ".join(f"{coordinate:.6g}" for coordinate in points[row])
-        raise InputError(
-            f"The integrand {family.name(column)} is {values[row, column]} at ({place}), inside the domain.", "formulas"
-        )
+        name = family.name(column).removeprefix("integrand ")
+        raise InputError(f"The integrand {name} is {values[row, column]} at ({place}), inside the domain.", "formulas")
     return values
 
 

@@ -30,7 +30,8 @@ class Family(ABC):
         return _Members(self, np.asarray(columns))
 
     def name(self, column: int) -> str:
-        return f"a{column + 1}"
+        """What a member is called in messages and drawings."""
+        return f"integrand {column + 1}"
 
     def unseen(self) -> "Family | None":
         """Members at parameter values that were not sampled, if the family has parameters."""

@@ -23,4 +23,4 @@ class CubicSplines(Family):
         return np.stack([self.values(points), self.splines(points[:, 0], 1)], axis=1)
 
     def name(self, column: int) -> str:
-        return f"B{column + 1}"
+        return f"B-spline {column + 1}"

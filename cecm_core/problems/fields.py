@@ -1,7 +1,9 @@
 """Basis functions and integrands, tabulated for drawing."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -14,13 +16,28 @@ from .integrands import Integrands
 SHOWN_FUNCTIONS = 26
 MOST_POINTS = {1: 801, 2: 4000, 3: 9261}
 
+_SHORT_LABELS = {"u": "basis function", "a": "integrand", "q": "orthonormal polynomial", "B": "B-spline"}
+
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """Functions tabulated for drawing, on `points` (n, d) joined by `simplices` (t, d + 1).
+    """Functions tabulated for drawing.
 
-    Each mapping goes from a label to float32 values: (n,) for the leading `basis` functions and a spread of the
-    `integrands`, (n, d) for `displacements` (the unit cell's deformation modes).
+    Attributes
+    ----------
+    points : array (n, d)
+        Where the functions are tabulated.
+    simplices : array (t, d + 1)
+        Indices into `points`: the segments, triangles or tetrahedra that join them.
+    basis : mapping
+        From a label, such as "basis function 2" or "u2" for short, to the float32 values (n,) of a leading
+        basis function.
+    integrands : mapping
+        The same for a spread of the integrands, with labels such as "exp(a x), a = 0.5".
+    displacements : mapping
+        The same for deformation modes, whose values have shape (n, d).
+    weight : array (n,) or None
+        The weight function, if the problem has one.
     """
 
     points: Array
@@ -28,6 +45,31 @@ class Fields:
     basis: Mapping[str, Array]
     integrands: Mapping[str, Array]
     displacements: Mapping[str, Array] = field(default_factory=dict)
+    weight: Array | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "basis", _Labelled(self.basis))
+        object.__setattr__(self, "integrands", _Labelled(self.integrands))
+
+
+class _Labelled(dict[str, Array]):
+    """Functions by label. A numbered one also answers to its symbol: "u2" finds "basis function 2"."""
+
+    def __missing__(self, label: str) -> Array:
+        if label not in self:
+            raise KeyError(label)
+        return self[_in_full(label)]
+
+    def __contains__(self, label: object) -> bool:
+        return label in self.keys() or _in_full(str(label)) in self.keys()
+
+    def get(self, label: str, default: Any = None) -> Any:
+        return self[label] if label in self else default  # noqa: SIM401
+
+
+def _in_full(label: str) -> str:
+    short = re.fullmatch(r"([uaqB])(\d+)", label)
+    return f"{_SHORT_LABELS[short[1]]} {short[2]}" if short else label
 
 
 def tabulate(
@@ -41,17 +83,18 @@ def tabulate(
         return Fields(
             frozen(points),
             frozen(simplices, np.int32),
-            _drawable((f"u{k + 1}", values) for k, values in enumerate(functions.T)),
-            _drawable(integrands.tabulate(basis, points).items()),
-            _drawable((f"mode {k + 1}", values) for k, values in enumerate(moves)),
+            _by_label((f"basis function {k + 1}", values) for k, values in enumerate(functions.T)),
+            _by_label(integrands.tabulate(basis, points).items()),
+            _by_label((f"mode {k + 1}", values) for k, values in enumerate(moves)),
         )
 
 
-def _drawable(fields: Iterable[tuple[str, Array]]) -> dict[str, Array]:
-    """A singularity on the boundary is cut off at the largest ordinary value."""
-    drawable = {}
-    for name, values in fields:
-        ordinary = values[np.abs(values) < 1e30]
-        low, high = (ordinary.min(), ordinary.max()) if ordinary.size else (0, 0)
-        drawable[name] = frozen(np.clip(np.nan_to_num(values), low, high), np.float32)
-    return drawable
+def _by_label(fields: Iterable[tuple[str, Array]]) -> dict[str, Array]:
+    return {label: _drawable(values) for label, values in fields}
+
+
+def _drawable(values: Array) -> Array:
+    """Finite float32 values. A singularity on the boundary is cut off at the largest ordinary value."""
+    ordinary = values[np.abs(values) < 1e30]
+    low, high = (ordinary.min(), ordinary.max()) if ordinary.size else (0, 0)
+    return frozen(np.clip(np.nan_to_num(values), low, high), np.float32)

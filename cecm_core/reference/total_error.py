@@ -1,0 +1,89 @@
+"""One error for a rule, made from the parts that its `Finished` event holds, with its main cause and the cure."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+from ..events import Finished, Step
+
+ROUNDING = 1e-12  # an error below this is put down to rounding, and needs no cure
+
+# Format 1 holds the error of the reference integrals only in the words of a note.
+_REFERENCE_NOTE = re.compile(r"The mesh's own rule is off by about (\de[-+]\d+)")
+
+_EXPLANATIONS = {
+    "rounding": ("Only rounding is left.", ""),
+    "basis": ("The basis leaves out a small part of the integrands.", "Lower the SVD tolerance (--svd-tol)."),
+    "budget": (
+        "Accuracy was traded for fewer points.",
+        "Allow more points (--max-points), or lower the target error (--target-error).",
+    ),
+    "unseen": (
+        "The rule is less accurate between the samples than on them.",
+        "Take more samples of the parameters.",
+    ),
+    "fit": (
+        "The samples are interpolated between the Gauss points, and the points of the rule lie in between.",
+        "Take the discrete rule, the first step, which needs no interpolation; or sample on a finer mesh.",
+    ),
+    "reference": (
+        "The integrals that the rule was fitted to are themselves uncertain.",
+        "Use a finer mesh, or more Gauss points (--gauss).",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class TotalError:
+    """The error that the user will see. `part` names its largest part, a key of `_EXPLANATIONS`."""
+
+    value: float
+    part: str
+    cause: str
+    cure: str
+
+
+def total_error(step: Step, ending: Finished) -> TotalError:
+    """The total error of the rule of `step`, which `ending` appraises.
+
+    The errors on the samples and between them are those of different integrands, so the larger one counts. The
+    errors of the fit and of the reference come on top of either. A measured error already holds that of the fit.
+    """
+    measured = ending.measured_error is not None
+    on_samples = step.error if ending.measured_error is None else ending.measured_error
+    parts = {
+        "budget" if step.stage == "budget" else "basis": on_samples,
+        "unseen": ending.unseen_error or 0.0,
+        "fit": 0.0 if measured else ending.fit_error or 0.0,
+        "reference": _reference_error(ending),
+    }
+    parts = {name: math.inf if math.isnan(error) else error for name, error in parts.items()}
+    on_samples, unseen, fit, reference = parts.values()
+    value = max(on_samples, unseen) + fit + reference
+    if unseen < 3 * on_samples:  # more samples would gain little
+        del parts["unseen"]
+    part = "rounding" if value < ROUNDING else max(parts, key=parts.__getitem__)
+    return TotalError(value, part, *((ending.cause, ending.cure) if ending.cause else _EXPLANATIONS[part]))
+
+
+def carried_over(appraised: Finished, step: Step, ending: Finished) -> Finished:
+    """`ending`, for an earlier `step` of a run whose integrands are not at hand.
+
+    The parts of the run's last rule, which `appraised` holds, stand in for those that cannot be measured.
+    """
+    sampled = appraised.fit_error is not None
+    measured = None if sampled or appraised.measured_error is None else max(appraised.measured_error, step.error)
+    return replace(
+        ending,
+        unseen_error=appraised.unseen_error,
+        fit_error=None if step.stage == "decm" else appraised.fit_error,
+        reference_error=_reference_error(appraised) or None,
+        measured_error=measured,
+    )
+
+
+def _reference_error(ending: Finished) -> float:
+    if ending.reference_error is not None:
+        return ending.reference_error
+    found = _REFERENCE_NOTE.search(" ".join(ending.notes))
+    return float(found[1]) if found else 0.0
