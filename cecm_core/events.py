@@ -199,6 +199,19 @@ class Finished:
         The estimated relative error from interpolating samples between Gauss points.
     notes : tuple of str
         Warnings for the user.
+    reference_error : float or None
+        The estimated relative error of the integrals that the rule was fitted to.
+    measured_error : float or None
+        The relative error on the true integrands, where it says more than `Step.error`: that of the worst
+        member of a typed family, or that on the functions behind samples. It takes the place of
+        `Step.error` and `fit_error` in the total error.
+    member_error : float or None
+        The largest error of one integrand, relative to the integral of its own absolute value.
+    worst_member : str
+        The name of that integrand.
+    cause, cure : str
+        What is behind the total error and how to lower it, where the problem knows more than the parts tell.
+        Read them as `Run.error_cause` and `Run.error_cure`.
     """
 
     reason: StopReason
@@ -206,6 +219,12 @@ class Finished:
     unseen_error: float | None = None
     fit_error: float | None = None
     notes: tuple[str, ...] = ()
+    reference_error: float | None = None
+    measured_error: float | None = None
+    member_error: float | None = None
+    worst_member: str = ""
+    cause: str = ""
+    cure: str = ""
 
 
 Event = Progress | BasisBuilt | Pick | Iterate | Rejected | Step | Finished

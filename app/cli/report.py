@@ -31,12 +31,16 @@ def print_run(run: cecm.Run, as_json: bool) -> None:
 
 
 def _as_object(run: cecm.Run) -> dict[str, Any]:
-    errors = {"error": run.error, "unseen_error": run.ending.unseen_error, "fit_error": run.ending.fit_error}
+    parts = ("unseen_error", "fit_error", "reference_error", "measured_error", "member_error")
+    errors = {"total_error": run.total_error, "error": run.error} | {name: getattr(run.ending, name) for name in parts}
     return {
         "points": run.rule.points.tolist(),
         "weights": run.rule.weights.tolist(),
         "functions": int(run.basis.functions),
         **{name: None if error is None or not math.isfinite(error) else float(error) for name, error in errors.items()},
+        "error_cause": run.error_cause,
+        "error_cure": run.error_cure,
+        "worst_member": run.ending.worst_member or None,
         "deviation": _deviation(run),
         "published": run.known and {"count": int(run.known.count), "source": run.known.source},
         "title": run.title,
@@ -55,13 +59,20 @@ def summary(run: cecm.Run, seconds: float) -> str:
 def _facts(run: cecm.Run, seconds: float) -> Iterator[tuple[str, str]]:
     basis, ending = run.basis, run.ending
     yield "points", f"{len(run.rule)}, from {len(run.steps[0].rule)} picked among {basis.gauss_points:,} Gauss points"
+    yield "total error", f"{run.total_error:.1e}, relative. {run.error_cause}"
+    if run.error_cure:
+        yield "to lower it", run.error_cure
     if run.known:
         yield "published", f"{run.known.count} ({run.known.source})"
     if (deviation := _deviation(run)) is not None:
         yield "deviation", f"{deviation:.1e} from that rule"
     constant = " and the constant" * (basis.functions > basis.rank)
     yield "functions", f"{basis.functions}: rank {basis.rank} of {basis.integrands:,} integrands{constant}"
-    yield "error", f"{run.error:.1e}, relative, on the integrands"
+    yield "error", f"{run.error:.1e}, on the integrands as they were sampled"
+    if ending.member_error is not None:
+        yield "worst member", f"{ending.member_error:.1e} of its own size: {ending.worst_member}"
+    if ending.reference_error:
+        yield "reference error", f"{ending.reference_error:.1e}, estimated, in the integrals that the rule reproduces"
     if ending.unseen_error is not None:
         yield "unseen error", f"{ending.unseen_error:.1e}, at parameter values that were not sampled"
     if ending.fit_error is not None:

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..events import Event, Finished, Step, StopReason
 from ..problems.examples.table import rebuild
 from ..problems.problem import Problem
+from ..reference.total_error import carried_over
 from ..solver import Move, checked_method, trace
 from .event_log import EventLog
 from .run_data import RunData
@@ -27,7 +28,7 @@ SPECTRA_WORK = 4e9  # multiply-adds spent on the Jacobians of one run
 class Run(RunData):
     """The result of `solve`, `search` or `load`: the final rule, and every event on the way to it.
 
-    Start from `rule`, `error` and `steps`. Do not call the class itself; its fields follow.
+    Start from `rule`, `total_error` and `steps`. Do not call the class itself; its fields follow.
 
     Attributes
     ----------
@@ -45,6 +46,7 @@ class Run(RunData):
     """
 
     _find_problem: Callable[[], Problem | None] = field(default=lambda: None, kw_only=True)
+    _loaded: bool = field(default=False, kw_only=True)
 
     @cached_property
     def problem(self) -> Problem | None:
@@ -108,6 +110,10 @@ class Run(RunData):
         if chosen is self.steps[-1]:
             return self
         ending = Finished(StopReason.CANCELLED, f"Cut short at {len(chosen.rule)} points.")
+        if self._loaded or self.problem is None:  # building the problem again may take minutes
+            ending = carried_over(self.ending, chosen, ending)
+        else:
+            ending = _appraised(self.problem, chosen, ending)
         count = self.steps.index(chosen) + 1
         return replace(self, events=(*self._events_to(chosen), ending), measure_spectra=lambda: self.spectra[:count])
 
@@ -202,8 +208,9 @@ class Recorder:
         """`run()`, for a caller that knows that a `Step` has been added."""
         events, problem = tuple(self._log.events), self.problem
         if not isinstance(events[-1], Finished):
-            end = max(k for k, event in enumerate(events) if isinstance(event, Step) and event.valid)
-            events = (*events[: end + 1], Finished(StopReason.CANCELLED, "Stopped. This is the best rule so far."))
+            last = next(event for event in reversed(events) if isinstance(event, Step) and event.valid)
+            ending = Finished(StopReason.CANCELLED, "Stopped. This is the best rule so far.")
+            events = (*events[: events.index(last) + 1], _appraised(problem, last, ending))
         return Run(
             problem.title,
             problem.mesh,
@@ -272,7 +279,14 @@ def load(path: str | PathLike[str]) -> Run:
 
     record = read_run(path)
     parts = {part.name: getattr(record, part.name) for part in fields(RunData)}
-    return Run(**parts, _find_problem=cache(lambda: rebuild(record.recipe, record.mesh) if record.recipe else None))
+    find_problem = cache(lambda: rebuild(record.recipe, record.mesh) if record.recipe else None)
+    return Run(**parts, _find_problem=find_problem, _loaded=True)
+
+
+def _appraised(problem: Problem, step: Step, ending: Finished) -> Finished:
+    """`ending`, with the errors of the rule of `step` that only the problem can measure."""
+    discrete = problem.discrete_stage()
+    return ending if discrete.obstacle else problem.integrands.appraise(discrete.basis, step.rule, ending)
 
 
 def _spectra(problem: Problem, steps: Sequence[Step]) -> tuple[Array, ...]:

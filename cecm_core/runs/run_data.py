@@ -11,6 +11,7 @@ from ..events import BasisBuilt, Event, Finished, Pick, Step, StopReason
 from ..mesh import GaussPoints, Mesh
 from ..problems.fields import Fields
 from ..problems.known import Known
+from ..reference.total_error import total_error
 from ..rule import Rule
 
 
@@ -36,7 +37,8 @@ class RunData:
     thinned: bool = False
 
     def __repr__(self) -> str:
-        return f"<Run {self.title!r}: {len(self.steps[0].rule)} -> {len(self.rule)} points, error {self.error:.1e}>"
+        error = self.total_error
+        return f"<Run {self.title!r}: {len(self.steps[0].rule)} -> {len(self.rule)} points, error {error:.1e}>"
 
     @cached_property
     def fields(self) -> Fields:
@@ -87,6 +89,21 @@ class RunData:
     def error(self) -> float:
         """The relative error of `rule` on the user's own integrands."""
         return self.final.error
+
+    @property
+    def total_error(self) -> float:
+        """The relative error that you will see: `error`, with those of the reference, the fit and unseen values."""
+        return total_error(self.final, self.ending).value
+
+    @property
+    def error_cause(self) -> str:
+        """The main cause of `total_error`, in a sentence."""
+        return total_error(self.final, self.ending).cause
+
+    @property
+    def error_cure(self) -> str:
+        """How to lower `total_error`, in a sentence; empty if there is nothing to cure."""
+        return total_error(self.final, self.ending).cure
 
     @property
     def stop_reason(self) -> StopReason:

@@ -50,11 +50,16 @@ TABLES: dict[type, tuple[str, dict[str, Column]]] = {
     Finished: (
         "finished",
         {"reason": Column.TEXT, "message": Column.TEXT, "notes": Column.TEXTS}
-        | {"unseen_error": Column.OPTIONAL_REAL, "fit_error": Column.OPTIONAL_REAL},
+        | {"unseen_error": Column.OPTIONAL_REAL, "fit_error": Column.OPTIONAL_REAL}
+        | dict.fromkeys(["reference_error", "measured_error", "member_error"], Column.OPTIONAL_REAL)
+        | dict.fromkeys(["worst_member", "cause", "cure"], Column.TEXT),
     ),
 }
 # The fields that format 1 lacks, as "table/field". They keep their defaults when such a file is read.
-_SINCE_FORMAT_2: set[str] = set()
+_SINCE_FORMAT_2 = {
+    *("finished/reference_error", "finished/measured_error", "finished/member_error"),
+    *("finished/worst_member", "finished/cause", "finished/cure"),
+}
 _REASONS = {Rejected: Rejection, Finished: StopReason}
 _BYTES_PER_EVENT = 1000
 

@@ -107,6 +107,8 @@ def _pack_fields(fields: Fields) -> dict[str, Any]:
         if functions := getattr(fields, group):
             entries[f"fields/{group}"] = np.array(list(functions.values()), np.float32)
         entries[f"fields/{group}_labels"] = list(functions)
+    if fields.weight is not None:
+        entries["fields/weight"] = fields.weight
     return entries
 
 
@@ -120,7 +122,9 @@ def _unpack_fields(store: Store, dim: int) -> Fields:
         return dict(zip(labels, values, strict=True))
 
     simplices = store.indices("fields/simplices", (None, dim + 1), len(points))
-    return Fields(points, simplices, functions("basis"), functions("integrands"), functions("displacements", dim))
+    weight = store.array("fields/weight", float, (len(points),)) if "fields/weight" in store else None
+    groups = functions("basis"), functions("integrands"), functions("displacements", dim)
+    return Fields(points, simplices, *groups, weight)
 
 
 def _pack_known(known: Known | None) -> dict[str, Any]:
