@@ -1,6 +1,6 @@
 """The domain of integration."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..limits import MAX_GAUSS_ORDER, MAX_GAUSS_POINTS, require_memory
 from . import grids, simplices
 from .block import ROUNDING, Block
 from .locate import CellLocator, GridLocator, Location
+from .polygon import DIVISIONS, triangulate
 from .quadrature import GaussPoints, ReferenceRule, gauss_rule
 from .shapes import lattice
 from .topology import Facets, check_jacobians, check_overlap, unshared_facets
@@ -63,6 +64,37 @@ class Mesh:
         mesh = cls.__new__(cls)
         mesh._adopt([grids.grid_block(axes)], None, axes)
         return mesh
+
+    @classmethod
+    def polygon(cls, vertices: ArrayLike, holes: Iterable[ArrayLike] = (), *, cells: int = DIVISIONS) -> "Mesh":
+        """A polygon, cut into triangles.
+
+        Parameters
+        ----------
+        vertices : array_like, shape (n, 2)
+            The corners in order, either way round. The first need not be repeated at the end.
+        holes : sequence of array_like, each of shape (k, 2)
+            The corners of each hole.
+        cells : int
+            No edge of a triangle is longer than the diagonal of the bounding box divided by this.
+
+        Returns
+        -------
+        Mesh
+
+        Raises
+        ------
+        InputError
+            If the polygon or a hole has no area or crosses itself, or if a hole leaves the polygon
+            or overlaps another. The message gives the place.
+
+        Examples
+        --------
+        >>> round(cecm.Mesh.polygon([(0, 0), (4, 0), (0, 4)], holes=[[(1, 1), (2, 1), (1, 2)]]).measure, 12)
+        7.5
+        """
+        nodes, triangles = triangulate(vertices, holes, cells)
+        return cls(nodes, {"triangle": triangles})
 
     def __repr__(self) -> str:
         return f"<Mesh in {self.dim}D: " + ", ".join(f"{len(rows)} {name}" for name, rows in self.cells.items()) + ">"
