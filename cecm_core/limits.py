@@ -2,6 +2,7 @@
 
 import psutil
 
+from . import cgroups
 from .errors import InputError
 
 MAX_DEGREE = 200
@@ -18,8 +19,8 @@ RECORDED_BYTES = 64 * 2**20
 
 
 def available_memory() -> int:
-    """Bytes that this process can still take, under its address-space cap if it has one."""
-    available = psutil.virtual_memory().available
+    """Bytes that this process can still take, within the limits of its control group and its address space."""
+    available = min(psutil.virtual_memory().available, cgroups.memory_left())
     if hasattr(psutil, "RLIMIT_AS"):
         process = psutil.Process()
         cap = process.rlimit(psutil.RLIMIT_AS)[0]
