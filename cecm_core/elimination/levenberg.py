@@ -16,6 +16,7 @@ MIN_DAMPING = 1e-14
 BARRIER_WEIGHT = 0.05
 CORRECTIONS = 2
 MAX_STEP_FACTOR = 10.0
+FIXED_WEIGHT_BARRIER = 4.0  # relative to the barrier at a face
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +32,8 @@ class _Model:
     """The merit function near one state: |r|^2 / 2 plus a logarithmic barrier at the boundary.
 
     The barrier's weight is proportional to |r|^2, so it vanishes at a solution. Without it,
-    points stick to the boundary, where they are of little use.
+    points stick to the boundary, where they are of little use. A like barrier keeps the weights
+    of fixed points from zero.
     """
 
     def __init__(self, system: System, state: State, barrier_weight: float, pinned: int | None) -> None:
@@ -41,6 +43,9 @@ class _Model:
         # Affine scaling: a small weight takes short steps, while its point may take long ones.
         weight_scales = np.sqrt(state.weights * (state.weights.sum() / len(state)))
         freedom = np.minimum(weight_scales / state.weights, MAX_STEP_FACTOR)
+        self.fixed = system.is_fixed(state.ids) if len(system.fixed_ids) else None
+        if self.fixed is not None:
+            freedom[self.fixed] = 0
         if pinned is not None:
             freedom[pinned] = 0
         moves = (region.step_scaling(self.distances, self.normals).T * freedom).T
@@ -52,8 +57,9 @@ class _Model:
         if not self.linear.factorise(shift):
             return None
         force = sum_normals(self.normals, 1 / self.distances) @ self.system.region.to_unit.T
-        force *= -self.strength * self.system.scale**2
-        change = self.linear.solve_with_gradient(self.state.residual, force)
+        factor = -self.strength * self.system.scale**2
+        lift = 0.0 if self.fixed is None else FIXED_WEIGHT_BARRIER * self.fixed / self.state.weights
+        change = self.linear.solve_with_gradient(self.state.residual, factor * force, factor * lift)
         moved = self.linear.take_step(self.state, change)
         gain = self._gain(moved)
         # Second-order corrections, with the same factorisation, make up for the curvature.
@@ -73,6 +79,8 @@ class _Model:
             self.normals, (moved.points - self.state.points) @ self.system.region.to_unit
         )
         relief = np.log(np.maximum(1 + retreat / self.distances, 0.01)).sum()
+        if self.fixed is not None:
+            relief += FIXED_WEIGHT_BARRIER * np.log(moved.weights / self.state.weights)[self.fixed].sum()
         return (self.state.cost**2 - moved.cost**2) / 2 + self.strength * float(relief)
 
 

@@ -52,9 +52,10 @@ class Linearisation:
             change = self._potrs(self._factor, residual @ self.jacobian, lower=1)[0]
         return change.reshape(len(self.position_scales), -1)
 
-    def solve_with_gradient(self, residual: Array, gradient: Array) -> Array:
-        """As `solve`, for the cost |r|^2 / 2 plus one whose gradient in the positions is `gradient` (m, d)."""
-        slope = np.zeros((len(gradient), gradient.shape[1] + 1))
+    def solve_with_gradient(self, residual: Array, gradient: Array, weight_gradient: Array | float = 0.0) -> Array:
+        """As `solve`, for |r|^2 / 2 plus a term with these gradients in the positions (m, d) and the weights (m,)."""
+        slope = np.empty((len(gradient), gradient.shape[1] + 1))
+        slope[:, 0] = weight_gradient * self.weight_scales
         slope[:, 1:] = (
             gradient * self.position_scales
             if self.position_scales.ndim == 2
@@ -71,7 +72,10 @@ class Linearisation:
             else (change[:, None, 1:] @ self.position_scales)[:, 0]
         )
         weights = np.maximum(state.weights - change[:, 0] * self.weight_scales, MIN_WEIGHT_FRACTION * state.weights)
-        return self.system.at(self.system.region.move(state.points, -moves), weights, state.ids)
+        points = self.system.region.move(state.points, -moves)
+        if len(self.system.fixed_ids):  # the region would push one off the boundary
+            points = np.where(self.system.is_fixed(state.ids)[:, None], state.points, points)
+        return self.system.at(points, weights, state.ids)
 
     def correct(self, state: State) -> State:
         return self.take_step(state, self.solve(state.residual))

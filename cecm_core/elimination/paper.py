@@ -54,7 +54,7 @@ def _sparsify(stage: _Stage, state: State) -> Generator[Event, None, State]:
 
     Steps with negative weights are held back until a positive one follows, so the stream never ends on one.
     """
-    while len(state) > 1:
+    while len(state) > stage.system.fewest_points:
         log = EliminationLog(state, stage.name)
         zeroed = yield from _zero_one_weight(stage, log)
         if zeroed is None:
@@ -89,13 +89,16 @@ def _zero_one_weight(
     stage: _Stage, log: EliminationLog, indices: list[int] | None = None
 ) -> Generator[Event, None, State | None]:
     """Algorithm 3 (MAKE1ZERO): try the points in order of their contribution, the smallest first."""
-    if len(log.start) == 1:
+    if len(log.start) == stage.system.fewest_points:
         return None
-    for index in indices or np.argsort(log.start.contributions(), kind="stable"):
+    for index in indices or stage.system.free_in_order(log.start, log.start.contributions()):
         log.start_attempt(int(log.start.ids[index]))
         state, reason = yield from _drive_to_zero(stage, log, int(index))
         if reason is None:
-            return _polish(stage.system, stage.system.subset(state, np.arange(len(state)) != index))
+            state = _polish(stage.system, stage.system.subset(state, np.arange(len(state)) != index))
+            if not stage.system.loses_fixed_point(state):
+                return state
+            reason = Rejection.NEGATIVE_WEIGHTS
         yield log.rejected(reason, state.violation)
     return None
 
@@ -121,29 +124,40 @@ def _newton(
 ) -> Generator[Event, None, tuple[State, Rejection | None]]:
     """Algorithm 5 (NEWTONRmod): a point that tries to leave the domain is frozen, and the iteration repeated."""
     system, stalls = stage.system, 0
-    unknown, frozen_mask = np.ones(state.jet.shape[:2], dtype=bool), np.zeros(len(state), dtype=bool)
+    unknown, frozen_mask = _unknowns(system, state), np.zeros(len(state), dtype=bool)
+    proposed = state.points
     unknown[index] = False
     for _ in range(stage.method.k_max):
         if state.violation <= stage.tolerance:
             break
         points, weights = _sparse_step(system, state, unknown)
         if (weights < 0).sum() >= stage.method.n_neg:
-            yield log.iterate(system.at(state.points, weights, state.ids, state.jet), frozen_mask=frozen_mask)
+            yield log.iterate(
+                system.at(state.points, weights, state.ids, state.jet), frozen_mask=frozen_mask, proposed=proposed
+            )
             return state, Rejection.NEGATIVE_WEIGHTS
         outside = ~system.region.contains(points) & unknown[:, 1]
         if outside.any():
             frozen_mask, unknown[outside, 1:] = frozen_mask | outside, False
-            yield log.iterate(state, frozen_mask=frozen_mask)
+            proposed = np.where(outside[:, None], points, proposed)
+            yield log.iterate(state, frozen_mask=frozen_mask, proposed=proposed)
             continue
         moved = system.at(points, weights, state.ids)
         if not np.isfinite(moved.violation):
             return state, Rejection.LEFT_DOMAIN
         stalls += moved.cost > (1 - STALL_GAIN) * state.cost
         state = moved
-        yield log.iterate(state, frozen_mask=frozen_mask)
+        yield log.iterate(state, frozen_mask=frozen_mask, proposed=proposed)
         if stalls >= STALLS[stage.name]:
             return state, Rejection.LEFT_DOMAIN if frozen_mask.any() else Rejection.STALLED
     return state, None if state.violation <= stage.tolerance else Rejection.ITERATION_LIMIT
+
+
+def _unknowns(system: System, state: State) -> Array:
+    """(m, 1 + d) bool: every weight, and the position of every point that is not fixed."""
+    unknown = np.ones(state.jet.shape[:2], dtype=bool)
+    unknown[system.is_fixed(state.ids), 1:] = False
+    return unknown
 
 
 def _sparse_step(system: System, state: State, unknown: Array) -> tuple[Array, Array]:
@@ -164,10 +178,10 @@ def _sparse_step(system: System, state: State, unknown: Array) -> tuple[Array, A
 
 def _polish(system: System, state: State) -> State:
     """More Newton steps while they pay: the Newton tolerance alone leaves a rule 1e-8 from Gauss's."""
-    unknown = np.ones(state.jet.shape[:2], dtype=bool)
+    unknown = _unknowns(system, state)
     while state.violation > ROUNDING_LEVEL:
         points, weights = _sparse_step(system, state, unknown)
-        if not system.region.contains(points).all() or (weights * state.weights <= 0).any():
+        if not system.region.contains(points)[unknown[:, 1]].all() or (weights * state.weights <= 0).any():
             break
         moved = system.at(points, weights, state.ids)
         if not moved.violation < state.violation / 2:

@@ -11,8 +11,10 @@ SHORTLIST = 6
 def relocate(system: System, state: State, candidates: State, random: np.random.Generator) -> State:
     """Move a point of low leverage to a candidate that is well aligned with -r, as in the DECM."""
     values = candidates.jet[:, 0]
-    candidate = _one_of_the_first(values @ state.residual / np.linalg.norm(values, axis=1), random)
-    index = _one_of_the_first(state.leverages(), random)
+    candidate = _one_of_the_first(
+        np.argsort(values @ state.residual / np.linalg.norm(values, axis=1), kind="stable"), random
+    )
+    index = _one_of_the_first(system.free_in_order(state, state.leverages()), random)
     points, weights = state.points.copy(), state.weights.copy()
     points[index], weights[index] = (
         candidates.points[candidate],
@@ -21,5 +23,5 @@ def relocate(system: System, state: State, candidates: State, random: np.random.
     return system.at(points, weights, state.ids)
 
 
-def _one_of_the_first(scores: Array, random: np.random.Generator) -> int:
-    return int(random.choice(np.argsort(scores, kind="stable")[:SHORTLIST]))
+def _one_of_the_first(order: Array, random: np.random.Generator) -> int:
+    return int(random.choice(order[:SHORTLIST]))

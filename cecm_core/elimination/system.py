@@ -16,6 +16,8 @@ from .region import Region
 
 Result = TypeVar("Result")
 
+NO_WEIGHT = 1e-6  # a fixed point's weight counts as zero when its leverage is below this times the largest
+
 
 @dataclass(slots=True)
 class State:
@@ -53,7 +55,8 @@ class System:
     """The integration conditions on a region, for one run.
 
     Residuals are relative to `scale`, by default |b|. `condition_weights` (p,) weight them in
-    the test of convergence.
+    the test of convergence. The `fixed_points` (f, d), which never move or go, have the
+    consecutive `fixed_ids` from `first_fixed_id`.
     """
 
     def __init__(
@@ -63,7 +66,12 @@ class System:
         volume: float,
         scale: float | None = None,
         condition_weights: Array | None = None,
+        fixed_points: Array | None = None,
+        first_fixed_id: int = 0,
     ) -> None:
+        self.fixed_points = np.empty((0, region.dim)) if fixed_points is None else fixed_points
+        self.fixed_ids = first_fixed_id + np.arange(len(self.fixed_points))
+        self.fewest_points = max(1, len(self.fixed_points))
         self.condition_weights = condition_weights
         self.volume, self.weight_unit = volume, volume / 2**region.dim
         self.conditions, self.region = conditions.fresh(), copy.copy(region)
@@ -71,7 +79,32 @@ class System:
 
     def fresh(self) -> "System":
         """The same system, with no memory of where another run's points were."""
-        return System(self.conditions, self.region, self.volume, self.scale, self.condition_weights)
+        fresh = copy.copy(self)
+        fresh.conditions, fresh.region = self.conditions.fresh(), copy.copy(self.region)
+        return fresh
+
+    def is_fixed(self, ids: Array) -> Array:
+        """(m,) bool."""
+        if not len(self.fixed_ids):
+            return np.zeros(len(ids), dtype=bool)
+        return (ids >= self.fixed_ids[0]) & (ids <= self.fixed_ids[-1])
+
+    def lacks_fixed_points(self, ids: Array) -> bool:
+        return int(self.is_fixed(ids).sum()) < len(self.fixed_ids)
+
+    def loses_fixed_point(self, state: State) -> bool:
+        """Whether a fixed point's weight is so close to zero that the rule does not really use it."""
+        squares = np.einsum("ij,ij->i", state.jet[:, 0], state.jet[:, 0])
+        # Where every function vanishes, the weight is judged beside the other weights.
+        shares = np.maximum(
+            np.abs(state.weights) * squares / state.leverages().max(), np.abs(state.weights) / self.volume
+        )
+        return bool((shares[self.is_fixed(state.ids)] < NO_WEIGHT).any())
+
+    def free_in_order(self, state: State, scores: Array) -> Array:
+        """The indices of the points that are not fixed, from the lowest score up."""
+        order = np.argsort(scores, kind="stable")
+        return order[~self.is_fixed(state.ids)[order]]
 
     def at(self, points: Array, weights: Array, ids: Array, jet: Array | None = None) -> State:
         jet = self.conditions.jet(points) if jet is None else jet
@@ -86,9 +119,20 @@ class System:
     def subset(self, state: State, indices: Array) -> State:
         return self.at(state.points[indices], state.weights[indices], state.ids[indices], state.jet[indices])
 
+    def nearest_ids(self, before: Step, points: Array) -> tuple[Array, Array]:
+        """Give each of `points` the id of a near point of `before`: the ids, and the rows of `points` that get them."""
+        from scipy.optimize import linear_sum_assignment
+
+        unit = self.region.unit
+        distances = ((unit(before.rule.points)[:, None] - unit(points)) ** 2).sum(axis=2)
+        distances[self.is_fixed(before.ids)[:, None] & (distances == 0)] = -1e9  # a fixed point keeps its id
+        old, new = linear_sum_assignment(distances)
+        return before.ids[old], new
+
     def jacobian(self, state: State) -> Array:
         """(m, 1 + d, p): each point's weight, then its position, in units that are the paper's on [-1, 1]^d."""
         units = np.column_stack([np.full(len(state), self.weight_unit), state.weights[:, None] * self.region.half])
+        units[self.is_fixed(state.ids), 1:] = 0
         return state.jet * units[..., None]
 
     def tolerance(self, asked: float, state: State) -> float:
@@ -121,8 +165,14 @@ class EliminationLog:
         """Every point that `state` lacks becomes a target of this attempt."""
         self.targets = tuple(sorted(set(self.start.ids.tolist()).difference(state.ids.tolist())))
 
-    def iterate(self, state: State, *, moved: bool = True, frozen_mask: Array | None = None) -> Iterate:
-        """The event for `state`; one that was not `moved` by a Newton step does not count towards k."""
+    def iterate(
+        self, state: State, *, moved: bool = True, frozen_mask: Array | None = None, proposed: Array | None = None
+    ) -> Iterate:
+        """The event for `state`; one that was not `moved` by a Newton step does not count towards k.
+
+        `proposed` (m, d) holds, in the rows of the frozen points, where each tried to go.
+        """
+        frozen_ids = () if frozen_mask is None else tuple(state.ids[frozen_mask].tolist())
         self.iteration, self.iterations = self.iteration + 1, self.iterations + moved
         return Iterate(
             Rule(state.points, state.weights),
@@ -131,7 +181,8 @@ class EliminationLog:
             state.violation,
             self.trials,
             self.iteration - 1,
-            () if frozen_mask is None else tuple(state.ids[frozen_mask].tolist()),
+            frozen_ids,
+            frozen(proposed[frozen_mask]) if frozen_ids and proposed is not None else None,
         )
 
     def rejected(self, reason: Rejection, violation: float) -> Rejected:

@@ -96,7 +96,7 @@ class OrthonormalPolynomials(Family):
         return table
 
     def name(self, column: int) -> str:
-        return f"q{column + 1}"
+        return f"orthonormal polynomial {column + 1}"
 
     def stable_span(self) -> Family:
         return self

@@ -18,6 +18,7 @@ ROUGH = StoppingRule(window=5, reduction=0.93, max_iterations=40)
 ACCURATE = StoppingRule(window=8, reduction=0.97, max_iterations=150)
 BARRIER_WEIGHT = 0.003  # the barrier never fades here, so it must be too weak to bias the error
 NEGLIGIBLE = 1e-14
+UNLABELLED = -1  # the id of an added point, until its rule becomes a step
 
 
 class Frontier:
@@ -41,8 +42,11 @@ class Frontier:
         return state
 
     def grow(self, most: int, enough: float) -> Iterator[Event]:
-        """From one point up to `most`, or until the error is `enough`."""
-        state = None
+        """From one point, or from the fixed ones, up to `most`, or until the error is `enough`."""
+        state, system = None, self.system
+        if count := len(system.fixed_ids):
+            weights = np.full(count, 0.5 * system.volume / count)
+            state = yield from self.offer(system.at(system.fixed_points, weights, system.fixed_ids), ROUGH)
         while state is None or (len(state) < most and state.violation > max(enough, NEGLIGIBLE)):
             if (larger := self._add_point(state)) is None:
                 return
@@ -78,12 +82,13 @@ class Frontier:
             return None
         weight = min(gains[candidate] / lengths[candidate], self.system.volume)
         weights = np.r_[np.maximum(weights - weight * adjustments[:, candidate], 0.05 * weights), weight]
-        return self.system.at(np.vstack([points, self.candidates[candidate]]), weights, np.arange(len(weights)))
+        ids = np.r_[[] if state is None else state.ids, UNLABELLED].astype(int)
+        return self.system.at(np.vstack([points, self.candidates[candidate]]), weights, ids)
 
     def _remove_point(self, state: State, tries: int, noise: float) -> Generator[Event, None, State]:
         costs = self._removal_costs(state) * np.exp(noise * self.random.normal(size=len(state)))
         outcomes = []
-        for index in np.argsort(costs, kind="stable")[:tries]:
+        for index in self.system.free_in_order(state, costs)[:tries]:
             fewer = self.system.subset(state, np.arange(len(state)) != index)
             outcomes.append((yield from self.offer(fewer, SCREENING)))
         return min(outcomes, key=lambda outcome: outcome.violation)

@@ -45,20 +45,20 @@ class _BudgetSearch:
         frontier = self.frontier
         yield from frontier.offer(frontier.system.at_step(self.last))
         yield from frontier.grow(int(HEADROOM * count) + 2, target / 2)
-        for fewer in range(max(frontier.best) - 1, 0, -1):
+        for fewer in range(max(frontier.best) - 1, frontier.system.fewest_points - 1, -1):
             yield from frontier.descend(fewer)
 
     def meet(self, target: float) -> Iterator[Event]:
         """Go down to the fewest points within `target`, then work on the count below, which just misses it."""
-        count = len(self.last.rule)
+        count, fewest = len(self.last.rule), self.frontier.system.fewest_points
         if self.last.error > target:
             yield from self.refine(count, target)
         while True:
-            count = next((fewer for fewer in range(1, count) if self._error(fewer) <= target), count)
+            count = next((fewer for fewer in range(fewest, count) if self._error(fewer) <= target), count)
             yield from self.emit_down_to(count)
             if self.last.error > target and self._error(count) < self.last.error:
                 yield from self._emit(count)
-            if count == 1:
+            if count == fewest:
                 return
             yield from self.frontier.descend(count - 1)
             yield from self.refine(count - 1, target)
@@ -88,12 +88,9 @@ class _BudgetSearch:
 
     def _relabelled(self, state: State) -> State:
         """The rule may not descend from the last step, so each point takes the id of a near one there."""
-        from scipy.optimize import linear_sum_assignment
-
-        unit = self.frontier.system.region.unit
-        distances = ((unit(self.last.rule.points)[:, None] - unit(state.points)) ** 2).sum(axis=2)
-        old, new = linear_sum_assignment(distances)
-        return replace(self.frontier.system.subset(state, new), ids=self.last.ids[old])
+        system = self.frontier.system
+        ids, order = system.nearest_ids(self.last, state.points)
+        return replace(system.subset(state, order), ids=ids)
 
     def _error(self, count: int) -> float:
         state = self.frontier.best[count]

@@ -44,7 +44,8 @@ class BarrierDescent:
             self.quiet = QUIET_ITERATIONS
             return replace(state)
         shares = moved.leverages()
-        kept = self.system.subset(moved, np.flatnonzero(shares >= MIN_LEVERAGE * np.median(shares)))
+        needed = (shares >= MIN_LEVERAGE * np.median(shares)) | self.system.is_fixed(moved.ids)
+        kept = self.system.subset(moved, needed)
         # In these angles, the points of a good rule are evenly spaced.
         angles = np.arccos(self.system.region.unit(kept.points).clip(-1, 1)) * (2 / np.pi)
         kept = merge(self.system, kept, angles, self.settings.merge_radius * self.spacing)
@@ -60,12 +61,16 @@ class BarrierDescent:
         reach = self.spacing * np.sqrt(room)
         weight_scales = 2 * np.sqrt(weights * weights.mean() / (softness**-2).mean(axis=1))
         position_scales = reach * softness * np.sqrt(weights.mean() / weights)[:, None]
-        linear = Linearisation(self.system, state, weight_scales, position_scales * self.system.region.half)
+        fixed = self.system.is_fixed(state.ids)
+        linear = Linearisation(
+            self.system, state, weight_scales, position_scales * ~fixed[:, None] * self.system.region.half
+        )
         if not linear.factorise(1e-3 * max(state.cost, 1e-4), double_precision=True):
             return None
         slope = np.column_stack(
             [-np.log(room).sum(axis=1) * weight_scales, 2 * weights[:, None] * unit / room * position_scales]
         )
+        slope[fixed] = 0  # the barrier does not act on them
         for _ in range(2):  # the damping leaves a little of the slope in the Jacobian's range
             slope -= linear.solve(linear.jacobian @ slope.ravel())
         natural = np.column_stack([3 * weights / weight_scales, reach / position_scales])

@@ -30,15 +30,15 @@ HOPELESS = 0.5  # give up when the best attempt leaves |r| > HOPELESS * median(w
 def sparsify_damped(system: System, state: State, method: Damped, first: int | None = None) -> Iterator[Event]:
     """The point with id `first` is tried before any other."""
     removal = _Removal(system, state, method)
-    if first is not None and len(state) > 1:
+    if first is not None and len(state) > system.fewest_points:
         yield from removal.try_removing(state.index_of(first))
     # The barrier phase needs spare points, so that every minimum of its objective gets one.
-    if isinstance(system.region, Box) and len(removal.best) > max(1, 0.7 * system.size):
+    if isinstance(system.region, Box) and len(removal.best) > max(system.fewest_points, 0.7 * system.size):
         for settings in BARRIER_SETTINGS:
             if (yield from removal.barrier_phase(settings)):
                 break
     yield from removal.remove_batches()
-    while len(removal.best) > 1 and (yield from removal.remove_one()):
+    while len(removal.best) > system.fewest_points and (yield from removal.remove_one()):
         pass
 
 
@@ -53,7 +53,7 @@ class _Removal:
     def barrier_phase(self, settings: BarrierSettings) -> Generator[Event, None, bool]:
         """True unless it ended on a rule that is not exact."""
         state, descent = self.best, BarrierDescent(self.system, settings)
-        while not descent.done and len(state) > 1:
+        while not descent.done and len(state) > self.system.fewest_points:
             moved = descent.advance(state)
             yield self._announce(moved, from_best=state is self.best, moved=True)
             state = moved
@@ -67,12 +67,13 @@ class _Removal:
     def remove_batches(self) -> Generator[Event, None, None]:
         """Go on through counts that do not converge: the residual often collapses again lower down."""
         state, region = self.best, self.system.region
-        while len(state) > 1 and (state is self.best or self._scaled_residual(state) < 1):
+        while len(state) > self.system.fewest_points and (state is self.best or self._scaled_residual(state) < 1):
             fewer = merge(self.system, state, region.unit(state.points), MERGE_RADIUS * region.spacing(len(state)))
             if len(fewer) == len(state):
-                surplus = int(len(state) - self.system.size / (region.dim + 1))
+                unknowns = (region.dim + 1) * len(state) - self.system.fixed_points.size
+                surplus = (unknowns - self.system.size) // (region.dim + 1)
                 batch = max(1, surplus // 5)
-                fewer = self.system.subset(state, np.sort(self._removal_order(state)[batch:]))
+                fewer = self.system.subset(state, np.delete(np.arange(len(state)), self._removal_order(state)[:batch]))
             yield self._announce(fewer, from_best=state is self.best)
             state = yield from self._minimise(fewer, AFTER_BATCH)
         yield from self._reject(state)
@@ -88,7 +89,7 @@ class _Removal:
             if tries >= MIN_TRIES and self._scaled_residual(nearest) > HOPELESS:
                 return False
         assert nearest is not None
-        for _ in range(RELOCATIONS if len(nearest) > 1 else 0):
+        for _ in range(RELOCATIONS if len(nearest) > self.system.fewest_points else 0):
             state = relocate(self.system, nearest, self.first, self.random)
             yield self._announce(state, from_best=True)
             state = yield from self._minimise(state, AFTER_SINGLE)
@@ -113,22 +114,29 @@ class _Removal:
 
     def _minimise(self, state: State, stopping: StoppingRule) -> Generator[Event, None, State]:
         state = yield from minimise(self.system, self.log, state, self.tolerance, stopping)
-        if state.violation <= self.tolerance:
-            self.best = state = polish(self.system, state)
+        if state.violation <= self.tolerance and not self.system.loses_fixed_point(state := polish(self.system, state)):
+            self.best = state
             yield self.log.step(state)
             self.log = EliminationLog(state, "damped")
         return state
 
     def _reject(self, state: State) -> Iterator[Event]:
-        if state is not self.best:
-            at_boundary = self.system.region.face_distances(state.points)[0].min() < 1e-3 * self.system.region.spacing(
-                len(state)
-            )
-            yield self.log.rejected(Rejection.LEFT_DOMAIN if at_boundary else Rejection.STALLED, state.violation)
+        if state is self.best:
+            return
+        region, free = self.system.region, ~self.system.is_fixed(state.ids)
+        distances = region.face_distances(state.points)[0][free]
+        if self.system.loses_fixed_point(state):
+            reason = Rejection.NEGATIVE_WEIGHTS
+        elif (distances < 1e-3 * region.spacing(len(state))).any():
+            reason = Rejection.LEFT_DOMAIN
+        else:
+            reason = Rejection.STALLED
+        yield self.log.rejected(reason, state.violation)
 
     def _scaled_residual(self, state: State) -> float:
         """|r| / median(w_i |u(x_i)|): 1 is what dropping a typical point leaves."""
         return state.cost * self.system.scale / float(np.median(state.contributions()))
 
     def _removal_order(self, state: State) -> Array:
-        return np.argsort(state.leverages() * np.exp(self.noise * self.random.normal(size=len(state))), kind="stable")
+        noise = np.exp(self.noise * self.random.normal(size=len(state)))
+        return self.system.free_in_order(state, state.leverages() * noise)

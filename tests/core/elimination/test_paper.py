@@ -81,3 +81,18 @@ def test_the_jacobian_is_rank_deficient_at_a_product_rule():
     run = cecm.solve(cecm.example("lagrange", dim=2, degree=3), cecm.Paper())
     ranks = [(spectrum > 1e-10 * spectrum[0]).sum() for spectrum in run.spectra]
     assert (ranks[0], ranks[-1]) == (16, 12)
+
+
+def test_a_frozen_point_says_where_it_tried_to_go(tmp_path):
+    run = cecm.solve(cecm.example("lagrange", dim=2, degree=4), cecm.Paper())
+    run.save(tmp_path / "run.npz")
+    pairs = zip(run.events, cecm.load(tmp_path / "run.npz").events, strict=True)
+    iterates = [pair for pair in pairs if isinstance(pair[0], cecm.Iterate)]
+    assert any(iterate.frozen for iterate, _ in iterates)
+    for iterate, loaded in iterates:
+        if iterate.frozen:
+            assert iterate.proposed.shape == (len(iterate.frozen), 2)
+            assert (np.abs(iterate.proposed).max(axis=1) > 1).all()
+            assert np.array_equal(iterate.proposed, loaded.proposed)
+        else:
+            assert iterate.proposed is loaded.proposed is None
