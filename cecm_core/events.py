@@ -30,6 +30,8 @@ class StopReason(StrEnum):
     TARGET_ERROR = "error budget spent"
     MAX_POINTS = "point budget met"
     MOVED = "point moved"
+    ONLY_FIXED_POINTS = "only fixed points left"
+    NO_POSITIVE_WEIGHT = "no positive weight at a fixed point"
     CANCELLED = "cancelled"
 
 
@@ -114,6 +116,8 @@ class Iterate:
         The attempt of this elimination, from 1, and the iterate of this attempt, from 0.
     frozen : tuple of int
         The ids held in place because their Newton step would leave the domain.
+    proposed : array (len(frozen), d) or None
+        Where each frozen point tried to go, outside the domain. None if no point is frozen, and in runs of format 1.
     """
 
     rule: Rule
@@ -123,6 +127,7 @@ class Iterate:
     trial: int
     iteration: int
     frozen: tuple[int, ...] = ()
+    proposed: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +170,8 @@ class Step:
     error : float
         The relative error on the user's integrands.
     stage : str
-        "decm", "first" or "second" (Algorithm 1), "damped", "move" (a dragged point) or "budget".
+        "decm", "fixed" (the fixed points join the rule, with new ids),
+        "first" or "second" (Algorithm 1), "damped", "move" (a dragged point) or "budget".
         All but "budget" satisfy the integration conditions.
     """
 

@@ -14,17 +14,23 @@ from .arrays import Array
 from .blas import with_threads_for
 from .elimination.budget.spend import spend_budget
 from .elimination.damped.removal import sparsify_damped
+from .elimination.fixed import insert_fixed_points
 from .elimination.methods import Damped, Method, Paper
 from .elimination.paper import sparsify_in_two_stages
 from .elimination.steering import drag
-from .elimination.system import System
+from .elimination.system import State, System
 from .errors import InputError
-from .events import Event, Finished, Rejected, Step, StopReason
+from .events import Event, Finished, Rejected, Rejection, Step, StopReason
 from .problems.discrete_stage import DiscreteStage
 from .problems.known import Known
 from .problems.problem import Problem
 
 Move = tuple[int, ArrayLike]
+
+_NO_POSITIVE_WEIGHT = (
+    "No exact rule was found that gives every fixed point a positive weight, so this rule is without them. "
+    "Try other fixed points."
+)
 
 _ELIMINATIONS: dict[str, Callable[..., Iterator[Event]]] = {
     Paper.name: sparsify_in_two_stages,
@@ -100,6 +106,8 @@ def checked_method(problem: Problem, method: Method | None) -> Method:
         raise InputError(f"`problem` must be a Problem, not {type(problem).__name__}.", "problem")
     if not isinstance(method, Method | None):
         raise InputError(f"`method` must be cecm.Paper() or cecm.Damped(), not {method!r}.", "method")
+    if isinstance(method, Damped) and len(problem.fixed) > (method.max_points or np.inf):
+        raise InputError(f"max_points is {method.max_points}, but {len(problem.fixed)} points are fixed.", "max_points")
     return method or Damped()
 
 
@@ -107,7 +115,12 @@ def eliminate(system: System, start: Step, method: Method, first: int | None = N
     """The method's exact steps after `start`, without their errors. It needs no `Problem`, so a worker can run it."""
 
     def events() -> Iterator[Event]:
-        stream = _ELIMINATIONS[method.name](system, system.at_step(start), method, first)
+        state: State | None = system.at_step(start)
+        if system.lacks_fixed_points(start.ids):
+            state = yield from insert_fixed_points(system, system.at_step(start), method.newton_tol)
+        if state is None:
+            return
+        stream = _ELIMINATIONS[method.name](system, state, method, first)
         for name, option in method.options.items():
             if option.stage and (value := getattr(method, name)) is not None:
                 stream = import_module(f".elimination.{option.stage}", __package__).apply(stream, system, value)
@@ -136,7 +149,9 @@ def conclude(
             yield event
 
     yield from measured(exact)
-    if isinstance(method, Damped) and (method.target_error or len(last.rule) > (method.max_points or np.inf)):
+    if discrete.exact_system().lacks_fixed_points(last.ids):
+        ending = Finished(StopReason.NO_POSITIVE_WEIGHT, _NO_POSITIVE_WEIGHT)
+    elif isinstance(method, Damped) and (method.target_error or len(last.rule) > (method.max_points or np.inf)):
         system, gauss = discrete.lossy_system(), problem.gauss.points
         sites = np.vstack(
             [discrete.step.rule.points, np.random.default_rng(0).choice(gauss, min(len(gauss), 1000), False)]
@@ -145,6 +160,12 @@ def conclude(
             with_threads_for(system.size**3, _without_warnings(spend_budget(system, last, sites, method, error_of)))
         )
         ending = _budget_ending(method, last)
+        if discrete.exact_system().loses_fixed_point(discrete.exact_system().at_step(last)):
+            ending = replace(
+                ending, notes=(*ending.notes, "The weight of a fixed point is all but zero; allow more points.")
+            )
+    elif len(last.rule) == len(problem.fixed):
+        ending = Finished(StopReason.ONLY_FIXED_POINTS, "The fixed points are enough: no other point is left.")
     else:
         ending = _exact_ending(method, last, rejections, problem.known)
     yield problem.integrands.appraise(discrete.basis, last.rule, ending)
@@ -156,7 +177,8 @@ def _events(
     discrete = (yield from problem.trace_discrete_stage()) if start is None else problem.discrete_stage()
     start = start or discrete.step
     if discrete.obstacle:
-        yield Finished(StopReason.DISCRETE_ONLY, f"{discrete.obstacle} This is the discrete rule.")
+        notes = ("The fixed points are not in this rule.",) if len(problem.fixed) else ()
+        yield Finished(StopReason.DISCRETE_ONLY, f"{discrete.obstacle} This is the discrete rule.", notes=notes)
     elif move is not None:
         yield from _dragged(problem, discrete, method, start, *move)
     else:
@@ -201,6 +223,8 @@ def _exact_ending(method: Method, last: Step, rejections: list[Rejected], known:
         if known and len(last.rule) <= known.count
         else f"{advice} may find fewer."
     )
+    if isinstance(method, Damped) and any(r.reason is Rejection.NEGATIVE_WEIGHTS for r in rejections):
+        outlook = f"With fewer points, a fixed point got no positive weight. {outlook}"
     return Finished(
         StopReason.NO_REMOVABLE_POINT, f"No further point could go: every attempt failed ({reasons}). {outlook}"
     )
@@ -232,6 +256,12 @@ def _checked_steering(problem: Problem, start: Step, remove: int | None, move: M
         raise InputError("Give `remove` or `move`, not both.", "move")
     if remove is not None and remove not in start.ids.tolist():
         raise InputError(f"This step has no point with id {remove!r}.", "remove")
+    system = problem.discrete_stage().exact_system()
+    is_fixed = system.is_fixed(start.ids)
+    if (is_fixed.any() or move is not None) and not np.array_equal(start.rule.points[is_fixed], problem.fixed):
+        raise InputError("This step does not hold the problem's fixed points. Go on from one that does.", "start")
+    if remove in system.fixed_ids.tolist():
+        raise InputError(f"Point {remove} is fixed, so it cannot be removed.", "remove")
     if move is None:
         return None
     try:
@@ -240,4 +270,6 @@ def _checked_steering(problem: Problem, start: Step, remove: int | None, move: M
         raise InputError(f"`move` must be an id and {dim} coordinates, not {move!r}.", "move") from None
     if point_id not in start.ids.tolist() or not np.isfinite(position).all():
         raise InputError(f"This step has no point with id {point_id!r}, or {position.tolist()} is not finite.", "move")
+    if point_id in system.fixed_ids.tolist():
+        raise InputError(f"Point {point_id} is fixed, so it cannot be moved.", "move")
     return point_id, position

@@ -132,6 +132,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("--points", metavar="FILE", help="the positions of the samples; for the examples log and jacobi, a count")
     add("--weights", metavar="FILE", help="the quadrature weights of the samples, Jacobians included")
     add("--svd-tol", type=float, metavar="X", help="relative tolerance of the basis (1e-6, or the example's own)")
+    add("--fixed", action="append", metavar="X[,Y[,Z]]", help="a point that stays in the rule; may be repeated")
 
     _method(parser)
     add = parser.add_argument_group("output").add_argument

@@ -33,6 +33,24 @@ def build_method(arguments: Namespace) -> Any:
 
 
 def build_problem(arguments: Namespace, cluster: Any) -> cecm.Problem:
+    fixed = [_point(text) for text in arguments.fixed or ()]
+    problem = _free_problem(arguments, cluster)
+    for point, text in zip(fixed, arguments.fixed or (), strict=True):
+        if len(point) != problem.mesh.dim:
+            raise cecm.InputError(
+                f"--fixed {text} is not one point in {problem.mesh.dim}D. Repeat --fixed for each point."
+            )
+    return problem.with_fixed(fixed) if fixed else problem
+
+
+def _point(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise cecm.InputError(f"--fixed takes a point's coordinates, as in --fixed 0,0.5, not {text!r}.") from None
+
+
+def _free_problem(arguments: Namespace, cluster: Any) -> cecm.Problem:
     if arguments.example is not None:
         return _example(arguments)
     if not given(arguments, ("degree", "formulas", "samples")):

@@ -36,6 +36,7 @@ def _as_object(run: cecm.Run) -> dict[str, Any]:
     return {
         "points": run.rule.points.tolist(),
         "weights": run.rule.weights.tolist(),
+        "fixed": [run.final.ids.tolist().index(point) for point in run.fixed],
         "functions": int(run.basis.functions),
         **{name: None if error is None or not math.isfinite(error) else float(error) for name, error in errors.items()},
         "error_cause": run.error_cause,
@@ -62,6 +63,8 @@ def _facts(run: cecm.Run, seconds: float) -> Iterator[tuple[str, str]]:
     yield "total error", f"{run.total_error:.1e}, relative. {run.error_cause}"
     if run.error_cure:
         yield "to lower it", run.error_cure
+    if run.fixed:
+        yield "fixed", f"{len(run.fixed)} of these points"
     if run.known:
         yield "published", f"{run.known.count} ({run.known.source})"
     if (deviation := _deviation(run)) is not None:

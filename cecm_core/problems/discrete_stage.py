@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import frozen
+from ..arrays import Array, frozen
 from ..basis.build import Basis, build_basis
 from ..blas import with_threads_for
 from ..elimination.region import Region, region_of
@@ -27,16 +27,31 @@ class DiscreteStage:
     picks: tuple[Pick, ...]
     step: Step
     obstacle: str | None
+    fixed: Array | None = None  # the points that join the rule after `step`
 
     @property
     def events(self) -> tuple[BasisBuilt | Pick | Step, ...]:
         return (self.basis.summary, *self.picks, self.step)
 
     def exact_system(self) -> System:
-        return System(self.basis.conditions, self.region, self.volume, condition_weights=self.basis.trust)
+        return System(
+            self.basis.conditions,
+            self.region,
+            self.volume,
+            condition_weights=self.basis.trust,
+            fixed_points=self.fixed,
+            first_fixed_id=len(self.step.ids),
+        )
 
     def lossy_system(self) -> System:
-        return System(self.basis.losses, self.region, self.volume, scale=1.0)
+        return System(
+            self.basis.losses,
+            self.region,
+            self.volume,
+            scale=1.0,
+            fixed_points=self.fixed,
+            first_fixed_id=len(self.step.ids),
+        )
 
 
 def build_discrete_stage(

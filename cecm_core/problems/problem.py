@@ -1,6 +1,8 @@
 """A family of integrands on a mesh."""
 
+import copy
 from collections.abc import Callable, Generator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Array
 from ..basis.layout.recognise import recognise
 from ..basis.sources import source_of
+from ..elimination.fixed import checked_fixed_points
 from ..errors import InputError, real_number, whole_number
 from ..events import Event
 from ..integrands.arnoldi import OrthonormalPolynomials
@@ -46,6 +49,8 @@ class Problem:
     ----------
     mesh : Mesh
     title : str
+    fixed : array (f, d)
+        The positions of the fixed points; f is 0 if there are none.
     known : Known or None
         The smallest rule that we know of, for comparison only: its `count`, its `source`, and the `rule` if unique.
     """
@@ -55,6 +60,7 @@ class Problem:
     ) -> None:
         self.mesh, self.title = mesh, title
         self.known: Known | None = None
+        self.fixed = checked_fixed_points(None, mesh)
         self.integrands = integrands
         self._svd_tol, self._constant = _checked_svd_tol(svd_tol), bool(constant)
         self.recipe: Mapping[str, Any] | None = None
@@ -76,7 +82,14 @@ class Problem:
 
     @classmethod
     def polynomials(
-        cls, mesh: Mesh, degree: int, *, space: str = "total", gauss: int | None = None, weight: Weight = None
+        cls,
+        mesh: Mesh,
+        degree: int,
+        *,
+        space: str = "total",
+        gauss: int | None = None,
+        weight: Weight = None,
+        fixed: ArrayLike | None = None,
     ) -> "Problem":
         """All polynomials up to a degree.
 
@@ -93,6 +106,8 @@ class Problem:
         weight : str or callable, optional
             A weight function that is not negative: a formula, or (n, d) -> (n,). The rule then gives the
             integral of weight * f as the sum of w_i f(x_i).
+        fixed : array (f, d), optional
+            Points that stay in the rule and do not move. See `with_fixed`.
 
         Returns
         -------
@@ -128,7 +143,7 @@ class Problem:
         problem = cls(mesh, Analytic(family, count, rule), f"{kind} {degree}")
         problem.known = None if weight_function else known.polynomials(mesh, degree, space)
         problem._store_recipe("polynomials", weight, degree=degree, space=space, gauss=rule.order)
-        return problem
+        return problem.with_fixed(fixed)
 
     @classmethod
     def from_function(
@@ -141,6 +156,7 @@ class Problem:
         gauss: int | None = None,
         weight: Weight = None,
         constant: bool = True,
+        fixed: ArrayLike | None = None,
     ) -> "Problem":
         """The columns of a Python function.
 
@@ -161,6 +177,8 @@ class Problem:
             integral of weight * f as the sum of w_i f(x_i).
         constant : bool
             Whether the rule also integrates 1, so that its weights add up to the measure (Section 2.2).
+        fixed : array (f, d), optional
+            Points that stay in the rule and do not move. See `with_fixed`.
 
         Returns
         -------
@@ -183,7 +201,7 @@ class Problem:
         probe = inner[np.linspace(0, len(inner) - 1, 11).astype(int)]
         family = Callables(f, gradient, probe, *mesh.bounds)
         rule = _rule_for(family, mesh, gauss, weight, svd_tol)
-        return family_problem(family, mesh, rule, f"{family.size} functions", svd_tol, constant)
+        return family_problem(family, mesh, rule, f"{family.size} functions", svd_tol, constant).with_fixed(fixed)
 
     @classmethod
     def from_formulas(
@@ -196,6 +214,7 @@ class Problem:
         gauss: int | None = None,
         weight: Weight = None,
         constant: bool = True,
+        fixed: ArrayLike | None = None,
     ) -> "Problem":
         """Typed formulas in x, y and z, over ranges of their parameters.
 
@@ -216,6 +235,8 @@ class Problem:
             integral of weight * f as the sum of w_i f(x_i).
         constant : bool
             Whether the rule also integrates 1, so that its weights add up to the measure (Section 2.2).
+        fixed : array (f, d), optional
+            Points that stay in the rule and do not move. See `with_fixed`.
 
         Returns
         -------
@@ -235,7 +256,7 @@ class Problem:
         problem = family_problem(family, mesh, rule, "; ".join(family.texts), svd_tol, constant)
         options = {"svd_tol": problem._svd_tol, "gauss": gauss and rule.order, "constant": problem._constant}
         problem._store_recipe("formulas", weight, formulas=list(family.texts), params=dict(family.params), **options)
-        return problem
+        return problem.with_fixed(fixed)
 
     @classmethod
     def from_samples(
@@ -246,6 +267,7 @@ class Problem:
         points: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         svd_tol: float = 1e-6,
+        fixed: ArrayLike | None = None,
     ) -> "Problem":
         """Integrands that are known only at the Gauss points of a mesh, as finite element codes write them.
 
@@ -262,6 +284,8 @@ class Problem:
             The quadrature weight of each row, with the Jacobian in it. By default it follows from the mesh.
         svd_tol : float
             The share of the integrands' weighted Frobenius norm that the basis may leave out.
+        fixed : array (f, d), optional
+            Points that stay in the rule and do not move. See `with_fixed`.
 
         Returns
         -------
@@ -275,7 +299,41 @@ class Problem:
         source = source_of(values)
         gauss = recognise(_checked_mesh(mesh), source.rows, points, weights, columns=source.columns)
         title = f"{source.columns} sampled integrands" if source.columns else "Sampled integrands"
-        return cls(mesh, Sampled(source, mesh, gauss), title, svd_tol)
+        return cls(mesh, Sampled(source, mesh, gauss), title, svd_tol).with_fixed(fixed)
+
+    def with_fixed(self, fixed: ArrayLike | None) -> "Problem":
+        """The same integrands with other fixed points. A basis and a discrete rule that exist are shared.
+
+        Parameters
+        ----------
+        fixed : array (f, d) or None
+            Points that stay in the rule and do not move, inside the domain or on its boundary. They count among the
+            rule's points, and get positive weights. In 1D a flat list will do.
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If a point has the wrong number of coordinates, is outside the domain, or is given twice.
+
+        Examples
+        --------
+        >>> lobatto = cecm.Problem.polynomials(cecm.domain("interval"), 5).with_fixed([-1, 1])
+        >>> len(cecm.solve(lobatto).rule)
+        4
+        """
+        points = checked_fixed_points(fixed, self.mesh)
+        if np.array_equal(points, self.fixed):
+            return self
+        problem = copy.copy(self)
+        problem.fixed, problem.known = points, None
+        problem._discrete = self._discrete and replace(self._discrete, fixed=points)
+        if self.recipe is not None:
+            problem.recipe = {**self.recipe, "options": {**self.recipe["options"], "fixed": points.tolist()}}
+        return problem
 
     def _store_recipe(self, kind: str, weight: Weight, **options: Any) -> None:
         """A saved run can build its problem again, unless that needs a Python function."""
@@ -285,7 +343,8 @@ class Problem:
     def trace_discrete_stage(self) -> Generator[Event, None, DiscreteStage]:
         """The events up to the discrete rule, computed or replayed."""
         if self._discrete is None:
-            self._discrete = yield from build_discrete_stage(self.mesh, self.integrands, self._svd_tol, self._constant)
+            built = yield from build_discrete_stage(self.mesh, self.integrands, self._svd_tol, self._constant)
+            self._discrete = replace(built, fixed=self.fixed)
             yield self._discrete.step
         else:
             yield from self._discrete.events

@@ -76,6 +76,12 @@ class RunData:
         return next(event.indices for event in reversed(self.events) if isinstance(event, Pick))
 
     @cached_property
+    def fixed(self) -> tuple[int, ...]:
+        """The ids of the fixed points, in the order given. Empty if the run ended before they joined the rule."""
+        joined = next((step.ids.tolist() for step in self.steps if step.stage == "fixed"), [])
+        return tuple(sorted(set(joined).difference(self.steps[0].ids.tolist())))
+
+    @cached_property
     def final(self) -> Step:
         """The last step with positive weights."""
         return next(step for step in reversed(self.steps) if step.valid)

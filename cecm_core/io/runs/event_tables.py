@@ -17,6 +17,7 @@ class Column(Enum):
     REAL = auto()
     OPTIONAL_REAL = auto()  # NaN stands for None
     REALS = auto()
+    OPTIONAL_POINTS = auto()  # (n, d), stored flat; empty stands for None
     INDICES = auto()
     IDS = auto()  # a tuple
     RULE = auto()
@@ -35,7 +36,8 @@ TABLES: dict[type, tuple[str, dict[str, Column]]] = {
     Iterate: (
         "iterate",
         {"rule": Column.RULE, "ids": Column.INDICES, "targets": Column.IDS, "frozen": Column.IDS}
-        | {"residual": Column.REAL, "trial": Column.COUNT, "iteration": Column.COUNT},
+        | {"residual": Column.REAL, "trial": Column.COUNT, "iteration": Column.COUNT}
+        | {"proposed": Column.OPTIONAL_POINTS},
     ),
     Rejected: (
         "rejected",
@@ -57,6 +59,7 @@ TABLES: dict[type, tuple[str, dict[str, Column]]] = {
 }
 # The fields that format 1 lacks, as "table/field". They keep their defaults when such a file is read.
 _SINCE_FORMAT_2 = {
+    "iterate/proposed",
     *("finished/reference_error", "finished/measured_error", "finished/member_error"),
     *("finished/worst_member", "finished/cause", "finished/cure"),
 }
@@ -83,6 +86,8 @@ def _pack(table: str, field: str, column: Column, values: list[Any], dim: int) -
             return {key: np.array(values, float)}
         case Column.REALS:
             return ragged(key, values, float)
+        case Column.OPTIONAL_POINTS:
+            return ragged(key, [() if points is None else points.ravel() for points in values], float)
         case Column.INDICES | Column.IDS:
             return ragged(key, values, np.int64)
         case Column.RULE:
@@ -123,6 +128,10 @@ def _unpack(store: Store, table: str, field: str, column: Column, count: int, di
             return [None if np.isnan(x) else x for x in store.array(key, float, (count,), finite=False).tolist()]
         case Column.REALS:
             return store.ragged(key, float, count)
+        case Column.OPTIONAL_POINTS:
+            parts = store.ragged(key, float, count, False)
+            require(all(len(part) % dim == 0 for part in parts), f"{key} does not hold whole points")
+            return [part.reshape(-1, dim) if len(part) else None for part in parts]
         case Column.INDICES:
             return store.ragged(key, int, count)
         case Column.IDS:
@@ -152,9 +161,15 @@ def _check_stream(events: Sequence[Event], gauss_points: int) -> None:
         require(inside and len(pick.indices) == len(pick.rule), "a pick does not fit the Gauss points")
     known = set(steps[0].ids.tolist())
     require(all(0 <= point < gauss_points for point in known), "the ids are out of range")
+    # Fixed points join the discrete rule with the next ids.
+    known.update(
+        range(len(steps[0].rule), max(len(event.rule) for event in events if isinstance(event, Step | Iterate)))
+    )
     for event in events:
         if isinstance(event, Step | Iterate):
             ids = set(event.ids.tolist())
             require(0 < len(ids) == len(event.ids) == len(event.rule) and ids <= known, "the ids do not fit the points")
+        if isinstance(event, Iterate) and event.proposed is not None:
+            require(len(event.proposed) == len(event.frozen), "the proposed positions do not fit the frozen points")
         named = (point for field in ("targets", "frozen", "removed") for point in getattr(event, field, ()))
         require(known.issuperset(named), "an event names a point that never was")

@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...mesh import Mesh
@@ -29,13 +30,15 @@ EXAMPLES: Mapping[str, Example] = MappingProxyType(
 )
 
 
-def example(name: str, **options: Any) -> Problem:
+def example(name: str, *, fixed: ArrayLike | None = None, **options: Any) -> Problem:
     """Build one of the ready-made problems.
 
     Parameters
     ----------
     name : str
         A key of `EXAMPLES`, such as "lagrange".
+    fixed : array (f, d), optional
+        Points that stay in the rule and do not move, in place of any that the example has. See `Problem.with_fixed`.
     **options
         The example's own options. `EXAMPLES[name].options` gives their defaults, and `.meanings` explains them.
 
@@ -62,7 +65,7 @@ def example(name: str, **options: Any) -> Problem:
     problem = entry.build(**options)
     chosen = {key: value.item() if isinstance(value, np.generic) else value for key, value in options.items()}
     problem.recipe = {"kind": "example", "options": {"name": name, **entry.options, **chosen}}
-    return problem
+    return problem if fixed is None else problem.with_fixed(fixed)
 
 
 def rebuild(recipe: Mapping[str, Any], mesh: Mesh) -> Problem:
