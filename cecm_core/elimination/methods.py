@@ -38,6 +38,7 @@ class Damped(MethodOptions):
     target_error: float | None = option(None, "Go on below the exact rule while the error is under this", 1e-15, 1)
     max_points: int | None = option(None, "Go on down to this number of points, whatever the error", 1, 10**6)
     seed: int | None = option(None, "Shuffle the order of removal, which gives an independent run", 0, 2**53)
+    subgroup: int | None = option(None, "Keep the symmetries of this subgroup, as a search may choose", 1, 1000)
 
 
 Method = Paper | Damped
