@@ -26,6 +26,11 @@ class Mesh:
     type, unless `cell_order` gives each row its number. `cell_ids` are a file's own labels, by cell number.
     """
 
+    # In 1D: whether the range runs on to -inf, and to +inf, beyond the cells.
+    infinite: tuple[bool, bool] = (False, False)
+    # The radius of the circle around the origin that the curved boundary edges stand for.
+    circle: float | None = None
+
     def __init__(
         self,
         nodes: ArrayLike,
