@@ -1,0 +1,1 @@
+"""The data behind the hands-on mode and the Exactness view."""
