@@ -171,7 +171,8 @@ class Step:
         The relative error on the user's integrands.
     stage : str
         "decm", "fixed" (the fixed points join the rule, with new ids),
-        "first" or "second" (Algorithm 1), "damped", "move" (a dragged point) or "budget".
+        "first" or "second" (Algorithm 1), "damped", "move" (a dragged point),
+        "hand" (a rule made by hand) or "budget".
         All but "budget" satisfy the integration conditions.
     """
 

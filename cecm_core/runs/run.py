@@ -1,6 +1,6 @@
 """A run: the recorded events, and what one can do with them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property, partial
 from numbers import Integral
@@ -8,20 +8,25 @@ from os import PathLike
 
 import numpy as np
 import scipy.linalg
+from numpy.typing import ArrayLike
 
 from ..arrays import Array, frozen
 from ..blas import one_thread
 from ..elimination.methods import Method
 from ..errors import InputError
 from ..events import Event, Finished, Step, StopReason
+from ..portable.by_hand import checked_step
+from ..portable.exactness import Exactness
 from ..problems.examples.table import rebuild
 from ..problems.problem import Problem
 from ..reference.total_error import carried_over
+from ..rule import Rule
 from ..solver import Move, checked_method, trace
 from .event_log import EventLog
 from .run_data import RunData
 
 SPECTRA_WORK = 4e9  # multiply-adds spent on the Jacobians of one run
+REBUILT_ENTRIES = 5e7  # the largest integrand matrix that a loaded run decomposes again for `exactness`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +57,29 @@ class Run(RunData):
     def problem(self) -> Problem | None:
         """A loaded run builds its problem again, and has none if that came from a Python function or from samples."""
         return self._find_problem()
+
+    @cached_property
+    def exactness(self) -> Exactness:
+        """Measures any rule on this run's conditions, by degree or by basis function.
+
+        Raises
+        ------
+        InputError
+            If the run was loaded, is not on polynomials, and has no `problem` or a very large one.
+
+        Examples
+        --------
+        >>> run = cecm.solve(cecm.example("lagrange", dim=1, degree=5))
+        >>> run.exactness.labels[(run.exactness.errors(run.rule) > 1e-8).argmax()]
+        'degree 6'
+        """
+
+        def find_problem() -> Problem:
+            if self._loaded and self.basis.gauss_points * self.basis.integrands > REBUILT_ENTRIES:
+                raise InputError("A saved run does not hold its basis, and this one takes long to compute again.")
+            return self._required_problem()
+
+        return Exactness(self, find_problem)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the whole run, for `load` and the dashboard.
@@ -118,7 +146,13 @@ class Run(RunData):
         return replace(self, events=(*self._events_to(chosen), ending), measure_spectra=lambda: self.spectra[:count])
 
     def branch(
-        self, step: int, method: Method | None = None, *, remove: int | None = None, move: Move | None = None
+        self,
+        step: int,
+        method: Method | None = None,
+        *,
+        remove: int | None = None,
+        move: Move | None = None,
+        by_hand: tuple[ArrayLike, Rule] | None = None,
     ) -> "Run":
         """A new run that shares this one's past up to a step, and goes on from there.
 
@@ -132,6 +166,9 @@ class Run(RunData):
             The id of the point to try to remove first.
         move : (int, array (d,)), optional
             A point's id and its new position. The other points restore the rule, and the run ends there.
+        by_hand : (array of int (m,), Rule), optional
+            The ids of the points that remain, and a rule made from them elsewhere. It is checked and
+            polished, and the run ends there.
 
         Returns
         -------
@@ -140,14 +177,28 @@ class Run(RunData):
         Raises
         ------
         InputError
-            If there is no such step, or it has negative weights, or the run has no `problem`.
+            If there is no such step, or it has negative weights, or the run has no `problem`; or if the rule
+            made `by_hand` is not exact to 1e-8, positive and inside the domain.
         """
-        if self.problem is None:
-            raise InputError("A saved run does not hold Python functions or samples. Solve them again to steer.")
-        recorder = Recorder(self.problem, method or self.method, after=(self, step))
-        for event in trace(self.problem, recorder.method, start=self.steps[step], remove=remove, move=move):
+        problem = self._required_problem()
+        recorder = Recorder(problem, method or self.method, after=(self, step))
+        events: Iterable[Event]
+        if by_hand is None:
+            events = trace(problem, recorder.method, start=self.steps[step], remove=remove, move=move)
+        elif remove is not None or move is not None:
+            raise InputError("Give `by_hand` without `remove` and `move`.", "by_hand")
+        else:
+            made = checked_step(problem, self.steps[step], by_hand)
+            ending = Finished(StopReason.MOVED, "This rule was made by hand, and checked: it is exact.")
+            events = (made, _appraised(problem, made, ending))
+        for event in events:
             recorder.add(event)
         return recorder.snapshot()
+
+    def _required_problem(self) -> Problem:
+        if self.problem is None:
+            raise InputError("A saved run does not hold Python functions or samples. Solve them again to steer.")
+        return self.problem
 
     def _valid_step(self, index: int) -> Step:
         if not isinstance(index, Integral) or not -len(self.steps) <= index < len(self.steps):
