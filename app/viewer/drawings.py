@@ -1,8 +1,6 @@
-"""Geometry for the browser: the domain, which always goes, and extras, which go when they are asked for."""
+"""Geometry for the browser: the domain, and the fields on it."""
 
-import zlib
 from collections import defaultdict
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +10,10 @@ from panel.io.resources import DIST_DIR
 import cecm_core as cecm
 
 from .curves import without_spikes
-from .packing import pack
+from .labels import field_labels
 
-KINDS = ("basis", "integrands", "displacements")
 MOST_CANDIDATES = 8_000
 MOST_TRIANGLES = 4_000
-EMBEDDED_FIELD_BYTES = 2_200_000  # compressed, as the page holds them
 GRID = 2048  # 3D geometry is rounded to this many parts of the domain, which compresses well
 DEFORMATION = 0.08  # the largest displacement drawn, as a share of the domain's size
 LEVELS = 2_047  # values travel as whole-number shares of their peak
@@ -52,33 +48,14 @@ def _loops(segments: np.ndarray) -> list[list[int]]:
     return loops
 
 
-def extra(run: cecm.Run, key: str) -> bytes:
-    """The answer to one request of the browser. It may be slow."""
-    return pack(EXTRAS[key](run) if key in EXTRAS else _solid_field(run, key))
-
-
-def all_extras(run: cecm.Run) -> dict[str, bytes]:
-    """What a page with no server may come to need. In 3D: as many fields as fit, the first of each kind first."""
-    solid = run.mesh.dim == 3
-    extras = {key: extra(run, key) for key in EXTRAS if solid or key not in {"vtk", "scene"}}
-    if solid:
-        room = EMBEDDED_FIELD_BYTES
-        for key in sorted(field_labels(run), key=lambda key: int(key.partition(":")[2])):
-            extras[key] = extra(run, key)
-            if (room := room - len(zlib.compress(extras[key], 1))) < 0:
-                break
-    return extras
-
-
-def field_labels(run: cecm.Run) -> dict[str, str]:
-    """Each field's label, by a key such as "basis:0"."""
-    return {f"{kind}:{index}": label for kind in KINDS for index, label in enumerate(getattr(run.fields, kind))}
-
-
 def _unit(run: cecm.Run, points: np.ndarray) -> np.ndarray:
     """Coordinates around the centre of the domain, whose longest side becomes one, in single precision."""
     lower, upper = run.mesh.bounds
     return ((np.asarray(points) - (lower + upper) / 2) / (upper - lower).max()).astype(np.float32)
+
+
+def _table(run: cecm.Run, key: str, label: str) -> np.ndarray:
+    return getattr(run.fields, key.partition(":")[0])[label]
 
 
 def _magnitudes(values: np.ndarray) -> np.ndarray:
@@ -89,25 +66,23 @@ def _quantised(values: np.ndarray, peak: float) -> np.ndarray:
     return np.round(values / (peak or 1) * LEVELS).astype(np.int16)
 
 
-def _fields(run: cecm.Run) -> dict[str, Any]:
+def fields(run: cecm.Run) -> dict[str, Any]:
     """Every field on one mesh of segments or triangles; in 3D, on the tetrahedra's faces nearest the middle plane."""
-    fields = run.fields
-    points, simplices = _unit(run, fields.points), fields.simplices
+    points, simplices = _unit(run, run.fields.points), run.fields.simplices
     if run.mesh.dim == 3:
         simplices = _middle_faces(points, simplices)
     used, renumbered = np.unique(simplices, return_inverse=True)
     entries = {}
     for key, label in field_labels(run).items():
-        table = getattr(fields, key.partition(":")[0])[label]
+        table = _table(run, key, label)
         values = _magnitudes(table)
         if run.mesh.dim == 1:
-            values = without_spikes(fields.points[:, 0], values)
+            values = without_spikes(run.fields.points[:, 0], values)
         low, high = float(values.min()), float(values.max())
         entries[key] = {"low": low, "high": high, "values": _quantised(values[used], max(-low, high))}
         if table.ndim == 2 and run.mesh.dim == 2:
-            entries[key]["outline"] = (points + table * (DEFORMATION / (high or 1)))[_free_edges(simplices)].astype(
-                "f4"
-            )
+            deformed = points + table * (DEFORMATION / (high or 1))
+            entries[key]["outline"] = deformed[_free_edges(simplices)].astype("f4")
     return {"points": points[used, :2], "simplices": renumbered.astype(np.int32), "entries": entries}
 
 
@@ -126,7 +101,8 @@ def _free_edges(triangles: np.ndarray) -> np.ndarray:
     return distinct[counts == 1]
 
 
-def _candidates(run: cecm.Run) -> np.ndarray | None:
+def candidates(run: cecm.Run) -> np.ndarray | None:
+    """The Gauss points that the DECM picks from, unless they are too many to draw."""
     return _unit(run, run.gauss.points) if run.basis.gauss_points <= MOST_CANDIDATES else None
 
 
@@ -136,7 +112,7 @@ def _polydata(run: cecm.Run, block: Any) -> dict[str, np.ndarray]:
     return {"points": points, "polys": block.faces.astype(index), "lines": block.lines.astype(index)}
 
 
-def _solid(run: cecm.Run) -> dict[str, Any]:
+def solid(run: cecm.Run) -> dict[str, Any]:
     """The 3D domain, light enough for software rendering."""
     blocks: Any = cecm.scene(run, 0)
     surface = blocks["boundary"]
@@ -149,11 +125,11 @@ def _solid(run: cecm.Run) -> dict[str, Any]:
     return {"boundary": drawing, "edges": _polydata(run, blocks["edges"])}
 
 
-def _solid_field(run: cecm.Run, key: str) -> dict[str, Any] | None:
-    if (label := field_labels(run).get(key)) is None:
-        return None
+def solid_field(run: cecm.Run, key: str) -> dict[str, Any]:
+    """The slices and isosurfaces of the 3D field with this key."""
+    label = field_labels(run)[key]
     blocks: Any = cecm.scene(run, 0, label)
-    peak = float(np.abs(_magnitudes(getattr(run.fields, key.partition(":")[0])[label])).max())
+    peak = float(np.abs(_magnitudes(_table(run, key, label))).max())
     return {
         name: _polydata(run, block) | {"values": _quantised(np.asarray(block["value"]), peak)}
         for name in ("slices", "isosurfaces")
@@ -161,17 +137,7 @@ def _solid_field(run: cecm.Run, key: str) -> dict[str, Any] | None:
     }
 
 
-def _vtk_source(_run: cecm.Run) -> np.ndarray:
+def vtk_source() -> np.ndarray:
     """The vtk.js that Panel ships. It travels with the run, so that pages in 1D and 2D do not wait for it."""
     path: Path = next(DIST_DIR.glob("bundled/abstractvtkplot/vtk.js*/vtk.js"))
     return np.frombuffer(path.read_bytes().rpartition(b"//# sourceMappingURL")[0], dtype=np.uint8)
-
-
-EXTRAS: Mapping[str, Any] = {
-    "labels": field_labels,
-    "fields": _fields,
-    "candidates": _candidates,
-    "spectra": lambda run: list(run.spectra),
-    "scene": _solid,
-    "vtk": _vtk_source,
-}

@@ -1,5 +1,8 @@
 """Keeps a browser's copy of a run up to date by sending only the steps that it lacks."""
 
+import operator
+from itertools import takewhile
+
 import cecm_core as cecm
 
 from .drawings import domain
@@ -9,7 +12,7 @@ from .timeline import frames
 
 
 class Feed:
-    """Chunks are numbered. Each starts after the last step that the browser has confirmed, so none need arrive."""
+    """Each chunk starts after the last step that the browser has confirmed, so a lost one does no harm."""
 
     def __init__(self) -> None:
         self.run: cecm.Run | None = None
@@ -23,8 +26,7 @@ class Feed:
     def change(self, run: cecm.Run, live: bool) -> bool:
         """Take `run` in. True if it carries on from the run before."""
         before = self.run.steps if self.run else ()
-        pairs = zip(before, run.steps, strict=False)
-        shared = next((index for index, (a, b) in enumerate(pairs) if a is not b), min(len(before), len(run.steps)))
+        shared = sum(takewhile(bool, map(operator.is_, before, run.steps)))
         # The solver may polish its last step when it finishes.
         grows = self.run is not None and self.live and shared >= max(1, len(before) - 1)
         self.lineage += shared == 0
@@ -35,12 +37,14 @@ class Feed:
         return grows
 
     def confirm(self, serial: int, steps: int) -> None:
+        """The browser holds this many steps, after reading the chunk numbered `serial`."""
         if self.run and serial >= self._first_of_edition:
             self.held = max(0, min(steps, len(self.run.steps)))
 
-    def chunk(self) -> bytes:
+    def chunk(self, stride: int | None = None) -> bytes:
+        """The summary and the steps that the browser lacks. `stride` is as in `timeline.frames`."""
         assert self.run is not None
         self._serial += 1
         header = {"serial": self._serial, "lineage": self.lineage, "edition": self.edition}
         parts = {"summary": summary(self.run, self.live), "domain": None if self.held else domain(self.run.mesh)}
-        return pack(header | parts | frames(self.run, self.held))
+        return pack(header | parts | frames(self.run, self.held, stride))

@@ -1,24 +1,33 @@
-"""The figures of the 1D and 2D stages, and of the tabs. js/plots.js and the modules beside it fill them."""
+"""The figures of the 1D and 2D stages, and the chart that every view draws on.
 
-from collections.abc import Callable
-from functools import cache
+HoloViews renders each once. They live in the browser alone, where js/plots.js fills them, so
+nothing that playback does reaches a server or a notebook's kernel.
+"""
+
 from typing import Any
 
 import holoviews as hv
 import numpy as np
-import panel as pn
-from bokeh.core.property.vectorization import Field
+from bokeh.core.property.vectorization import Field, Value
 from bokeh.models import BasicTicker, Plot
 
-from .layers import areas, bars, curves, dots, duplicate, figure, layer
+from .layers import FONT, areas, as_document, curves, dots, figure, layer, paths
 
-Builder = Callable[[], list[Plot]]
+
+def figure_documents() -> dict[str, dict[str, Any]]:
+    """Each figure as a Bokeh document in JSON, by name."""
+    plots = [_stems(), _paths(), _plane(), _chart("chart"), _chart("log chart", logy=True, ylim=(0.1, 1))]
+    return {str(plot.name): as_document(plot) for plot in plots}
+
+
+def _columns(**names: str) -> dict[str, Any]:
+    """Glyph properties that are read from columns."""
+    return {name: Field(column) for name, column in names.items()}
 
 
 def _rule_layers() -> list[hv.Element]:
     """What lies on top of both stages. js/marks.js gives each point its colour, size and shape."""
-    columns = {"size": "size", "marker": "marker", "fill_color": "fill", "line_color": "line", "fill_alpha": "alpha"}
-    marks: dict[str, Any] = {name: Field(column) for name, column in columns.items()}
+    marks = _columns(size="size", marker="marker", fill_color="fill", line_color="line", fill_alpha="alpha")
     return [
         dots("origin", fill="faint", size=Field("size"), fill_alpha=0.35),
         dots("points", line_width=1.5, **marks),
@@ -28,104 +37,62 @@ def _rule_layers() -> list[hv.Element]:
     ]
 
 
-def _line_stage() -> list[Plot]:
-    """Weights as stems over the integrands, above each point's path."""
-    stems = [
-        curves("integrands", "faint", line_width=1, line_alpha=0.55),
+def _stems() -> Plot:
+    """In 1D: the weights as stems, over the integrands."""
+    layers = [
+        areas("density", "high", fill_alpha=0.22),
+        curves("integrands", "faint", line_width=1, line_alpha=0.5),
         curves("field", "low", line_width=2.5),
         curves("domain", "muted", line_width=2),
         dots("candidates", line="muted", size=7, marker="dash", angle=np.pi / 2),
         curves("ghosts", "leaving", line_width=1.5, line_dash=[4, 3]),
-        layer("stems", hv.Segments([]), line_color=Field("colour"), line_width=2),
+        layer("stems", hv.Segments([]), line_color=Field("colour"), line_width=3),
         *_rule_layers(),
     ]
-    paths = [
+    return figure("stems", layers, "width")
+
+
+def _paths() -> Plot:
+    """In 1D: each point's path against time, as wide as its weight."""
+    layers = [
         curves("optimum", "known", line_width=1, line_dash=[3, 4]),
         areas("future", "faint", fill_alpha=0.25),
         areas("past", "point", fill_color=Field("colour"), fill_alpha=0.85),
         curves("cursor", "ink", line_width=1),
     ]
-    above, below = figure("stems", stems, "x", "weight", "width"), figure("paths", paths, "x", "step", "width")
-    below.x_range = above.x_range
-    above.xaxis.visible = False
-    below.yaxis.ticker = BasicTicker(min_interval=1)
-    return [above, below]
+    plot = figure("paths", layers, "width")
+    plot.xaxis.visible = False
+    plot.yaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=3)
+    return plot
 
 
-def _plane_stage() -> list[Plot]:
+def _plane() -> Plot:
     layers = [
         areas("domain", "domain"),
         layer("field", hv.RGB(np.zeros((2, 2, 4)))),
         curves("outline", "muted", line_width=1.5),
         curves("deformed", "ink", line_width=1.5, line_dash=[5, 3]),
         dots("candidates", fill="faint", size=2.5),
-        dots("gone", line="faint", size=6, marker="x"),
-        curves("trails", "point", line_width=1.5, line_alpha=0.45),
+        dots("gone", line="faint", size=7, marker="x", line_width=1.2),
+        curves("trails", "point", line_width=2, line_alpha=0.35),
         curves("ghosts", "leaving", line_width=1.5, line_dash=[4, 3]),
         *_rule_layers(),
     ]
-    return [figure("plane", layers, "x", "y", "both")]
+    return figure("plane", layers, "both")
 
 
-def _chart(name: str, layers: list[hv.Element], x: str, y: str, log: bool = False) -> Plot:
-    cursor = dots("cursor", line="selected", size=14, line_width=3)
-    limits: dict[str, Any] = {"logy": True, "ylim": (0.1, 1)} if log else {}
-    plot = figure(name, [*layers, cursor], x, y, show_grid=True, **limits)
-    plot.xgrid.ticker = plot.xaxis.ticker = BasicTicker(min_interval=1)
+def _chart(name: str, **options: Any) -> Plot:
+    """Every look comes from a column, so that js/chart.js can draw any view on the same layers."""
+    text = _columns(text_color="colour", text_align="align", text_baseline="baseline", text_font_size="font_size")
+    layers = [
+        layer("bars", hv.Rectangles([]), fill_color=Field("colour")),
+        paths("dashed", line_dash=[4, 3]),
+        paths("lines"),
+        dots("dots", **_columns(size="size", fill_color="fill", line_color="line", line_width="width")),
+        layer("labels", hv.Labels([(1, 1, "")]), text_font=Value(FONT), text=Field("text"), **text),
+    ]
+    plot = figure(name, layers, show_grid=True, **options)
+    plot.xgrid.visible = False
+    plot.xaxis.ticker = BasicTicker(min_interval=1)
+    plot.yaxis.ticker.desired_num_ticks = 4
     return plot
-
-
-def _series(name: str, x: str, y: str, *others: hv.Element, log: bool = False) -> Plot:
-    return _chart(name, [curves("line", "point", line_width=1.5), dots("dots", "point", size=6), *others], x, y, log)
-
-
-def _convergence() -> list[Plot]:
-    rejected = curves("rejected", "leaving", line_width=1.5, line_alpha=0.6, line_dash=[4, 3])
-    return [
-        _series("residuals", "Newton iteration", "residual", rejected, log=True),
-        _chart("trials", [bars("bars", "point", fill_color=Field("colour"))], "step", "trials t"),
-        _chart("iterations", [bars("bars", "point")], "step", "iterations k"),
-    ]
-
-
-def _weights() -> list[Plot]:
-    lines = [curves("line", "point", line_width=1.5, line_alpha=0.6), curves("chosen", "selected", line_width=3)]
-    return [
-        _chart("weights", [*lines, curves("now", "ink", line_width=1)], "step", "weight"),
-        _series("errors", "points m", "error on the integrands", dots("inexact", "negative", size=7), log=True),
-    ]
-
-
-def _jacobian() -> list[Plot]:
-    unknowns = curves("unknowns", "muted", line_width=1.5, line_dash=[4, 3])
-    return [
-        _series("ranks", "step", "rank", unknowns, curves("equations", "known", line_width=1.5)),
-        _series("spectrum", "index", "singular value / largest", dots("cut", "faint", size=6), log=True),
-    ]
-
-
-def _basis() -> list[Plot]:
-    return [_series("singular", "mode", "singular value / largest", dots("cut", "faint", size=6), log=True)]
-
-
-STAGES: dict[int, Builder] = {1: _line_stage, 2: _plane_stage, 3: list}
-CHARTS: dict[str, Builder] = {"Convergence": _convergence, "Weights": _weights, "Jacobian": _jacobian, "Basis": _basis}
-
-
-@cache
-def _originals(build: Builder) -> list[Plot]:
-    return build()
-
-
-def _panes(build: Builder) -> list[pn.pane.Bokeh]:
-    return [pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0) for plot in duplicate(_originals(build), {})]
-
-
-def stage_panes(dim: int) -> list[pn.pane.Bokeh]:
-    """None in 3D, where vtk.js draws."""
-    return _panes(STAGES[dim])
-
-
-def chart_panes(title: str) -> list[pn.Column]:
-    styles = {"flex": "1 1 280px", "min-width": "0"}
-    return [pn.Column(pane, height=260, margin=0, styles=styles) for pane in _panes(CHARTS[title])]

@@ -1,16 +1,18 @@
-"""HoloViews figures whose layers start empty. The browser finds each layer by its name and fills it, frame by frame."""
+"""HoloViews figures whose layers start empty. The browser fills each layer, by name, on every frame."""
 
+import json
 from collections.abc import Sequence
 from typing import Any, Literal
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+from bokeh.core.json_encoder import serialize_json
 from bokeh.core.property.vectorization import Field
-from bokeh.model import Model
+from bokeh.document import Document
 from bokeh.models import PanTool, Plot, WheelZoomTool
 
 Zoom = Literal["both", "width"]
-FONT = "system-ui, Helvetica, Arial, sans-serif"
+FONT = "Roboto, -apple-system, 'Segoe UI', Helvetica, Arial, sans-serif"
 UNUSED_GLYPHS = ("selection_glyph", "nonselection_glyph", "hover_glyph", "muted_glyph")
 
 
@@ -36,34 +38,31 @@ def curves(name: str, line: str, **glyph: Any) -> hv.Element:
     return layer(name, hv.Curve([]), None, line, line_join="round", **glyph)
 
 
-def bars(name: str, fill: str, **glyph: Any) -> hv.Element:
-    return layer(name, hv.Rectangles([]), fill, None, **glyph)
-
-
 def areas(name: str, fill: str, line: str | None = None, **glyph: Any) -> hv.Element:
     """Polygons, each a list of rings."""
     square, hole = [(0, 0), (3, 0), (3, 3), (0, 3)], [(1, 1), (2, 1), (2, 2)]
     return layer(name, hv.Polygons([{("x", "y"): square, "holes": [[hole]]}]), fill, line, **glyph)
 
 
-def figure(name: str, layers: Sequence[hv.Element], x: str, y: str, zoom: Zoom | None = None, **options: Any) -> Plot:
+def paths(name: str, **glyph: Any) -> hv.Element:
+    """Separate lines, each with its own colour, width and opacity."""
+    columns = {"line_color": Field("colour"), "line_width": Field("width"), "line_alpha": Field("alpha")}
+    return layer(name, hv.Path([[(1, 1), (2, 2)]]), line_join="round", **columns, **glyph)
+
+
+def figure(name: str, layers: Sequence[hv.Element], zoom: Zoom | None = None, **options: Any) -> Plot:
     """A figure that fills its parent. Zooming takes Ctrl, so that the wheel still scrolls the page."""
     overlay = hv.Overlay(layers).opts(
-        xlabel=x, ylabel=y, responsive=True, default_tools=[], show_legend=False, backend="bokeh", **options
+        xlabel="", ylabel="", responsive=True, default_tools=[], show_legend=False, backend="bokeh", **options
     )
     plot: Plot = hv.render(overlay, backend="bokeh")
     plot.update(name=name, output_backend="canvas", toolbar_location=None, sizing_mode="stretch_both")
-    plot.update(background_fill_color=None, border_fill_color=None, outline_line_color=None, min_border_left=58)
-    plot.update(min_border_top=8, min_border_right=12, lod_threshold=None)
+    plot.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
+    plot.update(min_border=0, min_border_top=4, min_border_right=10, lod_threshold=None, title=None, margin=0)
     for axis in plot.axis:
-        axis.update(axis_label_text_font=FONT, axis_label_text_font_style="normal", axis_label_text_font_size="12px")
-        axis.update(
-            major_label_text_font=FONT,
-            minor_tick_line_color=None,
-            major_tick_in=0,
-            major_tick_out=4,
-            axis_label_standoff=0,
-        )
+        axis.update(axis_label_text_font=FONT, axis_label_text_font_style="normal", axis_label_standoff=2)
+        axis.update(major_label_text_font=FONT, major_label_standoff=3)
+        axis.update(minor_tick_line_color=None, major_tick_in=0, major_tick_out=4)
     plot.tools = []
     if zoom:
         wheel = WheelZoomTool(dimensions=zoom, modifiers="ctrl", zoom_on_axis=False)
@@ -72,13 +71,11 @@ def figure(name: str, layers: Sequence[hv.Element], x: str, y: str, zoom: Zoom |
     return plot
 
 
-def duplicate(value: Any, copies: dict[str, Model]) -> Any:
-    """Copy Bokeh models with all they refer to. A model belongs to one page, and this is far quicker than rendering."""
-    if isinstance(value, Model):
-        if value.id not in copies:
-            kind = Plot if isinstance(value, Plot) else type(value)  # a `figure` would add axes of its own
-            copies[value.id] = kind(**duplicate(value.properties_with_values(include_defaults=False), copies))
-        return copies[value.id]
-    if isinstance(value, dict):
-        return {key: duplicate(entry, copies) for key, entry in value.items()}
-    return [duplicate(entry, copies) for entry in value] if isinstance(value, list) else value
+def as_document(plot: Plot) -> dict[str, Any]:
+    """The figure as a Bokeh document of its own, in JSON. The browser makes as many copies as it needs."""
+    document = Document()
+    document.config.notifications = None
+    document.add_root(plot)
+    serialised = json.loads(serialize_json(document.to_json(deferred=False)))
+    serialised.pop("defs", None)  # Panel's models, which a static page does not have
+    return serialised

@@ -1,165 +1,284 @@
-"""One run on a stage, with its player and its linked tabs."""
+"""One run on a stage, with its player and its linked views."""
 
 import asyncio
 from collections.abc import Callable
 from functools import partial
-from itertools import count
 from typing import Any
 
-import numpy as np
 import panel as pn
 import param
 
 import cecm_core as cecm
 
-from .drawings import all_extras, extra
+from .extras import extra
 from .feed import Feed
-from .figures import CHARTS, chart_panes, stage_panes
 from .packing import pack
 from .screen import Screen
+from .static import payload
 
 DEPTHS = ("picks", "steps", "iterates")
-SHARED = ("step", "selected", "dark", "tab")
-DragCallback = Callable[[int, int, tuple[float, ...]], Any]
+OPTIONS = ("dark", "height", "framed", "svd_tol")
+# From a parameter to its name in the browser's state.
+SETTABLE = {"step": "step", "selected": "selected", "tab": "view"}
+MIRRORED = SETTABLE | {"depth": "depth", "field": "field", "playing": "playing"}
 
 
 class RunViewer(pn.viewable.Viewer):
-    """Shows a run. With `standalone`, all that the browser might ask for goes along, and it needs no Python."""
+    """Shows a run.
 
-    step = param.Integer(0, doc="An index into `run.steps`. The browser reports it when playback rests.")
+    The browser's player owns the step. `step`, `selected`, `tab`, `depth`, `field` and `playing`
+    mirror what it reports. Setting one of the first three is short for a `cue`.
+
+    Parameters
+    ----------
+    run
+        The run to open on, at its final rule.
+    standalone
+        Send along all that the browser might ask for, so that it needs no Python afterwards.
+    group
+        Viewers of one group keep to the same number of points, and have no views.
+    **params
+        Values of the parameters below.
+    """
+
+    step = param.Integer(0, doc="An index into `run.steps`.")
     selected = param.Integer(None, allow_None=True, doc="The id of the selected point.")
+    tab = param.String("Rule", doc="The title of the open view.")
+    depth = param.String("steps", doc="The timeline on show, one of `DEPTHS`.")
+    field = param.String("", doc='The key of the field under the points, or "".')
+    playing = param.Boolean(False)
+
     dark = param.Boolean(False, allow_None=True, allow_refs=True, doc="None follows the reader's system.")
-    tab = param.String("Rule", doc="The title of the open tab.")
+    height = param.String("640px", doc="A CSS length. A narrow viewer stacks its parts, and grows.")
+    framed = param.Boolean(True, doc="Whether it has a border.")
+    svd_tol = param.Number(None, allow_None=True, doc="Where to draw the line on the singular values.")
 
     def __init__(
         self, run: cecm.Run | None = None, *, standalone: bool = False, group: str = "", **params: Any
     ) -> None:
         super().__init__(**params)
         self.actions = pn.Column(sizing_mode="stretch_width", margin=0)
-        self._standalone = standalone
+        self._standalone, self._group = standalone, group
         self._feed = Feed()
-        self._dim = 0
-        self._cues = count(1)
+        self._orders: list[dict[str, Any]] = []
+        self._last_order = 0
+        self._reported: dict[str, Any] = {}  # the values that last came from `_mirror`
         self._unsent: dict[str, Any] = {}
-        self._drag_callbacks: list[DragCallback] = []
-        self._unbuilt: dict[str, Callable[[], list[Any]]] = {}
-        self._screen = Screen(
-            stage=pn.Column(sizing_mode="stretch_both", margin=0),
-            actions=self.actions,
-            group=group,
-            sizing_mode="stretch_width",
-            margin=0,
-            **{name: getattr(self, name) for name in SHARED},
-        )
+        self._listeners: dict[str, list[Callable[[Any], Any]]] = {}
+        self._answerers: dict[str, Callable[[cecm.Run, Any], Any]] = {"extra": extra}
+        self._unbuilt: dict[str, Callable[[], None]] = {}
+        self._screen = Screen(actions=self.actions, options=self._options(), sizing_mode="stretch_width", margin=0)
         self._screen.on_msg(self._receive)
-        self._screen.param.watch(lambda *events: self.param.update(_values(events)), list(SHARED))
-        self.param.watch(lambda *events: self._send(_values(events)), list(SHARED))
-        for title in () if group else CHARTS:
-            row = pn.Row(sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
-            self._add_slot(title, partial(chart_panes, title), row)
+        self._screen.param.watch(lambda event: self._hear(event.new), "state")
+        self.param.watch(lambda *_: self._send({"options": self._options()}), list(OPTIONS))
+        self.param.watch(self._order_changes, list(SETTABLE), onlychanged=False)
+        self.param.watch(lambda event: self._build_tab(event.new), "tab")
         if run is not None:
             self.show(run)
+        if given := {SETTABLE[name]: params[name] for name in SETTABLE if name in params}:
+            self.cue(**given)
 
     def __panel__(self) -> Screen:
         return self._screen
 
     @property
     def run(self) -> cecm.Run | None:
+        """The run on show."""
         return self._feed.run
 
-    def show(self, run: cecm.Run, live: bool = False) -> None:  # type: ignore[override]
-        """Swap to `run`, on its final step, or extend the one on show. `live` says that it is still being solved."""
+    def show(self, run: cecm.Run, live: bool = False, play: bool = False) -> None:  # type: ignore[override]
+        """Swap to a run, or extend the live one on show.
+
+        Parameters
+        ----------
+        run
+            It opens on its final rule or, if live, follows its newest.
+        live
+            It is still being solved, and will be shown again.
+        play
+            Play it from its start instead. This is ignored when the run only grows.
+        """
         lineage = self._feed.lineage
         grows = self._feed.change(run, live)
-        changes: dict[str, Any] = {"chunk": self._feed.chunk()}
-        if not grows or not self._feed.held:
-            changes["step"] = len(run.steps) - 1 if live else run.steps.index(run.final)
-        if lineage != self._feed.lineage:
-            changes["selected"] = None
-        if self._standalone:
-            changes["embedded"] = pack({key: np.frombuffer(data, "u1") for key, data in all_extras(run).items()})
-        self._send(changes)
-        self.param.update({name: changes[name] for name in SHARED if name in changes})
+        changes = self._contents(run)
+        mirrored: dict[str, Any] = {"selected": None} if lineage != self._feed.lineage else {}
+        if not grows:
+            self._orders = [order for order in self._orders if order["cue"].keys() <= {"view", "field"}]
+            if play:
+                self._add_order({"step": 0, "play": True})
+            mirrored |= {"step": 0, "depth": "steps"}
+        heard = self._screen.state.get("edition") == self._feed.edition
+        if not heard and not any("step" in order["cue"] for order in self._orders):
+            mirrored["step"] = len(run.steps) - 1 if live else run.steps.index(run.final)
+        self._send(changes | {"orders": self._numbered_orders()})
+        self._mirror(mirrored)
 
-    def cue(
-        self, *, depth: str | None = None, frame: int | None = None, field: str | None = None, play: bool | None = None
-    ) -> None:
-        """Drive the player. What is None stays as it is.
+    def cue(self, **order: Any) -> None:
+        """Drive the browser. Cues are obeyed in turn, and what is left out stays as it is.
 
-        `depth` is "picks", "steps" or "iterates" (of the elimination that starts at `step`). `frame` counts along that
-        timeline, from its end if negative. `field` is "basis:0", "integrands:2", "displacements:0", or "" for none.
+        Parameters
+        ----------
+        **order
+            `step` is an index into `run.steps`. `depth` is "picks", "steps" or "iterates" (of the
+            elimination that starts at the step). `frame` counts along that timeline, from its end
+            if negative. `field` is a key such as "basis:0", a name, or "" for none. `view` is a
+            title, `selected` a point's id, and `play` a truth value. Others go to the plug-ins.
+
+        Raises
+        ------
+        InputError
+            For an unknown depth.
         """
-        if depth is not None and depth not in DEPTHS:
-            raise cecm.InputError(f"depth must be one of {', '.join(DEPTHS)}, not {depth!r}.", "depth")
-        order = {"depth": depth, "frame": frame, "field": field, "play": play, "edition": self._feed.edition}
-        self._send({"cue": order | {"serial": next(self._cues)}})
+        order = {name: value for name, value in order.items() if value is not None or name == "selected"}
+        if order.get("depth", "steps") not in DEPTHS:
+            raise cecm.InputError(f"depth must be one of {', '.join(DEPTHS)}, not {order['depth']!r}.", "depth")
+        if "step" in order and self.run is not None:
+            count = len(self.run.steps)
+            order["step"] = max(-count, min(int(order["step"]), count - 1)) % count
+        self._add_order(order)
+        self._send({"orders": self._numbered_orders()})
+        self._mirror({name: order[key] for name, key in SETTABLE.items() if key in order})
 
-    def on_drag(self, callback: DragCallback) -> None:
-        """Let points be dragged in 1D and 2D. `callback` gets the step's index, the point's id and its new position."""
-        self._drag_callbacks.append(callback)
-        self._screen.draggable = True
+    def on_message(self, kind: str, callback: Callable[[Any], Any]) -> None:
+        """Call `callback(data)` on the event loop when the browser tells `kind` of the run on show.
 
-    def add_tab(self, title: str, panel: Any) -> None:
-        """`panel`, or a function that builds it, is mounted when the tab is first opened."""
+        Listening turns a control on. "svd_tol" brings {"value"}, as its line is dragged. "pin"
+        brings {"fixed"}, the new list of fixed points. "drag" brings {"step", "id", "position"}.
+        """
+        self._listeners.setdefault(kind, []).append(callback)
+        self._send({"offers": [*self._listeners, *self._answerers]})
+
+    def on_request(self, kind: str, answer: Callable[[cecm.Run, Any], Any]) -> None:
+        """Reply to the browser's requests of `kind` with `answer(run, data)`, called in a thread.
+
+        The reply may hold arrays. An `InputError` reaches the browser as its message.
+        """
+        self._answerers[kind] = answer
+        self._send({"offers": [*self._listeners, *self._answerers]})
+
+    def on_drag(self, callback: Callable[[int, int, tuple[float, ...]], Any]) -> None:
+        """`callback` gets the step's index, the id of a dragged point and its new position."""
+        self.on_message("drag", lambda drag: callback(drag["step"], drag["id"], tuple(drag["position"])))
+
+    def add_tab(self, title: str, panel: Any, wide: bool = False) -> None:
+        """Add a view that Panel draws.
+
+        Parameters
+        ----------
+        title
+            The name on its tab.
+        panel
+            The contents, or a function that builds them when the tab is first opened.
+        wide
+            It takes the stage's place as well.
+        """
         build = panel if callable(panel) and not hasattr(panel, "__panel__") else lambda: panel
-        self._add_slot(title, lambda: [build()], pn.Column(sizing_mode="stretch_width", margin=0))
-
-    def _add_slot(self, title: str, build: Callable[[], list[Any]], slot: pn.layout.ListLike) -> None:
-        self._unbuilt[title] = build
-        self._screen.param.update(titles=[*self._screen.titles, title], slots=[*self._screen.slots, slot])
+        slot = pn.Column(sizing_mode="stretch_width", margin=0)
+        self._unbuilt[title] = lambda: slot.append(build())
+        screen = self._screen
+        screen.param.update(tabs=[*screen.tabs, {"title": title, "wide": wide}], slots=[*screen.slots, slot])
         if self._standalone or title == self.tab:
-            self._fill(title)
+            self._build_tab(title)
+
+    def _build_tab(self, title: str) -> None:
+        if build := self._unbuilt.pop(title, None):
+            self._when_ready(build)
+
+    def _contents(self, run: cecm.Run) -> dict[str, Any]:
+        if self._standalone:
+            return {"embedded": payload(run) | {"edition": self._feed.edition}}
+        return {"chunk": self._feed.chunk()}
+
+    def _options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in OPTIONS} | {"group": self._group}
+
+    def _add_order(self, cue: dict[str, Any]) -> None:
+        self._last_order += 1
+        self._orders.append({"serial": self._last_order, "cue": cue})
+
+    def _numbered_orders(self) -> list[dict[str, Any]]:
+        return [order | {"edition": self._feed.edition} for order in self._orders]
+
+    def _order_changes(self, *events: Any) -> None:
+        """A value that `_mirror` did not set is an order."""
+        changed = [event for event in events if self._reported.pop(event.name, ...) != event.new]
+        if changed:
+            self.cue(**{SETTABLE[event.name]: event.new for event in changed})
+
+    def _mirror(self, values: dict[str, Any]) -> None:
+        values = {name: value for name, value in values.items() if getattr(self, name) != value}
+        self._reported |= {name: value for name, value in values.items() if name in SETTABLE}
+        self.param.update(values)
+
+    def _hear(self, state: dict[str, Any]) -> None:
+        """A report is out of date if it is of another run, or was made before the last order."""
+        if state.get("edition") == self._feed.edition and state["obeyed"] >= self._last_order:
+            self._orders = []
+            self._mirror({name: state[key] for name, key in MIRRORED.items()})
+
+    def _when_ready(self, action: Callable[[], None]) -> None:
+        """Panel drops changes made after a page is built and before it is ready, so those wait."""
+        if self._screen.on_page and not pn.state.loaded:
+            pn.state.onload(action)
+        else:
+            action()
 
     def _send(self, changes: dict[str, Any]) -> None:
-        """Panel drops changes made after a page is built and before it is ready, so those wait."""
         self._unsent |= changes
-        if self._screen.on_page and not pn.state.loaded:
-            pn.state.onload(self._flush)
-        else:
-            self._flush()
+        self._when_ready(self._flush)
 
     def _flush(self) -> None:
         changes, self._unsent = self._unsent, {}
-        if self.run is not None and self.run.mesh.dim != self._dim:
-            self._dim = self.run.mesh.dim
-            self._screen.stage.objects = stage_panes(self._dim)
-        self._fill(self.tab)
         self._screen.param.update(changes)
-
-    def _fill(self, title: str) -> None:
-        if build := self._unbuilt.pop(title, None):
-            self._screen.slots[self._screen.titles.index(title)].objects = build()
 
     def _receive(self, event: Any) -> None:
         message, run = event.data, self.run
         if run is None:
             return
-        if message["kind"] == "have":
+        if message["type"] == "have":
             self._feed.confirm(message["serial"], message["steps"])
-        elif message["kind"] == "lost":
+        elif message["type"] == "lost":
             self._feed.held = 0
             self._send({"chunk": self._feed.chunk()})
-        elif message["kind"] == "want":
+        elif message["type"] == "ask":
             pn.state.execute(partial(self._answer, run, message))
-        elif message["kind"] == "drag" and message["edition"] == self._feed.edition:
-            for callback in self._drag_callbacks:
-                callback(message["step"], message["id"], tuple(message["position"]))
+        elif message["type"] == "tell" and message["edition"] == self._feed.edition:
+            for callback in self._listeners.get(message["kind"], ()):
+                callback(message["data"])
 
     async def _answer(self, run: cecm.Run, request: dict[str, Any]) -> None:
-        """In a thread, because tabulating fields must not hold up the server's other visitors."""
+        """In a thread, so that the server's other visitors are not held up."""
+        reply: dict[str, Any] = {"error": "The server could not answer."}
         try:
-            data = await asyncio.to_thread(extra, run, request["key"])
-        except cecm.InputError:
-            data = pack(None)
-        self._screen.reply({"ticket": request["ticket"], "data": data})
-
-
-def _values(events: tuple[Any, ...]) -> dict[str, Any]:
-    return {event.name: event.new for event in events}
+            answer = self._answerers[request["kind"]]
+            reply = {"data": await asyncio.to_thread(lambda: pack(answer(run, request["data"])))}
+        except cecm.InputError as error:
+            reply = {"error": str(error)}
+        finally:
+            self._screen.reply(reply | {"ticket": request["ticket"]})
 
 
 def view(run: cecm.Run) -> RunViewer:
-    """The run as a notebook's cell output. It goes on playing in a saved notebook with no kernel."""
-    if not pn.extension._loaded:  # a second copy of Bokeh would orphan the views that the first is drawing
+    """Show a run in a notebook.
+
+    Parameters
+    ----------
+    run
+        What `cecm_core.solve`, `search` or `load` returned.
+
+    Returns
+    -------
+    RunViewer
+        A Panel object. As a cell's output it plays the run, and goes on doing so in a saved
+        notebook with no kernel. Its `step` is the index of the step on show, and can be set.
+
+    Examples
+    --------
+    >>> run = cecm_core.solve(cecm_core.example("lagrange", dim=2, degree=3))
+    >>> cecm_app.view(run)  # doctest: +SKIP
+    """
+    if not pn.extension._loaded:  # a second copy of Bokeh would orphan the first one's views
         pn.extension(inline=True)
-    return RunViewer(run, standalone=True)
+    viewer = RunViewer(standalone=True)
+    viewer.show(run, play=True)
+    return viewer

@@ -8,6 +8,12 @@ import numpy as np
 import cecm_core as cecm
 
 SAME_RULE = 1e-6  # the deviation under which a rule is called equal to the known one
+ERROR_PARTS = {
+    "reference_error": "of the reference integrals",
+    "fit_error": "of the fit to the samples",
+    "unseen_error": "on unseen parameters",
+    "member_error": "on the worst member",
+}
 SYMBOLS = {"n_steps": "N_steps", "k_max": "K_max", "n_neg": "N_neg", "newton_tol": "tolerance"}
 
 
@@ -35,6 +41,22 @@ def verdict(run: cecm.Run) -> dict[str, Any] | None:
     return {"text": f"{lead} {known.count}: {known.source}", "good": exact and count <= known.count}
 
 
+def result(run: cecm.Run) -> dict[str, Any]:
+    return {"title": f"{len(run.rule)} points", "why": run.ending.message, "good": False}
+
+
+def errors(run: cecm.Run) -> dict[str, Any]:
+    """The total error with its cause and cure, and those of its parts that apply."""
+    parts = [("on the integrands", run.error)]
+    parts += [(name, getattr(run.ending, field, None)) for field, name in ERROR_PARTS.items()]
+    return {
+        "total": getattr(run, "total_error", run.error),
+        "cause": getattr(run, "error_cause", ""),
+        "cure": getattr(run, "error_cure", ""),
+        "parts": [(name, error) for name, error in parts if error is not None],
+    }
+
+
 def summary(run: cecm.Run, live: bool) -> dict[str, Any]:
     known = run.known
     return {
@@ -47,5 +69,6 @@ def summary(run: cecm.Run, live: bool) -> dict[str, Any]:
         if known is None or known.rule is None
         else {"name": known.source, "rows": np.column_stack([known.rule.points, known.rule.weights])},
         "basis": asdict(run.basis),
-        "ending": asdict(run.ending),
+        "result": result(run),
+        "errors": errors(run),
     }

@@ -9,32 +9,50 @@ import numpy as np
 
 import cecm_core as cecm
 
-# Past these, evenly spaced frames stand for the rest. Every step, and every iterate's residual, is always sent.
+# Past these sizes, evenly spaced frames stand for the rest. Steps and residuals are never thinned.
 PICK_BYTES = 1_000_000
 ITERATE_BYTES = 2_000_000
 
 
 @dataclass
 class Attempt:
+    """One try at removing points: its Newton iterates, and the rejection if it failed."""
+
     iterates: list[cecm.Iterate] = field(default_factory=list)
     rejected: cecm.Rejected | None = None
 
 
-def frames(run: cecm.Run, first: int) -> dict[str, Any]:
-    """The steps from `first` on, each with the attempts that led to it; the `closing` attempts led nowhere."""
-    centre = np.mean(run.mesh.bounds, axis=0)
-    groups = _eliminations(run.events)
-    stride = _stride([each for group in groups for attempt in group for each in attempt.iterates], ITERATE_BYTES)
-    attempts = [[_attempt(attempt, centre, stride) for attempt in group] for group in groups[first:]]
+def frames(run: cecm.Run, first: int, stride: int | None = None) -> dict[str, Any]:
+    """The steps from `first` on, each with the attempts that led to it.
+
+    The "closing" attempts led nowhere. An attempt lists the iterates that `iterates` will send on
+    request: every `stride`-th or, by default, as many as fit in the budget of one elimination.
+    """
+    attempts = [_outlines(group, stride) for group in eliminations(run)[first:]]
     known = run.known.rule if run.known else None
     steps = [_step(step, known) | {"attempts": led} for step, led in zip(run.steps[first:], attempts, strict=False)]
-    return {"first": first, "steps": steps, "closing": attempts[-1], "picks": None if first else _picks(run, centre)}
+    return {"first": first, "steps": steps, "closing": attempts[-1], "picks": None if first else _picks(run)}
 
 
-def _eliminations(events: Sequence[object]) -> list[list[Attempt]]:
+def iterates(attempts: Sequence[Attempt], run: cecm.Run, stride: int | None = None) -> list[list[dict[str, Any]]]:
+    """The frames of each attempt of one elimination. `stride` must be the one given to `frames`."""
+    stride = stride or _iterate_stride(attempts)
+    centre = np.mean(run.mesh.bounds, axis=0)
+    return [
+        [_iterate(attempt.iterates[index], centre) for index in _spaced(len(attempt.iterates), stride)]
+        for attempt in attempts
+    ]
+
+
+def overall_stride(run: cecm.Run) -> int:
+    """The stride at which the iterates of the whole run fit in the budget of one elimination."""
+    return _iterate_stride([attempt for group in eliminations(run) for attempt in group])
+
+
+def eliminations(run: cecm.Run) -> list[list[Attempt]]:
     """The attempts before each step, then those after the last."""
     groups: list[list[Attempt]] = [[]]
-    for event in events:
+    for event in run.events:
         if isinstance(event, cecm.Step):
             groups.append([])
         elif isinstance(event, cecm.Iterate | cecm.Rejected):
@@ -48,7 +66,12 @@ def _eliminations(events: Sequence[object]) -> list[list[Attempt]]:
     return groups
 
 
+def _iterate_stride(attempts: Sequence[Attempt]) -> int:
+    return _stride([each for attempt in attempts for each in attempt.iterates], ITERATE_BYTES)
+
+
 def _stride(events: Sequence[cecm.Pick | cecm.Iterate], budget: int) -> int:
+    """A frame takes four bytes for each coordinate, weight and id, and about 150 of JSON."""
     size = sum(4 * (event.rule.points.size + 2 * len(event.rule)) + 150 for event in events)
     return max(1, math.ceil(size / budget))
 
@@ -78,17 +101,23 @@ def _step(step: cecm.Step, known: cecm.Rule | None) -> dict[str, Any]:
     }
 
 
-def _attempt(attempt: Attempt, centre: np.ndarray, stride: int) -> dict[str, Any]:
-    iterates, rejected = attempt.iterates, attempt.rejected
-    last = rejected or iterates[-1]
+def _outlines(attempts: Sequence[Attempt], stride: int | None) -> list[dict[str, Any]]:
+    stride = stride or _iterate_stride(attempts)
+    return [_outline(attempt, stride) for attempt in attempts]
+
+
+def _outline(attempt: Attempt, stride: int) -> dict[str, Any]:
+    """An attempt without its points. "kept" holds the rows of "history" that have a frame."""
+    tried, rejected = attempt.iterates, attempt.rejected
+    last = rejected or tried[-1]
     return {
         "targets": last.targets,
         "trial": last.trial,
         "reason": rejected.reason.value if rejected else None,
         "residual": last.residual,
-        "iterations": rejected.iterations if rejected else iterates[-1].iteration,
-        "history": np.array([(each.iteration, each.residual) for each in iterates], dtype=np.float32),
-        "frames": [_iterate(iterates[index], centre) for index in _spaced(len(iterates), stride)],
+        "iterations": rejected.iterations if rejected else tried[-1].iteration,
+        "history": np.array([(each.iteration, each.residual) for each in tried], dtype=np.float32),
+        "kept": np.array(_spaced(len(tried), stride), dtype=np.int32),
     }
 
 
@@ -97,8 +126,9 @@ def _iterate(iterate: cecm.Iterate, centre: np.ndarray) -> dict[str, Any]:
     return _rows(iterate.rule, iterate.ids, centre) | details
 
 
-def _picks(run: cecm.Run, centre: np.ndarray) -> list[dict[str, Any]]:
+def _picks(run: cecm.Run) -> list[dict[str, Any]]:
     """A picked point has the id it will have in the run, or a negative one if the DECM drops it again."""
+    centre = np.mean(run.mesh.bounds, axis=0)
     picks = [event for event in run.events if isinstance(event, cecm.Pick)]
     id_of_row = dict(zip(picks[-1].indices.tolist(), run.steps[0].ids.tolist(), strict=False)) if picks else {}
 

@@ -6,10 +6,10 @@ import numpy as np
 from PIL import Image
 
 READ_LAYER = """(root, [figure, layer]) => {
-  const {stage, tabs} = root.viewer
-  const plots = [...stage.plots, ...[...tabs.pages.values()].flatMap((page) => Object.values(page.plots))]
-  const {data} = plots.find((plot) => plot.figure.name === figure).layers.get(layer)
-  return Object.fromEntries(Object.entries(data).map(([name, column]) => [name, Array.from(column)]))
+  const chart = root.querySelector(`.chart[data-name="${figure}"]`)?.chart
+  const {data} = (chart?.plot ?? root.viewer.stage[figure]).layers.get(layer)
+  const listed = (column) => Array.from(column, (cell) => (cell?.buffer ? Array.from(cell) : cell))
+  return Object.fromEntries(Object.entries(data).map(([name, column]) => [name, listed(column)]))
 }"""
 READ_SPHERES = """({viewer}) => {
   const data = viewer.stage.shapes.points.mapper.getInputData()
@@ -23,8 +23,11 @@ READ_SPHERES = """({viewer}) => {
     fill: bytes.join("").match(/.{6}/g).map((hex) => `#${hex}`),
   }
 }"""
-IS_DRAWN = """({viewer}) => Boolean(viewer.stage?.screen) && !viewer.moving && !viewer.extras.waiting.size
-  && viewer.stage.plots.every((plot) => plot.screen && plot.view.has_finished())"""
+IS_DRAWN = """({viewer}) => {
+  if (!viewer.stage?.screen || viewer.moving || viewer.extras.pending) return false
+  const charts = [...viewer.findAll(".page:not([hidden]) .chart")].map((node) => node.chart.plot)
+  return [...viewer.stage.plots, ...charts.filter(Boolean)].every((plot) => plot.screen && plot.view.has_finished())
+}"""
 
 
 class Screen:
@@ -94,12 +97,15 @@ class Screen:
     def locate(self, point_id):
         """Where a point is in the window, in pixels."""
         self.find(".stage").scroll_into_view_if_needed()
-        script = "({viewer}, id) => viewer.stage.screen.locate(viewer.moment.marks.find((mark) => mark.id === id))"
+        script = """({viewer}, id) => {
+          const {position, weight} = viewer.moment.marks.find((mark) => mark.id === id)
+          return viewer.stage.screen.project(position, weight)
+        }"""
         return self.root.evaluate(script, int(point_id))
 
     def project(self, position):
         """Where a position is in the window; in 1D, halfway up the heaviest stem."""
-        script = "({viewer}, position) => viewer.stage.screen.locate({position, weight: viewer.run.heaviest / 2})"
+        script = "({viewer}, position) => viewer.stage.screen.project(position, viewer.run.heaviest / 2)"
         return self.root.evaluate(script, [float(value) for value in position])
 
     def pixels(self, places):
@@ -118,9 +124,7 @@ class Screen:
 
     def click_chart(self, figure, x, y):
         """Click a tab's chart at a place given in its own units."""
-        script = """({viewer}, [name, at]) => {
-          const plot = viewer.tabs.pages.get(viewer.tabs.title).plots[name]
-          plot.screen && plot.view.el.scrollIntoView({block: "center"})
-          return plot.screen.project(at)
-        }"""
+        script = (
+            """(root, [name, at]) => root.querySelector(`.chart[data-name="${name}"]`).chart.plot.screen.project(at)"""
+        )
         self.page.mouse.click(*self.root.evaluate(script, [figure, [x, y]]))

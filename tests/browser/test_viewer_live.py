@@ -119,16 +119,14 @@ def test_runs_of_every_dimension_take_turns_and_fetch_their_fields(serve, page):
         assert_shows(screen.wait(), run.rule)
     screen.open_tab("Jacobian")
     expect(screen.find(".page:visible .caption")).to_contain_text("has rank")
-    screen.until("({viewer}) => viewer.tabs.pages.get('Jacobian').plots.ranks?.layers.get('dots').get_length()")
+    assert len(screen.wait().layer("ranks", "dots")["y"]) == len(run.steps) + 1
 
 
-@pytest.mark.parametrize("name", ["line", "square"])
-def test_python_and_the_browser_share_step_selection_and_drags(serve, page, name):
-    run, drags = solved(name), []
+def test_python_and_the_browser_share_the_step_and_the_selection(serve, page):
+    run = solved("square")
 
     def build():
         viewer = RunViewer(run)
-        viewer.on_drag(lambda *drag: drags.append(drag))
         viewer.add_tab("Notes", lambda: pn.pane.HTML("built when opened"))
         return viewer
 
@@ -138,11 +136,9 @@ def test_python_and_the_browser_share_step_selection_and_drags(serve, page, name
     expect(screen.find(".rule [aria-selected=true] td").first).to_have_text(str(run.steps[1].ids[2]))
     assert_shows(screen.wait(), run.steps[1].rule)
     screen.press("forward")
-    point, goal = run.steps[2].ids[0], [0.25, -0.125][: run.mesh.dim]
-    screen.wait().drag_point(point, goal)
-    session.wait_for(page, lambda viewer: drags and (viewer.step, viewer.selected) == (2, point))
-    assert drags[0][:2] == (2, point)
-    np.testing.assert_allclose(drags[0][2], goal, atol=0.01)
+    point = run.steps[2].ids[0]
+    screen.wait().click_point(point)
+    session.wait_for(page, lambda viewer: (viewer.step, viewer.selected) == (2, point))
 
     branch = run.branch(2, cecm.Damped())
     session.call(lambda viewer: (viewer.show(branch), viewer.cue(depth="steps", frame=3)))

@@ -1,7 +1,6 @@
 import {freshCanvas, largest, rounded, smallest} from "./common.js"
+import {canvasFont} from "./ink.js"
 import {roleOf} from "./moment.js"
-
-const LABEL_HEIGHT = 15
 
 /** The weights as bars. Each id keeps its place for the whole run, so those that have gone leave gaps. */
 export class Bars {
@@ -22,6 +21,7 @@ export class Bars {
 
   draw({marks}) {
     const {run, palette, selected} = this.viewer
+    const LABEL_HEIGHT = 15 * this.viewer.scale
     const {context, width, height} = freshCanvas(this.canvas)
     const places = largest(run.steps[0].ids) + 1
     const weights = marks.map((mark) => mark.weight)
@@ -29,10 +29,10 @@ export class Bars {
     const scale = (height - 2 * LABEL_HEIGHT) / (top - bottom)
     const zero = LABEL_HEIGHT + top * scale
     const pitch = (this.pitch = width / places)
-    const thickness = Math.max(1.5, Math.min(pitch * 0.72, 26))
+    const thickness = Math.max(1.5, Math.min(pitch * 0.72, 26 * this.viewer.scale))
     context.fillStyle = palette.rule
     for (const level of [LABEL_HEIGHT, zero]) context.fillRect(0, level, width, 1)
-    context.font = "11px system-ui, Helvetica, Arial, sans-serif"
+    context.font = canvasFont(this.viewer, 11)
     for (const mark of marks) {
       context.fillStyle = palette[mark.id === selected ? "selected" : roleOf(mark)]
       const length = Math.sign(mark.weight) * Math.max(Math.abs(mark.weight) * scale, 1)
@@ -42,7 +42,7 @@ export class Bars {
     context.textAlign = "left"
     context.fillText(rounded(top), 0, LABEL_HEIGHT - 4)
     context.textAlign = "center"
-    const every = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000].find((count) => count * pitch >= (places > 10 ? 26 : 14))
+    const every = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000].find((count) => count * pitch >= (places > 10 ? 26 : 14) * this.viewer.scale)
     for (let id = 0; id < places; id += every)
       context.fillText(id, Math.min(Math.max((id + 0.5) * pitch, 4), width - 8), height - 2)
   }

@@ -21,52 +21,43 @@ export class Captions {
   draw(moment) {
     const {run, player, stage} = this.viewer
     this.showRun(run, run.serial)
-    this.showEntry(moment.entry, stage.fault)
+    this.showEntry(moment.entry, stage.fault, this.viewer.held)
     this.showAttempts(
       run.attempts(player.depth === "iterates" ? player.anchor : player.step),
       player.depth,
       moment.entry.attempt,
+      moment.held,
     )
     this.showLegend(JSON.stringify(this.legendItems(moment)))
   }
 
   drawHeadline() {
-    const {run} = this.viewer
-    const [first, final] = [run.steps[0].ids.length, run.steps[run.final]]
-    const fewest = final.ids.length
+    const {viewer} = this
+    const {run} = viewer
+    const fewest = run.steps[run.final].ids.length
     const badge = run.live ? {text: "solving…"} : run.verdict
-    this.viewer
-      .find(".headline")
-      .replaceChildren(
-        element(
-          "span",
-          {className: "count"},
-          `${first} → `,
-          element("b", {}, `${fewest}`),
-          fewest === 1 ? " point" : " points",
-        ),
-        " ",
-        element(
-          "span",
-          {className: "error", title: "Relative error on the integrands"},
-          `error ${scientific(final.error)}`,
-        ),
-        " ",
-        badge ? element("span", {className: `verdict ${badge.good ? "good" : ""}`}, badge.text) : "",
-      )
-    const {unseen_error: unseen, fit_error: fit} = run.ending
-    const parts = [run.title, counted(run.basis.functions, "basis function")]
-    if (unseen !== null) parts.push(`error on unseen parameters ${scientific(unseen)}`)
-    if (fit !== null) parts.push(`estimated error of the fit ${scientific(fit)}`)
-    const subtitle = this.viewer.find(".subtitle")
-    subtitle.title = parts.join(" · ")
-    subtitle.replaceChildren(element("b", {}, run.method), ` · ${subtitle.title}`)
+    viewer
+      .find(".headline .count")
+      .replaceChildren(`${run.steps[0].ids.length} → `, element("b", {}, `${fewest}`), fewest === 1 ? " point" : " points")
+    Object.assign(viewer.find(".verdict"), {
+      className: `verdict ${badge?.good ? "good" : ""}`,
+      textContent: badge?.text ?? "",
+      title: badge?.text ?? "",
+      hidden: !badge,
+    })
+    const {total, cause, cure} = run.errors
+    Object.assign(viewer.find(".headline .error"), {textContent: `error ${scientific(total)}`, title: `${cause} ${cure}`})
+    const subtitle = viewer.find(".subtitle")
+    subtitle.title = [run.title, counted(run.basis.functions, "basis function"), run.method].join(" · ")
+    subtitle.textContent = subtitle.title
   }
 
   drawStory(entry) {
     const {viewer} = this
-    const {kind, frame, attempt} = entry
-    const {phase, sentence} = storyOf(viewer.run, entry)
+    const {held} = viewer
+    const {kind, frame, attempt} = held ? {frame: {ids: held.marks, residual: held.residual}} : entry
+    const {phase, sentence, good} = held ? {phase: held.headline, sentence: held.sentence} : storyOf(viewer.run, entry)
+    viewer.find(".phase").classList.toggle("good", Boolean(good))
     viewer.find(".phase").textContent = phase
     viewer.find(".sentence").textContent = sentence
     const values = {
@@ -87,7 +78,7 @@ export class Captions {
   drawAttempts() {
     const {run, player, moment} = this.viewer
     const step = player.depth === "iterates" ? player.anchor : player.step
-    const failed = player.depth === "picks" ? [] : run.attempts(step).filter((attempt) => attempt.reason)
+    const failed = player.depth === "picks" || moment.held ? [] : run.attempts(step).filter((attempt) => attempt.reason)
     const buttons = failed.map((attempt) =>
       element(
         "button",
@@ -99,8 +90,8 @@ export class Captions {
         `${attempt.targets.length ? pointNames(attempt.targets) : "move"}: ${attempt.reason}`,
       ),
     )
-    const summary = element("summary", {}, `${counted(failed.length, "attempt")} rejected from here`)
-    const list = element("details", {open: player.depth === "iterates"}, summary, ...buttons)
+    const summary = element("summary", {}, `${counted(failed.length, "attempt")} rejected`)
+    const list = element("details", {}, summary, element("div", {}, ...buttons))
     this.viewer.find(".attempts").replaceChildren(failed.length ? list : "")
   }
 
@@ -108,20 +99,22 @@ export class Captions {
   legendItems({marks, ghost, entry}) {
     const {run, field, selected, stage} = this.viewer
     const picking = entry.kind === "pick"
+    const going = marks.some((mark) => mark.leaving)
+    // The legend is one line, and the last to be listed are the first to be left out.
     return [
-      ["dot", "point", "point, by weight"],
-      !picking && !ghost && ["halo", "leaving", "next to go"],
-      ghost && marks.some((mark) => mark.leaving) && ["halo", "leaving", "meant to go"],
-      picking && marks.some((mark) => mark.leaving) && ["halo", "leaving", "dropped next"],
+      field && fieldKey(run, field),
+      ["dot", "point", run.dim === 1 ? "point" : "size = weight"],
+      !picking && !ghost && (going || !entry.attempt) && ["halo", "leaving", "next to go"],
+      ghost && going && ["halo", "leaving", "meant to go"],
+      picking && going && ["halo", "leaving", "dropped next"],
       run.known && ["ring", "known", run.known.name],
-      ghost && ["dashes", "leaving", "rejected path"],
-      !ghost && !picking && run.dim > 1 && ["line", "point", "trail"],
       marks.some((mark) => mark.frozen) && [run.dim === 3 ? "dot" : "square", "muted", "frozen"],
       marks.some((mark) => mark.weight < 0) && [run.dim === 3 ? "dot" : "triangle", "negative", "negative weight"],
       picking && ["ring", "selected", "just picked"],
       !picking && selected !== null && ["ring", "selected", `point ${selected}`],
+      ghost && ["dashes", "leaving", "rejected path"],
       ...stage.legend(entry),
-      field && fieldKey(run, field),
+      !ghost && !picking && run.dim > 1 && ["line", "point", "trail"],
     ].filter(Boolean)
   }
 

@@ -37,7 +37,7 @@ export class Controls {
     keyboards.push(this)
     signal.addEventListener("abort", leave)
     root.addEventListener("pointerdown", lead, {capture: true})
-    root.addEventListener("pointerup", () => (this.tabbed = false))
+    root.addEventListener("pointerup", () => root.classList.remove("tabbing"))
     root.addEventListener("focusin", lead)
     window.addEventListener("keydown", (event) => this.press(event), {signal})
   }
@@ -47,21 +47,25 @@ export class Controls {
     const path = event.composedPath()
     const [target, inside] = [path[0], path.includes(this.viewer.root)]
     if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey || !this.viewer.run) return false
-    if (keyboards.find((controls) => controls.viewer.root.offsetParent) !== this) return false
+    if (keyboards.find((controls) => controls.viewer.root.clientWidth) !== this) return false
+    if (!inside && target.closest?.(".jp-Notebook, .jp-LabShell")) return false // Jupyter has keys of its own
     if (target === this.slider) return true
     if (target.isContentEditable || target.matches?.("input, textarea, select")) return false
     if (target.closest?.("[role=combobox], [role=listbox], [role=menu], [role=dialog], [role=slider]")) return false
     // Space presses a button that was reached by keyboard, and any button that is not ours.
     const pressable = target.matches?.("button, summary, a, [role=button]")
-    return !(event.key === " " && pressable && (!inside || !target.closest(".theatre") || this.tabbed))
+    const tabbed = this.viewer.root.classList.contains("tabbing")
+    return !(event.key === " " && pressable && (!inside || !target.closest(".player, .tabs, .zoom") || tabbed))
   }
 
   press(event) {
-    if (event.key === "Tab") this.tabbed = true
+    if (event.key === "Tab") this.viewer.root.classList.add("tabbing")
     if (!this.takes(event)) return
     if (event.key in MOVE_KEYS) this.moves[MOVE_KEYS[event.key]]()
     else if (event.key in DEPTH_KEYS) this.player.setDepth(DEPTH_KEYS[event.key])
     else if (["+", "=", "-"].includes(event.key)) this.changeSpeed(event.key === "-" ? -1 : 1)
+    else if (event.key.toLowerCase() === "f") this.viewer.presenter.set(!this.viewer.presenter.on)
+    else if (event.key === "Escape" && this.viewer.presenter.on) this.viewer.presenter.set(false)
     else if (event.key === "Escape") this.viewer.select(null)
     else return
     event.preventDefault()

@@ -1,15 +1,34 @@
-import {largest, smallest, whenChanged} from "./common.js"
+import {element, largest, smallest, whenChanged} from "./common.js"
 import {fieldCurves} from "./fields.js"
-import {drawMarks} from "./marks.js"
+import {diameter, drawMarks} from "./marks.js"
 import {roleOf} from "./moment.js"
+import {Plot} from "./plots.js"
 
 const RIBBON = 0.09 // half the width of a path that carries the whole weight, as a share of the domain
+const DIP = 0.3 // the room below the axis, as a share of the tallest stem
 const TIME_LABELS = {picks: "DECM pick", steps: "step", iterates: "frame"}
+
+/** Panning or zooming either figure moves both. */
+function linkRanges(first, second, onChange) {
+  for (const [leader, follower] of [
+    [first, second],
+    [second, first],
+  ]) {
+    leader.figure.x_range.change.connect(() => {
+      if (String(follower.range("x")) !== String(leader.range("x"))) follower.setRange("x", ...leader.range("x"))
+      onChange()
+    })
+  }
+}
 
 /** The 1D stage: stems over the integrands, and below them each point's path, as wide as its weight. */
 export class LineStage {
-  constructor(viewer, {stems, paths}) {
+  constructor(viewer, signal) {
+    const holders = ["stems", "paths"].map((className) => element("div", {className}))
+    viewer.find(".flat").replaceChildren(...holders)
+    const [stems, paths] = holders.map((holder) => new Plot(viewer, holder.className, holder, signal))
     Object.assign(this, {viewer, stems, paths, plots: [stems, paths]})
+    linkRanges(stems, paths, () => viewer.redraw())
     this.showRun = whenChanged(() => this.drawDomain())
     this.showTimeline = whenChanged(() => this.drawTimeline())
     this.showFields = whenChanged((fields) => this.drawFields(fields))
@@ -31,14 +50,21 @@ export class LineStage {
     else this.stems.setRange("x", lower[0] - 0.05 * size, upper[0] + 0.05 * size)
   }
 
+  get fullSize() {
+    return (this.viewer.run.fewest > 12 ? 11 : 18) * this.viewer.scale
+  }
+
   get screen() {
     const screen = this.stems.screen
     return (
       screen && {
-        locate: (mark) => screen.project([mark.position[0], mark.weight]),
-        positionAt: (event) => screen.unproject(event).slice(0, 1),
+        project: (position, weight = 0) => screen.project([position[0], weight]),
+        unproject(clientX, clientY) {
+          const [x, weight] = screen.unproject({clientX, clientY})
+          return {position: [x], weight}
+        },
+        radius: (weight) => Math.max(diameter(this.viewer.run, weight, this.fullSize), 4) / 2,
         holds: screen.holds,
-        reach: () => 14,
       }
     )
   }
@@ -78,7 +104,7 @@ export class LineStage {
     const pathOf = (mark) =>
       [...attempt.map((each) => run.points(each.frame).get(mark.id)).filter(Boolean), mark].map(place)
     stems.lines("ghosts", ghost ? marks.map(pathOf) : [])
-    drawMarks(viewer, stems, moment, place, run.fewest > 12 ? 10 : 15)
+    drawMarks(viewer, stems, moment, place, this.fullSize)
     this.drawPaths(moment)
   }
 
@@ -91,7 +117,7 @@ export class LineStage {
         [ends[at + 1], 0],
       ])
     this.stems.lines("domain", pieces)
-    this.paths.labelInFull("x", Math.abs(centre[0]) > 100 * size)
+    this.stems.labelInFull("x", Math.abs(centre[0]) > 100 * size)
     this.zoom(0)
   }
 
@@ -113,8 +139,8 @@ export class LineStage {
     this.top = Math.min(Math.max(largest(weights), run.heaviest), 3 * run.heaviest)
     this.stems.setRange(
       "y",
-      Math.max(Math.min(-0.5 * this.top, 1.1 * smallest(weights)), -1.5 * this.top),
-      1.15 * this.top,
+      Math.max(Math.min(-DIP * this.top, 1.1 * smallest(weights)), -1.5 * this.top),
+      Math.max(1.12 * this.top, 1.3 * run.heaviest),
     )
     const [start, end] = [this.firstTime, this.firstTime + Math.max(player.last, 1)]
     this.paths.setRange("y", end + 0.04 * (end - start), start - 0.04 * (end - start))
@@ -168,7 +194,7 @@ export class LineStage {
     const {run, field} = this.viewer
     const curvesOf = (entries) => {
       const [low, high] = [smallest(entries.map((each) => each.low)), largest(entries.map((each) => each.high))]
-      const scale = this.top / Math.max(high, -2.2 * low, Number.MIN_VALUE)
+      const scale = this.top / Math.max(high, (-1.05 * low) / DIP, Number.MIN_VALUE)
       return entries.flatMap((each) =>
         fieldCurves(fields, each).map((path) =>
           path.map(([x, value]) => [run.fromUnit(x, 0), value * Math.max(each.high, -each.low) * scale]),

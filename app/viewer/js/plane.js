@@ -1,23 +1,25 @@
-import {AXES, clamp, whenChanged} from "./common.js"
+import {AXES, clamp, element, whenChanged} from "./common.js"
 import {contourPixels} from "./fields.js"
 import {diameter, drawMarks} from "./marks.js"
 import {departed} from "./moment.js"
+import {Plot} from "./plots.js"
 
-const MARGIN = 1.13 // the view is this much larger than the domain
+const MARGIN = 1.07 // the view is this much larger than the domain
 
 /** The 2D stage: the domain with its holes, a field on it, and the points with their trails. */
 export class PlaneStage {
-  constructor(viewer, {plane}) {
+  constructor(viewer, signal) {
+    const holder = element("div", {className: "plane"})
+    viewer.find(".flat").replaceChildren(holder)
+    const plane = new Plot(viewer, "plane", holder, signal)
     Object.assign(this, {viewer, plane, plots: [plane], magnified: false})
     this.showRun = whenChanged(() => this.drawDomain())
     this.showField = whenChanged((_field, _palette, side) => this.drawField(side))
     this.showCandidates = whenChanged((points) => plane.scatter("candidates", this.fromUnit(points ?? [])))
     this.showGone = whenChanged((_steps, step) => plane.scatter("gone", departed(viewer.run, step)))
-    for (const name of ["inner_width", "inner_height"])
-      viewer.follow(plane.figure.properties[name], () => this.resize())
-    viewer
-      .find(".flat")
-      .addEventListener("wheel", (event) => (this.magnified ||= event.ctrlKey), {signal: viewer.signal, capture: true})
+    for (const name of ["inner_width", "inner_height"]) plane.figure.properties[name].change.connect(() => this.resize())
+    for (const axis of ["x", "y"]) plane.figure[`${axis}_range`].change.connect(() => viewer.redraw())
+    holder.addEventListener("wheel", (event) => (this.magnified ||= event.ctrlKey), {capture: true})
   }
 
   legend(entry) {
@@ -39,7 +41,7 @@ export class PlaneStage {
   }
 
   get fullSize() {
-    return clamp((0.4 * Math.min(...this.pixels)) / Math.sqrt(this.viewer.run.fewest), 8, 36)
+    return clamp((0.3 * Math.min(...this.pixels)) / Math.sqrt(this.viewer.run.fewest), 8, 46 * this.viewer.scale)
   }
 
   /** Show the plane around `centre`, with the same length per pixel along both axes. */
@@ -71,10 +73,10 @@ export class PlaneStage {
     const screen = this.plane.screen
     return (
       screen && {
-        locate: (mark) => screen.project(mark.position),
-        positionAt: screen.unproject,
+        project: (position) => screen.project(position),
+        unproject: (clientX, clientY) => ({position: screen.unproject({clientX, clientY})}),
+        radius: (weight) => Math.max(diameter(this.viewer.run, weight, this.fullSize), 4) / 2,
         holds: screen.holds,
-        reach: (mark) => 8 + diameter(this.viewer.run, mark.weight, this.fullSize) / 2,
       }
     )
   }

@@ -1,4 +1,5 @@
 import {clamp} from "./common.js"
+import {wantsStillness} from "./cues.js"
 
 const GLIDE_SECONDS = 0.3
 
@@ -70,14 +71,15 @@ export class Player {
   }
 
   glide(goal) {
-    this.startClock(false, goal, Math.max(Math.abs(goal - this.position), 1) / GLIDE_SECONDS)
+    if (wantsStillness()) return this.seek(goal)
+    const pace = Math.max(Math.abs(goal - this.position), 1) / GLIDE_SECONDS
+    this.startClock(false, goal, () => pace)
   }
 
   play(goal = null) {
     const waiting = this.run.live && this.depth === "steps"
     if (goal === null && this.position >= this.last && !waiting) this.position = 0
-    const seconds = clamp(12 / this.timeline.length, 0.1, this.depth === "iterates" ? 0.5 : 0.9)
-    this.startClock(true, goal, 1 / seconds)
+    this.startClock(true, goal, () => 1 / clamp(12 / this.timeline.length, 0.1, this.depth === "iterates" ? 0.5 : 0.9))
   }
 
   pause() {
@@ -102,7 +104,7 @@ export class Player {
     let before = performance.now()
     const tick = () => {
       const now = performance.now()
-      const reach = (Math.min(now - before, 250) / 1000) * framesPerSecond * (playing ? this.speed : 1)
+      const reach = (Math.min(now - before, 250) / 1000) * framesPerSecond() * (playing ? this.speed : 1)
       const end = Math.min(goal ?? this.last, this.last)
       const waiting = goal === null && this.run.live && this.depth === "steps"
       before = now

@@ -1,19 +1,27 @@
 import {largest, smallest} from "./common.js"
 
-// The server keeps its figures empty: nothing that playback does is sent to it.
 const setLocally = (model, attributes) => model.setv(attributes, {sync: false})
 
-/** A Bokeh figure from figures.py. */
+/** A copy of a Bokeh figure from figures.py. It is drawn once `holder` has a size, and lives until `signal`. */
 export class Plot {
-  constructor(figure) {
+  constructor(viewer, name, holder, signal) {
+    const page = Bokeh.require("document").Document.from_json(viewer.assets.figures[name])
+    const [figure] = page.roots()
     this.figure = figure
     this.layers = new Map(figure.renderers.map((renderer) => [renderer.name, renderer.data_source]))
-  }
-
-  /** The figures inside a layout, by name. */
-  static within(layout) {
-    const figures = [...layout.references()].filter((model) => model.renderers && model.x_range)
-    return Object.fromEntries(figures.map((figure) => [figure.name, new Plot(figure)]))
+    for (const side of ["inner_width", "inner_height"]) figure.properties[side].change.connect(() => viewer.redraw())
+    const observer = new ResizeObserver(async () => {
+      if (!holder.clientWidth) return
+      observer.disconnect()
+      const views = await Bokeh.embed.add_document_standalone(page, holder)
+      if (signal.aborted) return views.clear()
+      signal.addEventListener("abort", () => views.clear())
+      this.view = views.get(figure)
+      this.view.canvas_view.events_el.style.outline = "none" // Bokeh would frame the figure at every click
+      viewer.redraw()
+    })
+    observer.observe(holder)
+    signal.addEventListener("abort", () => observer.disconnect())
   }
 
   /** Give a layer its columns; those left out become empty. */
@@ -64,7 +72,7 @@ export class Plot {
   }
 
   label(axis, text) {
-    setLocally(this.figure[axis === "x" ? "below" : "left"][0], {axis_label: text})
+    setLocally(this.figure[axis === "x" ? "below" : "left"][0], {axis_label: text || null})
   }
 
   /** Far from the origin, short scientific labels would all read the same. */
@@ -76,9 +84,8 @@ export class Plot {
 
   /** Conversions between data and client pixels; null until the figure is on the page. */
   get screen() {
-    const view = (this.view ??= Bokeh.index.find_one(this.figure))
-    if (!view?.el.isConnected) return (this.view = null)
-    view.canvas_view.events_el.style.outline = "none" // Bokeh would frame the figure at every click
+    const {view} = this
+    if (!view?.el.isConnected || !view.frame.bbox.width) return null
     const {left, top} = view.el.getBoundingClientRect()
     const {x_scale, y_scale} = view.frame
     return {
@@ -88,7 +95,7 @@ export class Plot {
     }
   }
 
-  paint(palette) {
+  paint(palette, scale) {
     const {figure} = this
     for (const {
       glyph,
@@ -105,7 +112,9 @@ export class Plot {
     for (const axis of [...figure.below, ...figure.left]) {
       setLocally(axis, {axis_line_color: palette.rule, major_tick_line_color: palette.faint})
       setLocally(axis, {major_label_text_color: palette.muted, axis_label_text_color: palette.muted})
+      setLocally(axis, {major_label_text_font_size: `${11 * scale}px`, axis_label_text_font_size: `${12 * scale}px`})
     }
+    setLocally(figure, {min_border_left: Math.round((figure.name === "stems" || figure.name === "paths" ? 54 : 36) * scale)})
     for (const grid of figure.center) if (grid.grid_line_color) setLocally(grid, {grid_line_color: palette.rule})
   }
 }

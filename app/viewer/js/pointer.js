@@ -2,7 +2,7 @@ import {AXES, clamp, nearest, rounded} from "./common.js"
 
 const CLICK_PIXELS = 4
 
-/** Hovering, clicking and dragging on the stage, the same in every dimension. */
+/** Hovering and clicking on the stage, the same in every dimension. */
 export class Pointer {
   constructor(viewer) {
     Object.assign(this, {viewer, area: viewer.find(".stage"), tooltip: viewer.find(".tooltip"), press: null})
@@ -18,53 +18,30 @@ export class Pointer {
 
   markAt(event) {
     const screen = this.viewer.stage?.screen
-    return screen?.holds(event) ? nearest(this.viewer.moment.marks, screen.locate, event, screen.reach) : null
-  }
-
-  get canDrag() {
-    const {model, run, moment, player} = this.viewer
-    return (
-      model.draggable && run.dim < 3 && !run.live && !player.playing && moment.entry.kind === "step" && !moment.share
-    )
+    if (!screen?.holds(event)) return null
+    const locate = (mark) => screen.project(mark.position, mark.weight)
+    return nearest(this.viewer.moment.marks, locate, event, (mark) => 8 + screen.radius(mark.weight, mark.position))
   }
 
   down(event) {
-    if (event.button !== 0 || event.target.closest(".zoom")) return
-    const mark = this.markAt(event)
-    this.press = {mark, x: event.clientX, y: event.clientY, moved: false, drags: Boolean(mark) && this.canDrag}
-    if (!this.press.drags) return
-    event.stopPropagation() // or Bokeh would pan
-    this.area.setPointerCapture(event.pointerId)
+    if (event.button !== 0 || event.target.closest(".zoom, .overlay")) return
+    this.press = {mark: this.markAt(event), x: event.clientX, y: event.clientY, moved: false}
   }
 
   move(event) {
-    const {press, viewer} = this
-    if (!press) return this.describe(this.markAt(event), event)
+    const {press} = this
+    if (!press) return this.describe(event.target.closest(".overlay") ? null : this.markAt(event), event)
     press.moved ||= Math.hypot(event.clientX - press.x, event.clientY - press.y) > CLICK_PIXELS
     this.describe(null)
-    if (press.drags && press.moved) viewer.hold({id: press.mark.id, position: viewer.stage.screen.positionAt(event)})
   }
 
   up(event) {
     const {press, viewer} = this
-    if (press?.drags && press.moved) {
-      const position = viewer.stage.screen.positionAt(event)
-      viewer.select(press.mark.id)
-      viewer.model.send_msg({
-        kind: "drag",
-        edition: viewer.run.edition,
-        step: viewer.player.step,
-        id: press.mark.id,
-        position,
-      })
-    } else if (press && !press.moved && !viewer.stage?.clickBeside?.(event)) {
-      viewer.select(press.mark?.id ?? null)
-    }
+    if (press && !press.moved && !viewer.stage?.clickBeside?.(event)) viewer.select(press.mark?.id ?? null)
     this.release()
   }
 
   release() {
-    if (this.press?.drags) this.viewer.hold(null)
     this.press = null
   }
 
@@ -79,7 +56,6 @@ export class Pointer {
       mark.id < 0 ? "dropped later" : `point ${mark.id}${mark.frozen ? " (frozen)" : ""}`,
       ...mark.position.map((value, axis) => `${AXES[axis]} = ${rounded(value, digits)}`),
       `weight = ${rounded(mark.weight, 5)}`,
-      ...(this.canDrag ? ["drag to move it"] : []),
     ].join("\n")
     const box = area.getBoundingClientRect()
     const [x, y] = [event.clientX - box.left, event.clientY - box.top]

@@ -51,17 +51,15 @@ export class Run {
     if (depth === "picks")
       return this.picks.length ? this.picks.map((frame) => ({kind: "pick", frame, step: 0})) : [stepEntry(0)]
     const iterates = this.attempts(step).flatMap((attempt) => {
-      // An attempt whose iterates were not kept is shown at its start.
+      // Until its frames are here, or if none was kept, an attempt is shown at its start.
       const {ids, rows} = this.steps[step]
-      const stand = {
-        ids,
-        rows,
-        targets: attempt.targets,
-        frozen: [],
-        residual: attempt.residual,
-        iteration: attempt.iterations,
-      }
-      const frames = attempt.frames.length ? attempt.frames : [stand]
+      const {targets, history} = attempt
+      const stand = (iteration, residual) => ({ids, rows, targets, frozen: [], residual, iteration, standIn: true})
+      const kept = Array.from(
+        attempt.kept,
+        (row, at) => attempt.frames?.[at] ?? stand(history[2 * row], history[2 * row + 1]),
+      )
+      const frames = kept.length ? kept : [stand(attempt.iterations, attempt.residual)]
       return frames.map((frame, at) => ({kind: "iterate", frame, step, attempt, at, last: at === frames.length - 1}))
     })
     return [stepEntry(step), ...iterates, ...(step + 1 < this.steps.length ? [stepEntry(step + 1)] : [])]

@@ -10,7 +10,8 @@ const unitColour = (hex) => channels(hex).map((channel) => channel / 255)
 
 /** The 3D stage: pyvista's geometry drawn by vtk.js, in a unit box. Rings and axis names go on a canvas above it. */
 export class SolidStage {
-  constructor(viewer) {
+  constructor(viewer, signal) {
+    signal.addEventListener("abort", () => this.close())
     Object.assign(this, {viewer, plots: [], holder: element("div"), overlay: element("canvas")})
     viewer.find(".solid").replaceChildren(this.holder, this.overlay)
     this.holder.addEventListener("wheel", (event) => event.ctrlKey || event.stopPropagation(), {capture: true})
@@ -45,7 +46,7 @@ export class SolidStage {
     this.window.setContainer(this.holder)
     const renderer = (this.renderer = this.window.getRenderer())
     this.camera = renderer.getActiveCamera()
-    this.camera.onModified(() => this.drawOverlay())
+    this.camera.onModified(() => this.turned())
     const flat = {lighting: false}
     this.shapes = {
       boundary: new Shape(renderer, {ambient: 0.95, diffuse: 0.08}),
@@ -56,6 +57,12 @@ export class SolidStage {
       points: new Shape(renderer, {ambient: 0.4, diffuse: 0.65}, "vtkSphereMapper"),
     }
     this.shapes.candidates.mapper.setRadius(0.003)
+  }
+
+  turned() {
+    if (this.rendering || this.viewer.run?.dim !== 3) return
+    this.drawOverlay()
+    this.viewer.emit("draw", this.viewer.moment)
   }
 
   /** Give the WebGL context back; a page may hold only a few. */
@@ -110,13 +117,20 @@ export class SolidStage {
   get screen() {
     if (!this.window) return null
     const [project, {left, top}] = [this.projector(), this.holder.getBoundingClientRect()]
+    const {centre, size} = this.viewer.run
     return {
-      locate: (mark) =>
-        project(mark.position)
+      project: (position) =>
+        project(position)
           .slice(0, 2)
           .map((value, axis) => value + (axis ? top : left)),
+      unproject: (clientX, clientY, near = centre) => {
+        const [x, y, pixels] = project(near)
+        const view = this.camera.getViewMatrix()
+        const [across, up] = [(clientX - left - x) / pixels, (top + y - clientY) / pixels]
+        return {position: near.map((value, axis) => value + size * (across * view[axis] + up * view[4 + axis]))}
+      },
+      radius: (weight, position = centre) => this.radius({weight}) * project(position)[2],
       holds: () => true,
-      reach: (mark) => 6 + this.radius(mark) * project(mark.position)[2],
     }
   }
 
@@ -144,7 +158,9 @@ export class SolidStage {
   }
 
   render() {
+    this.rendering = true
     this.renderer.resetCameraClippingRange([-0.9, 0.9, -0.9, 0.9, -0.9, 0.9])
+    this.rendering = false
     this.window.getRenderWindow().render()
     this.drawOverlay()
   }

@@ -1,6 +1,6 @@
 import {AXES, counted, element, scientific, whenChanged} from "./common.js"
 
-const DIGITS = 15
+const DIGITS = {1: 15, 2: 12, 3: 8} // as many as fit; the files hold them all
 
 /** The rule of the current step as a table, and as files. */
 export class RuleTable {
@@ -11,35 +11,39 @@ export class RuleTable {
   }
 
   get step() {
-    return this.viewer.run.steps[this.viewer.player.step]
+    const {run, player, held} = this.viewer
+    return held ? {ids: held.marks, error: null, deviation: null} : run.steps[player.step]
   }
 
   get points() {
-    return [...this.viewer.run.points(this.step).values()]
+    return this.viewer.held?.marks ?? [...this.viewer.run.points(this.step).values()]
   }
 
   draw() {
     const {viewer} = this
     // Hundreds of rows would hold up playback, so a long table waits for it to rest.
     if (viewer.moving && this.step.ids.length > 32) return
-    this.showStep(this.step, viewer.run.steps[viewer.player.step + 1], viewer.selected)
+    this.showStep(viewer.held ?? this.step, viewer.run.steps[viewer.player.step + 1], viewer.selected)
   }
 
   drawRows() {
     const {viewer, step} = this
     const {run, selected, player} = viewer
-    const leaving = new Set(run.steps[player.step + 1]?.removed)
+    const leaving = new Set(viewer.held ? [] : run.steps[player.step + 1]?.removed)
+    const digits = Math.hypot(...run.centre) > 100 * run.size ? 15 : DIGITS[run.dim]
     const deviation = step.deviation === null ? "" : `, deviation ${scientific(step.deviation)} from ${run.known.name}`
     viewer.find(".rule .caption").textContent =
-      `Step ${player.step}: ${counted(step.ids.length, "point")}, error ${scientific(step.error)}${deviation}.`
-    const titles = ["id", ...AXES.slice(0, run.dim), "weight", ...(run.known ? [`distance to ${run.known.name}`] : [])]
+      viewer.held
+        ? `Your rule: ${counted(step.ids.length, "point")}.`
+        : `Step ${player.step}: error ${scientific(step.error)}${deviation}.`
+    const titles = ["id", ...AXES.slice(0, run.dim), "weight", ...(run.known ? ["from ring"] : [])]
     viewer.find(".rule thead").replaceChildren(element("tr", {}, ...titles.map((title) => element("th", {}, title))))
     viewer.find(".rule tbody").replaceChildren(
       ...this.points.map(({id, position, weight}) => {
         const distances = run.optimum.map((known) =>
           Math.hypot(...known.position.map((value, axis) => value - position[axis])),
         )
-        const cells = [id, ...[...position, weight].map((value) => value.toPrecision(DIGITS))]
+        const cells = [id, ...[...position, weight].map((value) => value.toPrecision(digits))]
         if (run.known) cells.push(scientific(Math.min(...distances)))
         const className = leaving.has(id) ? "leaving" : weight < 0 ? "negative" : ""
         const properties = {className, ariaSelected: String(id === selected), onclick: () => viewer.select(id)}

@@ -1,45 +1,49 @@
-import {Bars} from "./bars.js"
 import {Captions} from "./captions.js"
 import {element, whenChanged} from "./common.js"
 import {Controls} from "./controls.js"
-import {Extras} from "./extras.js"
+import {cuePlayer, fieldKeyOf, placeOf, stateReporter, wantsStillness} from "./cues.js"
+import {Drawer} from "./drawer.js"
 import {LineStage} from "./line.js"
 import {momentAt} from "./moment.js"
 import {PlaneStage} from "./plane.js"
 import {Player} from "./player.js"
-import {Plot} from "./plots.js"
 import {Pointer} from "./pointer.js"
+import {Presenter} from "./presenter.js"
+import {Run} from "./run.js"
 import {SolidStage} from "./solid.js"
-import {Tabs} from "./tabs.js"
+import {Supplies} from "./supplies.js"
 
 const SYSTEM_DARK = matchMedia("(prefers-color-scheme: dark)")
 const FIELD_KINDS = {basis: "Basis functions", integrands: "Integrands", displacements: "Deformation modes"}
+const STAGES = {1: LineStage, 2: PlaneStage, 3: SolidStage}
 
 /** The state that all the views share. Any change ends in `redraw`, and each view redoes only what differs. */
 export class Viewer {
-  constructor(model, root, signal) {
-    Object.assign(this, {model, root, signal, run: null, stage: null, fieldKey: "", held: null, moving: false})
+  constructor(root, host, assets, signal) {
+    Object.assign(this, {root, host, assets, signal, run: null, stage: null, fieldName: "", held: null, moving: false})
+    Object.assign(this, {options: {}, selected: null, revision: 0, listeners: {draw: [], seek: [], cue: [], state: []}})
+    Object.assign(this, {tools: this.find(".tools"), overlay: this.find(".overlay")})
     this.player = new Player({onMove: () => this.moved(), onRest: () => this.rested()})
-    this.extras = new Extras(this)
-    this.tabs = new Tabs(this)
-    this.views = [new Controls(this), new Captions(this), new Bars(this), this.tabs]
+    this.extras = new Supplies(this, host)
+    this.drawer = new Drawer(this)
+    this.presenter = new Presenter(this)
+    this.views = [new Controls(this), new Captions(this), this.drawer]
     this.pointer = new Pointer(this)
     this.showStage = whenChanged(() => this.mountStage())
-    this.showPalette = whenChanged(() => this.stage.plots.forEach((plot) => plot.paint(this.palette)))
+    this.showLook = whenChanged(() => this.applyLook())
+    this.showPalette = whenChanged(() => this.stage.plots.forEach((plot) => plot.paint(this.palette, this.scale)))
     this.showLabels = whenChanged((labels) => this.listFields(labels ?? {}))
     this.announce = whenChanged(() => this.dispatchStep())
-    this.find(".flat").append(model.get_child("stage"))
-    this.find(".actions").append(model.get_child("actions"))
+    this.report = stateReporter(this, (state) => this.emit("state", state))
     this.find(".field").onchange = (event) => this.setField(event.target.value)
     this.find(".cut").onchange = () => this.redraw()
-    this.follow(model.stage.properties.children, () => this.redraw())
-    SYSTEM_DARK.addEventListener("change", () => this.redraw(), {signal})
+    SYSTEM_DARK.addEventListener("change", () => this.refresh(), {signal})
     const observer = new ResizeObserver(() => this.redraw())
-    observer.observe(this.find(".body"))
+    for (const selector of [".stage", ".pages"]) observer.observe(this.find(selector))
     signal.addEventListener("abort", () => {
       observer.disconnect()
       this.player.stopClock()
-      this.stage?.close?.()
+      this.stageLifetime?.abort()
     })
   }
 
@@ -51,18 +55,45 @@ export class Viewer {
     return this.root.querySelectorAll(selector)
   }
 
-  /** Call back when a property of a Bokeh model changes, for as long as this viewer lives. */
-  follow(property, callback) {
-    property.change.connect(callback)
-    this.signal.addEventListener("abort", () => property.change.disconnect(callback))
+  on(event, callback) {
+    this.listeners[event].push(callback)
+  }
+
+  emit(event, detail) {
+    for (const callback of this.listeners[event]) callback(detail)
+  }
+
+  offers(kind) {
+    return this.host.offers(kind)
+  }
+
+  ask(kind, data) {
+    return this.host.ask(kind, data)
+  }
+
+  tell(kind, data) {
+    this.host.tell(kind, data)
   }
 
   get palette() {
-    return this.model.esm_constants.palettes[(this.model.dark ?? SYSTEM_DARK.matches) ? "dark" : "light"]
+    return this.assets.palettes[(this.options.dark ?? SYSTEM_DARK.matches) ? "dark" : "light"]
   }
 
-  get selected() {
-    return this.model.selected ?? null
+  get scale() {
+    return this.presenter.scale
+  }
+
+  get view() {
+    return this.drawer.open.title
+  }
+
+  get state() {
+    const field = this.fieldName && this.extras.get("labels") === undefined ? this.fieldName : this.fieldKey
+    return {...placeOf(this.player), view: this.view, field, selected: this.selected}
+  }
+
+  get fieldKey() {
+    return this.fieldName && fieldKeyOf(this.fieldName, this.extras.get("labels") ?? {})
   }
 
   /** The chosen field, once it is here. */
@@ -70,29 +101,70 @@ export class Viewer {
     return this.fieldKey ? this.extras.get("fields")?.entries[this.fieldKey] : undefined
   }
 
+  configure(options) {
+    this.options = {...this.options, ...options}
+    this.refresh()
+  }
+
+  take(chunk) {
+    const {player} = this
+    const related = this.run?.lineage === chunk.lineage
+    if (chunk.first > (related ? this.run.steps.length : 0)) return false
+    const grows = related && this.run.edition === chunk.edition
+    if (!related) Object.assign(this, {run: (player.run = new Run(chunk)), selected: null})
+    this.run.take(chunk)
+    if (grows) player.extend()
+    else player.goToStep(this.run.live ? this.run.steps.length - 1 : this.run.final)
+    this.refresh()
+    return true
+  }
+
+  cue(cue) {
+    cuePlayer(this.player, cue, this.run, wantsStillness())
+    if (cue.field !== undefined) this.setField(cue.field)
+    if (cue.view !== undefined) this.openView(cue.view)
+    if (cue.selected !== undefined) this.select(cue.selected)
+    this.emit("cue", cue)
+  }
+
+  addView(title, node, draw, options) {
+    this.drawer.add(title, node, draw, options)
+    this.refresh()
+  }
+
+  openView(title) {
+    this.drawer.wanted = title
+    this.refresh()
+  }
+
   select(id) {
-    this.model.selected = id >= 0 ? id : null
+    this.selected = id >= 0 ? id : null
+    this.refresh()
   }
 
-  setField(key) {
-    this.fieldKey = key
-    this.redraw()
+  setField(name) {
+    this.fieldName = name
+    this.refresh()
   }
 
-  /** Show a point where the pointer has dragged it. */
-  hold(point) {
-    this.held = point
+  hold(rule) {
+    this.held = rule
     this.redraw()
   }
 
   moved() {
-    this.moving = true
+    Object.assign(this, {moving: true, held: null})
+    this.emit("seek")
     this.redraw()
   }
 
   rested() {
     this.moving = false
-    this.model.step = this.reportedStep = this.player.step
+    this.redraw()
+  }
+
+  refresh() {
+    this.revision++
     this.redraw()
   }
 
@@ -109,39 +181,59 @@ export class Viewer {
 
   get moment() {
     if (!this.cachedMoment) {
-      this.cachedMoment = momentAt(this.run, this.player.timeline, this.player.position)
-      const dragged = this.cachedMoment.marks.find((mark) => mark.id === this.held?.id)
-      if (dragged) dragged.position = this.held.position
+      const moment = momentAt(this.run, this.player.timeline, this.player.position)
+      const held = this.held && {marks: this.held.marks, held: true, ghost: false, share: 0, origin: [], trails: []}
+      this.cachedMoment = {...moment, ...held}
     }
     return this.cachedMoment
   }
 
   draw() {
-    for (const [name, colour] of Object.entries(this.palette)) this.root.style.setProperty(`--${name}`, colour)
+    this.showLook(this.palette, this.scale, this.options)
     this.root.classList.toggle("blank", !this.run)
     if (!this.run) return
-    this.showStage(this.run.dim, this.model.stage.children)
-    if (!this.stage) return
-    this.showPalette(this.stage, this.palette)
-    this.showLabels(this.run.live && !this.fieldKey ? null : this.extras.get("labels"))
-    this.find(".field").value = this.field ? this.fieldKey : ""
+    this.fetchIterates()
+    this.showStage(this.run.dim)
+    this.showPalette(this.stage, this.palette, this.scale)
+    this.showLabels(this.run.live && !this.fieldName ? null : this.extras.get("labels"))
+    this.find(".field").value = this.fieldKey
     this.find(".cut").hidden = this.run.dim < 3 || !this.field
     for (const view of [this.stage, ...this.views]) view.draw(this.moment)
+    this.emit("draw", this.moment)
     this.announce(this.run.steps[this.player.step])
+    this.report()
   }
 
-  /** The figures of a new dimension may arrive just after its run, so until then there is no stage. */
+  fetchIterates() {
+    const {player, run} = this
+    const attempts = run.attempts(player.anchor)
+    if (player.depth !== "iterates" || !attempts.length || attempts[0].frames) return
+    const frames = this.extras.fetch(`iterates:${player.anchor}`, attempts)
+    if (!frames) return
+    attempts.forEach((attempt, index) => (attempt.frames = frames[index]?.slice(0, attempt.kept.length)))
+    player.timeline = run.timeline("iterates", player.anchor)
+    this.cachedMoment = null
+  }
+
+  applyLook() {
+    const {style, classList} = this.root
+    const {height, framed, group} = this.options
+    for (const [name, colour] of Object.entries(this.palette)) style.setProperty(`--${name}`, colour)
+    style.setProperty("--scale", this.scale)
+    style.setProperty("--height", height ?? "640px")
+    style.colorScheme = this.palette === this.assets.palettes.dark ? "dark" : "light"
+    classList.toggle("framed", framed ?? true)
+    classList.toggle("compact", Boolean(group))
+  }
+
   mountStage() {
     const {dim} = this.run
-    const plots = Plot.within(this.model.stage)
-    if (dim === 3 && this.stage instanceof SolidStage) return
-    this.stage?.close?.()
-    this.find(".flat").hidden = dim === 3
+    this.stageLifetime?.abort()
+    this.stageLifetime = new AbortController()
     this.root.dataset.dim = dim
+    this.find(".flat").hidden = dim === 3
     this.find(".solid").hidden = dim < 3
-    if (dim === 3) this.stage = new SolidStage(this)
-    else if (dim === 2) this.stage = plots.plane ? new PlaneStage(this, plots) : null
-    else this.stage = plots.stems ? new LineStage(this, plots) : null
+    this.stage = new STAGES[dim](this, this.stageLifetime.signal)
   }
 
   listFields(labels) {
@@ -151,12 +243,12 @@ export class Viewer {
         ? element("optgroup", {label}, ...keys.map((value) => element("option", {value}, labels[value])))
         : []
     })
-    this.find(".field").replaceChildren(element("option", {value: ""}, "nothing"), ...groups)
+    this.find(".field").replaceChildren(element("option", {value: ""}, "Show a function…"), ...groups)
   }
 
   dispatchStep() {
     const {step} = this.player
-    const detail = {step, points: this.run.steps[step].ids.length, group: this.model.group, viewer: this}
+    const detail = {step, steps: this.run.steps.length, points: this.run.steps[step].ids.length, viewer: this}
     window.dispatchEvent(new CustomEvent("cecm-step", {detail}))
   }
 }

@@ -12,6 +12,7 @@ const PHASES = {
   second: "Second stage",
   damped: "Damped elimination",
   move: "Point moved",
+  corrected: "Corrected on the true integrand",
   budget: "Spending the error budget",
 }
 
@@ -40,7 +41,7 @@ function iterateStory({frame, attempt, last}) {
   if (attempt.reason && last) {
     return {phase: `Rejected: ${attempt.reason}`, sentence: `The attempt to ${aim} failed: ${REASONS[attempt.reason]}.`}
   }
-  const held = frame.frozen.length ? `, with ${pointNames(frame.frozen)} frozen at the boundary` : ""
+  const held = frame.frozen.length ? `, with ${pointNames(frame.frozen)} frozen for trying to leave the domain` : ""
   return {
     phase: `Trial ${attempt.trial}, Newton iterate`,
     sentence: `The points move to ${aim}${held}; this is not yet a valid rule.`,
@@ -51,11 +52,10 @@ function stepStory(run, index) {
   const step = run.steps[index]
   const next = run.steps[index + 1]
   if (!next && !run.live) {
-    const {reason, message, notes} = run.ending
-    return {phase: `End: ${reason}`, sentence: [message, ...notes].join(" ")}
+    return {phase: run.result.title, sentence: run.result.why, good: run.result.good}
   }
   const coming = next?.removed.length ? `; next to go: ${pointNames(next.removed)}` : ""
-  return {phase: PHASES[step.stage] ?? step.stage, sentence: `${whatHappened(run, step)}${coming}.`}
+  return {phase: `${PHASES[step.stage] ?? step.stage}: ${counted(step.ids.length, "point")}`, sentence: `${whatHappened(run, step)}${coming}.`}
 }
 
 function whatHappened(run, step) {

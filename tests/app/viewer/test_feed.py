@@ -52,13 +52,15 @@ def test_a_branch_resends_from_where_it_parts_even_if_a_late_confirmation_comes(
 
 def test_a_tight_budget_thins_frames_but_keeps_every_residual_and_each_attempts_end(growth, monkeypatch):
     run = growth[-1]
-    full = timeline.frames(run, 0)["closing"]
-    monkeypatch.setattr(timeline, "ITERATE_BYTES", 20_000)
-    thin = timeline.frames(run, 0)["closing"]
-    assert sum(len(attempt["frames"]) for attempt in thin) < sum(len(attempt["frames"]) for attempt in full) / 2
-    for a, b in zip(full, thin, strict=True):
-        assert (a["history"] == b["history"]).all()
-        assert (a["frames"][-1]["rows"] == b["frames"][-1]["rows"]).all()
+    attempts = timeline.eliminations(run)[-1]
+    outlines, full = timeline.frames(run, 0)["closing"], timeline.iterates(attempts, run)
+    monkeypatch.setattr(timeline, "ITERATE_BYTES", 5_000)
+    thin_outlines, thin = timeline.frames(run, 0)["closing"], timeline.iterates(attempts, run)
+    assert sum(map(len, thin)) < sum(map(len, full)) / 2
+    for index, outline in enumerate(thin_outlines):
+        assert (outline["history"] == outlines[index]["history"]).all()
+        assert outline["history"][outline["kept"], 0].tolist() == [frame["iteration"] for frame in thin[index]]
+        assert (thin[index][-1]["rows"] == full[index][-1]["rows"]).all()
 
 
 def test_the_loops_of_a_domain_enclose_its_area_less_the_hole():

@@ -1,0 +1,218 @@
+/** @import {Moment, Role, Viewer} from "./types.js" */
+
+import {element, nearest, whenChanged} from "./common.js"
+import {Plot} from "./plots.js"
+
+/**
+ * @typedef {[number, number] | number[]} XY
+ * @typedef {{text?: string, choose?: () => void}} Spot `text` is shown on hover, and `choose` called on a click.
+ * @typedef {{points: XY[], colour?: Role, width?: number, alpha?: number, dashed?: boolean}} Line
+ * @typedef {Spot & {at: XY, colour?: Role, size?: number, ring?: boolean}} Dot
+ * @typedef {Spot & {at: XY, colour?: Role, width?: number, base?: number}} Bar `at` is the middle of its top.
+ * @typedef {{at: XY, text: string, colour?: Role, align?: string, baseline?: string}} Label
+ *
+ * @typedef {object} Picture
+ * @property {Line[]} [lines]
+ * @property {Dot[]} [dots]
+ * @property {Bar[]} [bars]
+ * @property {Label[]} [labels]
+ * @property {XY | null} [cursor] The current frame, which gets a ring.
+ * @property {[Role, string][]} [keys] What the colours mean.
+ * @property {string} [title]
+ * @property {string} [x] The name of the horizontal axis.
+ * @property {{x?: number[], y?: number[]}} [include] Values that the axes must reach as well.
+ * @property {{x?: XY, y?: XY}} [ranges] The ends of the axes, in place of those that hold everything.
+ */
+
+/** Where zero is drawn on a logarithmic axis. */
+export const FLOOR = 1e-17
+
+const LARGE_RUN = 20_000 // points times steps, past which charts wait until playback rests
+
+/**
+ * Wrap a view's `draw`, so that it runs once for each frame and not while the points glide.
+ * @param {Viewer} viewer
+ * @param {(moment: Moment) => void} draw
+ * @returns {(moment: Moment) => void}
+ */
+export function eachFrame(viewer, draw) {
+  const show = whenChanged(() => draw(viewer.moment))
+  return ({entry}) => {
+    const {steps} = viewer.run
+    if (!viewer.moving || steps.length * steps[0].ids.length < LARGE_RUN) show(entry, viewer.revision)
+  }
+}
+
+/** A plot in a view. Put `node` on the page, and call `show` whenever the picture changes. */
+export class Chart {
+  /**
+   * @param {Viewer} viewer
+   * @param {{title?: string, x?: string, y?: string, log?: boolean, name?: string}} options
+   *   `x` and `y` name the axes, and `log` makes the vertical one logarithmic.
+   */
+  constructor(viewer, options) {
+    this.viewer = viewer
+    this.options = options
+    this.title = element("b", {}, options.title ?? "")
+    this.keys = element("span", {className: "keys"})
+    this.hint = element("span", {className: "hint"})
+    this.canvas = element("div", {className: "canvas"})
+    const caption = element("figcaption", {}, this.title, this.keys, this.hint)
+    this.node = element("figure", {className: "chart", chart: this}, caption, this.canvas)
+    this.node.dataset.name = options.name ?? options.title
+    /** @type {Plot | null} Made on first use. */
+    this.plot = null
+    /** @type {(Dot | Bar)[]} */
+    this.spots = []
+    this.paint = whenChanged(() => this.plot?.paint(viewer.palette, viewer.scale))
+    this.canvas.onpointermove = (/** @type {PointerEvent} */ event) => this.hover(this.spotAt(event))
+    this.canvas.onpointerleave = () => this.hover(null)
+    this.canvas.addEventListener("click", (/** @type {MouseEvent} */ event) => this.spotAt(event)?.choose?.(), true)
+  }
+
+  /**
+   * @param {MouseEvent} event
+   * @returns {Spot | null}
+   */
+  spotAt(event) {
+    const screen = this.plot?.screen
+    if (!screen?.holds(event)) return null
+    const locate = (/** @type {Dot} */ spot) => screen.project(this.drawable(spot.at))
+    return nearest(this.spots, locate, event, () => Infinity)
+  }
+
+  /** @param {Spot | null} spot */
+  hover(spot) {
+    this.hint.textContent = spot?.text ?? ""
+    this.canvas.style.cursor = spot?.choose ? "pointer" : ""
+  }
+
+  /**
+   * @param {XY} at
+   * @returns {[number, number]}
+   */
+  drawable([x, y]) {
+    return [x, this.options.log ? Math.max(y, FLOOR) : y]
+  }
+
+  /** @param {Picture} picture */
+  show(picture) {
+    const {viewer, options} = this
+    const {lines = [], dots = [], bars = [], labels = [], cursor, keys = []} = picture
+    const plot = (this.plot ??= new Plot(viewer, options.log ? "log chart" : "chart", this.canvas, viewer.signal))
+    this.paint(viewer.palette, viewer.scale)
+    this.title.textContent = picture.title ?? options.title ?? ""
+    this.keys.replaceChildren(
+      ...keys.map(([role, words]) => element("span", {style: `--key: var(--${role})`}, words)),
+    )
+    plot.label("x", picture.x ?? options.x ?? "")
+    plot.label("y", options.y ?? "")
+    this.spots = [...dots, ...bars].filter((spot) => spot.choose || spot.text)
+    this.frame(plot, picture)
+    this.drawLines(plot, lines)
+    this.drawBars(plot, bars)
+    this.drawDots(plot, cursor ? [...dots, {at: cursor, colour: "selected", size: 13, ring: true}] : dots)
+    this.drawLabels(plot, labels)
+  }
+
+  /**
+   * @param {Plot} plot
+   * @param {Picture} picture
+   */
+  frame(plot, {lines = [], dots = [], bars = [], include = {}, ranges = {}}) {
+    const corners = bars.flatMap(({at: [x, y], width = 0.76, base}) => [
+      [x - width / 2, y],
+      [x + width / 2, base ?? (this.options.log ? y : 0)],
+    ])
+    const places = [...lines.flatMap((line) => line.points), ...dots.map((dot) => dot.at), ...corners]
+    for (const [index, axis] of /** @type {const} */ (["x", "y"]).entries()) {
+      const ends = ranges[axis]
+      if (ends) plot.setRange(axis, ends[0], ends[1])
+      else plot.frame(axis, [...places.map((at) => this.drawable(at)[index]), ...(include[axis] ?? [])])
+    }
+  }
+
+  /** @param {{colour?: Role}} item */
+  colourOf({colour = "point"}) {
+    return this.viewer.palette[colour]
+  }
+
+  /**
+   * @param {Plot} plot
+   * @param {Line[]} lines
+   */
+  drawLines(plot, lines) {
+    for (const layer of ["lines", "dashed"]) {
+      const chosen = lines.filter((line) => Boolean(line.dashed) === (layer === "dashed"))
+      plot.fill(layer, {
+        xs: chosen.map((line) => line.points.map((at) => at[0])),
+        ys: chosen.map((line) => line.points.map((at) => this.drawable(at)[1])),
+        colour: chosen.map((line) => this.colourOf(line)),
+        width: chosen.map((line) => (line.width ?? 1.75) * this.viewer.scale),
+        alpha: chosen.map((line) => line.alpha ?? 1),
+      })
+    }
+  }
+
+  /**
+   * @param {Plot} plot
+   * @param {Bar[]} bars
+   */
+  drawBars(plot, bars) {
+    const floor = this.options.log ? plot.range("y")[0] : 0
+    plot.fill("bars", {
+      left: bars.map(({at, width = 0.76}) => at[0] - width / 2),
+      right: bars.map(({at, width = 0.76}) => at[0] + width / 2),
+      bottom: bars.map((bar) => bar.base ?? floor),
+      top: bars.map((bar) => this.drawable(bar.at)[1]),
+      colour: bars.map((bar) => this.colourOf(bar)),
+    })
+  }
+
+  /**
+   * @param {Plot} plot
+   * @param {Dot[]} dots A dot of size 0 is not drawn, but can be hovered and clicked.
+   */
+  drawDots(plot, dots) {
+    const {scale} = this.viewer
+    const seen = dots.filter((dot) => dot.size !== 0)
+    plot.scatter(
+      "dots",
+      seen.map((dot) => this.drawable(dot.at)),
+      {
+        size: seen.map((dot) => (dot.size ?? 6) * scale),
+        fill: seen.map((dot) => (dot.ring ? "#00000000" : this.colourOf(dot))),
+        line: seen.map((dot) => this.colourOf(dot)),
+        width: seen.map((dot) => (dot.ring ? 2.5 * scale : 0)),
+      },
+    )
+  }
+
+  /**
+   * @param {Plot} plot
+   * @param {Label[]} labels
+   */
+  drawLabels(plot, labels) {
+    plot.scatter(
+      "labels",
+      labels.map((label) => this.drawable(label.at)),
+      {
+        text: labels.map((label) => label.text),
+        colour: labels.map((label) => this.colourOf(label)),
+        align: labels.map((label) => label.align ?? "left"),
+        baseline: labels.map((label) => label.baseline ?? "bottom"),
+        font_size: labels.map(() => `${12 * this.viewer.scale}px`),
+      },
+    )
+  }
+}
+
+/**
+ * The page of a view: a sentence above its charts, which share the height.
+ * @param {...HTMLElement} parts
+ * @returns {{node: HTMLElement, caption: HTMLElement}}
+ */
+export function chartPage(...parts) {
+  const caption = element("p", {className: "caption"})
+  return {node: element("div", {className: "charts"}, caption, ...parts), caption}
+}

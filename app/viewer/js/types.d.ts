@@ -1,0 +1,271 @@
+// What the viewer offers to its hosts and plug-ins. viewer.js is the implementation.
+
+export type Position = number[]
+export type Pixel = [number, number]
+/** The name of a colour of palette.py. */
+export type Role = string
+export type Palette = Record<Role, string>
+export type Depth = "picks" | "steps" | "iterates"
+
+export interface Point {
+  id: number
+  position: Position
+  weight: number
+}
+
+/** A point as it is drawn. */
+export interface Mark extends Point {
+  leaving?: boolean
+  frozen?: boolean
+}
+
+/** A pick, a step or an iterate, as timeline.py packs it. `Run.points` reads its rows. */
+export interface Frame {
+  ids: Int32Array
+  residual: number | null
+  number?: number
+  added?: number
+  iteration?: number
+  targets?: number[]
+  frozen?: number[]
+  /** Where the frozen points tried to go, in their order, relative to the domain's centre. */
+  proposed?: Float32Array | null
+}
+
+export interface Step extends Frame {
+  removed: number[]
+  trials: number
+  iterations: number
+  error: number
+  stage: string
+  valid: boolean
+  deviation: number | null
+}
+
+export interface Attempt {
+  targets: number[]
+  trial: number
+  reason: string | null
+  residual: number | null
+  iterations: number
+  /** Pairs of iteration and residual. */
+  history: Float32Array
+  /** The pairs of `history` that have a frame. */
+  kept: Int32Array
+  frames?: Frame[]
+}
+
+/** One place on a timeline. */
+export interface Entry {
+  kind: "pick" | "step" | "iterate"
+  frame: Frame
+  step: number
+  attempt?: Attempt
+  at?: number
+  last?: boolean
+}
+
+/** What is on the stage: the frame at `index` of the timeline, a `share` of the way to the next. */
+export interface Moment {
+  entry: Entry
+  index: number
+  share: number
+  marks: Mark[]
+  /** Part of a rejected attempt. */
+  ghost: boolean
+  /** The marks are those given to `Viewer.hold`. */
+  held?: boolean
+}
+
+export interface Held {
+  marks: Mark[]
+  headline?: string
+  sentence?: string
+  residual?: number | null
+}
+
+export interface Basis {
+  functions: number
+  rank: number
+  integrands: number
+  gauss_points: number
+  singular_values: Float64Array
+}
+
+/** The browser's copy of a run: feed.py and summary.py say what it holds. */
+export interface Run {
+  dim: number
+  lower: Position
+  upper: Position
+  centre: Position
+  size: number
+  box: boolean
+  title: string
+  live: boolean
+  /** `lineage` changes with the problem, `edition` with the steps, `serial` with every chunk. */
+  lineage: number
+  edition: number
+  serial: number
+  steps: Step[]
+  picks: Frame[]
+  final: number
+  basis: Basis
+  known: {name: string} | null
+  optimum: Point[]
+  heaviest: number
+  fewest: number
+  fixed: Position[]
+  mirrors: {normal: Position, offset: number}[]
+  errors: {total: number, cause: string, cure: string, parts: [string, number][]}
+  points(frame: Frame): Map<number, Point>
+  attempts(step: number): Attempt[]
+  timeline(depth: Depth, step: number): Entry[]
+}
+
+export interface Player {
+  depth: Depth
+  anchor: number
+  position: number
+  playing: boolean
+  timeline: Entry[]
+  readonly step: number
+  readonly last: number
+  open(depth: Depth, anchor: number, position: number): void
+  goToStep(step: number): void
+  seek(position: number): void
+  glide(position: number): void
+  play(): void
+  pause(): void
+}
+
+/** Conversions between the domain and the window, in client pixels. Weights have a place in 1D only. */
+export interface Screen {
+  project(position: Position, weight?: number): Pixel
+  /** In 3D the result lies in the plane through `near` that faces the camera. */
+  unproject(clientX: number, clientY: number, near?: Position): {position: Position, weight?: number}
+  radius(weight: number, position?: Position): number
+  holds(event: {clientX: number, clientY: number}): boolean
+}
+
+export interface Stage {
+  /** Null until the stage is on the page. */
+  readonly screen: Screen | null
+}
+
+/** An order to the viewer. What is left out stays as it is, and other keys are for plug-ins. */
+export interface Cue {
+  step?: number
+  depth?: Depth
+  frame?: number | null
+  view?: string
+  field?: string
+  selected?: number | null
+  play?: boolean
+  [key: string]: unknown
+}
+
+/** What is on show. As a `Cue`, it brings that back. */
+export interface State extends Cue {
+  step: number
+  depth: Depth
+  frame: number | null
+  view: string
+  field: string
+  selected: number | null
+  playing: boolean
+}
+
+export interface Options {
+  /** Null follows the reader's system. */
+  dark?: boolean | null
+  /** A CSS length. */
+  height?: string
+  framed?: boolean
+  svd_tol?: number | null
+  /** Viewers of one group keep to the same number of points, and have no views. */
+  group?: string
+}
+
+/** All that the viewer needs of the page around it. */
+export interface Host {
+  /** The extra of this key, as extras.py makes it, or null. */
+  extra(key: string): Promise<any>
+  /** False if `extra(key)` is known to give nothing. */
+  holds(key: string): boolean
+  /** Whether a server listens for messages or requests of this kind. */
+  offers(kind: string): boolean
+  ask(kind: string, data: unknown): Promise<any>
+  tell(kind: string, data: unknown): void
+}
+
+export interface Assets {
+  markup: string
+  css: string
+  palettes: Record<string, Palette>
+  figures: Record<string, object>
+}
+
+export interface Plugin {
+  install(viewer: Viewer): void
+}
+
+export interface ViewOptions {
+  /** The tabs are sorted by this. */
+  order?: number
+  /** It takes the stage's place as well. */
+  wide?: boolean
+  /** Whether the run on show has anything for it. */
+  applies?: () => boolean
+}
+
+/** The state that the stage and all views share. `run` is null until the first one comes. */
+export interface Viewer {
+  readonly root: HTMLElement
+  /** Aborted when the viewer leaves the page. */
+  readonly signal: AbortSignal
+  readonly assets: Assets
+  readonly options: Options
+  readonly run: Run
+  readonly player: Player
+  readonly moment: Moment
+  readonly stage: Stage | null
+  readonly palette: Palette
+  /** The size of the type, as a multiple of the usual. */
+  readonly scale: number
+  readonly selected: number | null
+  readonly fieldKey: string
+  readonly view: string
+  readonly state: State
+  readonly moving: boolean
+  /** Goes up with every change other than the player's position. */
+  readonly revision: number
+  /** A place for buttons under the stage, and a layer exactly over it. */
+  readonly tools: HTMLElement
+  readonly overlay: HTMLElement
+  /** Each gives undefined while the extra is on its way, and null if there is none. */
+  readonly extras: {get(key: string): any, ofSteps(key: string): any, offers(key: string): boolean}
+
+  find(selector: string): HTMLElement
+  addView(title: string, node: HTMLElement, draw?: (moment: Moment) => void, options?: ViewOptions): void
+  openView(title: string): void
+  on(event: "draw", callback: (moment: Moment) => void): void
+  on(event: "seek", callback: () => void): void
+  on(event: "cue", callback: (cue: Cue) => void): void
+  on(event: "state", callback: (state: State) => void): void
+  /** Draw this rule in place of the frame, until the player moves or null is given. */
+  hold(rule: Held | null): void
+  select(id: number | null): void
+  setField(key: string): void
+  cue(cue: Cue): void
+  configure(options: Options): void
+  /** Take in a chunk of feed.py. False if it does not join on to the run on show. */
+  take(chunk: any): boolean
+  /** Draw again, soon. `refresh` also raises `revision`. */
+  redraw(): void
+  refresh(): void
+  offers(kind: string): boolean
+  ask(kind: string, data?: unknown): Promise<any>
+  tell(kind: string, data?: unknown): void
+}
+
+export type ViewerFactory = (parent: ParentNode, host: Host, signal: AbortSignal) => Viewer
