@@ -9,7 +9,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 from bokeh.core.property.vectorization import Field, Value
-from bokeh.models import BasicTicker, Plot
+from bokeh.models import BasicTicker, LogTicker, Plot
 
 from .layers import FONT, areas, as_document, curves, dots, figure, layer, paths
 
@@ -94,5 +94,5 @@ def _chart(name: str, **options: Any) -> Plot:
     plot = figure(name, layers, show_grid=True, **options)
     plot.xgrid.visible = False
     plot.xaxis.ticker = BasicTicker(min_interval=1)
-    plot.yaxis.ticker.desired_num_ticks = 4
+    plot.yaxis.ticker = plot.ygrid.ticker = (LogTicker if "logy" in options else BasicTicker)(desired_num_ticks=4)
     return plot

@@ -46,8 +46,8 @@ def areas(name: str, fill: str, line: str | None = None, **glyph: Any) -> hv.Ele
 
 def paths(name: str, **glyph: Any) -> hv.Element:
     """Separate lines, each with its own colour, width and opacity."""
-    columns = {"line_color": Field("colour"), "line_width": Field("width"), "line_alpha": Field("alpha")}
-    return layer(name, hv.Path([[(1, 1), (2, 2)]]), line_join="round", **columns, **glyph)
+    glyph |= {"line_color": Field("colour"), "line_width": Field("width"), "line_alpha": Field("alpha")}
+    return layer(name, hv.Path([[(1, 1), (2, 2)]]), line_join="round", **glyph)
 
 
 def figure(name: str, layers: Sequence[hv.Element], zoom: Zoom | None = None, **options: Any) -> Plot:

@@ -47,7 +47,7 @@ def result(run: cecm.Run) -> dict[str, Any]:
 
 def errors(run: cecm.Run) -> dict[str, Any]:
     """The total error with its cause and cure, and those of its parts that apply."""
-    parts = [("on the integrands", run.error)]
+    parts: list[tuple[str, float | None]] = [("on the integrands", run.error)]
     parts += [(name, getattr(run.ending, field, None)) for field, name in ERROR_PARTS.items()]
     return {
         "total": getattr(run, "total_error", run.error),

@@ -124,7 +124,5 @@ class Screen:
 
     def click_chart(self, figure, x, y):
         """Click a tab's chart at a place given in its own units."""
-        script = (
-            """(root, [name, at]) => root.querySelector(`.chart[data-name="${name}"]`).chart.plot.screen.project(at)"""
-        )
-        self.page.mouse.click(*self.root.evaluate(script, [figure, [x, y]]))
+        chart = self.find(f".chart[data-name={figure}]")
+        self.page.mouse.click(*chart.evaluate("({chart}, at) => chart.plot.screen.project(at)", [x, y]))

@@ -23,7 +23,7 @@ export class Bars {
     const {run, palette, selected} = this.viewer
     const LABEL_HEIGHT = 15 * this.viewer.scale
     const {context, width, height} = freshCanvas(this.canvas)
-    const places = largest(run.steps[0].ids) + 1
+    const places = largest([...run.steps[0].ids, ...marks.map((mark) => mark.id)]) + 1
     const weights = marks.map((mark) => mark.weight)
     const [top, bottom] = [Math.max(run.heaviest, largest(weights)), Math.min(0, smallest(weights))]
     const scale = (height - 2 * LABEL_HEIGHT) / (top - bottom)
