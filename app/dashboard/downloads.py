@@ -6,9 +6,9 @@ from pathlib import Path
 import cecm_core as cecm
 
 from ..viewer.export import formats as export
+from .frame.frame import Frame
 from .jobs.pool import EXPORTS, Status
 from .jobs.tasks import Listener
-from .window import Window
 from .workspace import Workspace
 
 _RULES = {
@@ -21,14 +21,16 @@ _RULES = {
     "c": "C",
     "f90": "Fortran",
 }
-MENU: list[dict[str, str] | None] = [
-    {"label": "Save the whole run (.npz)", "file": "run.npz"},
-    {"label": "Page that plays offline (.html)", "file": "run.html"},
-    {"label": "Animation (.gif)", "file": "run.gif"},
-    {"label": "Picture of this step (.png)", "file": "step.png"},
-    None,
-    *({"label": f"This step's rule as {name}", "file": f"rule.{suffix}"} for suffix, name in _RULES.items()),
-]
+# Under each heading, the file's name and its label.
+MENU = {
+    "The run": {
+        "run.npz": "Whole run",
+        "run.html": "Page that plays offline",
+        "run.gif": "Animation",
+        "step.png": "Picture of this step",
+    },
+    "The rule of this step": {f"rule.{suffix}": name for suffix, name in _RULES.items()},
+}
 
 
 def contents(name: str, run: cecm.Run, step: int) -> bytes:
@@ -49,21 +51,25 @@ def contents(name: str, run: cecm.Run, step: int) -> bytes:
         return path.read_bytes()
 
 
-def download(name: str, workspace: Workspace, window: Window) -> None:
+def download(name: str, workspace: Workspace, frame: Frame) -> None:
+    """Write the file that `MENU` calls `name`, for the step on the stage, and hand it to the browser."""
+
     def say(text: str, failed: bool = False) -> None:
         workspace.status = Status(text, failed=failed)
 
     def deliver(data: bytes) -> None:
-        window.download(saved_as, data)
+        frame.order("download", name=saved_as, data=data)
         say(f"Exported {saved_as}.")
 
+    if not any(name in files for files in MENU.values()):
+        return
     if workspace.busy or workspace.current is None:
-        say("Export needs a run that has ended: wait, or press Stop.", True)
+        say("Export needs a run that has ended: wait, or press Stop.", failed=True)
         return
     run, step = workspace.current.run, workspace.step
     stem, suffix = name.split(".")
     saved_as = f"cecm-{name}" if stem == "run" else f"cecm-{stem}-{len(run.steps[step].rule)}-points.{suffix}"
     if name in workspace.tasks.jobs:
         return  # a second click: it is already on its way
-    listener = Listener(deliver, lambda error: say(str(error), True), lambda _: say(f"Writing {saved_as}"))
+    listener = Listener(deliver, lambda error: say(str(error), failed=True), lambda _: say(f"Writing {saved_as}"))
     workspace.tasks.start(name, lambda _: contents(name, run, step), listener, EXPORTS)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from .form.settings import Settings
+from .style import button, row
 from .workspace import Workspace
 
 
@@ -16,26 +16,22 @@ class Steering(pn.viewable.Viewer):
     def __init__(self, workspace: Workspace, settings: Callable[[], Settings]) -> None:
         super().__init__()
         self._workspace = workspace
-        look = {"variant": "outlined", "size": "small", "sizing_mode": "stretch_width", "margin": (6, 0, 0, 0)}
-        self._zero = pmui.Button(on_click=lambda _: workspace.zero_selected(), **look)
-        self._go_on = pmui.Button(
-            label="Branch from this step",
-            description="Branch from this step with the sidebar's method settings. The original run stays.",
-            on_click=lambda _: workspace.go_on(settings()),
-            **look,
-        )
+        self._zero = button("", workspace.zero_selected)
+        self._go_on = button("Branch from this step", lambda: workspace.go_on(settings()))
+        self._view = row(self._zero, self._go_on, wrap=True)
         workspace.param.watch(self._update, ["busy", "current"])
         workspace.viewer.param.watch(self._update, ["selected", "step"])
         self._update()
 
-    def __panel__(self) -> pn.Column:
-        return pn.Column(self._zero, self._go_on, sizing_mode="stretch_width")
+    def __panel__(self) -> pn.Row:
+        return self._view
 
     def _update(self, *_: Any) -> None:
         space, point = self._workspace, self._workspace.viewer.selected
-        idle = not space.busy and space.current is not None
-        ids = space.current.run.steps[space.step].ids if idle else []
-        removable = point is not None and point in ids and len(ids) > 1
+        removable = False
+        if point is not None and not space.busy and space.current is not None:
+            run = space.current.run
+            ids = run.steps[space.step].ids
+            removable = point in ids and point not in run.fixed and len(ids) > 1
         label = f"Zero point {point} next" if removable else "Click a point to zero it"
         self._zero.param.update(label=label, disabled=not removable)
-        self._go_on.disabled = not idle

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -14,129 +14,195 @@ from .form.fields import SAVED
 from .form.problems import Files, build_problem, read_upload
 from .form.settings import Method, Settings
 from .jobs import work
+from .jobs.forecast import LongSolveError
 from .jobs.pool import SEARCHES, SOLVES, Job, Lane, Status
 from .jobs.tasks import Listener, Tasks
 from .server import limits
 
-_BRANCH = "branch of run"
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Entry:
-    """`settings` would solve the run again; they are None for a branch or a file."""
+    """A run in the list.
+
+    `settings` and `files` would solve it again; `settings` is None for a branch or a saved run. `origin` says what a
+    branch came from. A `draft` came from a moved control, and gives way to the next run of the same example.
+    """
 
     number: int
-    title: str
     run: cecm.Run
     settings: Settings | None = None
+    files: Files = field(default_factory=dict)
+    origin: str = ""
+    draft: bool = False
 
     @property
-    def label(self) -> str:
-        return f"Run {self.number}: {len(self.run.steps[0].rule)} → {len(self.run.rule)}, {self.title}"
+    def counts(self) -> str:
+        return f"{len(self.run.steps[0].rule)} → {len(self.run.rule)}"
+
+    @property
+    def title(self) -> str:
+        return self.origin or self.run.title
 
 
 class Workspace(param.Parameterized):
     """`refuse(error)` shows an error beside a control, and says whether there was one to show it by."""
 
     entries = param.List()
-    current = param.Parameter()
+    current = param.Parameter(doc="The entry on the stage, or the last one before a solve began.")
     status = param.Parameter(Status())
     busy = param.Boolean()
+    waiting = param.String(doc="Why the settings have not been solved, and wait for Run.")
 
     def __init__(self, viewer: Any, tasks: Tasks, refuse: Callable[[cecm.InputError], bool]) -> None:
         super().__init__()
         self.viewer, self.tasks, self._refuse = viewer, tasks, refuse
         self._count = 0
-        viewer.on_drag(self.drag)
 
     @property
     def step(self) -> int:
         """The step of `current` that is on the stage."""
         return min(self.viewer.step, len(self.current.run.steps) - 1)
 
-    def add(self, run: cecm.Run, settings: Settings | None = None, title: str = "") -> Entry:
-        """Keep a run. Past the limit the oldest goes: a branch if there is one, and never the run on the stage."""
+    def add(self, run: cecm.Run, settings: Settings | None = None, **details: Any) -> Entry:
+        """List a run. Past the limit the oldest goes: a branch if there is one, and never the run on the stage."""
         self._count += 1
-        entries = [*self.entries, Entry(self._count, title or f"{run.method.name}: {run.title}", run, settings)]
-        if len(entries) > limits.RUNS_KEPT:
-            old = [entry for entry in entries[:-2] if entry is not self.current]
-            entries.remove(next((entry for entry in old if entry.title.startswith(_BRANCH)), old[0]))
-        self.entries = entries
-        return entries[-1]
+        new = Entry(self._count, run, settings, **details)
+        entries = [entry for entry in self.entries if not _gives_way(entry, new)]
+        if len(entries) >= limits.RUNS_KEPT:
+            old = [entry for entry in entries[:-1] if entry is not self.current]
+            entries.remove(next((entry for entry in old if entry.origin), old[0]))
+        self.entries = [*entries, new]
+        return new
 
-    def show(self, entry: Entry) -> None:
-        self.viewer.show(entry.run)
+    def find(self, settings: Settings) -> Entry | None:
+        """The latest run of these settings that was solved to its end, without uploads."""
+        for entry in reversed(self.entries):
+            whole = entry.run.stop_reason != cecm.StopReason.CANCELLED
+            if whole and entry.settings and not entry.files and entry.settings.query() == settings.query():
+                return entry
+        return None
+
+    def show(self, entry: Entry, play: bool = False) -> None:
+        """Put a listed run on the stage, in place of any solve that is under way."""
+        if self.busy or self.waiting or self.status.failed:
+            self.wait("")
+        self.viewer.show(entry.run, play=play)
         self.current = entry
 
-    def solve(self, settings: Settings, files: Files, then: Callable[[], None] = lambda: None) -> None:
-        """`then` is called once the finished run is on the stage."""
-        files = dict(files)
+    def solve(
+        self,
+        settings: Settings,
+        files: Files,
+        *,
+        draft: bool = False,
+        only_if_quick: bool = False,
+        play: bool = True,
+        then: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Solve in place of any solve that is under way. `then` is called once the finished run is on the stage."""
+        files = {name: upload for name, upload in files.items() if name in settings.defaults()}
         try:
             method, seconds = settings.method(), settings.value("search")
         except cecm.InputError as error:
             self.fail(error)
             return
+        if seconds and only_if_quick:
+            self.wait(f"A search of {seconds:g} s waits for Run.")
+            return
+        solved = self._run_of_same_problem(settings, files)
 
         def task(job: Job) -> cecm.Run | None:
             if settings.example == SAVED:
                 return read_upload(files, SAVED, cecm.load)
-            problem = build_problem(settings, files)
+            problem = work.problem_of(solved) if solved else build_problem(settings, files)
             if seconds and isinstance(method, cecm.Damped):
                 return work.search(problem, seconds, method, job)
-            return work.solve(problem, method, job)
+            return work.solve(problem, method, job, only_if_quick=only_if_quick)
 
         def keep(run: cecm.Run) -> None:
-            self.show(self.add(run, _repeating(settings, run)))
+            self.show(self.add(run, _repeating(settings, run), files=files, draft=draft), play and not seconds)
             then()
 
-        self._start(task, keep, SEARCHES if seconds else SOLVES)
+        self._start(task, keep, SEARCHES if seconds else SOLVES, play and not seconds)
 
     def go_on(self, settings: Settings) -> None:
+        """Branch from the step on the stage, with the method of `settings`."""
         try:
-            self._branch(f"{settings.text('method')} from step {self.step}", self.step, settings.method())
+            method = settings.method()
         except cecm.InputError as error:
             self.fail(error)
+        else:
+            self._steer(f"{method.name} from step {self.step}", method)
 
     def zero_selected(self) -> None:
         if (point := self.viewer.selected) is not None:
-            self._branch(f"point {point} zeroed", self.step, remove=point)
+            self._steer(f"point {point} zeroed", self.current.run.method, remove=point)
 
-    def drag(self, step: int, point: int, position: Any) -> None:
-        self._branch(f"point {point} moved", step, move=(point, position))
+    def branch(self, what: str, task: Callable[[Job], Any], then: Callable[[cecm.Run], None]) -> None:
+        """List the run that `task` makes as a branch of the run on the stage, show it, and call `then` with it."""
+        if self.busy:
+            self.status = Status("A branch needs a run that has ended: wait, or press Stop.", failed=True)
+            return
+        parent = self.current
+        parent.draft = False
+
+        def keep(run: cecm.Run) -> None:
+            self.show(self.add(run, origin=f"Branch of run {parent.number}: {what}"))
+            then(run)
+
+        self._start(task, keep)
 
     def stop(self) -> None:
         self.tasks.stop("solve")
 
+    def wait(self, reason: str) -> None:
+        """Give up any solve that is under way. `reason` says why the settings wait for Run."""
+        self.tasks.cancel("solve")
+        self.param.update(busy=False, waiting=reason, status=Status())
+        if reason:
+            self._restore()
+
     def fail(self, error: cecm.InputError) -> None:
+        self.wait("")
         self._restore()
-        text = "Not run: see the message beside the marked setting." if self._refuse(error) else str(error)
-        self.status = Status(text, failed=True)
+        if self._refuse(error):
+            self.status = Status("Not solved: see the marked setting.")
+        else:
+            self.status = Status(str(error), failed=True)
 
     def _restore(self) -> None:
         """Bring back the last whole run, if a job that came to nothing left part of its own, or an empty stage."""
         entry = self.current or self.entries[-1]
-        if not self.busy and self.viewer.run is not entry.run:
-            self.show(entry)
+        if self.viewer.run is not entry.run:
+            self.viewer.show(entry.run)
+            self.current = entry
 
-    def _branch(self, what: str, step: int, method: Method | None = None, **steering: Any) -> None:
-        if self.busy or self.current is None:
-            self.status = Status("Steering needs a run that has ended: wait, or press Stop.", failed=True)
+    def _run_of_same_problem(self, settings: Settings, files: Files) -> cecm.Run | None:
+        """Its problem keeps the basis and the discrete rule, so a change of method starts at once."""
+        entry = self.current
+        same = entry and entry.settings and entry.files == files and entry.settings.same_problem(settings)
+        return entry.run if same else None
+
+    def _steer(self, what: str, method: Method, **steering: Any) -> None:
+        if self.current is None:
             return
-        parent = self.current
+        step = self.step
 
-        def keep(run: cecm.Run) -> None:
-            self.show(self.add(run, title=f"{_BRANCH} {parent.number}: {what}"))
-            if "move" not in steering:
-                self.viewer.step = min(step + 1, len(run.steps) - 1)  # the first step in which the branch differs
+        def show_first_difference(run: cecm.Run) -> None:
+            self.viewer.step = min(step + 1, len(run.steps) - 1)
 
-        self._start(partial(work.branch, parent.run, step, method or parent.run.method, **steering), keep)
+        self.branch(what, partial(work.branch, self.current.run, step, method, **steering), show_first_difference)
 
-    def _start(self, task: Callable[[Job], Any], keep: Callable[[cecm.Run], None], lane: Lane = SOLVES) -> None:
+    def _start(
+        self, task: Callable[[Job], Any], keep: Callable[[cecm.Run], None], lane: Lane = SOLVES, play: bool = False
+    ) -> None:
         began = time.monotonic()
 
         def failed(error: cecm.InputError) -> None:
-            self.busy = False
-            self.fail(error)
+            if isinstance(error, LongSolveError):
+                self.wait(f"With {error} this takes a while, so it waits for Run.")
+            else:
+                self.fail(error)
 
         def ended(run: cecm.Run | None) -> None:
             self.param.update(busy=False, status=_outcome(job, run, time.monotonic() - began))
@@ -145,10 +211,14 @@ class Workspace(param.Parameterized):
             else:
                 keep(run)
 
-        preview = partial(self.viewer.show, live=True)
+        preview = partial(self.viewer.show, live=True, play=play)
         listener = Listener(ended, failed, partial(setattr, self, "status"), preview)
         job = self.tasks.start("solve", task, listener, lane)
-        self.param.update(busy=True, status=job.status)
+        self.param.update(busy=True, waiting="", status=Status("Solving"))
+
+
+def _gives_way(old: Entry, new: Entry) -> bool:
+    return bool(old.draft and old.settings and new.settings and old.settings.example == new.settings.example)
 
 
 def _repeating(settings: Settings, run: cecm.Run) -> Settings | None:

@@ -1,9 +1,12 @@
-"""Every control: its label, with the paper's symbol, its line of help, and how its text is read."""
+"""Every control: its label, its symbol, its line of help, and how its text is read.
+
+An option of an example or a method gets a control from its declaration. `FIELDS` only improves on that.
+"""
 
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import cecm_core as cecm
@@ -12,7 +15,7 @@ from ..server import limits
 
 FORMULA, SAMPLES, SAVED = "formula", "samples", "saved"
 BOX, MESH = "box", "mesh"
-METHODS = cecm.METHODS
+PROBLEM, METHOD, MORE = "problem", "method", "more"  # the sections of the form
 
 
 def number(text: str) -> float:
@@ -32,14 +35,28 @@ def whole(text: str) -> int:
         raise cecm.InputError("Type a whole number.") from None
 
 
+def switch(text: str) -> bool:
+    if text not in ("0", "1"):
+        raise cecm.InputError("This is either 0 or 1.")
+    return text == "1"
+
+
 def seconds(text: str) -> float:
     if not 0 < (value := number(text)) <= limits.MAX_SEARCH_SECONDS:
         raise cecm.InputError(f"A search here takes up to {limits.MAX_SEARCH_SECONDS} s; `cecm solve` allows more.")
     return value
 
 
+def positions(text: str) -> list[list[float]]:
+    """`0,0; 1,0.5` as rows of coordinates."""
+    points = [[number(coordinate) for coordinate in item.split(",")] for item in text.split(";") if item.strip()]
+    if len({len(point) for point in points}) > 1:
+        raise cecm.InputError("Give every point the same number of coordinates, such as 0,0; 1,0.5.")
+    return points
+
+
 def ranges(text: str) -> dict[str, str]:
-    """`a = 0:1; b = 2:3:10` as a mapping. A comma before the next name parts them too."""
+    """`a = 0:1; b = 2:3:10` as a mapping. A comma before the next name separates them too."""
     found: dict[str, str] = {}
     for item in filter(None, map(str.strip, re.split(r";|,(?=\s*\w+\s*=)", text))):
         name, equals, span = (part.strip() for part in item.partition("="))
@@ -53,62 +70,120 @@ def ranges(text: str) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Field:
-    """`choices` maps a value to its label. `blank` says what an empty field means. `basic` ones show at first."""
+    """One control.
+
+    `symbol` is typeset, with a subscript after `_`. `choices` maps a value to its label. `stops` are the positions of
+    a slider; any other value can be typed beside it. `blank` says what an empty field means, if it may be empty.
+    """
 
     label: str
-    help: str
+    help: str = ""
+    section: str = PROBLEM
     read: Callable[[str], Any] = str
+    symbol: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)
+    stops: tuple[str, ...] = ()
     blank: str = ""
-    basic: bool = False
     upload: bool = False
 
 
-_EXAMPLES = {name: example.title for name, example in cecm.EXAMPLES.items()}
-_OWN = {FORMULA: "Your formula", SAMPLES: "Your samples", SAVED: "A saved run"}
+def _stops(*values: object) -> tuple[str, ...]:
+    return tuple(map(str, values))
+
+
+def _powers_of_ten(lowest: int, highest: int) -> tuple[str, ...]:
+    return tuple(f"1e{exponent}" for exponent in range(lowest, highest + 1))
+
+
+_READERS: dict[type, Callable[[str], Any]] = {int: whole, float: number, bool: switch}
+_OWN_EXAMPLES = {FORMULA: "Your formula", SAMPLES: "Your samples", SAVED: "A saved run"}
 _DOMAINS = {name: name.replace("-", " ").capitalize() for name in cecm.DOMAINS}
+_EXPONENTS = _stops(-0.9, -0.5, 0, 0.5, 1, 1.5, 2, 3, 5, 10)
 
 FIELDS = {
-    "example": Field("Example", "The integrands a(x) that the rule must serve", str, _EXAMPLES | _OWN, basic=True),
-    "domain": Field(
-        "Domain Ω", "Where the points may lie", str, _DOMAINS | {BOX: "Your box", MESH: "Your mesh"}, basic=True
+    "example": Field("Example"),
+    "domain": Field("Domain", symbol="Ω", choices=_DOMAINS | {BOX: "Your box", MESH: "Your mesh"}),
+    "box": Field("Box", "from:to for each axis, such as 0:2, 0:1"),
+    "mesh": Field("Mesh", "Gmsh, VTK, XDMF, Abaqus, GiD, Kratos", upload=True),
+    "samples": Field("Samples", "A row per Gauss point, a column per integrand", symbol="A", upload=True),
+    "positions": Field("Gauss points", "Optional: coordinates, row by row", MORE, symbol="X", upload=True),
+    "weights": Field("Gauss weights", "Optional: with the Jacobian, row by row", MORE, symbol="W", upload=True),
+    "saved": Field("Saved run", "An .npz file from Export, or from run.save()", upload=True),
+    "formulas": Field("Formula", "In x, y, z; separate several with ;", symbol="a(x, μ)"),
+    "params": Field("Parameter ranges", "name = from:to, or from:to:samples", read=ranges, symbol="μ", blank="none"),
+    "dim": Field("Dimension", symbol="d", choices={dim: f"{dim}D" for dim in "123"}),
+    "degree": Field("Degree", "Polynomials up to it stay exact", symbol="p", stops=_stops(*range(1, 16))),
+    "grid": Field("Parameter grid", stops=_stops(2, 3, 4, 5, 6, 8, 11, 16, 21, 31)),
+    "points": Field("Points", symbol="m", stops=_stops(*range(1, 11))),
+    "alpha": Field("Exponent", "Of 1 − x in the weight function", symbol="α", stops=_EXPONENTS),
+    "beta": Field("Exponent", "Of 1 + x in the weight function", symbol="β", stops=_EXPONENTS),
+    "intervals": Field("Intervals", stops=_stops(*range(1, 21))),
+    "svd_tol": Field(
+        "SVD tolerance",
+        "Relative error at which the basis is cut",
+        read=number,
+        symbol="ε_SVD",
+        stops=("0", *_powers_of_ten(-12, -3), "3e-3", "0.01", "0.03", "0.1", "0.3"),
+        blank="auto",
     ),
-    "box": Field("Box", "from:to for each axis, such as 0:2, 0:1", basic=True),
-    "mesh": Field("Mesh", "Gmsh, VTK, VTU, XDMF, Abaqus, GiD or Kratos", basic=True, upload=True),
-    "samples": Field("Samples A", "A row per Gauss point, a column per integrand", basic=True, upload=True),
-    "positions": Field("Gauss points X (optional)", "Coordinates, in the rows' order", basic=True, upload=True),
-    "weights": Field("Gauss weights W (optional)", "With the Jacobian, in the rows' order", basic=True, upload=True),
-    "saved": Field("Saved run", "An .npz file from Export, or from run.save()", basic=True, upload=True),
-    "formulas": Field("Formula a(x, μ)", "In x, y, z and parameters; part several with ;", basic=True),
-    "params": Field("Parameter ranges μ", "name = from:to, or from:to:samples", ranges, blank="none", basic=True),
-    "dim": Field("Dimension d", "The domain is [-1, 1] on each axis", whole, {n: f"{n}D" for n in "123"}, basic=True),
-    "degree": Field("Degree p", "Exact for polynomials up to this degree", whole, basic=True),
-    "grid": Field("Parameter grid", "Samples of each of μ₁ and μ₂", whole, basic=True),
-    "points": Field("Points m", "The rule will be exact for 2m functions", whole, basic=True),
-    "alpha": Field("Exponent α", "Of 1 − x in the weight function", number, basic=True),
-    "beta": Field("Exponent β", "Of 1 + x in the weight function", number, basic=True),
-    "intervals": Field("Intervals", "Between the knots of the splines", whole, basic=True),
-    "samples_name": Field("Name of A", "If the samples' file holds several arrays", blank="the only one"),
-    "positions_name": Field("Name of X", "If the points' file holds several arrays", blank="the only one"),
-    "weights_name": Field("Name of W", "If the weights' file holds several arrays", blank="the only one"),
-    "space": Field("Space", "How the degree is counted", str, {"total": "Total degree", "tensor": "In each variable"}),
-    "svd_tol": Field("SVD tolerance ε_svd", "Relative error at which the basis is cut", number, blank="automatic"),
-    "cells": Field("Cells", "Of the mesh, along each axis", whole, blank="automatic"),
-    "gauss": Field("Gauss points r", "In each cell, along each axis", whole, blank="automatic"),
-    "weight": Field("Weight function", "A formula that multiplies every integrand", blank="1"),
-    "method": Field(
-        "Method",
-        "Paper is Algorithms 1 to 5; Damped is faster",
-        str,
-        {name: name.capitalize() for name in METHODS},
-        basic=True,
+    "method": Field("Method", section=METHOD),
+    "newton_tol": Field(
+        "Newton tolerance", "Residual that counts as solved", METHOD, symbol="ε_NR", stops=_powers_of_ten(-14, -2)
     ),
-    "n_steps": Field("Steps N_steps", "Decrements that take a weight to zero", whole),
-    "k_max": Field("Iterations K_max", "Newton iterations before an attempt fails", whole),
-    "newton_tol": Field("Newton tolerance ε_NR", "Relative residual that counts as solved", number),
-    "n_neg": Field("Negative weights N_neg", "An attempt fails when it has this many", whole),
-    "target_error": Field("Target error", "Go on removing points up to this error", number, blank="exact rule"),
-    "max_points": Field("Max points", "Go on to this count, whatever the error", whole, blank="exact rule"),
-    "search": Field("Search (seconds)", "Restart with many seeds and keep the best", seconds, blank="no search"),
-    "seed": Field("Seed", "Shuffles the order in which points go", whole, blank="none"),
+    "n_steps": Field(
+        "Steps",
+        "Decrements that take a weight to zero",
+        METHOD,
+        symbol="N_steps",
+        stops=_stops(1, 2, 3, 5, 10, 20, 30, 50, 100),
+    ),
+    "samples_name": Field("Name of the samples", "If their file holds several arrays", MORE, blank="the only one"),
+    "positions_name": Field("Name of the points", "If their file holds several arrays", MORE, blank="the only one"),
+    "weights_name": Field("Name of the weights", "If their file holds several arrays", MORE, blank="the only one"),
+    "space": Field("Degree counted", "", MORE, choices={"total": "In total", "tensor": "Per variable"}),
+    "cells": Field("Cells", "Of the mesh, along each axis", MORE, whole, blank="auto"),
+    "gauss": Field("Gauss points", "In each cell, along each axis", MORE, whole, symbol="r", blank="auto"),
+    "weight": Field("Weight function", "A formula that multiplies every integrand", MORE, blank="1"),
+    "fixed": Field("Fixed points", "Such as 0,0; 1,1. Or pin one on the stage", MORE, positions, blank="none"),
+    "k_max": Field(
+        "Iterations", "Before an attempt fails", MORE, symbol="K_max", stops=_stops(3, 5, 10, 20, 40, 100, 200)
+    ),
+    "n_neg": Field("Negative weights", "An attempt fails at this many", MORE, symbol="N_neg", stops=_stops(1, 2, 5, 9)),
+    "target_error": Field("Target error", "Go on removing points up to this error", MORE, blank="exact"),
+    "max_points": Field("Max points", "Go on to this count, whatever the error", MORE, blank="exact"),
+    "search": Field("Search (seconds)", "Restart with many seeds and keep the best", MORE, seconds, blank="none"),
+    "seed": Field("Seed", "Shuffles the order in which points go", MORE, blank="none"),
 }
+
+
+def field_names() -> list[str]:
+    """Of all the controls that any example or method has, in the order of the form."""
+    tables = [entry.options for entry in (*cecm.EXAMPLES.values(), *cecm.METHODS.values())]
+    return list(dict.fromkeys(name for table in (FIELDS, *tables) for name in table))
+
+
+def describe(name: str, example: str) -> Field:
+    """The control `name` as it is for this example: its entry in `FIELDS`, completed from the option's declaration."""
+    plain = Field(name.replace("_", " ").capitalize())
+    if name == "example":
+        titles = {key: entry.title for key, entry in cecm.EXAMPLES.items()}
+        return replace(FIELDS[name], choices=titles | _OWN_EXAMPLES)
+    if name == "method":
+        return replace(FIELDS[name], choices={key: key.capitalize() for key in cecm.METHODS})
+    if (entry := cecm.EXAMPLES.get(example)) and name in entry.options:
+        return _completed(FIELDS.get(name, plain), entry.kinds[name], entry.meanings[name], entry.options[name])
+    for method in cecm.METHODS.values():
+        if option := method.options.get(name):
+            return _completed(
+                FIELDS.get(name, replace(plain, section=MORE)), option.kind, option.meaning, option.default
+            )
+    return FIELDS.get(name, plain)
+
+
+def _completed(known: Field, kind: type, meaning: str, default: object) -> Field:
+    return replace(
+        known,
+        read=_READERS.get(kind, known.read),
+        help=known.help or ("" if known.choices else meaning[:1].upper() + meaning[1:]),
+        blank=known.blank or ("auto" if default is None else ""),
+    )

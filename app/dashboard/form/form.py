@@ -1,136 +1,108 @@
-"""The sidebar's controls. Only those that apply are built, and only when they come into view."""
+"""The state of the sidebar's controls. frame/static/form.js draws what `controls` describes."""
 
-from collections.abc import Callable
-from functools import partial
+from dataclasses import asdict
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
 import param
 
 import cecm_core as cecm
 
-from ..picker import FilePicker
 from ..server import limits
-from ..style import literal
-from .fields import FIELDS, SAVED
+from .effects import effects
+from .fields import FIELDS, number, seconds, switch, whole
+from .problems import Files
 from .settings import OFFERED_RANGE, Settings
 from .uploads import Uploads
 
-_LAYOUT = {"sizing_mode": "stretch_width", "margin": (12, 16, 7, 16)}
 _KEPT_ACROSS_EXAMPLES = ("formulas", "params")
+_ALWAYS_SHOWN = ("svd_tol", "newton_tol", "n_steps")  # where they do not apply, they say why
+_REQUIRED_FILES = ("mesh", "samples", "saved")
+_HIGHEST_DEGREE = {"1": 25, "3": 9}  # on the slider, by dimension
 
 
-class Form(pn.viewable.Viewer):
-    """`actions` stand between the basic controls and the rest. Enter in a field calls `submit`."""
+class Form(param.Parameterized):
+    """The settings as the visitor has left them, and the last refusal that names one of them."""
 
-    expanded = param.Boolean()
+    settings = param.Parameter(Settings())
+    refusal = param.Parameter(None)
 
-    def __init__(self, uploads: Uploads, actions: Any, submit: Callable[[], None]) -> None:
+    def __init__(self, uploads: Uploads) -> None:
         super().__init__()
-        self.settings = Settings()
-        self._uploads, self._submit = uploads, submit
-        self._controls: dict[str, Any] = {}
-        self._loading = False
-        self._basic, self._rest = (pn.Column(sizing_mode="stretch_width") for _ in range(2))
-        self._more = pmui.Button(variant="text", size="small", margin=(4, 10), on_click=self._toggle)
-        self._view = pn.Column(
-            self._basic, actions, self._more, self._rest, sizing_mode="stretch_width", margin=(10, 0)
-        )
-        self.load(self.settings)
+        self._uploads = uploads
 
-    def __panel__(self) -> pn.Column:
-        return self._view
+    @property
+    def files(self) -> Files:
+        """The uploads as they are now."""
+        return dict(self._uploads.files)
 
     def load(self, settings: Settings) -> None:
-        self.settings, self._loading = settings, True
-        try:
-            names = list(settings.defaults())
-            self._place(self._basic, [name for name in names if FIELDS[name].basic])
-            self._place(self._rest, [name for name in names if self.expanded and not FIELDS[name].basic])
-        finally:
-            self._loading = False
-        label, icon = ("Fewer settings", "expand_less") if self.expanded else ("More settings", "expand_more")
-        self._more.param.update(label=label, end_icon=icon)
+        """Show these settings, with a range for every parameter of the formula."""
+        self.param.update(settings=settings.with_ranges(), refusal=None)
 
-    def read(self) -> Settings:
-        """The settings to run: earlier refusals are cleared, and every parameter has a range."""
-        for name, control in self._controls.items():
-            if control.error_state:
-                self._help(name)
-        self._offer_ranges()
-        return self.settings
-
-    def refuse(self, error: cecm.InputError) -> bool:
-        """Show the message beside its control. False if no control on this form is at fault."""
-        if error.option is None or error.option not in self.settings.defaults():
-            return False
-        if not FIELDS[error.option].basic and not self.expanded:
-            self._toggle()
-        self._controls[error.option].param.update(error_state=True, helper_text=literal(str(error)))
-        return True
-
-    def _toggle(self, *_: Any) -> None:
-        self.expanded = not self.expanded
-        self.load(self.settings)
-
-    def _place(self, column: pn.Column, names: list[str]) -> None:
-        for name in names:
-            if name not in self._controls:
-                self._controls[name] = self._build(name)
-            elif not FIELDS[name].upload and self._typed(name) != (text := self.settings.text(name)):
-                self._controls[name].value = text
-                self._help(name)
-        if column.objects != (controls := [self._controls[name] for name in names]):
-            column.objects = controls
-
-    def _typed(self, name: str) -> str:
-        return self._controls[name].value if FIELDS[name].choices else self._controls[name].value_input
-
-    def _build(self, name: str) -> Any:
-        field, text = FIELDS[name], self.settings.text(name)
-        common = {"label": field.label, "helper_text": field.help, **_LAYOUT}
-        control: Any
-        if field.upload:
-            control = FilePicker(self._uploads, name, **common)
-            if name == SAVED:
-                control.param.watch(lambda event: event.new and self._submit(), "filename")
-        elif field.choices:
-            options = {label: value for value, label in field.choices.items()}
-            control = pmui.Select(options=options, value=text, size="small", **common)
-            control.param.watch(partial(self._chosen, name), "value")
-        else:
-            control = pmui.TextInput(
-                value=text,
-                placeholder=field.blank,
-                max_length=limits.MAX_TEXT_LENGTH,
-                size="small",
-                **common,
-            )
-            control.param.watch(partial(self._edited, name), "value_input")
-            control.param.watch(lambda _: self._submit(), "enter_pressed")
-            if name == "formulas":
-                control.param.watch(lambda _: None if self._loading else self._offer_ranges(), "value")
-        return control
-
-    def _chosen(self, name: str, event: Any) -> None:
-        if self._loading:
-            return
+    def edit(self, name: str, text: str) -> None:
+        """Take one control's new text. Another example starts from its defaults, another domain without pins."""
         settings = self.settings
         if name == "example":
             settings = Settings({key: text for key, text in settings.given.items() if key in _KEPT_ACROSS_EXAMPLES})
-        self.load(settings.changed(name, event.new))
+        elif name in ("dim", "domain"):
+            settings = settings.changed("fixed", "")
+        self.load(settings.changed(name, text))
 
-    def _edited(self, name: str, event: Any) -> None:
-        if not self._loading:
-            self.settings = self.settings.changed(name, event.new)
+    def refuse(self, error: cecm.InputError) -> bool:
+        """Show the message beside its control. False if no control on this form is at fault."""
+        if error.option not in self.settings.defaults():
+            return False
+        self.refusal = error
+        return True
 
-    def _offer_ranges(self) -> None:
-        before, offered = self.settings.text("params"), self.settings.with_ranges()
-        if offered.text("params") != before:
-            self.load(offered)
-            if OFFERED_RANGE in offered.text("params"):
-                self._controls["params"].helper_text = "A suggestion: change it to the range you need"
+    def missing_files(self) -> list[str]:
+        """The labels of the uploads without which nothing can be solved."""
+        needed = [name for name in _REQUIRED_FILES if name in self.settings.defaults()]
+        return [FIELDS[name].label for name in needed if name not in self._uploads.files]
 
-    def _help(self, name: str) -> None:
-        self._controls[name].param.update(error_state=False, helper_text=FIELDS[name].help)
+    def controls(self, run: cecm.Run | None) -> list[dict[str, Any]]:
+        """A description of each control. `run`, the last one of this example, shows which of them have no effect."""
+        applying, notes = self.settings.defaults(), effects(self.settings, run)
+        names = [name for name in FIELDS if name in applying or name in _ALWAYS_SHOWN]
+        names += [name for name in applying if name not in names]
+        controls = []
+        for name in names:
+            control = self._control(name) | {"disabled": name not in applying}
+            controls.append(control | (asdict(notes[name]) if name in notes else {}))
+        return controls
+
+    def _control(self, name: str) -> dict[str, Any]:
+        field, text = self.settings.field(name), self.settings.text(name)
+        if upload := self._uploads.files.get(name):
+            text = upload.name
+        offered = name == "params" and OFFERED_RANGE in text
+        stops = field.stops
+        if name == "degree" and (highest := _HIGHEST_DEGREE.get(self.settings.text("dim"))):
+            stops = tuple(str(degree) for degree in range(1, highest + 1))
+        return {
+            "name": name,
+            "kind": self._kind(name),
+            "section": field.section,
+            "label": field.label,
+            "symbol": field.symbol,
+            "text": text,
+            "blank": field.blank,
+            "choices": [list(choice) for choice in field.choices.items()],
+            "stops": list(stops),
+            "maxLength": limits.MAX_TEXT_LENGTH,
+            "help": "A suggestion: set the range that you need" if offered else field.help,
+            "idle": False,
+            "error": str(self.refusal) if self.refusal and self.refusal.option == name else "",
+        }
+
+    def _kind(self, name: str) -> str:
+        field = self.settings.field(name)
+        if field.upload:
+            return "upload"
+        if field.choices:
+            return "buttons" if len(field.choices) <= 3 else "select"
+        if field.stops:
+            return "slider"
+        if field.read is switch:
+            return "switch"
+        return "number" if field.read in (whole, number, seconds) else "text"

@@ -18,6 +18,13 @@ _SAMPLE_FIELDS = {**_LAYOUT_FIELDS, "svd_tol": "svd_tol", "mesh": "mesh"}
 
 
 def build_problem(settings: Settings, files: Files) -> cecm.Problem:
+    """An `InputError` names the control that is at fault."""
+    fixed = settings.value("fixed")
+    problem = _without_fixed_points(settings, files)
+    return problem.with_fixed(fixed) if fixed else problem
+
+
+def _without_fixed_points(settings: Settings, files: Files) -> cecm.Problem:
     if settings.example == SAMPLES:
         return _from_samples(settings, files)
     if settings.example == FORMULA:

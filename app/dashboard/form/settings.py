@@ -2,13 +2,14 @@
 
 import dataclasses
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 import cecm_core as cecm
 
 from ..server import limits
-from .fields import BOX, FIELDS, FORMULA, MESH, METHODS, SAMPLES, SAVED, ranges
+from .fields import BOX, FORMULA, MESH, SAMPLES, SAVED, Field, describe, field_names, ranges
 
 Method = cecm.Paper | cecm.Damped
 OFFERED_RANGE = "0.5:2"  # away from zero, where 1/a and log(a) fail
@@ -39,18 +40,22 @@ class Settings:
     @classmethod
     def from_query(cls, query: str) -> "Settings":
         """Names that are not controls are passed over, and so are uploads: a link cannot name a file."""
-        settings = cls()
+        settings, names = cls(), field_names()
         for name, text in parse_qsl(query, keep_blank_values=True):
-            if name in FIELDS and not FIELDS[name].upload:
+            if name in names and not settings.field(name).upload:
                 settings = settings.changed(name, text)
         return settings
 
     def query(self) -> str:
+        """The example, and the fields that differ from their defaults, for a URL."""
         names = [name for name, text in self.defaults().items() if name == "example" or self.text(name) != text]
         return urlencode({name: self.text(name) for name in names}, safe=":,*()/")
 
+    def field(self, name: str) -> Field:
+        return describe(name, self.example)
+
     def changed(self, name: str, text: str) -> "Settings":
-        field = FIELDS[name]
+        field = self.field(name)
         if field.choices and text not in field.choices:
             raise cecm.InputError(f"{field.label} must be one of {', '.join(field.choices)}.", name)
         if len(text) > limits.MAX_TEXT_LENGTH:
@@ -67,20 +72,31 @@ class Settings:
             return _OWN_OPTIONS[self.example]
         return cecm.EXAMPLES[self.example].options
 
-    def defaults(self) -> dict[str, str]:
+    def same_problem(self, other: "Settings") -> bool:
+        """Whether the two differ at most in the method and its options."""
+        names = ["example", "box", "fixed", *self.options()]
+        return all(self.text(name) == other.text(name) for name in names)
+
+    def defaults(self) -> Mapping[str, str]:
         """The fields that apply, in the order of the form, each with its default text."""
+        return self._defaults
+
+    @cached_property
+    def _defaults(self) -> dict[str, str]:
         teaching = self.example in cecm.EXAMPLES and cecm.EXAMPLES[self.example].teaching
         values = {"example": "lagrange", **self.options(), "method": "paper" if teaching else "damped"}
-        method = METHODS[self.given.get("method", values["method"])]
-        values |= dataclasses.asdict(method())
+        method = cecm.METHODS[self.given.get("method", values["method"])]
+        values |= {name: option.default for name, option in method.options.items()}
         if method is cecm.Damped and self.example != SAVED:
             values["search"] = None
+        if self.example != SAVED:
+            values["fixed"] = None
         if "domain" in values and self.given.get("domain") == BOX:
             values["box"] = "0:2, 0:1"
         if "domain" in values and self.given.get("domain") == MESH:
             values["mesh"] = None
             values.pop("cells", None)
-        return {name: _as_text(values[name]) for name in FIELDS if name in values}
+        return {name: as_text(values[name]) for name in field_names() if name in values}
 
     def text(self, name: str) -> str:
         """Empty for a field that does not apply."""
@@ -89,7 +105,7 @@ class Settings:
 
     def value(self, name: str) -> Any:
         """None for a field that is empty and may be."""
-        field, text = FIELDS[name], self.text(name).strip()
+        field, text = self.field(name), self.text(name).strip()
         if not text and (field.blank or name not in self.defaults()):
             return None
         if not text:
@@ -104,8 +120,8 @@ class Settings:
         return {name: value for name in names if (value := self.value(name)) is not None}
 
     def method(self) -> Method:
-        method = METHODS[self.text("method")]
-        return method(**self.values(*(option.name for option in dataclasses.fields(method))))
+        method = cecm.METHODS[self.text("method")]
+        return method(**self.values(*method.options))
 
     def with_ranges(self) -> "Settings":
         """Offer a range for each parameter that has none, and drop those of parameters that are gone."""
@@ -119,5 +135,10 @@ class Settings:
         return self.changed("params", "; ".join(f"{n} = {known.get(n, OFFERED_RANGE)}" for n in used))
 
 
-def _as_text(value: Any) -> str:
-    return "" if value is None else f"{value:.12g}".replace("e-0", "e-") if isinstance(value, float) else str(value)
+def as_text(value: Any) -> str:
+    """An option's value as it stands in its field and in a link."""
+    if isinstance(value, bool):
+        return str(int(value))
+    if isinstance(value, float):
+        return f"{value:.12g}".replace("e-0", "e-")
+    return "" if value is None else str(value)

@@ -50,12 +50,16 @@ class Uploads:
         path.touch()
         self._arriving[field] = Upload(name[-100:], path), size
 
+    def received(self, field: str) -> int:
+        """The bytes that have come of a file that is still arriving."""
+        return self._arriving[field][0].path.stat().st_size
+
     def append(self, field: str, chunk: bytes) -> bool:
         """True when the file is whole."""
         if field not in self._arriving:
             raise cecm.InputError("The upload was interrupted. Choose the file again.", field)
         upload, size = self._arriving[field]
-        received = upload.path.stat().st_size + len(chunk)
+        received = self.received(field) + len(chunk)
         if received > size:
             self.discard(field)
             raise cecm.InputError("The file is larger than the browser said. Choose it again.", field)

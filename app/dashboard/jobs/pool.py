@@ -19,6 +19,8 @@ DEFER_EVERY_SECONDS = 0.03
 
 @dataclass(frozen=True)
 class Status:
+    """A line for the visitor, with the `fraction` that is done where that is known."""
+
     text: str = ""
     fraction: float | None = None
     failed: bool = False
@@ -68,10 +70,11 @@ _started: "weakref.WeakSet[Job]" = weakref.WeakSet()
 
 
 class Job:
-    """Runs `work(job)` in a thread. The work calls `proceed` often, and may set `progress` and `partial`.
+    """Runs `work(job)` in a thread. The work calls `proceed` often, and may set `progress` and `publish` a part.
 
     Once `done`, it has a `result` (None if it was stopped before it began) or an `error`.
     `defer` is called now and then in the thread, and may block to let something more urgent run.
+    `notify` is called in the thread when there is a new `partial` result, and at the end.
     """
 
     def __init__(
@@ -80,6 +83,7 @@ class Job:
         lane: Lane,
         seconds: float = limits.MAX_JOB_SECONDS,
         defer: Callable[[], None] = lambda: None,
+        notify: Callable[[], None] = lambda: None,
     ) -> None:
         self.progress = Status("Starting")
         self.partial: Any = None
@@ -89,6 +93,7 @@ class Job:
         self.spent = 0.0
         self._lane, self._seconds = lane, seconds
         self._defer, self._deferred = defer, time.monotonic()
+        self._notify = notify
         self._turn_began: float | None = None
         self._thread = threading.Thread(target=self._run, args=(work,), name="cecm-job", daemon=True)
         _started.add(self)
@@ -126,6 +131,10 @@ class Job:
             self._enter()
         return not (self.stopped or self.out_of_time)
 
+    def publish(self, partial: Any) -> None:
+        self.partial = partial
+        self._notify()
+
     def stop(self) -> None:
         self.stopped = True
         self._lane.wake()
@@ -150,7 +159,7 @@ class Job:
             if self._enter():
                 self.result = work(self)
         except cecm.InputError as error:
-            self.error = cecm.InputError(str(error), error.option)  # a copy, without the frames and their arrays
+            self.error = type(error)(str(error), error.option)  # a copy, without the frames and their arrays
         except MemoryError:
             self.error = cecm.InputError("The server ran out of memory. Try a smaller problem.")
         except Exception as error:
@@ -161,6 +170,7 @@ class Job:
         finally:
             self._leave()
             self.done = True
+            self._notify()
 
 
 def stop_all(seconds: float) -> None:

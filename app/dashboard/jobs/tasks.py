@@ -13,9 +13,8 @@ import cecm_core as cecm
 
 from .pool import SOLVES, Job, Lane, Status
 
-POLL_MILLISECONDS = 40
-POLLS_PER_REPORT = 5
-POLLS_PER_QUEUE_REPORT = 25
+REPORT_MILLISECONDS = 250
+QUEUE_REPORT_MILLISECONDS = 1000  # a crowded server has better things to do
 LONGEST_DEFERRAL_SECONDS = 0.5
 
 
@@ -38,37 +37,56 @@ class Tasks:
 
     def start(self, kind: str, work: Callable[[Job], Any], listener: Listener, lane: Lane = SOLVES) -> Job:
         self.stop(kind)
-        job = self.jobs[kind] = Job(work, lane, defer=partial(_let_pages_go_first, asyncio.get_running_loop()))
-        self._poll_later(kind, job, listener, 1)
+        loop = asyncio.get_running_loop()
+
+        def notify() -> None:
+            if not loop.is_closed():
+                loop.call_soon_threadsafe(deliver_soon)
+
+        def deliver_soon() -> None:
+            if self.jobs.get(kind) is job:
+                self._document.add_next_tick_callback(partial(self._deliver, kind, job, listener))
+
+        job = self.jobs[kind] = Job(work, lane, defer=partial(_let_pages_go_first, loop), notify=notify)
+        self._report_later(kind, job, listener, REPORT_MILLISECONDS)
         return job
 
     def stop(self, kind: str) -> None:
+        """The listener still gets what the job has found."""
         if kind in self.jobs:
             self.jobs[kind].stop()
 
+    def cancel(self, kind: str) -> None:
+        """The job is not heard from again."""
+        if job := self.jobs.pop(kind, None):
+            job.stop()
+
     def close(self) -> None:
-        while self.jobs:
-            self.jobs.popitem()[1].stop()
+        for kind in list(self.jobs):
+            self.cancel(kind)
 
-    def _poll_later(self, kind: str, job: Job, listener: Listener, count: int) -> None:
-        self._document.add_timeout_callback(lambda: self._poll(kind, job, listener, count), POLL_MILLISECONDS)
-
-    def _poll(self, kind: str, job: Job, listener: Listener, count: int) -> None:
+    def _deliver(self, kind: str, job: Job, listener: Listener) -> None:
         if self.jobs.get(kind) is not job:
             return
-        if job.done:
-            del self.jobs[kind]
-            if job.error:
-                listener.error(job.error)
-            else:
-                listener.result(job.result)
-            return
-        self._poll_later(kind, job, listener, count + 1)
-        if count % (POLLS_PER_QUEUE_REPORT if job.waiting else POLLS_PER_REPORT) == 0:
-            listener.status(job.status)
+        if not job.done:
             news, job.partial = job.partial, None
             if news is not None:
                 listener.partial(news)
+            return
+        del self.jobs[kind]
+        if job.error:
+            listener.error(job.error)
+        else:
+            listener.result(job.result)
+
+    def _report_later(self, kind: str, job: Job, listener: Listener, milliseconds: int) -> None:
+        def report() -> None:
+            if self.jobs.get(kind) is job:
+                listener.status(job.status)
+                pause = QUEUE_REPORT_MILLISECONDS if job.waiting else REPORT_MILLISECONDS
+                self._report_later(kind, job, listener, pause)
+
+        self._document.add_timeout_callback(report, milliseconds)
 
 
 def _let_pages_go_first(loop: asyncio.AbstractEventLoop) -> None:

@@ -1,5 +1,6 @@
 """The solver's streams as the work of a job: they report progress, and keep what was found when stopped."""
 
+import math
 from collections.abc import Generator
 from contextlib import closing
 from typing import Any
@@ -9,14 +10,41 @@ import cecm_core as cecm
 from ..form.problems import check_size
 from ..form.settings import Method
 from ..server import limits
+from . import forecast
 from .pool import Job, Status
 
+Events = Generator[Any, None, None]
 SNAPSHOT_SECONDS = 0.5  # of work, not of waiting, so that a crowded server sends fewer
 
 
-def solve(problem: cecm.Problem, method: Method, job: Job) -> cecm.Run | None:
+def solve(problem: cecm.Problem, method: Method, job: Job, *, only_if_quick: bool = False) -> cecm.Run | None:
+    """With `only_if_quick`, raise `LongSolveError` as soon as the solve is predicted to be long."""
     check_size(problem)
-    return _record(cecm.Recorder(problem, method), cecm.trace(problem, method), job)
+    events = cecm.trace(problem, method)
+    if only_if_quick:
+        events = _while_quick(problem, method, events)
+    return _record(cecm.Recorder(problem, method), events, job)
+
+
+def solve_unseen(problem: cecm.Problem, method: Method, job: Job, seconds: float) -> cecm.Run | None:
+    """Publish nothing on the way. None if the job is stopped first, or the solve takes over `seconds` of work."""
+    check_size(problem)
+    recorder, deadline = cecm.Recorder(problem, method), job.worked + seconds
+    with closing(cecm.trace(problem, method)) as events:
+        for event in events:
+            recorder.add(event)
+            if not job.proceed() or job.worked > deadline:
+                return None
+    return recorder.run()
+
+
+def _while_quick(problem: cecm.Problem, method: Method, events: Events) -> Events:
+    forecast.require_quick_basis(problem)
+    with closing(events):
+        for event in events:
+            if isinstance(event, cecm.BasisBuilt):
+                forecast.require_quick_elimination(event.functions, problem.mesh.dim, method)
+            yield event
 
 
 def branch(run: cecm.Run, step: int, method: Method, job: Job, **steering: Any) -> cecm.Run | None:
@@ -32,7 +60,7 @@ def search(problem: cecm.Problem, seconds: float, method: cecm.Damped, job: Job)
     with closing(cecm.searching(problem, seconds, method, workers=limits.SEARCH_WORKERS)) as news:
         for item in news:
             if isinstance(item, cecm.Run):
-                best = job.partial = item
+                job.publish(best := item)
             else:
                 job.progress = _status(item)
             if not job.proceed():
@@ -47,16 +75,18 @@ def problem_of(run: cecm.Run) -> cecm.Problem:
     return run.problem
 
 
-def _record(recorder: cecm.Recorder, events: Generator[Any, None, None], job: Job) -> cecm.Run | None:
-    shown, news, points = job.worked, False, 0
+def _record(recorder: cecm.Recorder, events: Events, job: Job) -> cecm.Run | None:
+    """The first step is published at once, and later ones from time to time."""
+    published, news, points = -math.inf, False, 0
     with closing(events):
         for event in events:
             recorder.add(event)
             if isinstance(event, cecm.Step):
                 news, points = True, len(event.rule)
             job.progress = _status(event, points) or job.progress
-            if news and job.worked - shown > SNAPSHOT_SECONDS and (run := recorder.run()):
-                job.partial, shown, news = run, job.worked, False
+            if news and job.worked - published > SNAPSHOT_SECONDS and (run := recorder.run()):
+                job.publish(run)
+                published, news = job.worked, False
             if not job.proceed():
                 break
     return recorder.run()

@@ -2,87 +2,100 @@
 
 import errno
 import gc
-import ipaddress
+import re
 import socket
 import sys
 import threading
 import webbrowser
+from collections.abc import Iterable
 from pathlib import Path
 
-import psutil
-
 import cecm_core as cecm
+
+from .names import HostNames, is_loopback, is_wildcard
 
 FIRST_PORT, PORTS_TRIED = 5006, 50
 
 
 def serve(
-    run_path: str | Path | None = None, *, port: int | None = None, address: str = "127.0.0.1", browser: bool = True
+    run_path: str | Path | None = None,
+    *,
+    port: int | None = None,
+    address: str = "127.0.0.1",
+    browser: bool = True,
+    hosts: Iterable[str] = (),
+    prefix: str = "",
 ) -> None:
-    """Serve until Ctrl-C. Every tab opens on the run in `run_path`, or else on a solved example.
+    """Serve the dashboard until Ctrl-C.
 
-    With no `port`, the first free one from 5006 is taken; 0 lets the system choose.
+    Parameters
+    ----------
+    run_path : path, optional
+        A saved run on which every tab opens. By default they open on a solved example.
+    port : int, optional
+        By default the first free one from 5006. 0 lets the system choose.
+    address : str
+        The IPv4 or IPv6 address to listen on.
+    browser : bool
+        Whether to open the page in a browser.
+    hosts : iterable of str
+        Further names under which the server may be reached, such as a proxy's.
+    prefix : str
+        The path under which a proxy passes requests on, such as "/cecm".
+
+    Raises
+    ------
+    InputError
+        If the port is in use, the run cannot be read, or an address, name or prefix is not valid.
     """
-    free_port(address, port)
-    opening = cecm.load(run_path) if run_path else None
-    gc.disable()  # the libraries' objects last for good: looking for garbage among them only slows the start
-    try:
-        from .host import Host
+    address = address.removeprefix("[").removesuffix("]")
+    names, prefix = HostNames(address, hosts), _checked_prefix(prefix)
+    with listening_socket(address, port) as listener:
+        opening = cecm.load(run_path) if run_path else None
+        gc.disable()  # the libraries' objects last for good: looking for garbage among them only slows the start
+        try:
+            from .server import Server
 
-        host = Host(opening)
-        gc.freeze()
-    finally:
-        gc.enable()
-    port = free_port(address, port)  # again, as another server may have started meanwhile
-    host.listen(address, port, origins(address, port))
-    url = f"http://{socket.gethostname() if _is_wildcard(address) else _bracketed(address)}:{port}/"
-    print(f"CECM Explorer is at {url} (Ctrl-C stops it)", flush=True)
-    if not _is_loopback(address):
-        print("Anyone who can reach this address can use it: there is no login.", file=sys.stderr)
-    if browser:
-        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()  # some browsers block the caller
-    host.run()
+            server = Server(listener, names, prefix, opening)
+            gc.freeze()
+        finally:
+            gc.enable()
+
+        url = f"http://{_name_in_url(address)}:{listener.getsockname()[1]}{prefix}/"
+        print(f"CECM Explorer is at {url} (Ctrl-C stops it)", flush=True)
+        if not is_loopback(address):
+            print("Anyone who can reach this address can use it: there is no login.", file=sys.stderr)
+        if browser:  # in a thread, because some browsers block the caller
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+        server.run()
 
 
-def free_port(address: str, port: int | None) -> int:
+def listening_socket(address: str, port: int | None) -> socket.socket:
+    """A socket on `port`, or else on the first free port from `FIRST_PORT`."""
     if port is not None and not 0 <= port <= 65535:
         raise cecm.InputError(f"The port must be from 0 to 65535, not {port}.", "port")
     family = socket.AF_INET6 if ":" in address else socket.AF_INET
+    dual_stack = address == "::" and socket.has_dualstack_ipv6()
     for candidate in range(FIRST_PORT, FIRST_PORT + PORTS_TRIED) if port is None else [port]:
         try:
-            with socket.create_server((address, candidate), family=family) as trial:
-                return trial.getsockname()[1]
+            return socket.create_server((address, candidate), family=family, dualstack_ipv6=dual_stack)
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
-                raise cecm.InputError(f"Cannot listen on {address}, port {candidate}: {error.strerror}.") from None
+                reason = str(error.strerror).partition(" (while")[0]
+                raise cecm.InputError(f"Cannot listen on {address}, port {candidate}: {reason}.") from None
     taken = f"Port {port} is" if port else f"Ports {FIRST_PORT} to {FIRST_PORT + PORTS_TRIED - 1} are"
     raise cecm.InputError(f"{taken} in use. Choose another with --port.", "port")
 
 
-def origins(address: str, port: int) -> list[str]:
-    """The names under which a page may connect: this machine's own, never a page of another site."""
-    hosts = {_bracketed(address).lower()}
-    if _is_loopback(address) or _is_wildcard(address):
-        hosts |= {"localhost", "127.0.0.1"}
-    if not _is_loopback(address):
-        name = socket.gethostname().lower()
-        hosts |= {name, f"{name}.local"}
-    if _is_wildcard(address):
-        cards = psutil.net_if_addrs().values()
-        hosts |= {entry.address for card in cards for entry in card if entry.family == socket.AF_INET}
-    return sorted(f"{host}:{port}" for host in hosts)
+def _checked_prefix(text: str) -> str:
+    """With a slash before it and none after it, or empty."""
+    prefix = f"/{text.strip('/')}".rstrip("/")
+    if not re.fullmatch(r"(/[\w@~%-][\w@~%.-]*)*", prefix, re.ASCII):
+        raise cecm.InputError(f"--prefix takes a path, such as /cecm, not {text!r}.")
+    return prefix
 
 
-def _bracketed(address: str) -> str:
+def _name_in_url(address: str) -> str:
+    if is_wildcard(address):
+        return socket.gethostname()
     return f"[{address}]" if ":" in address else address
-
-
-def _is_wildcard(address: str) -> bool:
-    return address in ("", "0.0.0.0", "::")
-
-
-def _is_loopback(address: str) -> bool:
-    try:
-        return ipaddress.ip_address(address).is_loopback
-    except ValueError:
-        return address == "localhost"

@@ -1,0 +1,1 @@
+"""The views that need a server: Test a function, Compare and Sweep."""

@@ -1,0 +1,95 @@
+"""A sweep as a HoloViews map: a cell for each run, shaded and labelled by one measure."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.models import HoverTool
+
+from ..form.settings import Settings
+from .figures import FRAME, ROUNDING, Colours
+from .sweep import Outcome, Sweep
+
+HALF_CELL = 0.47  # the rest is the gap between cells
+MOST_LABELLED_COLUMNS = 12
+# For each measure: the cell's label, and the value that its shade is proportional to.
+MEASURES: dict[str, Callable[[Outcome], tuple[str, float]]] = {
+    "Points": lambda outcome: (str(outcome.points), outcome.points),
+    "Error": lambda outcome: (_short(outcome.error), math.log10(min(max(outcome.error, ROUNDING), 1 / ROUNDING))),
+    "Time": lambda outcome: (f"{outcome.seconds:.2f} s", math.log10(max(outcome.seconds, 0.01))),
+}
+
+
+def caption(settings: Settings, name: str) -> str:
+    """A setting's name where there is no typesetting."""
+    field = settings.field(name)
+    return field.symbol if field.symbol.startswith(("N_", "K_")) else field.label
+
+
+def cell_at(sweep: Sweep, x: float, y: float) -> tuple[int, ...] | None:
+    """The cell at a position of the map."""
+    cell = (round(x), round(y))[: len(sweep.axes)]
+    return cell if cell in sweep.cells else None
+
+
+def draw(sweep: Sweep, measure: str, opened: tuple[int, ...] | None, colour: Colours) -> hv.Overlay:
+    """`opened` is the cell whose run is on the stage."""
+    outcomes = sweep.outcomes
+    measured = {cell: MEASURES[measure](outcome) for cell, outcome in outcomes.items() if not outcome.failure}
+    values = [value for _, value in measured.values()]
+    lowest, highest = min(values, default=0), max(values, default=0)
+
+    boxes, labels = [], []
+    for cell in sweep.cells:
+        x, y = (*cell, 0)[:2]
+        label, fill, ink = "×" if cell in outcomes else "", colour["domain"], colour["muted"]
+        if cell in measured:
+            label, value = measured[cell]
+            shade = (value - lowest) / ((highest - lowest) or 1)
+            fill = _blend(colour["domain"], colour["point"], 0.15 + 0.85 * shade)
+            ink = colour["paper"] if shade > 0.62 else colour["ink"]
+        edge = colour["selected"] if cell == opened else fill
+        corners = (x - HALF_CELL, y - HALF_CELL, x + HALF_CELL, y + HALF_CELL)
+        boxes.append((*corners, fill, edge, _settings_text(sweep, cell), _outcome_text(outcomes.get(cell))))
+        labels.append((x, y, label if len(sweep.axes[0].texts) <= MOST_LABELLED_COLUMNS else "", ink))
+
+    hover = HoverTool(tooltips="<b>@setting</b><br>@outcome")
+    cells = hv.Rectangles(boxes, vdims=["fill", "edge", "setting", "outcome"])
+    cells = cells.opts(fill_color="fill", line_color="edge", line_width=2.5, tools=[hover])
+    texts = hv.Labels(labels, vdims=["label", "ink"]).opts(text_color="ink", text_font_size="13px")
+    return (cells * texts).opts(**_axes(sweep), **FRAME)
+
+
+def _axes(sweep: Sweep) -> dict[str, Any]:
+    options: dict[str, Any] = {"height": 270, "show_frame": False}
+    if len(sweep.axes) == 1:
+        options |= {"height": 130, "yaxis": None, "ylim": (-0.5, 0.5)}
+    for direction, axis in zip("xy", sweep.axes, strict=False):
+        stride = math.ceil(len(axis.texts) / MOST_LABELLED_COLUMNS)
+        options[f"{direction}ticks"] = list(enumerate(axis.texts))[::stride]
+        options[f"{direction}lim"] = (-0.5, len(axis.texts) - 0.5)
+        options[f"{direction}label"] = caption(sweep.settings, axis.name)
+    return options
+
+
+def _settings_text(sweep: Sweep, cell: tuple[int, ...]) -> str:
+    pairs = zip(sweep.axes, cell, strict=True)
+    return ", ".join(f"{caption(sweep.settings, axis.name)} {axis.texts[index]}" for axis, index in pairs)
+
+
+def _outcome_text(outcome: Outcome | None) -> str:
+    if outcome is None:
+        return "Not solved yet"
+    return outcome.failure or f"{outcome.points} points, error {outcome.error:.1e}, {outcome.seconds:.2f} s"
+
+
+def _short(error: float) -> str:
+    return f"{error:.0e}".replace("e-0", "e-").replace("e+00", "")
+
+
+def _blend(start: str, end: str, share: float) -> str:
+    """Between two colours of the form #rrggbb."""
+    first, last = (np.frombuffer(bytes.fromhex(text[1:]), np.uint8).astype(float) for text in (start, end))
+    return "#" + np.round(first + share * (last - first)).astype(np.uint8).tobytes().hex()
