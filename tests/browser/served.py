@@ -1,15 +1,18 @@
-"""A dashboard server in a process of its own, and two kinds of visitor: a real tab, and a bare connection."""
+"""A dashboard server in a process of its own, a relay to it, and two kinds of visitor: a real tab, and a bare connection."""
 
 import asyncio
 import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+import threading
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
@@ -49,6 +52,48 @@ def serving(scratch, *arguments):
                 process.kill()
 
 
+class Relay:
+    """Passes connections on to a server from another port, as an SSH tunnel does, until it is cut."""
+
+    def __init__(self, server_url):
+        self._target = urlsplit(server_url).hostname, urlsplit(server_url).port
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._sockets = []
+        self.url = f"http://localhost:{self._listener.getsockname()[1]}{urlsplit(server_url).path}"
+        self.connected = True
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def cut(self, silently=False):
+        """Silently, the sockets stay open and carry nothing, as when the Wi-Fi is out of reach."""
+        self.connected = False
+        self._sockets, lost = [], self._sockets
+        for end in [] if silently else lost:
+            with suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+
+    def close(self):
+        self.cut()
+        self._listener.close()
+
+    def _accept(self):
+        with suppress(OSError):
+            while near := self._listener.accept()[0]:
+                if not self.connected:
+                    near.close()
+                    continue
+                far = socket.create_connection(self._target)
+                self._sockets += [near, far]
+                for ends in ((near, far), (far, near)):
+                    threading.Thread(target=self._carry, args=ends, daemon=True).start()
+
+    def _carry(self, source, sink):
+        with suppress(OSError), source:
+            while data := source.recv(2**16):
+                if source in self._sockets:
+                    sink.sendall(data)
+            sink.shutdown(socket.SHUT_RDWR)
+
+
 class Tab(Screen):
     """The dashboard's controls, found by their labels as a user finds them."""
 
@@ -59,26 +104,44 @@ class Tab(Screen):
 
     @property
     def status(self):
-        return self.page.locator(".run-status .note")
+        return self.page.locator("#status")
+
+    @property
+    def runs(self):
+        """The rows of the list, newest first."""
+        return self.page.locator("#runs button")
 
     def button(self, name):
         return self.page.get_by_role("button", name=re.compile(rf"^{re.escape(name)}"))
 
     def control(self, label):
         """The field with its label and its line of help."""
-        return self.page.locator(".MuiFormControl-root", has=self.page.locator("label", has_text=label)).last
+        caption = self.page.locator(":scope > :first-child", has_text=re.compile(rf"^{re.escape(label)}"))
+        return self.page.locator(".control", has=caption).first
+
+    def typed(self, label):
+        return self.control(label).locator("input[type=text]")
+
+    def slider(self, label):
+        return self.page.get_by_role("slider", name=label)
 
     def fill(self, label, text):
-        self.control(label).locator("input").fill(text)
+        """Type a value and leave the field."""
+        if not self.control(label).is_visible():
+            self.page.get_by_text("More settings").click()
+        self.typed(label).fill(text)
+        self.typed(label).blur()
 
     def choose(self, label, option):
-        self.control(label).get_by_role("combobox").click()
-        self.page.get_by_role("menuitem", name=option).click()
-        expect(self.page.get_by_role("listbox")).to_have_count(0)
+        control = self.control(label)
+        if "buttons" in control.get_attribute("class"):
+            control.get_by_role("radio", name=option).check()
+        else:
+            control.get_by_role("combobox").select_option(label=option)
 
     def upload(self, label, name, data):
-        self.page.get_by_label(label).set_input_files({"name": name, "mimeType": "", "buffer": data})
-        expect(self.page.locator(".upload .name", has_text=name)).to_be_visible()
+        self.control(label).locator("input").set_input_files({"name": name, "mimeType": "", "buffer": data})
+        expect(self.control(label).locator(".name")).to_have_text(name)
 
     def run(self):
         self.page.get_by_role("button", name="Run", exact=True).click()
@@ -90,8 +153,8 @@ class Tab(Screen):
         expect(self.page.locator(".cecm .headline").first).to_contain_text(re.compile(pattern))
 
     def menu(self, name, item):
-        self.button(name).click()
-        self.page.get_by_role("menuitem", name=item).click()
+        self.page.locator("header").get_by_role("button", name=name).click()
+        self.page.locator(":popover-open").get_by_role("button", name=item).click()
 
     def export(self, item, folder):
         with self.page.expect_download(timeout=120_000) as download:
@@ -108,7 +171,7 @@ class Visitor:
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
         root = url.partition("?")[0]
         request = HTTPRequest(
-            f"ws{root[4:]}ws", headers={"Origin": origin or root[:-1]}, connect_timeout=180, request_timeout=180
+            f"ws{root[4:]}ws", headers={"Origin": origin or f"http://{urlsplit(url).netloc}"}, connect_timeout=180, request_timeout=180
         )
         self.socket = await websocket_connect(request, subprotocols=["bokeh", token], max_message_size=2**28)
         self.heard = ""
@@ -131,7 +194,7 @@ class Visitor:
                     return found
 
     def close(self):
-        self.socket.close()
+        self.socket.close(code=1001)  # as a browser closes a tab
 
     async def _send(self, kind, content):
         for part in ({"msgid": kind, "msgtype": kind}, {}, content):

@@ -1,4 +1,4 @@
-"""A rough forecast of a solve's time on one core: enough to tell a second from a minute, and never shown as a figure."""
+"""A rough forecast of a solve's time on one core. It tells a second from a minute, and is never shown."""
 
 import cecm_core as cecm
 

@@ -25,7 +25,7 @@ def test_nothing_keeps_a_closed_tab_or_its_runs_alive():
 
 def test_a_bad_link_is_a_message_and_the_opening_run_stays():
     for query, words in [
-        ("dim=7", "Dimension d must be one of"),
+        ("dim=7", "Dimension must be one of"),
         ("step=99", "from 0 to 2"),
         ("step=x", "from 0 to 2"),
     ]:
@@ -36,13 +36,13 @@ def test_a_bad_link_is_a_message_and_the_opening_run_stays():
 def test_past_the_limit_branches_go_before_the_original():
     space = Dashboard(Document(), "", run := solved(), None).workspace
     for _ in range(2 * limits.RUNS_KEPT):
-        space.show(space.add(run, title="branch of run 1"))
+        space.show(space.add(run, origin="Branch of run 1"))
     assert len(space.entries) == limits.RUNS_KEPT and space.entries[0].number == 1
 
 
 def test_every_rule_in_the_menu_is_that_of_the_step():
     run = solved()
-    names = [item["file"] for item in MENU if item and item["file"].startswith("rule")]
+    names = list(MENU["The rule of this step"])
     assert {name[4:] for name in names} >= set(cecm.RULE_SUFFIXES) - {".h"}
     for name in names:
         data = contents(name, run, 1)

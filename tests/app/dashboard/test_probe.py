@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from cecm_app.dashboard import figures
-from cecm_app.dashboard.probe import probe
+from cecm_app.dashboard.views.probe import probe
 
 import cecm_core as cecm
 
