@@ -171,7 +171,10 @@ class Visitor:
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
         root = url.partition("?")[0]
         request = HTTPRequest(
-            f"ws{root[4:]}ws", headers={"Origin": origin or f"http://{urlsplit(url).netloc}"}, connect_timeout=180, request_timeout=180
+            f"ws{root[4:]}ws",
+            headers={"Origin": origin or f"http://{urlsplit(url).netloc}"},
+            connect_timeout=180,
+            request_timeout=180,
         )
         self.socket = await websocket_connect(request, subprotocols=["bokeh", token], max_message_size=2**28)
         self.heard = ""

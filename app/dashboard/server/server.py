@@ -42,6 +42,7 @@ class Server:
         self._opening = opening or cecm.solve(build_problem(OPENING, {}), OPENING.method())
         self._tabs = Tabs()
         bokeh_settings.perform_document_validation = False  # a developer's aid, paid for by every visitor
+        pn.config.browser_info = False  # it would add a root, which the frame has no place for
         _hide_noise()
         Dashboard(Document(), "", self._opening, self._settings)  # the first is slow to build: no visitor should wait
 

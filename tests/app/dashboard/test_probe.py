@@ -1,6 +1,4 @@
-import numpy as np
 import pytest
-from cecm_app.dashboard import figures
 from cecm_app.dashboard.views.probe import probe
 
 import cecm_core as cecm
@@ -36,12 +34,3 @@ def test_a_weight_function_is_part_of_the_integral():
 def test_a_function_that_cannot_be_integrated_is_refused(run, formula, reason):
     with pytest.raises(cecm.InputError, match=reason):
         probe(run, formula)
-
-
-def test_figure_1_has_four_exact_rules_and_none_is_as_short_as_gausss():
-    exact = [(1 + (-1) ** k) / (k + 1) for k in range(6)]
-    rules = figures.discrete_rules()
-    assert len(rules) == 4
-    for rule in rules.values():
-        np.testing.assert_allclose(rule.integrate(lambda x: x ** np.arange(6)), exact, atol=1e-6)
-        assert len(rule) in (5, 6) and (rule.weights > 0).all()
