@@ -154,7 +154,7 @@ class Dashboard:
 
     def _draw_header(self, *_: Any) -> None:
         space = self.workspace
-        self.frame.show(
+        self.frame.describe(
             "header",
             status=asdict(space.status),
             busy=space.busy,

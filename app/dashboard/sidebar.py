@@ -1,5 +1,6 @@
 """What the sidebar does: an edit solves at once, Run solves whatever it costs, and files arrive in chunks."""
 
+from collections.abc import Callable
 from typing import Any
 
 import cecm_core as cecm
@@ -72,7 +73,7 @@ class Sidebar:
         settings, entry = self._form.settings, self._workspace.current
         related = entry and entry.settings and entry.settings.example == settings.example
         controls = self._form.controls(entry.run if related else None)
-        self._frame.show("form", controls=controls, acknowledged=self._acknowledged)
+        self._frame.describe("form", controls=controls, acknowledged=self._acknowledged)
         try:
             self._workspace.viewer.svd_tol = settings.value("svd_tol") if related else None
         except cecm.InputError:  # it is refused beside its slider
@@ -86,7 +87,7 @@ class Sidebar:
     def _receive_chunk(self, name: str, data: Any) -> None:
         self._store(name, lambda: self._uploads.append(name, bytes(data)))
 
-    def _store(self, name: str, write: Any) -> None:
+    def _store(self, name: str, write: Callable[[], bool | None]) -> None:
         """`write` says whether the file is whole."""
         try:
             whole = write()

@@ -1,4 +1,4 @@
-"""A dashboard server in a process of its own, a relay to it, and two kinds of visitor: a real tab, and a bare connection."""
+"""A dashboard server in a process of its own, a relay to it, and two visitors: a real tab and a bare connection."""
 
 import asyncio
 import json

@@ -53,7 +53,8 @@ class Frame(JSComponent):
         """Call each action with the other entries of the browser's messages that name it."""
         self._actions |= actions
 
-    def show(self, part: str, **state: Any) -> None:
+    def describe(self, part: str, **state: Any) -> None:
+        """Set `form` or `header`."""
         setattr(self, part, json.dumps(state))
 
     def order(self, order: str, **details: Any) -> None:

@@ -72,7 +72,7 @@ class Server:
     def _stop(self, *_: Any) -> None:
         self._loop.asyncio_loop.call_soon_threadsafe(self._loop.stop)  # type: ignore[attr-defined]
 
-    def _open_tab(self) -> Text | None:
+    def _open_tab(self) -> Any:
         document = pn.state.curdoc
         assert isinstance(document, Document) and document.session_context
         # Panel sets this only while it writes the HTML. A slow page's session is made again without that, and its

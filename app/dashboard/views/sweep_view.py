@@ -94,7 +94,7 @@ class SweepView(pn.viewable.Viewer):
         self._workspace.tasks.cancel("sweep")
         self._start.label = "Sweep"
         settings = self._form.settings
-        chosen = [(name.value, values.value) for name, values in zip(self._names, self._values, strict=True)]
+        chosen = [(name.value, values.value or "") for name, values in zip(self._names, self._values, strict=True)]
         try:
             axes = tuple(read_axis(settings, name, values) for name, values in chosen if name)
             self._sweep, self._opened = Sweep(settings, self._form.files, axes), None

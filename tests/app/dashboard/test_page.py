@@ -1,5 +1,6 @@
 import gc
 import weakref
+from types import SimpleNamespace
 
 from bokeh.document import Document
 from cecm_app.dashboard.downloads import MENU, contents
@@ -15,10 +16,13 @@ def solved(degree=3):
 
 
 def test_nothing_keeps_a_closed_tab_or_its_runs_alive():
-    tab = Dashboard(Document(), "", solved(), None)
+    tab = Dashboard(document := Document(), "", solved(), None)
     run = weakref.ref(tab.workspace.current.run)
     tab.close()
-    del tab
+    for callback in document.session_destroyed_callbacks:  # as the server ends a session
+        callback(SimpleNamespace(_document=document, id="closed"))
+    document.callbacks.destroy()
+    del tab, document, callback
     gc.collect()
     assert run() is None
 
