@@ -56,7 +56,7 @@ def refuse_unused(arguments: argparse.Namespace, names: Iterable[str], user: str
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     words = _with_negative_values(argv)
-    if not words or words[0].partition("=")[0] in ("--port", "--no-browser", "--listen"):
+    if not words or words[0].partition("=")[0] in ("--port", "--no-browser", "--listen", "--allow-host", "--prefix"):
         words.insert(0, "serve")
     # The examples' own flags need NumPy and SciPy, which help should not wait for.
     solving = words[0] == "solve" and not {"-h", "--help"}.intersection(words)
@@ -108,6 +108,8 @@ def _serve(parser: argparse.ArgumentParser) -> None:
     add("--port", type=int, metavar="N", help="by default the first free one from 5006")
     add("--no-browser", action="store_true", help="do not open a browser")
     add("--listen", metavar="ADDRESS", help="let other machines in, as with 0.0.0.0; by default 127.0.0.1")
+    add("--allow-host", action="append", default=[], metavar="NAME", help="also answer to this host name; repeatable")
+    add("--prefix", default="", metavar="PATH", help="the path under which a proxy passes requests on, such as /cecm")
 
 
 def _solve(parser: argparse.ArgumentParser) -> None:

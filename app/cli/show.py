@@ -16,8 +16,14 @@ _VIEW_SUFFIXES = (".html", ".png", ".gif")
 def serve(arguments: Namespace) -> None:
     from ..dashboard.server import start
 
-    address = arguments.listen or "127.0.0.1"
-    start.serve(arguments.run, port=arguments.port, address=address, browser=not arguments.no_browser)
+    start.serve(
+        arguments.run,
+        port=arguments.port,
+        address=arguments.listen or "127.0.0.1",
+        browser=not arguments.no_browser,
+        hosts=arguments.allow_host,
+        prefix=arguments.prefix,
+    )
 
 
 def export(arguments: Namespace) -> None:

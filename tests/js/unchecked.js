@@ -1,8 +1,6 @@
 // The files that are older than the lint and type checks, and are exempt from both. Never add to this list.
 export const UNCHECKED = [
   "app/dashboard/gallery.js",
-  "app/dashboard/picker.js",
-  "app/dashboard/window.js",
   "app/viewer/js/actors.js",
   "app/viewer/js/bars.js",
   "app/viewer/js/captions.js",

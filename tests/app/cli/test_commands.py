@@ -139,9 +139,10 @@ def test_export_writes_rules_and_views(cecm_command):
 @pytest.mark.parametrize(
     ("line", "expected"),
     [
-        ("", (None, None, "127.0.0.1", True)),
-        ("--no-browser", (None, None, "127.0.0.1", False)),
-        ("serve run.npz --port 8123 --listen 0.0.0.0", ("run.npz", 8123, "0.0.0.0", True)),
+        ("", (None, None, "127.0.0.1", True, [], "")),
+        ("--no-browser", (None, None, "127.0.0.1", False, [], "")),
+        ("serve run.npz --port 8123 --listen 0.0.0.0", ("run.npz", 8123, "0.0.0.0", True, [], "")),
+        ("--allow-host a.invalid --prefix /cecm", (None, None, "127.0.0.1", True, ["a.invalid"], "/cecm")),
     ],
 )
 def test_the_dashboard_stays_on_loopback_unless_told(cecm_command, monkeypatch, line, expected):
