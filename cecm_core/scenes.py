@@ -14,14 +14,39 @@ CONTOURS = 10
 SIMPLEX_TYPES = {1: pv.CellType.LINE, 2: pv.CellType.TRIANGLE, 3: pv.CellType.TETRA}
 
 
-def scene(run: RunData, step: int = -1, field: str | None = None) -> pv.MultiBlock:
-    """The geometry of `run.steps[step]`, in the mesh's coordinates padded to three.
+def scene(run: RunData | Mesh, step: int = -1, field: str | None = None) -> pv.MultiBlock:
+    """One step of a run as pyvista geometry, in the mesh's coordinates padded to three.
 
-    The blocks are "boundary", "edges" (its creases, in 3D), "points" (with arrays "weight", "id" and "leaving", which
-    marks those that the next step removes), "trails" and "known" (the optimal rule, where there is one).
-    `field` is a label of `run.fields`. It adds "field" and "contours" in 1D and 2D, "slices" and "isosurfaces" in
-    3D, each with the array "value".
+    Parameters
+    ----------
+    run : Run or Mesh
+        A mesh gives "boundary" and "edges" alone.
+    step : int
+        An index into `run.steps`.
+    field : str, optional
+        A label of `run.fields`, or "weight function" where the run has one.
+
+    Returns
+    -------
+    pyvista.MultiBlock
+        The blocks are "boundary"; "edges", its creases, in 3D; "points", with the arrays "weight",
+        "id" and "leaving" (1 for those that the next step removes); "trails"; and "known", the
+        optimal rule, where there is one. A field adds "field" and "contours" in 1D and 2D, or
+        "slices" and "isosurfaces" in 3D, each with the array "value".
+
+    Raises
+    ------
+    InputError
+        If the run has no such step or field.
+
+    Examples
+    --------
+    >>> run = cecm_core.solve(cecm_core.example("lagrange", dim=3, degree=1))
+    >>> cecm_core.scene(run)["points"].n_points
+    1
     """
+    if isinstance(run, Mesh):
+        return pv.MultiBlock(_boundary(run))
     count = len(run.steps)
     step = whole_number("step", step, -count, count - 1) % count
     blocks = _boundary(run.mesh)
@@ -92,11 +117,19 @@ def _trails(run: RunData, index: int) -> pv.PolyData:
     return pv.PolyData(_padded(np.concatenate(paths)), lines=pv.CellArray.from_regular_cells(lines.tolist()))
 
 
+def _values(fields: Fields, label: str) -> Array:
+    weight = {} if fields.weight is None else {"weight function": fields.weight}
+    tables = (fields.basis, fields.integrands, fields.displacements, weight)
+    # Each table is asked, since it also knows its fields by their symbols, such as "u2".
+    for table in tables:
+        if label in table:
+            return np.asarray(table[label], dtype=float)
+    labels = ", ".join(name for table in tables for name in table)
+    raise InputError(f"This run has no field {label!r}. It has: {labels}.", "field")
+
+
 def _field(mesh: Mesh, fields: Fields, label: str) -> dict[str, pv.DataSet]:
-    tables = {**fields.basis, **fields.integrands, **fields.displacements}
-    if label not in tables:
-        raise InputError(f"This run has no field {label!r}. It has: {', '.join(tables)}.", "field")
-    values = np.asarray(tables[label], dtype=float)
+    values = _values(fields, label)
     values = np.nan_to_num(np.linalg.norm(values, axis=1) if values.ndim == 2 else values, posinf=0, neginf=0)
     box = _UnitBox(mesh)
     grid = pv.UnstructuredGrid({SIMPLEX_TYPES[mesh.dim]: np.array(fields.simplices)}, box.enter(fields.points))

@@ -1,6 +1,7 @@
 """Geometry for the browser: the domain, and the fields on it."""
 
 from collections import defaultdict
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ from panel.io.resources import DIST_DIR
 import cecm_core as cecm
 
 from .curves import without_spikes
-from .labels import field_labels
+from .frame import Frame, frame_of
+from .labels import keyed_fields
 
 MOST_CANDIDATES = 8_000
 MOST_TRIANGLES = 4_000
@@ -19,15 +21,15 @@ DEFORMATION = 0.08  # the largest displacement drawn, as a share of the domain's
 LEVELS = 2_047  # values travel as whole-number shares of their peak
 
 
-def domain(mesh: cecm.Mesh) -> dict[str, Any]:
-    """The bounds and, in 1D and 2D, the outline: the ends of the pieces, or closed loops."""
-    lower, upper = mesh.bounds
-    drawing = {"dim": mesh.dim, "lower": list(lower), "upper": list(upper), "box": bool(mesh.is_box)}
+def domain(mesh: cecm.Mesh, frame: Frame) -> dict[str, Any]:
+    """The frame and, in 1D and 2D, the outline: the ends of the pieces, or closed loops."""
+    drawing = {"dim": mesh.dim, "box": bool(mesh.is_box), "infinite": mesh.infinite}
+    drawing |= {"lower": list(frame.lower), "upper": list(frame.upper)}
     if mesh.dim == 3:
         return drawing
     vertices, facets, _ = mesh.boundary()
     if mesh.dim == 1:
-        return drawing | {"ends": np.sort(vertices[facets].ravel())}
+        return drawing | {"ends": np.sort(vertices[facets].ravel()).clip(frame.lower, frame.upper)}
     return drawing | {"loops": [vertices[loop] for loop in _loops(facets)]}
 
 
@@ -48,16 +50,6 @@ def _loops(segments: np.ndarray) -> list[list[int]]:
     return loops
 
 
-def _unit(run: cecm.Run, points: np.ndarray) -> np.ndarray:
-    """Coordinates around the centre of the domain, whose longest side becomes one, in single precision."""
-    lower, upper = run.mesh.bounds
-    return ((np.asarray(points) - (lower + upper) / 2) / (upper - lower).max()).astype(np.float32)
-
-
-def _table(run: cecm.Run, key: str, label: str) -> np.ndarray:
-    return getattr(run.fields, key.partition(":")[0])[label]
-
-
 def _magnitudes(values: np.ndarray) -> np.ndarray:
     return np.nan_to_num(np.linalg.norm(values, axis=1) if values.ndim == 2 else values, posinf=0, neginf=0)
 
@@ -67,14 +59,13 @@ def _quantised(values: np.ndarray, peak: float) -> np.ndarray:
 
 
 def fields(run: cecm.Run) -> dict[str, Any]:
-    """Every field on one mesh of segments or triangles; in 3D, on the tetrahedra's faces nearest the middle plane."""
-    points, simplices = _unit(run, run.fields.points), run.fields.simplices
+    """Every field on one mesh of segments or triangles; in 3D, on the faces nearest the middle plane."""
+    points, simplices = frame_of(run).unit(run.fields.points), run.fields.simplices
     if run.mesh.dim == 3:
         simplices = _middle_faces(points, simplices)
     used, renumbered = np.unique(simplices, return_inverse=True)
     entries = {}
-    for key, label in field_labels(run).items():
-        table = _table(run, key, label)
+    for key, (_, table) in keyed_fields(run).items():
         values = _magnitudes(table)
         if run.mesh.dim == 1:
             values = without_spikes(run.fields.points[:, 0], values)
@@ -103,41 +94,45 @@ def _free_edges(triangles: np.ndarray) -> np.ndarray:
 
 def candidates(run: cecm.Run) -> np.ndarray | None:
     """The Gauss points that the DECM picks from, unless they are too many to draw."""
-    return _unit(run, run.gauss.points) if run.basis.gauss_points <= MOST_CANDIDATES else None
+    return frame_of(run).unit(run.gauss.points) if run.basis.gauss_points <= MOST_CANDIDATES else None
 
 
-def _polydata(run: cecm.Run, block: Any) -> dict[str, np.ndarray]:
+def _polydata(frame: Frame, block: Any) -> dict[str, np.ndarray]:
     index = np.uint16 if block.n_points < 2**16 else np.uint32
-    points = np.round(_unit(run, block.points) * GRID) / GRID
+    points = np.round(frame.unit(block.points) * GRID) / GRID
     return {"points": points, "polys": block.faces.astype(index), "lines": block.lines.astype(index)}
 
 
-def solid(run: cecm.Run) -> dict[str, Any]:
+def _solid(mesh: cecm.Mesh) -> dict[str, Any]:
     """The 3D domain, light enough for software rendering."""
-    blocks: Any = cecm.scene(run, 0)
+    frame = Frame(*mesh.bounds)
+    blocks: Any = cecm.scene(mesh)
     surface = blocks["boundary"]
-    most = 12 if run.mesh.is_box else MOST_TRIANGLES
+    most = 12 if mesh.is_box else MOST_TRIANGLES
     light = surface.copy()
-    light.points = _unit(run, surface.points)
+    light.points = frame.unit(surface.points)
     if surface.n_cells > most:
         light = light.decimate_pro(1 - most / surface.n_cells, preserve_topology=True)
-    drawing = _polydata(run, light) | {"points": np.asarray(light.points, dtype=np.float32)}
-    return {"boundary": drawing, "edges": _polydata(run, blocks["edges"])}
+    drawing = _polydata(frame, light) | {"points": np.asarray(light.points, dtype=np.float32)}
+    return {"boundary": drawing, "edges": _polydata(frame, blocks["edges"])}
 
 
 def solid_field(run: cecm.Run, key: str) -> dict[str, Any]:
     """The slices and isosurfaces of the 3D field with this key."""
-    label = field_labels(run)[key]
+    label, table = keyed_fields(run)[key]
     blocks: Any = cecm.scene(run, 0, label)
-    peak = float(np.abs(_magnitudes(_table(run, key, label))).max())
+    peak = float(np.abs(_magnitudes(table)).max())
     return {
-        name: _polydata(run, block) | {"values": _quantised(np.asarray(block["value"]), peak)}
+        name: _polydata(frame_of(run), block) | {"values": _quantised(np.asarray(block["value"]), peak)}
         for name in ("slices", "isosurfaces")
         if (block := blocks[name]).n_points
     }
 
 
-def vtk_source() -> np.ndarray:
+def _vtk_source() -> np.ndarray:
     """The vtk.js that Panel ships. It travels with the run, so that pages in 1D and 2D do not wait for it."""
     path: Path = next(DIST_DIR.glob("bundled/abstractvtkplot/vtk.js*/vtk.js"))
     return np.frombuffer(path.read_bytes().rpartition(b"//# sourceMappingURL")[0], dtype=np.uint8)
+
+
+SOLID_EXTRAS: Mapping[str, Callable[[cecm.Mesh], Any]] = {"scene": _solid, "vtk": lambda _mesh: _vtk_source()}

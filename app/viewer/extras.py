@@ -10,7 +10,7 @@ import cecm_core as cecm
 
 from . import drawings, timeline
 from .hands.extras import EXTRAS as HANDS_EXTRAS
-from .labels import field_labels, listed_fields
+from .labels import field_names, keyed_fields
 from .packing import pack
 
 EMBEDDED_FIELD_BYTES = 2_200_000  # compressed, as a page holds them
@@ -22,37 +22,35 @@ def _error_curves(run: cecm.Run) -> dict[str, list[np.ndarray]]:
 
 
 EXTRAS: Mapping[str, Callable[[cecm.Run], Any]] = {
-    "labels": listed_fields,
+    "labels": field_names,
     "fields": drawings.fields,
     "candidates": drawings.candidates,
     "spectra": lambda run: list(run.spectra),
     "error curves": _error_curves,
     **HANDS_EXTRAS,
 }
-SOLID_EXTRAS: Mapping[str, Callable[[cecm.Run], Any]] = {
-    "scene": drawings.solid,
-    "vtk": lambda _run: drawings.vtk_source(),
-}
 
 
 def extra(run: cecm.Run, key: str) -> Any:
     """The answer to one request of the browser, or None if there is no such key. It may be slow.
 
-    Besides the tables above, "iterates:7" is the Newton iterates that start at step 7, and a
+    Besides the keys of the tables, "iterates:7" is the Newton iterates that start at step 7, and a
     field's key, such as "basis:0", is its 3D geometry.
     """
-    if make := {**EXTRAS, **SOLID_EXTRAS}.get(key):
-        return make(run)
+    if key in EXTRAS:
+        return EXTRAS[key](run)
+    if key in drawings.SOLID_EXTRAS:
+        return drawings.SOLID_EXTRAS[key](run.mesh)
     kind, _, number = key.partition(":")
     if kind == "iterates" and number.isdecimal() and int(number) < len(run.steps):
         return timeline.iterates(timeline.eliminations(run)[int(number) + 1], run)
-    return drawings.solid_field(run, key) if run.mesh.dim == 3 and key in field_labels(run) else None
+    return drawings.solid_field(run, key) if run.mesh.dim == 3 and key in keyed_fields(run) else None
 
 
 def all_extras(run: cecm.Run, stride: int) -> dict[str, bytes]:
     """What a page with no server may come to need, packed, with every `stride`-th Newton iterate."""
-    table = {**EXTRAS, **SOLID_EXTRAS} if run.mesh.dim == 3 else EXTRAS
-    extras = {key: pack(make(run)) for key, make in table.items()}
+    keys = [*EXTRAS, *drawings.SOLID_EXTRAS] if run.mesh.dim == 3 else list(EXTRAS)
+    extras = {key: pack(extra(run, key)) for key in keys}
     for step, attempts in enumerate(timeline.eliminations(run)[1:]):
         if attempts:
             extras[f"iterates:{step}"] = pack(timeline.iterates(attempts, run, stride))
@@ -62,7 +60,7 @@ def all_extras(run: cecm.Run, stride: int) -> dict[str, bytes]:
 def _solid_fields(run: cecm.Run) -> dict[str, bytes]:
     """As many 3D fields as fit, the first of each kind first."""
     fields, room = {}, EMBEDDED_FIELD_BYTES
-    for key in sorted(field_labels(run), key=lambda key: int(key.partition(":")[2])):
+    for key in sorted(keyed_fields(run), key=lambda key: int(key.partition(":")[2])):
         fields[key] = pack(drawings.solid_field(run, key))
         room -= len(zlib.compress(fields[key], 1))
         if room < 0:

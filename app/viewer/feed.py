@@ -2,10 +2,12 @@
 
 import operator
 from itertools import takewhile
+from typing import Any
 
 import cecm_core as cecm
 
 from .drawings import domain
+from .frame import frame_of
 from .packing import pack
 from .summary import summary
 from .timeline import frames
@@ -22,6 +24,7 @@ class Feed:
         self.edition = 0  # changes whenever the steps change other than by growing
         self._serial = 0
         self._first_of_edition = 0
+        self._stand_in: dict[str, Any] = {}
 
     def change(self, run: cecm.Run, live: bool) -> bool:
         """Take `run` in. True if it carries on from the run before."""
@@ -31,7 +34,7 @@ class Feed:
         grows = self.run is not None and self.live and shared >= max(1, len(before) - 1)
         self.lineage += shared == 0
         self.edition += not grows
-        if shared < len(before):
+        if shared < len(before) or not before:
             self._first_of_edition = self._serial + 1
         self.run, self.live, self.held = run, live, min(self.held, shared)
         return grows
@@ -41,10 +44,17 @@ class Feed:
         if self.run and serial >= self._first_of_edition:
             self.held = max(0, min(steps, len(self.run.steps)))
 
+    def clear(self, stand_in: dict[str, Any]) -> None:
+        """Drop the run. Until the next comes, every chunk holds `stand_in`."""
+        self.run, self.held, self._stand_in = None, 0, stand_in
+        self.lineage += 1
+        self.edition += 1
+
     def chunk(self, stride: int | None = None) -> bytes:
         """The summary and the steps that the browser lacks. `stride` is as in `timeline.frames`."""
-        assert self.run is not None
         self._serial += 1
         header = {"serial": self._serial, "lineage": self.lineage, "edition": self.edition}
-        parts = {"summary": summary(self.run, self.live), "domain": None if self.held else domain(self.run.mesh)}
-        return pack(header | parts | frames(self.run, self.held, stride))
+        if (run := self.run) is None:
+            return pack(header | self._stand_in)
+        parts = {"summary": summary(run, self.live), "domain": None if self.held else domain(run.mesh, frame_of(run))}
+        return pack(header | parts | frames(run, self.held, stride))

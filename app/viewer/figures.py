@@ -70,6 +70,7 @@ def _plane() -> Plot:
     layers = [
         areas("domain", "domain"),
         layer("field", hv.RGB(np.zeros((2, 2, 4)))),
+        curves("cells", "faint", line_width=0.6),
         curves("outline", "muted", line_width=1.5),
         curves("deformed", "ink", line_width=1.5, line_dash=[5, 3]),
         dots("candidates", fill="faint", size=2.5),

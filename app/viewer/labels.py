@@ -1,29 +1,34 @@
-"""The names of a run's fields."""
+"""The fields of a run, by key, and their names for the reader."""
 
 import re
+
+import numpy as np
 
 import cecm_core as cecm
 
 KINDS = ("basis", "integrands", "displacements")
+WEIGHT_KEY = "weight:0"
 
 # Runs saved in format 1 hold symbols such as "u2", "a17" and "a1, μ = (1, 3.14)".
 SYMBOLS = {
-    "basis": (re.compile(r"u(\d+)$"), r"basis function \1"),
-    "integrands": (re.compile(r"a(\d+)(?=$|, μ)"), r"integrand \1"),
-    "displacements": (re.compile(r"mode (\d+)$"), r"deformation mode \1"),
+    "basis": (re.compile(r"^u(\d+)$"), r"basis function \1"),
+    "integrands": (re.compile(r"^a(\d+)(?=$|, μ)"), r"integrand \1"),
+    "displacements": (re.compile(r"^mode (\d+)$"), r"deformation mode \1"),
 }
 
 
-def field_labels(run: cecm.Run) -> dict[str, str]:
-    """Each field's label in `run.fields`, by a key such as "basis:0"."""
-    return {f"{kind}:{index}": label for kind in KINDS for index, label in enumerate(getattr(run.fields, kind))}
+def keyed_fields(run: cecm.Run) -> dict[str, tuple[str, np.ndarray]]:
+    """Each field's label, as `cecm.scene` takes it, and its values; by a key such as "basis:0"."""
+    fields = {} if run.fields.weight is None else {WEIGHT_KEY: ("weight function", run.fields.weight)}
+    for kind in KINDS:
+        fields |= {f"{kind}:{index}": field for index, field in enumerate(getattr(run.fields, kind).items())}
+    return fields
 
 
-def listed_fields(run: cecm.Run) -> dict[str, str]:
-    """Each field's name for the reader, by key."""
-    return {key: _in_words(key.partition(":")[0], label) for key, label in field_labels(run).items()}
+def field_names(run: cecm.Run) -> dict[str, str]:
+    """Each field's name in words, by key."""
+    return {key: _in_words(key.partition(":")[0], label) for key, (label, _) in keyed_fields(run).items()}
 
 
 def _in_words(kind: str, label: str) -> str:
-    symbol, words = SYMBOLS[kind]
-    return symbol.sub(words, label, count=1) if symbol.match(label) else label
+    return SYMBOLS[kind][0].sub(SYMBOLS[kind][1], label) if kind in SYMBOLS else label

@@ -58,7 +58,7 @@ def figure(name: str, layers: Sequence[hv.Element], zoom: Zoom | None = None, **
     plot: Plot = hv.render(overlay, backend="bokeh")
     plot.update(name=name, output_backend="canvas", toolbar_location=None, sizing_mode="stretch_both")
     plot.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
-    plot.update(min_border=0, min_border_top=4, min_border_right=10, lod_threshold=None, title=None, margin=0)
+    plot.update(min_border=0, min_border_top=6, min_border_right=16, lod_threshold=None, title=None, margin=0)
     for axis in plot.axis:
         axis.update(axis_label_text_font=FONT, axis_label_text_font_style="normal", axis_label_standoff=2)
         axis.update(major_label_text_font=FONT, major_label_standoff=3)

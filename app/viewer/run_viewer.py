@@ -1,7 +1,7 @@
 """One run on a stage, with its player and its linked views."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,6 +13,7 @@ import cecm_core as cecm
 from .extras import extra
 from .feed import Feed
 from .packing import pack
+from .preview import preview, preview_extra
 from .screen import Screen
 from .static import payload
 
@@ -60,6 +61,7 @@ class RunViewer(pn.viewable.Viewer):
         self.actions = pn.Column(sizing_mode="stretch_width", margin=0)
         self._standalone, self._group = standalone, group
         self._feed = Feed()
+        self._mesh: cecm.Mesh | None = None  # of `show_mesh`
         self._orders: list[dict[str, Any]] = []
         self._last_order = 0
         self._reported: dict[str, Any] = {}  # the values that last came from `_mirror`
@@ -112,6 +114,13 @@ class RunViewer(pn.viewable.Viewer):
             mirrored["step"] = len(run.steps) - 1 if live else run.steps.index(run.final)
         self._send(changes | {"orders": self._numbered_orders()})
         self._mirror(mirrored)
+
+    def show_mesh(self, mesh: cecm.Mesh, title: str, notes: Sequence[str] = ()) -> None:
+        """Show a domain alone, under a headline `title` and beside its `notes`. `run` becomes None."""
+        self._mesh, self._orders = mesh, []
+        self._feed.clear(preview(mesh, title, notes))
+        self._send({"chunk": self._feed.chunk(), "orders": []})
+        self._mirror({"step": 0, "selected": None})
 
     def cue(self, **order: Any) -> None:
         """Drive the browser. Cues are obeyed in turn, and what is left out stays as it is.
@@ -232,30 +241,32 @@ class RunViewer(pn.viewable.Viewer):
         self._screen.param.update(changes)
 
     def _receive(self, event: Any) -> None:
-        message, run = event.data, self.run
-        if run is None:
-            return
+        message = event.data
         if message["type"] == "have":
             self._feed.confirm(message["serial"], message["steps"])
         elif message["type"] == "lost":
             self._feed.held = 0
             self._send({"chunk": self._feed.chunk()})
         elif message["type"] == "ask":
-            pn.state.execute(partial(self._answer, run, message))
+            pn.state.execute(partial(self._answer, self.run, message))
         elif message["type"] == "tell" and message["edition"] == self._feed.edition:
             for callback in self._listeners.get(message["kind"], ()):
                 callback(message["data"])
 
-    async def _answer(self, run: cecm.Run, request: dict[str, Any]) -> None:
+    async def _answer(self, run: cecm.Run | None, request: dict[str, Any]) -> None:
         """In a thread, so that the server's other visitors are not held up."""
         reply: dict[str, Any] = {"error": "The server could not answer."}
         try:
-            answer = self._answerers[request["kind"]]
-            reply = {"data": await asyncio.to_thread(lambda: pack(answer(run, request["data"])))}
+            reply = {"data": await asyncio.to_thread(self._packed_answer, run, request["kind"], request["data"])}
         except cecm.InputError as error:
             reply = {"error": str(error)}
         finally:
             self._screen.reply(reply | {"ticket": request["ticket"]})
+
+    def _packed_answer(self, run: cecm.Run | None, kind: str, data: Any) -> bytes:
+        if run is not None:
+            return pack(self._answerers[kind](run, data))
+        return pack(preview_extra(self._mesh, data) if self._mesh and kind == "extra" else None)
 
 
 def view(run: cecm.Run) -> RunViewer:

@@ -9,6 +9,8 @@ import numpy as np
 
 import cecm_core as cecm
 
+from .frame import frame_of
+
 # Past these sizes, evenly spaced frames stand for the rest. Steps and residuals are never thinned.
 PICK_BYTES = 1_000_000
 ITERATE_BYTES = 2_000_000
@@ -37,7 +39,7 @@ def frames(run: cecm.Run, first: int, stride: int | None = None) -> dict[str, An
 def iterates(attempts: Sequence[Attempt], run: cecm.Run, stride: int | None = None) -> list[list[dict[str, Any]]]:
     """The frames of each attempt of one elimination. `stride` must be the one given to `frames`."""
     stride = stride or _iterate_stride(attempts)
-    centre = np.mean(run.mesh.bounds, axis=0)
+    centre = frame_of(run).centre
     return [
         [_iterate(attempt.iterates[index], centre) for index in _spaced(len(attempt.iterates), stride)]
         for attempt in attempts
@@ -123,12 +125,14 @@ def _outline(attempt: Attempt, stride: int) -> dict[str, Any]:
 
 def _iterate(iterate: cecm.Iterate, centre: np.ndarray) -> dict[str, Any]:
     details = {name: getattr(iterate, name) for name in ("targets", "frozen", "residual", "iteration")}
+    if iterate.proposed is not None:
+        details["proposed"] = (iterate.proposed - centre).astype("f4")
     return _rows(iterate.rule, iterate.ids, centre) | details
 
 
 def _picks(run: cecm.Run) -> list[dict[str, Any]]:
     """A picked point has the id it will have in the run, or a negative one if the DECM drops it again."""
-    centre = np.mean(run.mesh.bounds, axis=0)
+    centre = frame_of(run).centre
     picks = [event for event in run.events if isinstance(event, cecm.Pick)]
     id_of_row = dict(zip(picks[-1].indices.tolist(), run.steps[0].ids.tolist(), strict=False)) if picks else {}
 

@@ -15,8 +15,8 @@ from PIL import Image
 import cecm_core as cecm
 
 from ..curves import without_spikes
+from ..ending import verdict
 from ..palette import PALETTES
-from ..summary import verdict
 from .shots import Shot
 from .snapshots import NoOpenGLError, render_solids
 

@@ -31,6 +31,14 @@ export class Captions {
     this.showLegend(JSON.stringify(this.legendItems(moment)))
   }
 
+  drawPreview() {
+    const {viewer} = this
+    viewer.find(".headline .count").textContent = viewer.run.title
+    viewer.find(".sentence").textContent = viewer.run.notes.join("\n")
+    viewer.find(".notice").hidden = !viewer.stage.fault
+    viewer.find(".notice").textContent = viewer.stage.fault ?? ""
+  }
+
   drawHeadline() {
     const {viewer} = this
     const {run} = viewer
@@ -103,7 +111,9 @@ export class Captions {
     // The legend is one line, and the last to be listed are the first to be left out.
     return [
       field && fieldKey(run, field),
-      ["dot", "point", run.dim === 1 ? "point" : "size = weight"],
+      !field && run.dim < 3 && this.viewer.density && ["area", "high", "weight function"],
+      ...this.viewer.annotations.keys,
+      !entry.attempt && ["dot", "point", run.dim === 1 ? "height = weight" : "size = weight"],
       !picking && !ghost && (going || !entry.attempt) && ["halo", "leaving", "next to go"],
       ghost && going && ["halo", "leaving", "meant to go"],
       picking && going && ["halo", "leaving", "dropped next"],

@@ -4,6 +4,7 @@ import {element} from "./common.js"
 import {followGroup} from "./group.js"
 import {renderInPanel} from "./hosts/panel.js"
 import {mountOnPage} from "./hosts/static.js"
+import * as pinning from "./pinning.js"
 import {Viewer} from "./viewer.js"
 
 /**
@@ -21,7 +22,7 @@ export function library(assets, plugins) {
     )
     root.viewer = viewer
     followGroup(viewer)
-    for (const plugin of plugins) plugin.install(viewer)
+    for (const plugin of [pinning, ...plugins]) plugin.install(viewer)
     return viewer
   }
   return {render: renderInPanel.bind(null, create), mount: mountOnPage.bind(null, create)}

@@ -1,10 +1,11 @@
 import {element, largest, smallest, whenChanged} from "./common.js"
 import {fieldCurves} from "./fields.js"
-import {diameter, drawMarks} from "./marks.js"
+import {diameter, drawMarks, smallestMark} from "./marks.js"
 import {roleOf} from "./moment.js"
 import {Plot} from "./plots.js"
 
 const RIBBON = 0.09 // half the width of a path that carries the whole weight, as a share of the domain
+const THINNEST = 0.0015 // so that the path of a point with next to no weight still shows
 const DIP = 0.3 // the room below the axis, as a share of the tallest stem
 const TIME_LABELS = {picks: "DECM pick", steps: "step", iterates: "frame"}
 
@@ -63,7 +64,8 @@ export class LineStage {
           const [x, weight] = screen.unproject({clientX, clientY})
           return {position: [x], weight}
         },
-        radius: (weight) => Math.max(diameter(this.viewer.run, weight, this.fullSize), 4) / 2,
+        radius: (weight) => Math.max(diameter(this.viewer.run, weight, this.fullSize), smallestMark(this.viewer)) / 2,
+        frame: screen.frame,
         holds: screen.holds,
       }
     )
@@ -72,7 +74,7 @@ export class LineStage {
   /** A click among the paths goes to that frame, and selects the point there. */
   clickBeside(event) {
     const screen = this.paths.screen
-    if (!screen?.holds(event)) return false
+    if (!screen?.holds(event) || this.viewer.run.preview) return false
     const {viewer} = this
     const [x, time] = screen.unproject(event)
     viewer.player.seek(Math.round(time - this.firstTime))
@@ -87,7 +89,7 @@ export class LineStage {
     const {marks, ghost, entry} = moment
     this.showRun(run)
     this.showTimeline(player.timeline)
-    this.showFields(viewer.extras.get("fields"), viewer.field, this.top)
+    this.showFields(viewer.extras.get("fields"), viewer.field, this.top, viewer.density)
     this.showCandidates(entry.kind === "pick" ? viewer.extras.get("candidates") : null)
     const [x, weights] = [marks.map((mark) => mark.position[0]), marks.map((mark) => mark.weight)]
     stems.fill("stems", {
@@ -144,6 +146,7 @@ export class LineStage {
     )
     const [start, end] = [this.firstTime, this.firstTime + Math.max(player.last, 1)]
     this.paths.setRange("y", end + 0.04 * (end - start), start - 0.04 * (end - start))
+    this.stems.label("y", "weight")
     this.paths.label("y", TIME_LABELS[player.depth])
     this.paths.lines(
       "optimum",
@@ -158,7 +161,8 @@ export class LineStage {
   ribbons(tracks) {
     const {run} = this.viewer
     const total = [...run.points(run.steps[0]).values()].reduce((sum, point) => sum + point.weight, 0)
-    const half = (weight) => RIBBON * run.size * Math.min(Math.abs(weight) / total, 1) * Math.min(1 + run.fewest / 6, 3)
+    const widest = RIBBON * run.size * Math.min(1 + run.fewest / 6, 3) * (run.infinite.includes(true) ? 0.4 : 1)
+    const half = (weight) => weight && Math.max(widest * Math.min(Math.abs(weight) / total, 1), THINNEST * run.size)
     const around = (track, value) => [
       [[...track.map((node) => value(node, -1)), ...track.map((node) => value(node, 1)).reverse()]],
     ]
@@ -191,7 +195,7 @@ export class LineStage {
 
   /** Integrands share one scale, and a chosen field has its own; both fit the range of the weights. */
   drawFields(fields) {
-    const {run, field} = this.viewer
+    const {run, field, density} = this.viewer
     const curvesOf = (entries) => {
       const [low, high] = [smallest(entries.map((each) => each.low)), largest(entries.map((each) => each.high))]
       const scale = this.top / Math.max(high, (-1.05 * low) / DIP, Number.MIN_VALUE)
@@ -204,5 +208,8 @@ export class LineStage {
     const integrands = Object.entries(fields?.entries ?? {}).filter(([key]) => key.startsWith("integrands"))
     this.stems.lines("integrands", curvesOf(integrands.map(([, entry]) => entry)))
     this.stems.lines("field", curvesOf(field ? [field] : []))
+    const pieces = curvesOf(density ? [density] : []).map((path) => [[path[0][0], 0], ...path, [path.at(-1)[0], 0]])
+    const column = (axis) => pieces.map((piece) => [[piece.map((point) => point[axis])]])
+    this.stems.fill("density", {xs: column(0), ys: column(1)})
   }
 }

@@ -5,6 +5,10 @@ export function diameter(run, weight, full) {
   return full * Math.min(Math.sqrt(Math.abs(weight) / run.heaviest), 1.6)
 }
 
+export function smallestMark({run, scale}) {
+  return (run.dim === 1 ? 8 : 4) * scale
+}
+
 /** The mark to ring: the newest DECM pick, or else the selected point. */
 export function highlighted(viewer, {marks, entry}) {
   const id = entry.kind === "pick" ? entry.frame.added : viewer.selected
@@ -16,7 +20,7 @@ export function drawMarks(viewer, plot, moment, place, full) {
   const {run, palette} = viewer
   const {marks, ghost} = moment
   const size = (point) =>
-    Math.max(diameter(run, point.weight, full), point.leaving ? 0 : point.frozen || point.weight < 0 ? 8 : 4)
+    Math.max(diameter(run, point.weight, full), point.leaving ? 0 : point.frozen || point.weight < 0 ? 10 : smallestMark(viewer))
   const rings = (name, points, gap) =>
     plot.scatter(name, points.map(place), {size: points.map((point) => size(point) + gap)})
   plot.scatter("points", marks.map(place), {

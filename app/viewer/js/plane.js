@@ -14,7 +14,7 @@ export class PlaneStage {
     const plane = new Plot(viewer, "plane", holder, signal)
     Object.assign(this, {viewer, plane, plots: [plane], magnified: false})
     this.showRun = whenChanged(() => this.drawDomain())
-    this.showField = whenChanged((_field, _palette, side) => this.drawField(side))
+    this.showField = whenChanged((field, _palette, side) => this.drawField(field, side))
     this.showCandidates = whenChanged((points) => plane.scatter("candidates", this.fromUnit(points ?? [])))
     this.showGone = whenChanged((_steps, step) => plane.scatter("gone", departed(viewer.run, step)))
     for (const name of ["inner_width", "inner_height"]) plane.figure.properties[name].change.connect(() => this.resize())
@@ -76,6 +76,7 @@ export class PlaneStage {
         project: (position) => screen.project(position),
         unproject: (clientX, clientY) => ({position: screen.unproject({clientX, clientY})}),
         radius: (weight) => Math.max(diameter(this.viewer.run, weight, this.fullSize), 4) / 2,
+        frame: screen.frame,
         holds: screen.holds,
       }
     )
@@ -85,7 +86,7 @@ export class PlaneStage {
     const {viewer, plane} = this
     const {run} = viewer
     this.showRun(run)
-    this.showField(viewer.field, viewer.palette, Math.floor((devicePixelRatio * run.size) / this.fittingScale))
+    this.showField(viewer.field ?? viewer.density, viewer.palette, Math.floor((devicePixelRatio * run.size) / this.fittingScale))
     this.showCandidates(moment.entry.kind === "pick" ? viewer.extras.get("candidates") : null)
     this.showGone(run.steps, moment.entry.step)
     plane.lines("trails", moment.ghost ? [] : moment.trails)
@@ -106,13 +107,14 @@ export class PlaneStage {
     const column = (axis) => [[rings.map((ring) => ring.map((point) => point[axis]))]]
     this.plane.fill("domain", {xs: column(0), ys: column(1)})
     this.plane.lines("outline", rings)
+    this.plane.lines("cells", pairs(pairs(this.viewer.run.cells ?? [])))
     centre.forEach((middle, axis) => this.plane.labelInFull(AXES[axis], Math.abs(middle) > 100 * size))
     this.zoom(0)
   }
 
   /** With as many pixels to a side as the screen has there, contour lines stay one pixel wide. */
-  drawField(side) {
-    const {run, field, palette, extras} = this.viewer
+  drawField(field, side) {
+    const {run, palette, extras} = this.viewer
     this.plane.lines("deformed", pairs(this.fromUnit(field?.outline ?? [])))
     if (!field) return this.plane.fill("field")
     const pixels = contourPixels(extras.get("fields"), field, palette, side)

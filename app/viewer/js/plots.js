@@ -91,6 +91,7 @@ export class Plot {
     return {
       project: ([x, y]) => [left + x_scale.compute(x), top + y_scale.compute(y)],
       unproject: (event) => [x_scale.invert(event.clientX - left), y_scale.invert(event.clientY - top)],
+      frame: view.frame.bbox.translate(left, top),
       holds: (event) => view.frame.bbox.contains(event.clientX - left, event.clientY - top),
     }
   }

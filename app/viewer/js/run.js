@@ -16,6 +16,7 @@ export class Run {
     const best = this.live && this.known ? this.optimum : [...this.points(this.steps[this.final]).values()]
     this.heaviest = largest(best.map((point) => point.weight))
     this.fewest = best.length
+    if (!best.length) Object.assign(this, {heaviest: 1, fewest: 1})
   }
 
   /** A frame's points, as a Map from id to {id, position, weight}. Single-precision rows are relative to the centre. */

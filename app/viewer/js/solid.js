@@ -1,14 +1,14 @@
 import {Shape, loadVtk, polylines} from "./actors.js"
-import {AXES, channels, clamp, element, freshCanvas, rounded, whenChanged} from "./common.js"
+import {channels, clamp, element, freshCanvas, whenChanged} from "./common.js"
 import {fieldColour, shader} from "./fields.js"
 import {highlighted} from "./marks.js"
 import {roleOf} from "./moment.js"
 
 const TRAIL_LENGTH = 8
-const EYE = [0.74, -0.56, 0.37] // the direction from which the scene is first seen
+const EYE = [0.8, -0.46, 0.385] // the direction from which the scene is first seen
 const unitColour = (hex) => channels(hex).map((channel) => channel / 255)
 
-/** The 3D stage: pyvista's geometry drawn by vtk.js, in a unit box. Rings and axis names go on a canvas above it. */
+/** The 3D stage: pyvista's geometry drawn by vtk.js, in a unit box. Rings go on a canvas above it. */
 export class SolidStage {
   constructor(viewer, signal) {
     signal.addEventListener("abort", () => this.close())
@@ -54,7 +54,7 @@ export class SolidStage {
       field: new Shape(renderer, {ambient: 0.55, diffuse: 0.5, opacity: 0.6}),
       trails: new Shape(renderer, flat),
       candidates: new Shape(renderer, {}, "vtkSphereMapper"),
-      points: new Shape(renderer, {ambient: 0.4, diffuse: 0.65}, "vtkSphereMapper"),
+      points: new Shape(renderer, {ambient: 0.62, diffuse: 0.5, specular: 0.25, specularPower: 30}, "vtkSphereMapper"),
     }
     this.shapes.candidates.mapper.setRadius(0.003)
   }
@@ -62,7 +62,8 @@ export class SolidStage {
   turned() {
     if (this.rendering || this.viewer.run?.dim !== 3) return
     this.drawOverlay()
-    this.viewer.emit("draw", this.viewer.moment)
+    this.viewer.annotations.draw(this.viewer.moment)
+    if (!this.viewer.run.preview) this.viewer.emit("draw", this.viewer.moment)
   }
 
   /** Give the WebGL context back; a page may hold only a few. */
@@ -79,8 +80,8 @@ export class SolidStage {
     else {
       const {lower, upper, size} = this.viewer.run
       const diagonal = Math.hypot(...upper.map((high, axis) => high - lower[axis])) / size
-      const distance = (1.95 * diagonal) / Math.min(1, this.holder.clientWidth / this.holder.clientHeight || 1)
-      this.camera.setFocalPoint(0, 0, 0)
+      const distance = (2.02 * diagonal) / Math.min(1, this.holder.clientWidth / this.holder.clientHeight || 1)
+      this.camera.setFocalPoint(0, 0, -0.04 * diagonal)
       this.camera.setPosition(...EYE.map((component) => component * distance))
       this.camera.setViewUp(0, 0, 1)
     }
@@ -207,49 +208,5 @@ export class SolidStage {
       [3, 2],
     )
     rings(highlighted(this.viewer, moment), "selected", 7, 3)
-    if (!run.box) this.outlineBounds(context, project)
-    this.nameAxes(context, project)
-  }
-
-  outlineBounds(context, project) {
-    const {
-      run: {lower, upper},
-      palette,
-    } = this.viewer
-    const corner = (bits) => project(lower.map((low, axis) => (bits & (1 << axis) ? upper[axis] : low))).slice(0, 2)
-    Object.assign(context, {strokeStyle: palette.faint, lineWidth: 0.7}).setLineDash([2, 4])
-    context.beginPath()
-    for (let bits = 0; bits < 8; bits++) {
-      for (const bit of [1, 2, 4].filter((each) => !(bits & each))) {
-        context.moveTo(...corner(bits))
-        context.lineTo(...corner(bits | bit))
-      }
-    }
-    context.stroke()
-  }
-
-  /** Each axis is named beside an edge of the bounding box that faces the first camera. */
-  nameAxes(context, project) {
-    const {
-      run: {lower, upper, centre, size},
-      palette,
-    } = this.viewer
-    Object.assign(context, {
-      fillStyle: palette.muted,
-      font: "12px system-ui, Helvetica, Arial, sans-serif",
-      textBaseline: "middle",
-    })
-    const gap = 0.03 * size
-    const places = [
-      [centre[0], lower[1] - gap, lower[2] - gap],
-      [upper[0] + gap, centre[1], lower[2] - gap],
-      [lower[0] - gap, lower[1] - gap, centre[2]],
-    ]
-    const digits = clamp(3 + Math.ceil(Math.log10(Math.hypot(...centre) / size + 1)), 3, 15)
-    places.forEach((place, axis) => {
-      const [x, y] = project(place)
-      context.textAlign = x < project(centre)[0] ? "right" : "left"
-      context.fillText(`${AXES[axis]}: ${rounded(lower[axis], digits)} to ${rounded(upper[axis], digits)}`, x, y + 6)
-    })
   }
 }

@@ -1,4 +1,5 @@
 import {AXES, counted, element, scientific, whenChanged} from "./common.js"
+import {coordinateText} from "./numbers.js"
 
 const DIGITS = {1: 15, 2: 12, 3: 8} // as many as fit; the files hold them all
 
@@ -43,7 +44,7 @@ export class RuleTable {
         const distances = run.optimum.map((known) =>
           Math.hypot(...known.position.map((value, axis) => value - position[axis])),
         )
-        const cells = [id, ...[...position, weight].map((value) => value.toPrecision(digits))]
+        const cells = [id, ...position.map((value) => coordinateText(value, run, digits)), weight.toPrecision(digits)]
         if (run.known) cells.push(scientific(Math.min(...distances)))
         const className = leaving.has(id) ? "leaving" : weight < 0 ? "negative" : ""
         const properties = {className, ariaSelected: String(id === selected), onclick: () => viewer.select(id)}

@@ -24,7 +24,7 @@ export class Thumbnails {
       ...keys.map((key) => {
         const onclick = () => viewer.setField(viewer.fieldKey === key ? "" : key)
         const properties = {value: key, title: labels[key], disabled: !viewer.extras.offers(key), onclick}
-        return element("button", properties, this.picture(fields, fields.entries[key]), labels[key])
+        return element("button", properties, this.picture(fields, fields.entries[key]), labels[key].replace(/^basis function |^deformation | function$/, ""))
       }),
     )
   }

@@ -100,6 +100,10 @@ export interface Run {
   centre: Position
   size: number
   box: boolean
+  /** Whether a 1D range goes on for ever below `lower`, and above `upper`. */
+  infinite: [boolean, boolean]
+  /** In 2D: the outline's closed loops, as x, y, x, y and so on. */
+  loops: Float64Array[]
   title: string
   live: boolean
   /** `lineage` changes with the problem, `edition` with the steps, `serial` with every chunk. */
@@ -114,8 +118,10 @@ export interface Run {
   optimum: Point[]
   heaviest: number
   fewest: number
-  fixed: Position[]
-  mirrors: {normal: Position, offset: number}[]
+  /** The ids of the fixed points. */
+  fixed: number[]
+  /** Each mirror's section of the domain: a point, a segment or a polygon. */
+  mirrors: Position[][]
   errors: {total: number, cause: string, cure: string, parts: [string, number][]}
   points(frame: Frame): Map<number, Point>
   attempts(step: number): Attempt[]
@@ -144,6 +150,8 @@ export interface Screen {
   /** In 3D the result lies in the plane through `near` that faces the camera. */
   unproject(clientX: number, clientY: number, near?: Position): {position: Position, weight?: number}
   radius(weight: number, position?: Position): number
+  /** In 1D and 2D: the box inside the axes. */
+  frame?: {left: number, right: number, top: number, bottom: number}
   holds(event: {clientX: number, clientY: number}): boolean
 }
 

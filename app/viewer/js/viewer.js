@@ -1,3 +1,4 @@
+import {Annotations} from "./annotations/layer.js"
 import {Captions} from "./captions.js"
 import {element, whenChanged} from "./common.js"
 import {Controls} from "./controls.js"
@@ -14,7 +15,12 @@ import {SolidStage} from "./solid.js"
 import {Supplies} from "./supplies.js"
 
 const SYSTEM_DARK = matchMedia("(prefers-color-scheme: dark)")
-const FIELD_KINDS = {basis: "Basis functions", integrands: "Integrands", displacements: "Deformation modes"}
+const FIELD_KINDS = {
+  weight: "Weight",
+  basis: "Basis functions",
+  integrands: "Integrands",
+  displacements: "Deformation modes",
+}
 const STAGES = {1: LineStage, 2: PlaneStage, 3: SolidStage}
 
 /** The state that all the views share. Any change ends in `redraw`, and each view redoes only what differs. */
@@ -27,7 +33,9 @@ export class Viewer {
     this.extras = new Supplies(this, host)
     this.drawer = new Drawer(this)
     this.presenter = new Presenter(this)
-    this.views = [new Controls(this), new Captions(this), this.drawer]
+    this.annotations = new Annotations(this)
+    this.captions = new Captions(this)
+    this.views = [new Controls(this), this.captions, this.drawer]
     this.pointer = new Pointer(this)
     this.showStage = whenChanged(() => this.mountStage())
     this.showLook = whenChanged(() => this.applyLook())
@@ -99,6 +107,12 @@ export class Viewer {
   /** The chosen field, once it is here. */
   get field() {
     return this.fieldKey ? this.extras.get("fields")?.entries[this.fieldKey] : undefined
+  }
+
+  /** The weight function, if the run has one and it is here. */
+  get density() {
+    const weighted = (!this.run.live || this.run.dim === 1) && this.extras.get("labels")?.["weight:0"]
+    return weighted ? this.extras.get("fields")?.entries["weight:0"] : undefined
   }
 
   configure(options) {
@@ -195,10 +209,13 @@ export class Viewer {
     this.fetchIterates()
     this.showStage(this.run.dim)
     this.showPalette(this.stage, this.palette, this.scale)
+    for (const view of [this.stage, this.annotations]) view.draw(this.moment)
+    this.root.classList.toggle("preview", Boolean(this.run.preview))
+    if (this.run.preview) return this.captions.drawPreview()
     this.showLabels(this.run.live && !this.fieldName ? null : this.extras.get("labels"))
     this.find(".field").value = this.fieldKey
     this.find(".cut").hidden = this.run.dim < 3 || !this.field
-    for (const view of [this.stage, ...this.views]) view.draw(this.moment)
+    for (const view of this.views) view.draw(this.moment)
     this.emit("draw", this.moment)
     this.announce(this.run.steps[this.player.step])
     this.report()

@@ -12,6 +12,7 @@ const PHASES = {
   second: "Second stage",
   damped: "Damped elimination",
   move: "Point moved",
+  fixed: "Fixed points added",
   corrected: "Corrected on the true integrand",
   budget: "Spending the error budget",
 }
@@ -62,6 +63,8 @@ function whatHappened(run, step) {
   const functions = counted(run.basis.functions, "basis function")
   if (step.stage === "decm")
     return `The DECM picked ${counted(step.ids.length, "point")} of the mesh to integrate ${functions}`
+  if (step.stage === "fixed") return "The pinned points joined the rule, and the others made room for them"
+  if (step.stage === "corrected") return "The points moved, to be exact on the integrand itself and not on its fit"
   if (!step.removed.length) return "The points moved, and the rule holds again"
   const gone = `With ${pointNames(step.removed)} gone, the rest moved`
   if (step.stage === "budget") return `${gone} to keep the error down to ${scientific(step.error)}`

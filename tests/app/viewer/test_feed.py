@@ -5,8 +5,9 @@ import pytest
 from cecm_app.viewer import timeline
 from cecm_app.viewer.curves import without_spikes
 from cecm_app.viewer.drawings import domain
+from cecm_app.viewer.ending import verdict
 from cecm_app.viewer.feed import Feed
-from cecm_app.viewer.summary import verdict
+from cecm_app.viewer.frame import Frame
 
 import cecm_core as cecm
 
@@ -65,7 +66,7 @@ def test_a_tight_budget_thins_frames_but_keeps_every_residual_and_each_attempts_
 
 def test_the_loops_of_a_domain_enclose_its_area_less_the_hole():
     mesh = cecm.domain("plate-with-hole")
-    loops = domain(mesh)["loops"]
+    loops = domain(mesh, Frame(*mesh.bounds))["loops"]
     hole, plate = sorted(abs(x[:-1] @ y[1:] - y[:-1] @ x[1:]) / 2 for x, y in map(np.transpose, loops))
     assert plate - hole == pytest.approx(mesh.measure, rel=1e-3)
 

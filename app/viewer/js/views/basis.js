@@ -1,7 +1,7 @@
 /** @import {Viewer} from "../types.js" */
 
 import {Chart, FLOOR, chartPage, eachFrame} from "../chart.js"
-import {counted, scientific} from "../common.js"
+import {counted, element, scientific} from "../common.js"
 import {Thumbnails} from "../thumbnails.js"
 import {ToleranceLine, modesKept, tailNorms} from "../tolerance.js"
 
@@ -13,7 +13,8 @@ export function install(viewer) {
   const chart = new Chart(viewer, {name: "singular", title: "Singular values", x: "mode", log: true})
   const thumbnails = new Thumbnails(viewer)
   const line = new ToleranceLine(viewer, chart)
-  const {node, caption} = chartPage(chart.node, thumbnails.grid)
+  const heading = element("figcaption", {}, element("b", {}, "Basis functions"), ": click one to put it on the stage")
+  const {node, caption} = chartPage(chart.node, heading, thumbnails.grid)
 
   const drawChart = eachFrame(viewer, () => {
     const {basis} = viewer.run

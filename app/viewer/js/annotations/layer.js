@@ -1,0 +1,125 @@
+/** @import {Moment, Screen, Viewer} from "../types.js" */
+
+import {rounded, scientific} from "../common.js"
+import {Ink} from "../ink.js"
+import {drawAxes, drawShadows} from "./depth.js"
+import {drawMirrors} from "./mirrors.js"
+import {drawRefusedMoves, drawSteps} from "./newton.js"
+
+const MOST_LABELLED_STEMS = 12
+
+/** What is drawn over the stage in the same way in every dimension, on a canvas of its own. */
+export class Annotations {
+  /** @param {Viewer} viewer */
+  constructor(viewer) {
+    this.viewer = viewer
+    /** @type {[string, string, string][]} The legend's items for what is drawn: shape, colour and words. */
+    this.keys = []
+  }
+
+  /** @param {Moment} moment */
+  draw(moment) {
+    const {viewer} = this
+    const ink = new Ink(viewer.find(".annotations"), viewer)
+    const screen = viewer.stage?.screen
+    this.keys = []
+    if (!screen) return
+    this.drawBehindPoints(ink, screen, moment)
+    if (viewer.run.dim < 3) this.nameAxes(ink, screen)
+    if (viewer.run.dim === 1) this.labelStems(ink, screen, moment)
+    this.drawPins(ink, screen, moment)
+    if (moment.held) return
+    const arrows = drawSteps(ink, screen, viewer, moment)
+    if (arrows) this.keys.unshift(["arrow", "ink", arrows])
+    if (drawRefusedMoves(ink, screen, viewer, moment)) this.keys.push(["arrow", "negative", "refused"])
+  }
+
+  /**
+   * @param {Ink} ink
+   * @param {Screen} screen
+   * @param {Moment} moment
+   */
+  drawBehindPoints(ink, screen, {marks, entry}) {
+    const {run} = this.viewer
+    const mirrored = run.mirrors.length > 0 && entry.kind !== "pick"
+    if (run.dim === 3) {
+      drawAxes(ink, screen, run)
+      drawShadows(ink, screen, run, marks)
+    }
+    if (mirrored) {
+      drawMirrors(ink, screen, run)
+      this.keys.push(["dashes", "low", "mirror"])
+    }
+    if (run.dim < 3 && !mirrored) return
+    // The points lie on the canvas below, and must show through.
+    ink.discs(
+      marks.map(({position, weight}) => [...screen.project(position, weight), screen.radius(weight, position)]),
+      null,
+    )
+  }
+
+  /**
+   * The axes' names at their far ends, and an arrow where the domain goes on for ever.
+   * @param {Ink} ink
+   * @param {Screen} screen
+   */
+  nameAxes(ink, screen) {
+    const {dim, infinite} = this.viewer.run
+    const {left, right, top, bottom} = screen.frame ?? ink.box
+    const type = {size: 14, style: "italic"}
+    const gap = 9 * ink.scale
+    ink.text("x", [right + gap, bottom], "ink", type)
+    if (dim === 2) return ink.text("y", [left - gap, top], "ink", type)
+    const level = screen.project([0], 0)[1]
+    infinite.forEach((endless, side) => {
+      if (!endless) return
+      const [tip, inwards] = side ? [right, -gap] : [left, gap]
+      ink.arrow([tip + 4 * inwards, level], [tip, level], "muted", {width: 2})
+      ink.text(side ? "∞" : "−∞", [tip + 1.4 * inwards, level + 1.7 * gap], "muted", {size: 17})
+    })
+  }
+
+  /**
+   * Each weight above its stem, at rest and where there is room. Some are too small to be seen.
+   * @param {Ink} ink
+   * @param {Screen} screen
+   * @param {Moment} moment
+   */
+  labelStems(ink, screen, {marks, entry}) {
+    if (this.viewer.moving || entry.kind === "iterate" || marks.length > MOST_LABELLED_STEMS) return
+    /** @type {number[][]} */
+    const taken = []
+    for (const {position, weight} of marks.toSorted((a, b) => b.weight - a.weight)) {
+      const [x, head] = screen.project(position, weight)
+      const y = head - screen.radius(weight) - 15 * ink.scale
+      const crowded = taken.some((at) => Math.abs(at[0] - x) < 40 * ink.scale && Math.abs(at[1] - y) < 14 * ink.scale)
+      if (crowded || !screen.holds({clientX: x, clientY: y})) continue
+      taken.push([x, y])
+      const plain = Math.abs(weight) >= 1e-3 && Math.abs(weight) < 1e4
+      ink.text(plain ? rounded(weight) : scientific(weight), [x, y], "ink", {size: 12, halo: true})
+    }
+  }
+
+  /**
+   * A map pin in each fixed point.
+   * @param {Ink} ink
+   * @param {Screen} screen
+   * @param {Moment} moment
+   */
+  drawPins(ink, screen, {marks, entry}) {
+    const {run} = this.viewer
+    const pinned = entry.kind === "pick" ? [] : marks.filter((mark) => run.fixed.includes(mark.id))
+    for (const {position, weight} of pinned) {
+      const [x, y] = screen.project(position, weight)
+      // It leans towards the middle, so that a pin on the boundary stays on the stage.
+      const lean = x > ink.box.left + ink.box.width / 2 + 30 ? -1 : 1
+      const length = screen.radius(weight, position) + 7 * ink.scale
+      /** @type {[number, number]} */
+      const head = [x + lean * 0.9 * length, y + (y < ink.box.top + 40 ? 0.6 : -0.6) * length]
+      ink.lines([[[x, y], head]], "ink", {width: 2})
+      ink.discs([[...head, 5.5 * ink.scale]], "paper")
+      ink.discs([[...head, 4.5 * ink.scale]], "ink")
+    }
+    if (pinned.length) this.keys.push(["pin", "ink", "pinned"])
+  }
+}
