@@ -86,10 +86,13 @@ def _failures(run: cecm.Run) -> str:
 def _shortage(run: cecm.Run) -> str:
     """Unknowns against conditions, where that count tells why. Symmetry changes both."""
     dim, conditions = run.mesh.dim, run.basis.functions
-    unknowns = (len(run.rule) - 1) * (dim + 1) - len(run.fixed) * dim
-    if unknowns >= conditions or len(getattr(run, "mirrors", ())):
+    unknowns = len(run.rule) * (dim + 1) - len(run.fixed) * dim
+    fewer = unknowns - (dim + 1)
+    if fewer >= conditions or len(getattr(run, "mirrors", ())):
         return ""
-    return f"One point fewer would leave {_counted(unknowns, 'unknown')} for {conditions} conditions."
+    if unknowns < conditions:
+        return f"Its {unknowns} unknowns already meet {conditions} conditions."
+    return f"One point fewer would leave {_counted(fewer, 'unknown')} for {conditions} conditions."
 
 
 def _standing(run: cecm.Run) -> str:

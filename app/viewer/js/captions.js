@@ -114,7 +114,7 @@ export class Captions {
       !field && run.dim < 3 && this.viewer.density && ["area", "high", "weight function"],
       ...this.viewer.annotations.keys,
       !entry.attempt && ["dot", "point", run.dim === 1 ? "height = weight" : "size = weight"],
-      !picking && !ghost && (going || !entry.attempt) && ["halo", "leaving", "next to go"],
+      !picking && !ghost && going && ["halo", "leaving", "next to go"],
       ghost && going && ["halo", "leaving", "meant to go"],
       picking && going && ["halo", "leaving", "dropped next"],
       run.known && ["ring", "known", run.known.name],

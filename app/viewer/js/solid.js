@@ -5,7 +5,7 @@ import {highlighted} from "./marks.js"
 import {roleOf} from "./moment.js"
 
 const TRAIL_LENGTH = 8
-const EYE = [0.8, -0.46, 0.385] // the direction from which the scene is first seen
+const EYE = [0.83, 0.41, 0.38] // the direction from which the scene is first seen
 const unitColour = (hex) => channels(hex).map((channel) => channel / 255)
 
 /** The 3D stage: pyvista's geometry drawn by vtk.js, in a unit box. Rings go on a canvas above it. */

@@ -90,7 +90,7 @@ export function drawSteps(ink, screen, {run, player}, {entry, index, share, mark
 export function drawRefusedMoves(ink, screen, {run}, {entry, marks}) {
   const {frozen = [], proposed} = entry.frame
   if (!proposed?.length) return false
-  const digits = 3 + Math.ceil(Math.log10(Math.hypot(...run.centre) / run.size + 1))
+  const places = Math.min(Math.max(3 - Math.ceil(Math.log10(run.size)), 0), 20)
   frozen.forEach((id, row) => {
     const mark = marks.find((each) => each.id === id)
     if (!mark) return
@@ -99,7 +99,7 @@ export function drawRefusedMoves(ink, screen, {run}, {entry, marks}) {
     const to = clipped(from, screen.project(goal, mark.weight), ink.box)
     ink.arrow(from, to, "negative", {dashes: [5, 4], width: 2})
     if (frozen.length > 3) return
-    const coordinates = goal.map((value) => Number(value.toPrecision(digits + 1))).join(", ")
+    const coordinates = goal.map((value) => value.toFixed(places)).join(", ")
     const words = `tried ${run.dim > 1 ? `(${coordinates})` : coordinates}`.replaceAll("-", "−")
     const side = from[1] < ink.box.top + ink.box.height / 2 && run.dim > 1 ? 1 : -1
     const gap = screen.radius(mark.weight, mark.position) + 14 * ink.scale

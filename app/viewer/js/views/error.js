@@ -5,6 +5,7 @@ import {Chart, chartPage, eachFrame} from "../chart.js"
 import {counted, element, scientific} from "../common.js"
 
 const ROUNDING = 1e-16
+const EXACT = 1e-12
 const CURVES = {
   discrete: {colour: "muted", name: "best rule on Gauss points"},
   continuous: {colour: "known", name: "moved points"},
@@ -63,5 +64,10 @@ function errorsByCount({run, player, extras}) {
   if (keys.length) keys.push(["point", "steps"])
   if (run.steps.some((step) => !step.valid)) keys.push(["negative", "negative weights"])
   const points = dots.map((dot) => dot.at)
-  return {lines: [...lines, {points}], dots, cursor: points[player.step], keys}
+  const picture = {lines: [...lines, {points}], dots, cursor: points[player.step], keys}
+  if (lines.length || run.steps.some((step) => step.error > EXACT)) return picture
+  // On an axis of their own, rounding errors would look like a trend.
+  const fewest = Math.min(...points.map(([count]) => count))
+  const label = {at: [fewest, 30 * EXACT], text: "Every step is exact, to rounding", colour: "muted"}
+  return {...picture, labels: [label], include: {y: [ROUNDING, 1]}}
 }
