@@ -90,7 +90,7 @@ def _chart(name: str, **options: Any) -> Plot:
         paths("dashed", line_dash=[4, 3]),
         paths("lines"),
         dots("dots", **_columns(size="size", fill_color="fill", line_color="line", line_width="width")),
-        layer("labels", hv.Labels([(1, 1, "")]), text_font=Value(FONT), text=Field("text"), **text),
+        layer("labels", hv.Labels([(1, 1, "")], vdims="text"), text_font=Value(FONT), text=Field("text"), **text),
     ]
     plot = figure(name, layers, show_grid=True, **options)
     plot.xgrid.visible = False

@@ -7,37 +7,44 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-EYE = np.array([0.74, -0.56, 0.37])
 COLOURED: dict[str, Any] = {"scalars": "colour", "rgb": True, "render": False, "reset_camera": False}
+FLAT: dict[str, Any] = {"lighting": False, **COLOURED}
+OPACITIES = {"boundary": 0.1, "mirrors": 0.04, "rulings": 0.6, "shadows": 0.3, "drops": 0.45}
 
 
-def develop(folder: Path, size: list[int]) -> None:
+def render(folder: Path, size: list[int]) -> None:
     stage: Any = pv.read(folder / "stage.vtm")
+    position, focus = np.array(stage["camera"].points)
     plotter: Any = pv.Plotter(off_screen=True, window_size=size)
     plotter.set_background("white")
-    _add_set(plotter, stage["set"])
-    plotter.camera_position = [EYE * 2.0 * stage["set"]["boundary"].length, (0, 0, 0), (0, 0, 1)]
+    plotter.camera_position = [position, focus, (0, 0, 1)]
     plotter.camera.clipping_range = (0.3, 6)
-    ball = pv.Sphere(radius=1, theta_resolution=20, phi_resolution=14)
+    _add(plotter, stage["set"], position - focus)
     plotter.show(auto_close=False)
-    for index, (points, trails) in enumerate(stage["shots"]):
-        balls = points.glyph(geom=ball, scale="radius", orient=False)
-        plotter.add_mesh(balls, name="points", ambient=0.35, diffuse=0.7, smooth_shading=True, **COLOURED)
-        if trails.n_points > points.n_points:
-            plotter.add_mesh(trails, name="trails", line_width=size[0] / 600, lighting=False, **COLOURED)
+    for index, shot in enumerate(stage["shots"]):
+        _add(plotter, shot, position - focus)
         plotter.render()
         plotter.screenshot(folder / f"{index}.png")
 
 
-def _add_set(plotter: Any, blocks: Any) -> None:
-    line_width = plotter.window_size[0] / 500
-    plotter.add_mesh(blocks["boundary"], opacity=0.1, lighting=False, **COLOURED)
-    if "edges" in blocks.keys():  # noqa: SIM118 (a MultiBlock iterates over its blocks)
-        plotter.add_mesh(blocks["edges"], line_width=line_width, lighting=False, **COLOURED)
-    if "known" in blocks.keys():  # noqa: SIM118
-        ring = pv.Disc(inner=1.15, outer=1.32, normal=EYE, c_res=40)
-        plotter.add_mesh(blocks["known"].glyph(geom=ring, scale="radius", orient=False), lighting=False, **COLOURED)
+def _add(plotter: Any, blocks: Any, eye: np.ndarray) -> None:
+    """Each block replaces the one of its name. Those with a "radius" are drawn as a shape at each point."""
+    shapes = {
+        "points": pv.Sphere(radius=1, theta_resolution=20, phi_resolution=14),
+        "shadows": pv.Disc(inner=0, outer=0.85, c_res=20),
+        "known": pv.Disc(inner=1.15, outer=1.32, normal=eye, c_res=40),
+        "pins": pv.Disc(inner=1.15, outer=1.45, normal=eye, c_res=4),
+    }
+    for name in blocks.keys():  # noqa: SIM118 (a MultiBlock iterates over its blocks)
+        block = blocks[name]
+        if name in shapes:
+            block = block.glyph(geom=shapes[name], scale="radius", orient=False)
+        if name == "points":
+            plotter.add_mesh(block, name=name, ambient=0.45, diffuse=0.6, smooth_shading=True, **COLOURED)
+        else:
+            width = plotter.window_size[0] / 650
+            plotter.add_mesh(block, name=name, opacity=OPACITIES.get(name, 1), line_width=width, **FLAT)
 
 
 if __name__ == "__main__":
-    develop(Path(sys.argv[1]), [int(side) for side in sys.argv[2:]])
+    render(Path(sys.argv[1]), [int(side) for side in sys.argv[2:]])

@@ -1,4 +1,4 @@
-"""3D shots rendered by pyvista. Where there is no OpenGL that crashes the process, so it gets one of its own."""
+"""3D shots rendered by pyvista, in a child process because it crashes where there is no OpenGL."""
 
 import subprocess
 import sys
@@ -14,7 +14,9 @@ from PIL import Image
 
 import cecm_core as cecm
 
+from ..frame import frame_of
 from ..palette import PALETTES
+from .camera import Camera
 from .shots import Shot
 
 COLOURS = PALETTES["light"]
@@ -45,30 +47,53 @@ def _read(path: Path) -> np.ndarray:
 
 
 def _stage(run: cecm.Run, shots: Sequence[Shot]) -> pv.MultiBlock:
-    """Everything to draw, coloured and scaled to a unit box: the "set", which stays, and the "shots"."""
-    lower, upper = run.mesh.bounds
-    full = np.clip(0.11 / np.cbrt(len(run.rule)), 0.012, 0.055)
-
-    def unit(block: pv.PolyData, roles: str | np.ndarray) -> pv.PolyData:
-        block.points = (block.points - (lower + upper) / 2) / (upper - lower).max()
-        block.point_data["colour"] = np.array(
-            [to_rgb(COLOURS[role]) for role in np.broadcast_to(roles, block.n_points)]
-        )
-        return block
-
-    def spheres(points: np.ndarray, weights: np.ndarray, roles: str | np.ndarray) -> pv.PolyData:
-        block = unit(pv.PolyData(np.array(points)), roles)
-        block.point_data["radius"] = full * np.clip(np.cbrt(np.abs(weights) / run.rule.weights.max()), 0.05, 1.5)
-        return block
-
-    def trails(shot: Shot) -> pv.PolyData:
-        recent = shot.trails[:, -TRAIL_LENGTH:]
-        lines = np.arange(recent[..., 0].size).reshape(len(recent), -1).tolist()
-        return unit(pv.PolyData(recent.reshape(-1, 3), lines=pv.CellArray.from_regular_cells(lines)), "point")
-
-    scene: Any = cecm.scene(run, 0)
-    fixed = {name: unit(scene[name], "faint") for name in ("boundary", "edges") if scene[name].n_points}
+    """Everything to draw, coloured and in unit coordinates: the "set", which stays, and the "shots"."""
+    camera = Camera(frame_of(run))
+    scene: Any = cecm.scene(run.mesh)
+    blocks = {"rulings": _coloured(_polylines(camera.rulings()), "muted")}
+    for name in ("boundary", "edges"):
+        if scene[name].n_points:
+            scene[name].points = camera.frame.unit(scene[name].points)
+            blocks[name] = _coloured(scene[name], "faint")
     if run.known and run.known.rule:
-        fixed["known"] = spheres(run.known.rule.points, run.known.rule.weights, "known")
-    moving = [pv.MultiBlock([spheres(shot.points, shot.weights, shot.roles), trails(shot)]) for shot in shots]
-    return pv.MultiBlock({"set": pv.MultiBlock(fixed), "shots": pv.MultiBlock(moving)})
+        blocks["known"] = _spheres(run, camera.frame.unit(run.known.rule.points), run.known.rule.weights, "known")
+    if mirrors := [camera.frame.unit(section) for section in getattr(run, "mirrors", ())]:
+        polygons = [pv.PolyData.from_regular_faces(each, [range(len(each))]) for each in mirrors]
+        blocks["mirrors"] = _coloured(pv.merge(polygons, merge_points=False), "low")
+    moving = pv.MultiBlock([_shot(run, shot, camera) for shot in shots])
+    viewpoint = pv.PolyData(np.array([camera.position, camera.focus]))
+    return pv.MultiBlock({"camera": viewpoint, "set": pv.MultiBlock(blocks), "shots": moving})
+
+
+def _shot(run: cecm.Run, shot: Shot, camera: Camera) -> pv.MultiBlock:
+    points = camera.frame.unit(shot.points)
+    feet = np.column_stack([points[:, :2], np.full(len(points), -camera.half_sides[2])])
+    blocks = {
+        "points": _spheres(run, points, shot.weights, shot.roles),
+        "shadows": _spheres(run, feet, shot.weights, "muted"),
+        "drops": _coloured(_polylines(np.stack([points, feet], axis=1)), "faint"),
+    }
+    if shot.trails.shape[1] > 1:
+        blocks["trails"] = _coloured(_polylines(camera.frame.unit(shot.trails[:, -TRAIL_LENGTH:])), "point")
+    if (pinned := np.isin(shot.ids, run.fixed)).any():
+        blocks["pins"] = _spheres(run, points[pinned], shot.weights[pinned], "ink")
+    return pv.MultiBlock(blocks)
+
+
+def _coloured(block: pv.PolyData, roles: str | np.ndarray) -> pv.PolyData:
+    block.point_data["colour"] = np.array([to_rgb(COLOURS[role]) for role in np.broadcast_to(roles, block.n_points)])
+    return block
+
+
+def _spheres(run: cecm.Run, points: np.ndarray, weights: np.ndarray, roles: str | np.ndarray) -> pv.PolyData:
+    """Points with a "radius", which makes the volume proportional to the weight."""
+    full = np.clip(0.11 / np.cbrt(len(run.rule)), 0.012, 0.055)
+    block = _coloured(pv.PolyData(points), roles)
+    block.point_data["radius"] = full * np.clip(np.cbrt(np.abs(weights) / run.rule.weights.max()), 0.05, 1.5)
+    return block
+
+
+def _polylines(paths: np.ndarray) -> pv.PolyData:
+    """One line through each of `paths` (m, n, 3)."""
+    lines = np.arange(paths[..., 0].size).reshape(len(paths), -1).tolist()
+    return pv.PolyData(paths.reshape(-1, 3), lines=pv.CellArray.from_regular_cells(lines))

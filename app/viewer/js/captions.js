@@ -20,7 +20,7 @@ export class Captions {
 
   draw(moment) {
     const {run, player, stage} = this.viewer
-    this.showRun(run, run.serial)
+    this.showRun(run, run.serial, this.viewer.held)
     this.showEntry(moment.entry, stage.fault, this.viewer.held)
     this.showAttempts(
       run.attempts(player.depth === "iterates" ? player.anchor : player.step),
@@ -41,9 +41,10 @@ export class Captions {
 
   drawHeadline() {
     const {viewer} = this
-    const {run} = viewer
-    const fewest = run.steps[run.final].ids.length
-    const badge = run.live ? {text: "solving…"} : run.verdict
+    const {run, held} = viewer
+    const fewest = (held?.marks ?? run.steps[run.final].ids).length
+    const badge = held ? held.badge : run.live ? {text: "solving…"} : run.verdict
+    viewer.find(".headline .error").hidden = Boolean(held)
     viewer
       .find(".headline .count")
       .replaceChildren(`${run.steps[0].ids.length} → `, element("b", {}, `${fewest}`), fewest === 1 ? " point" : " points")
@@ -64,7 +65,7 @@ export class Captions {
     const {viewer} = this
     const {held} = viewer
     const {kind, frame, attempt} = held ? {frame: {ids: held.marks, residual: held.residual}} : entry
-    const {phase, sentence, good} = held ? {phase: held.headline, sentence: held.sentence} : storyOf(viewer.run, entry)
+    const {phase, sentence, good} = held ? {...held, phase: held.headline} : storyOf(viewer.run, entry)
     viewer.find(".phase").classList.toggle("good", Boolean(good))
     viewer.find(".phase").textContent = phase
     viewer.find(".sentence").textContent = sentence

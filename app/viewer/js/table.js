@@ -37,6 +37,10 @@ export class RuleTable {
       viewer.held
         ? `Your rule: ${counted(step.ids.length, "point")}.`
         : `Step ${player.step}: error ${scientific(step.error)}${deviation}.`
+    for (const button of viewer.findAll("[data-format]")) {
+      button.disabled = Boolean(viewer.held?.unchecked)
+      button.title = button.disabled ? "Press Keep first: Python checks the rule" : "Download this rule at full precision"
+    }
     const titles = ["id", ...AXES.slice(0, run.dim), "weight", ...(run.known ? ["from ring"] : [])]
     viewer.find(".rule thead").replaceChildren(element("tr", {}, ...titles.map((title) => element("th", {}, title))))
     viewer.find(".rule tbody").replaceChildren(

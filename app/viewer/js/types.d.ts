@@ -82,6 +82,11 @@ export interface Held {
   headline?: string
   sentence?: string
   residual?: number | null
+  /** In place of the run's verdict. */
+  badge?: {text: string, good?: boolean}
+  good?: boolean
+  /** Python has not checked it, so it may not be downloaded. */
+  unchecked?: boolean
 }
 
 export interface Basis {
