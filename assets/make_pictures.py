@@ -6,10 +6,10 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from cecm_app.dashboard.teaching.gallery import EXHIBITS, PICTURES
-from cecm_app.viewer.export.formats import write_png
+from cecm_app.dashboard.teaching.exhibits import EXHIBITS, PICTURES, solve
 from cecm_app.viewer.palette import PALETTES
 from PIL import Image, ImageColor
+from thumbnails import thumbnail
 
 ASSETS = Path(__file__).resolve().parent
 
@@ -20,11 +20,7 @@ def small(image):
 
 def gallery(scratch):
     for name, exhibit in EXHIBITS.items():
-        write_png(exhibit.solve(), scratch / "step.png")
-        with Image.open(scratch / "step.png") as picture:
-            stage = picture.crop((0, 0.13 * picture.height, picture.width, 0.93 * picture.height))  # no captions
-        stage.thumbnail((400, 400), Image.Resampling.LANCZOS)
-        small(stage).save(PICTURES / f"{name}.png", optimize=True)
+        (PICTURES / f"{name}.svg").write_text(thumbnail(solve(exhibit.query)), encoding="utf-8")
 
 
 def readme(scratch):

@@ -54,7 +54,7 @@ def _write_view(run: cecm.Run, path: Path, step: int | None) -> None:
 
 
 def site(arguments: Namespace) -> None:
-    from ..dashboard.teaching.site import build_site
+    from ..dashboard.teaching.site.build import build_site
 
     with status("Solving the gallery"):
         index = build_site(arguments.folder)

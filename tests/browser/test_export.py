@@ -33,8 +33,6 @@ Path(sys.argv[1]).write_text("".join(parts), encoding="utf-8")
 
 
 def test_the_3d_page_is_small_plays_with_no_request_and_keeps_text_as_text(new_page, tmp_path):
-    import panel_material_ui  # noqa: F401 (as in the dashboard: its design must not reach the page)
-
     run = solved("cube")
     fields = replace(run.fields, basis={MARKUP: next(iter(run.fields.basis.values()))} | dict(run.fields.basis))
     path = tmp_path / "demo.html"

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import cecm_core as cecm
 
-from ..run_viewer import RunViewer
 from .page import offline_page
 from .shots import film, still
 
@@ -17,7 +16,7 @@ FILM_DPI = 100
 
 def write_html(run: cecm.Run, path: FilePath) -> None:
     """The whole viewer in one file, which makes no request."""
-    _write(path, offline_page(RunViewer(run, standalone=True, dark=None), run.title).encode())
+    _write(path, offline_page(run).encode())
 
 
 def write_png(run: cecm.Run, path: FilePath, step: int | None = None) -> None:
