@@ -1,7 +1,7 @@
 // The basis functions, from the coefficients of cecm_core/portable. Points are in the unit box [-1, 1]^d.
 // A jet holds the values of some functions and then, if asked for, their derivatives along each axis.
 
-/** @import {Coefficients, LegendreFrame, RecurrenceFrame, Rule} from "./types.d.ts" */
+/** @import {Coefficients, LegendreFrame, RecurrenceFrame, Rule} from "./types.js" */
 
 export class Basis {
   /** @param {Coefficients} coefficients */

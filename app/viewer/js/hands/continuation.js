@@ -6,7 +6,7 @@ import {LEAST_WEIGHT, Newton} from "./newton.js"
 /** @import {Basis} from "./basis.js" */
 /** @import {Hold, State} from "./newton.js" */
 /** @import {Region} from "./region.js" */
-/** @import {Goal, Progress, Resistance, Rule} from "./types.d.ts" */
+/** @import {Goal, Progress, Resistance, Rule} from "./types.js" */
 
 const EXACT = 1e-11 // the largest residual of a rule that is shown
 // From a firm hold to a loose one. A loose hold asks less of the others, and lets the point slide along a limit.

@@ -4,7 +4,7 @@ import {Basis} from "./basis.js"
 import {Continuation} from "./continuation.js"
 import {Region} from "./region.js"
 
-/** @import {Coefficients, Follower, Goal, Outcome, Progress, Rule, Strain} from "./types.d.ts" */
+/** @import {Coefficients, Follower, Goal, Outcome, Progress, Rule, Strain} from "./types.js" */
 
 const FRAME_MILLISECONDS = 7 // no further step is begun after this; the rest waits for the next frame
 
@@ -23,6 +23,14 @@ export class LocalFollower {
     this.relaxed = null
     /** @type {{goal: Goal, progress: Progress} | null} */
     this.stopped = null
+    /** @type {WeakMap<Rule, number[]>} */
+    this.measured = new WeakMap()
+  }
+
+  /** @param {Rule} rule */
+  errors(rule) {
+    if (!this.measured.has(rule)) this.measured.set(rule, this.basis.errors(rule))
+    return this.measured.get(rule)
   }
 
   /** @param {Rule} rule */
@@ -39,11 +47,10 @@ export class LocalFollower {
       progress = this.exact.advance(progress.rule, goal)
     this.stopped = progress.done ? {goal, progress} : null
 
-    const outcome = {...progress, errors: this.basis.errors(progress.rule)}
     if (isHeldByConditions(progress, goal))
-      return {...outcome, ...this.strain(progress.rule, goal, deadline)}
+      return {...progress, ...this.strain(progress.rule, goal, deadline)}
     if (progress.done) this.relaxed = null
-    return outcome
+    return progress
   }
 
   /**
@@ -94,9 +101,16 @@ function isHeldByConditions(/** @type {Progress} */ {resistance}, /** @type {Goa
 
 /** @implements {Follower} */
 export class ServerFollower {
-  /** @param {(kind: string, data: object) => Promise<Outcome>} ask */
+  /** @param {(kind: string, data: object) => Promise<Outcome & {errors: number[]}>} ask */
   constructor(ask) {
     this.ask = ask
+    /** @type {WeakMap<Rule, number[]>} */
+    this.measured = new WeakMap()
+  }
+
+  /** @param {Rule} rule */
+  errors(rule) {
+    return this.measured.get(rule)
   }
 
   /** The server is not asked for the Jacobian's rank, so no rule is known to be rigid. */
@@ -107,7 +121,9 @@ export class ServerFollower {
   /** @param {Rule} rule @param {Goal} goal */
   async follow(rule, goal) {
     const outcome = await this.ask("follow", {rule, goal})
-    return outcome.resistance ? {...outcome, rule} : outcome
+    if (outcome.resistance) outcome.rule = rule
+    this.measured.set(outcome.rule, outcome.errors)
+    return outcome
   }
 
   reset() {}

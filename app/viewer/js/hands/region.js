@@ -2,7 +2,7 @@
 
 import {addScaled, dot, minus, norm} from "./linear.js"
 
-/** @import {Boundary} from "./types.d.ts" */
+/** @import {Boundary} from "./types.js" */
 /** @typedef {{corners: number[][], normal: number[], centre: number[], radius: number}} Facet */
 /** @typedef {{distance: number, normal: number[], foot: number[]}} Wall */
 

@@ -1,11 +1,8 @@
 // The data of the hands-on mode. `Coefficients` is what `run.exactness.coefficients()` gives in Python.
 
-export interface Point {
-  id: number
-  position: number[]
-  weight: number
-}
+import type {Point} from "../types.js"
 
+export type {Point}
 export type Rule = Point[]
 
 /** Where the hand wants one point: a new position, or a new weight. A weight of 0 removes the point. */
@@ -34,13 +31,14 @@ export interface Strain {
 }
 
 export interface Outcome extends Progress {
-  errors: number[]
   strain?: Strain
 }
 
 /** Corrects rules, in the browser or on the server. `follow` does about one frame's work. */
 export interface Follower {
   follow(rule: Rule, goal: Goal): Outcome | Promise<Outcome>
+  /** The rule's error on each group of functions, if it is known without asking. */
+  errors(rule: Rule): number[] | undefined
   isRigid(rule: Rule): boolean
   reset(): void
 }
