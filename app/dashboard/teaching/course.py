@@ -88,8 +88,9 @@ def _as_html(markdown: str) -> str:
     # The formulas stand aside while Markdown is read, which would take their * and _ for emphasis.
     formulas = iter(_MATH.findall(markdown))
 
-    def next_formula(_: re.Match[str]) -> str:
+    def next_formula(place: re.Match[str]) -> str:
         delimiter, tex = next(formulas)
-        return convert(tex, display="block" if delimiter == "$$" else "inline")
+        mathml = convert(tex, display="block" if delimiter == "$$" else "inline")
+        return f'<span class="formula">{mathml}{place[1]}</span>'  # no line starts with the punctuation
 
-    return re.sub("FORMULA", next_formula, MarkdownIt().render(_MATH.sub("FORMULA", markdown)))
+    return re.sub("FORMULA([.,:;?]?)", next_formula, MarkdownIt().render(_MATH.sub("FORMULA", markdown)))

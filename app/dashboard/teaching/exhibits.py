@@ -43,7 +43,7 @@ EXHIBITS = {
     "disk": Exhibit(SHAPES, "Disk", "Total degree 7 on a round domain.", on_shape("disk", 7)),
     "plate": Exhibit(SHAPES, "Plate with a hole", "The points keep out of the hole.", on_shape("plate-with-hole", 6)),
     "tetrahedron": Exhibit(SHAPES, "Tetrahedron", "Total degree 4 in a simplex.", on_shape("tetrahedron", 4)),
-    "log": Exhibit(BEYOND, "Logarithmic singularity", "One rule for both xᵏ and xᵏ log x.", "example=log"),
+    "log": Exhibit(BEYOND, "Logarithms", "One rule for both xᵏ and xᵏ log x.", "example=log"),
     "splines": Exhibit(BEYOND, "Cubic splines", "Fewer points than Gauss on each interval.", "example=splines"),
     "exp-sin": Exhibit(BEYOND, "Waves that decay", "A family with two parameters, in 3D.", "example=exp-sin"),
     "unit-cell": Exhibit(BEYOND, "Elastic unit cell", "Strains from a finite element model.", "example=unit-cell"),

@@ -10,10 +10,10 @@ import cecm_core as cecm
 
 WIDTH = 268
 SELECTORS = {
-    "decm": "Greedy (DECM)",
-    "nnls": "Least squares (NNLS)",
+    "decm": "Greedy",
+    "nnls": "Least squares",
     "lp": "Linear programming",
-    "niht": "Thresholding (NIHT)",
+    "niht": "Thresholding",
 }
 
 
