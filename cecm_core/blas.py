@@ -15,21 +15,26 @@ Item = TypeVar("Item")
 
 _lock = threading.Lock()
 _holders = 0
-_limit: Any = None
+_original_threads: list[tuple[Any, int]] = []
 
 
 @cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
+def _libraries() -> list[Any]:
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """The limit is the whole process's, so solves in several threads share it, and the last one out lifts it."""
-    global _holders, _limit
+    """The limit is the whole process's, so solves in several threads share it, and the last one out lifts it.
+
+    It is set for every event, so it calls the libraries directly: `threadpool_limits` is several times slower.
+    """
+    global _holders
     with _lock:
         if not _holders:
-            _limit = _controller().limit(limits=1)
+            _original_threads[:] = [(library, n) for library in _libraries() if (n := library.num_threads) > 1]
+            for library, _ in _original_threads:
+                library.set_num_threads(1)
         _holders += 1
     try:
         yield
@@ -37,7 +42,8 @@ def one_thread() -> Iterator[None]:
         with _lock:
             _holders -= 1
             if not _holders:
-                _limit.restore_original_limits()
+                for library, threads in _original_threads:
+                    library.set_num_threads(threads)
 
 
 def with_threads_for(work: float, source: Iterator[Item]) -> Generator[Item, None, Any]:

@@ -1,6 +1,5 @@
 """Functions built from other functions: by a matrix, or by the element-wise fit."""
 
-import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +21,13 @@ class Combination:
     offset: Array
     integrals: Array
 
+    @property
+    def has_cheap_values(self) -> bool:
+        """Whether `values` costs much less than `jet`. A fit spends its time on locating the points."""
+        return not isinstance(self.frame, Fitted)
+
     def values(self, points: Array) -> Array:
+        """(n, d) -> (n, p)."""
         values = self.frame.values(points)
         return values if self.coefficients is None else values @ self.coefficients + self.offset
 
@@ -33,9 +38,9 @@ class Combination:
             return jet
         if not np.isfinite(jet.sum()):
             jet[:, 1:] = np.nan_to_num(jet[:, 1:], posinf=0, neginf=0)
-        jet = (jet.reshape(len(jet) * jet.shape[1], -1) @ self.coefficients).reshape(*jet.shape[:2], -1)
-        jet[:, 0] += self.offset
-        return jet
+        layers = jet.transpose(1, 0, 2) @ self.coefficients
+        layers[0] += self.offset
+        return layers.transpose(1, 0, 2)
 
     def scaled(self, factors: Array) -> "Combination":
         assert self.coefficients is not None
@@ -46,17 +51,12 @@ class Combination:
         coefficients = np.column_stack([self.coefficients, np.zeros(self.frame.size)])
         return Combination(self.frame, coefficients, np.r_[self.offset, value], np.r_[self.integrals, value * volume])
 
-    def fresh(self) -> "Combination":
-        """A copy for one run, because a fitted frame remembers where its points were."""
-        return Combination(copy.copy(self.frame), self.coefficients, self.offset, self.integrals)
-
 
 class Fitted(Family):
     """Functions known by their `table` (M, size) at the Gauss points, and fitted in between (Section 2.3.2)."""
 
     def __init__(self, fit: ElementFit, table: Array) -> None:
         self.fit, self.table, self.size = fit, table, table.shape[1]
-        self.last_cells = np.empty(0, dtype=int)
 
     def values(self, points: Array) -> Array:
         return self.fit.matrix(points) @ self.table
@@ -65,7 +65,4 @@ class Fitted(Family):
         return self.table[rows]
 
     def jet(self, points: Array) -> Array:
-        hint = self.last_cells if len(points) == len(self.last_cells) else None
-        jet, location = self.fit.jet(self.table, points, hint)
-        self.last_cells = location.cells
-        return jet
+        return self.fit.jet(self.table, points)[0]

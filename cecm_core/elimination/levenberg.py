@@ -14,18 +14,31 @@ from .system import EliminationLog, State, System
 ROUNDING_LEVEL = 2e-15
 MIN_DAMPING = 1e-14
 BARRIER_WEIGHT = 0.05
-CORRECTIONS = 2
+CORRECTIONS = 1
+BRISK_REDUCTION = 0.85
+DAMPING_RISE, DAMPING_FALL = 6, 3  # after a failed step, and after a good one
 MAX_STEP_FACTOR = 10.0
 FIXED_WEIGHT_BARRIER = 4.0  # relative to the barrier at a face
 
 
 @dataclass(frozen=True, kw_only=True)
 class StoppingRule:
-    """Stop at iteration k if |r_k| > reduction * |r_(k - window)|, or after `max_iterations`."""
+    """Stop at iteration k if |r_k| > reduction * |r_(k - window)|, or after `max_iterations`.
+
+    Above `unpromising`, the residual must fall faster: to `BRISK_REDUCTION` in two iterations.
+    """
 
     window: int
     reduction: float
     max_iterations: int
+    unpromising: float = np.inf
+
+    def applies(self, costs: list[float]) -> bool:
+        """`costs` are those of the start and of every iteration since."""
+        iterations, last = len(costs) - 1, costs[-1]
+        stalled = iterations >= self.window and last > self.reduction * costs[-1 - self.window]
+        hopeless = iterations >= 2 and last > max(self.unpromising, BRISK_REDUCTION * costs[-3])
+        return stalled or hopeless or iterations >= self.max_iterations
 
 
 class _Model:
@@ -96,19 +109,17 @@ def minimise(
 ) -> Generator[Event, None, State]:
     """Lower the residual to `goal`, or until `stopping` applies. Point `pinned` does not move."""
     history, damping = [state.cost], 0.1
-    while state.violation > goal and len(history) <= stopping.max_iterations:
+    while state.violation > goal and not stopping.applies(history):
         model = _Model(system, state, barrier_weight, pinned)
         for _ in range(6):
             if (moved := model.step(damping * state.cost + MIN_DAMPING)) is not None:
                 break
-            damping *= 8
+            damping *= DAMPING_RISE
         else:
             break
-        state, damping = moved, max(damping / 5, 1e-8)
+        state, damping = moved, max(damping / DAMPING_FALL, 1e-8)
         history.append(state.cost)
         yield log.iterate(state)
-        if len(history) > stopping.window and state.cost > stopping.reduction * history[-1 - stopping.window]:
-            break
     return state
 
 

@@ -21,7 +21,7 @@ class Linearisation:
         self.system, self.weight_scales, self.position_scales = system, weight_scales, position_scales
         if position_scales.ndim == 2:
             units = np.concatenate([weight_scales[:, None], position_scales * state.weights[:, None]], axis=1)
-            scaled = state.jet * units[..., None]
+            scaled = np.multiply(state.jet, units[..., None], order="C")
         else:
             units = np.zeros((len(state), state.jet.shape[1], state.jet.shape[1]))
             units[:, 0, 0], units[:, 1:, 1:] = weight_scales, position_scales * state.weights[:, None, None]
@@ -41,16 +41,20 @@ class Linearisation:
         shifted = self._grams[single].copy("F")
         shifted.ravel("F")[:: len(shifted) + 1] += self._damping
         self._factor, failed = potrf(shifted, lower=1, clean=0, overwrite_a=1)
-        self._potrs = lapack.spotrs if single else lapack.dpotrs
+        self._trsv = blas.strsv if single else blas.dtrsv
         return not failed
 
     def solve(self, residual: Array) -> Array:
         """The damped least-norm change that would add `residual`."""
         if self._is_wide:
-            change = self._potrs(self._factor, residual, lower=1)[0] @ self.jacobian
+            change = self._substitute(residual) @ self.jacobian
         else:
-            change = self._potrs(self._factor, residual @ self.jacobian, lower=1)[0]
+            change = self._substitute(residual @ self.jacobian)
         return change.reshape(len(self.position_scales), -1)
+
+    def _substitute(self, right: Array) -> Array:
+        """Two triangular solves, which for one vector are faster than LAPACK's potrs."""
+        return self._trsv(self._factor, self._trsv(self._factor, right, lower=1), lower=1, trans=1)
 
     def solve_with_gradient(self, residual: Array, gradient: Array, weight_gradient: Array | float = 0.0) -> Array:
         """As `solve`, for |r|^2 / 2 plus a term with these gradients in the positions (m, d) and the weights (m,)."""

@@ -4,15 +4,13 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 
 from ..arrays import Array
-from ..basis.svd.weighted import truncation_rank
 from ..events import Event, Rejection
+from .basic_solution import basic_solution
 from .methods import Paper
 from .system import EliminationLog, State, System, as_progress
 
-JACOBIAN_TOL = 1e-10
 STALL_GAIN = 1e-6
 STALLS = {"first": 5, "second": 11}
 ROUNDING_LEVEL = 1e-15
@@ -142,7 +140,7 @@ def _newton(
             proposed = np.where(outside[:, None], points, proposed)
             yield log.iterate(state, frozen_mask=frozen_mask, proposed=proposed)
             continue
-        moved = system.at(points, weights, state.ids)
+        moved = system.at(points, weights, state.ids, system.conditions.jet(points))
         if not np.isfinite(moved.violation):
             return state, Rejection.LEFT_DOMAIN
         stalls += moved.cost > (1 - STALL_GAIN) * state.cost
@@ -161,18 +159,9 @@ def _unknowns(system: System, state: State) -> Array:
 
 
 def _sparse_step(system: System, state: State, unknown: Array) -> tuple[Array, Array]:
-    """Section 5.2: truncate the Jacobian's SVD, then take the basic solution of G dq = c from a pivoted QR."""
-    right, singular, left = scipy.linalg.svd(
-        system.jacobian(state)[unknown], full_matrices=False, check_finite=False, lapack_driver="gesdd"
-    )
-    rank = truncation_rank(singular, JACOBIAN_TOL)
-    solution = np.zeros(len(right))
-    if rank:
-        c = -(left[:rank] @ state.residual) / singular[:rank]
-        rotated, r, pivots = scipy.linalg.qr_multiply(right[:, :rank].T, c, mode="right", pivoting=True)
-        solution[pivots[:rank]] = scipy.linalg.solve_triangular(r[:, :rank], rotated, check_finite=False)
+    """Section 5.2: the points and weights after a Newton step that changes as few unknowns as it can."""
     change = np.zeros(unknown.shape)
-    change[unknown] = solution
+    change[unknown] = basic_solution(system.jacobian(state)[unknown], -state.residual)
     return state.points + change[:, 1:] * system.region.half, state.weights + change[:, 0] * system.weight_unit
 
 

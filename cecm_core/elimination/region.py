@@ -125,7 +125,6 @@ class Meshed(Region):
         self.normals = normals / np.linalg.norm(normals, axis=1, keepdims=True)
         self.radii = np.linalg.norm(corners - self.centres[:, None], axis=2).max(axis=1)
         self.tree = KDTree(self.centres)
-        self.last_cells = np.empty(0, dtype=int)
 
     def face_distances(self, points: Array) -> tuple[Array, Array]:
         unit = self.unit(points)
@@ -134,10 +133,7 @@ class Meshed(Region):
         return np.maximum(to_plane, to_centre - self.radii[near]), self.normals[near]
 
     def contains(self, points: Array) -> Array:
-        hint = self.last_cells if len(points) == len(self.last_cells) else None
-        cells = self.mesh.locate(points, hint).cells
-        self.last_cells = cells if hint is None else np.where(cells < 0, hint, cells)
-        return cells >= 0
+        return self.mesh.contains(points)
 
     def move(self, points: Array, moves: Array) -> Array:
         moved = points + moves

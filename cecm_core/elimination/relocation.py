@@ -10,7 +10,7 @@ SHORTLIST = 6
 
 def relocate(system: System, state: State, candidates: State, random: np.random.Generator) -> State:
     """Move a point of low leverage to a candidate that is well aligned with -r, as in the DECM."""
-    values = candidates.jet[:, 0]
+    values = candidates.values
     candidate = _one_of_the_first(
         np.argsort(values @ state.residual / np.linalg.norm(values, axis=1), kind="stable"), random
     )

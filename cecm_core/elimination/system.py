@@ -1,6 +1,5 @@
 """The equations r = u(X)^T w - b = 0 that every method solves, and the log of one elimination."""
 
-import copy
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
@@ -21,9 +20,8 @@ NO_WEIGHT = 1e-6  # a fixed point's weight counts as zero when its leverage is b
 
 @dataclass(slots=True)
 class State:
-    """A trial rule of m points, with the basis evaluated there.
+    """A trial rule of m points, with the `values` (m, p) of the basis there.
 
-    `jet` (m, 1 + d, p) holds the p functions' values, then their derivatives along each axis.
     `cost` is |residual| / |b|, which the iterations minimise. `violation` decides convergence:
     it is the same norm, with ill-conditioned modes weighted down.
     """
@@ -31,21 +29,34 @@ class State:
     points: Array
     weights: Array
     ids: Array
-    jet: Array
+    values: Array
     residual: Array
     cost: float
     violation: float
+    basis: Combination
+    known_jet: Array | None
 
     def __len__(self) -> int:
         return len(self.weights)
 
+    @property
+    def jet(self) -> Array:
+        """(m, 1 + d, p): the values, then the derivatives along each axis. Most trial rules never need it."""
+        if self.known_jet is None:
+            self.known_jet = self.basis.jet(self.points)
+        return self.known_jet
+
+    def squared_norms(self) -> Array:
+        """|u(x_i)|^2."""
+        return np.einsum("ij,ij->i", self.values, self.values)
+
     def contributions(self) -> Array:
         """s_i = w_i |u(x_i)|, by which Algorithm 3 orders the points."""
-        return self.weights * np.sqrt(np.einsum("ij,ij->i", self.jet[:, 0], self.jet[:, 0]))
+        return self.weights * np.sqrt(self.squared_norms())
 
     def leverages(self) -> Array:
         """w_i |u(x_i)|^2. In a good rule these are about equal, near the boundary too."""
-        return self.weights * np.einsum("ij,ij->i", self.jet[:, 0], self.jet[:, 0])
+        return self.weights * self.squared_norms()
 
     def index_of(self, point_id: int) -> int:
         return int(np.flatnonzero(self.ids == point_id)[0])
@@ -74,14 +85,11 @@ class System:
         self.fewest_points = max(1, len(self.fixed_points))
         self.condition_weights = condition_weights
         self.volume, self.weight_unit = volume, volume / 2**region.dim
-        self.conditions, self.region = conditions.fresh(), copy.copy(region)
+        self.conditions, self.region = conditions, region
         self.size, self.scale = len(conditions.integrals), scale or norm(conditions.integrals)
 
     def fresh(self) -> "System":
-        """The same system, with no memory of where another run's points were."""
-        fresh = copy.copy(self)
-        fresh.conditions, fresh.region = self.conditions.fresh(), copy.copy(self.region)
-        return fresh
+        return self
 
     def is_fixed(self, ids: Array) -> Array:
         """(m,) bool."""
@@ -94,11 +102,11 @@ class System:
 
     def loses_fixed_point(self, state: State) -> bool:
         """Whether a fixed point's weight is so close to zero that the rule does not really use it."""
-        squares = np.einsum("ij,ij->i", state.jet[:, 0], state.jet[:, 0])
-        # Where every function vanishes, the weight is judged beside the other weights.
-        shares = np.maximum(
-            np.abs(state.weights) * squares / state.leverages().max(), np.abs(state.weights) / self.volume
-        )
+        if not len(self.fixed_ids):
+            return False
+        # Far out in a weight function's tail, a tiny weight may matter: so its leverage must be tiny too.
+        leverages = np.abs(state.leverages())
+        shares = np.maximum(leverages / leverages.max(), np.abs(state.weights) / self.volume)
         return bool((shares[self.is_fixed(state.ids)] < NO_WEIGHT).any())
 
     def free_in_order(self, state: State, scores: Array) -> Array:
@@ -107,11 +115,14 @@ class System:
         return order[~self.is_fixed(state.ids)[order]]
 
     def at(self, points: Array, weights: Array, ids: Array, jet: Array | None = None) -> State:
-        jet = self.conditions.jet(points) if jet is None else jet
-        residual = weights @ jet[:, 0] - self.conditions.integrals
+        """The state of this rule. Pass the `jet` at `points` if it is known."""
+        if jet is None and not self.conditions.has_cheap_values:
+            jet = self.conditions.jet(points)
+        values = self.conditions.values(points) if jet is None else jet[:, 0]
+        residual = weights @ values - self.conditions.integrals
         cost = norm(residual) / self.scale
         violation = cost if self.condition_weights is None else norm(residual * self.condition_weights) / self.scale
-        return State(points, weights, ids, jet, residual, cost, violation)
+        return State(points, weights, ids, values, residual, cost, violation, self.conditions, jet)
 
     def at_step(self, step: Step) -> State:
         return self.at(step.rule.points, step.rule.weights, step.ids)
@@ -131,9 +142,11 @@ class System:
 
     def jacobian(self, state: State) -> Array:
         """(m, 1 + d, p): each point's weight, then its position, in units that are the paper's on [-1, 1]^d."""
-        units = np.column_stack([np.full(len(state), self.weight_unit), state.weights[:, None] * self.region.half])
-        units[self.is_fixed(state.ids), 1:] = 0
-        return state.jet * units[..., None]
+        units = np.empty((len(state), 1 + self.region.dim))
+        units[:, 0], units[:, 1:] = self.weight_unit, state.weights[:, None] * self.region.half
+        if len(self.fixed_ids):
+            units[self.is_fixed(state.ids), 1:] = 0
+        return np.multiply(state.jet, units[..., None], order="C")
 
     def tolerance(self, asked: float, state: State) -> float:
         """`asked`, or the residual that rounding alone causes if that is larger.
@@ -141,13 +154,13 @@ class System:
         Far from the origin, for instance, the coordinates have few digits left.
         """
         condition_weights = 1.0 if self.condition_weights is None else self.condition_weights
-        slopes = self.jacobian(state)[:, 1:] * condition_weights
-        coefficients = self.conditions.coefficients
-        cancelling = 0.0
-        if coefficients is not None:
+        shifts = np.spacing(np.abs(state.points)) * ~self.is_fixed(state.ids)[:, None]
+        of_points = norm(state.jet[:, 1:] * (state.weights[:, None] * shifts)[..., None] * condition_weights)
+        of_sums = 0.0
+        if (coefficients := self.conditions.coefficients) is not None:
             terms = np.abs(state.weights) @ np.abs(self.conditions.frame.values(state.points))
-            cancelling = norm(terms @ np.abs(coefficients) * condition_weights) * np.finfo(float).eps
-        return max(asked, 1e-14, 2 * (self.region.resolution * norm(slopes) + cancelling) / self.scale)
+            of_sums = norm(terms @ np.abs(coefficients) * condition_weights) * np.finfo(float).eps
+        return max(asked, 1e-14, (4 * of_points + 2 * of_sums) / self.scale)
 
 
 class EliminationLog:

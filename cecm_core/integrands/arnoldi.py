@@ -1,6 +1,7 @@
 """Polynomials that are orthonormal on any mesh: Vandermonde with Arnoldi, a block at a time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,6 +20,11 @@ class _Recurrence:
     earlier: slice
     new: slice
     matrix: Array
+
+    @cached_property
+    def earlier_first(self) -> Array:
+        """`matrix`, with the columns of the functions `earlier` before those of the products."""
+        return np.roll(self.matrix, self.earlier.stop - self.earlier.start, axis=1)
 
 
 class OrthonormalPolynomials(Family):
@@ -39,61 +45,68 @@ class OrthonormalPolynomials(Family):
         self.to_unit = np.linalg.inv(root)
         self.recurrences: list[_Recurrence] = []
 
-        unit = (points - self.centre) @ self.to_unit
-        table = np.empty((len(points), self.size), order="F")
-        table[:, 0] = np.sqrt(weights) * self.constant
+        unit = np.ascontiguousarray(((points - self.centre) @ self.to_unit).T)
+        table = np.empty((self.size, len(points)))
+        table[0] = np.sqrt(weights) * self.constant
         if space == "total":
-            self._climb(table, unit, slice(0, dim), [polynomial_count(dim, k, space) for k in range(degree + 1)])
+            self._add_blocks(table, unit, slice(0, dim), [polynomial_count(dim, k, space) for k in range(degree + 1)])
         else:
             for axis in range(dim):
                 ends = [(degree + 1) ** axis * (k + 1) for k in range(degree + 1)]
-                self._climb(table, unit, slice(axis, axis + 1), ends)
+                self._add_blocks(table, unit, slice(axis, axis + 1), ends)
 
-    def _climb(self, table: Array, unit: Array, axes: slice, ends: list[int]) -> None:
-        """Fill the blocks of `table` that end at `ends`; the first is there already."""
+    def _add_blocks(self, table: Array, unit: Array, axes: slice, ends: list[int]) -> None:
+        """Fill the blocks of rows of `table` that end at `ends`; the first is there already."""
         starts = [0, 0, *ends]
         for k in range(1, len(ends)):
-            raised, earlier, new = (
-                slice(starts[k], ends[k - 1]),
-                slice(starts[k - 1], ends[k - 1]),
-                slice(*ends[k - 1 : k + 1]),
-            )
-            products = (unit[:, axes, None] * table[:, None, raised]).reshape(len(table), -1)
-            overlap = np.zeros((earlier.stop - earlier.start, products.shape[1]))
-            for _ in range(2):
-                part = table[:, earlier].T @ products
-                products -= table[:, earlier] @ part
-                overlap += part
+            raised, earlier = slice(starts[k], ends[k - 1]), slice(starts[k - 1], ends[k - 1])
+            new, count = slice(ends[k - 1], ends[k]), ends[k] - ends[k - 1]
+            products = (unit[axes, None] * table[raised]).reshape(-1, table.shape[1])
+            overlap = products @ table[earlier].T
+            products -= overlap @ table[earlier]
             # The products are redundant; their leading directions magnify rounding least.
-            energy, directions = (part[..., new.start - new.stop :] for part in np.linalg.eigh(products.T @ products))
-            if energy[0] < 1e-14:
+            energies, directions = np.linalg.eigh(products @ products.T)
+            if energies[-count] < 1e-14:
                 raise InputError("The mesh has too few Gauss points for this degree; raise `gauss`.", "gauss")
-            mix = directions / np.sqrt(energy)
-            table[:, new] = products @ mix
-            self.recurrences.append(_Recurrence(axes, raised, earlier, new, np.vstack([mix, -overlap @ mix]).T.copy()))
+            mix = (directions[:, -count:] / np.sqrt(energies[-count:])).T
+            np.matmul(mix, products, out=table[new])
+            leftover = table[new] @ table[earlier].T  # Gram-Schmidt a second time
+            table[new] -= leftover @ table[earlier]
+            matrix = np.hstack([mix, -mix @ overlap - leftover])
+            self.recurrences.append(_Recurrence(axes, raised, earlier, new, matrix))
 
     def values(self, points: Array) -> Array:
-        return self._recur(points, 0)[:, 0].T
+        return self._evaluate(points, 0)[:, 0].T
 
     def jet(self, points: Array) -> Array:
-        jet = self._recur(points, points.shape[1]).transpose(2, 1, 0).copy()
-        jet[:, 1:] = self.to_unit @ jet[:, 1:]
-        return jet
+        table = self._evaluate(points, points.shape[1])
+        table[:, 1:] = self.to_unit @ table[:, 1:]
+        return table.transpose(2, 1, 0).copy()
 
-    def _recur(self, points: Array, derivatives: int) -> Array:
-        """(size, 1 + derivatives, n), with derivatives in the unit coordinates."""
-        unit = np.ascontiguousarray(((points - self.centre) @ self.to_unit).T)[:, None, None]
-        table = np.zeros((self.size, 1 + derivatives, len(points)))
-        table[0, 0] = self.constant
-        flat = table.reshape(self.size, -1)
+    @cached_property
+    def _rows_needed(self) -> int:
+        return max((step.earlier.start + step.matrix.shape[1] for step in self.recurrences), default=1)
+
+    def _evaluate(self, points: Array, derivatives: int) -> Array:
+        """(size, 1 + derivatives, n), with derivatives in the unit coordinates.
+
+        Each step writes its products into the rows after the known functions, so that its terms
+        are one slice of the table.
+        """
+        count = len(points)
+        unit = np.tile(((points - self.centre) @ self.to_unit).T[:, None], 1 + derivatives)
+        table = np.empty((self._rows_needed, (1 + derivatives) * count))
+        table[0, :count], table[0, count:] = self.constant, 0
         for step in self.recurrences:
-            raised = table[step.raised]
-            products = unit[step.axes] * raised
-            for offset in range(len(products) if derivatives else 0):
-                products[offset, :, 1 + step.axes.start + offset] += raised[:, 0]
-            terms = np.concatenate([products.reshape(-1, flat.shape[1]), flat[step.earlier]])
-            np.matmul(step.matrix, terms, out=flat[step.new])
-        return table
+            raised, factors = table[step.raised], unit[step.axes]
+            terms = table[step.earlier.start : step.earlier.start + step.matrix.shape[1]]
+            products = terms[step.new.start - step.earlier.start :].reshape(len(factors), *raised.shape)
+            np.multiply(factors, raised, out=products)
+            if derivatives:  # the product rule
+                for product, axis in zip(products, range(step.axes.start, step.axes.stop), strict=True):
+                    product[:, (1 + axis) * count : (2 + axis) * count] += raised[:, :count]
+            table[step.new] = step.earlier_first @ terms
+        return table[: self.size].reshape(self.size, 1 + derivatives, count)
 
     def name(self, column: int) -> str:
         return f"orthonormal polynomial {column + 1}"

@@ -18,6 +18,8 @@ class ExpSin(Family):
     the formulas as printed do not (docs/method.md).
     """
 
+    more_samples = "Take a finer grid of the parameters (--grid)."
+
     def __init__(self, grid: int, members: Array | None = None) -> None:
         """`members` has rows (component, mu1, mu2), and defaults to the whole grid."""
         self.grid = grid
@@ -26,33 +28,34 @@ class ExpSin(Family):
         component = self.members[:, 0].astype(int)
         rate = self.members[np.arange(self.size), 1 + _DECAY_PARAMETER[component]]
         # Many members share a factor, so each distinct one is computed once.
-        self.waves, self.wave_of = np.unique(
-            np.c_[_WAVE_AXIS[component], self.members[:, 1]], axis=0, return_inverse=True
-        )
-        self.decays, self.decay_of = np.unique(np.c_[_DECAY_AXIS[component], rate], axis=0, return_inverse=True)
-        self.wave_axis, self.decay_axis = self.waves[:, 0].astype(int), self.decays[:, 0].astype(int)
+        self._wave_axis, mu, self._wave_of = _distinct(_WAVE_AXIS[component], self.members[:, 1])
+        self._decay_axis, self._rate, self._decay_of = _distinct(_DECAY_AXIS[component], rate)
+        self._frequency = 3 * np.pi * mu
+        axes = np.arange(3)[:, None, None]
+        self._wave_varies = (axes == _WAVE_AXIS[component]).astype(float)
+        self._decay_log_slope = -rate * (axes == _DECAY_AXIS[component])
 
     def values(self, points: Array) -> Array:
-        r, s = points[:, self.wave_axis], points[:, self.decay_axis]
-        values = ((1 - r) * np.cos(3 * np.pi * self.waves[:, 1] * (r + 1))).take(self.wave_of, axis=1)
-        values *= np.exp(-(1 + s) * self.decays[:, 1]).take(self.decay_of, axis=1)
+        r = points[:, self._wave_axis]
+        values = ((1 - r) * np.cos(self._frequency * (r + 1))).take(self._wave_of, axis=1)
+        values *= self._decay(points)
         values += 1
         return values
 
     def jet(self, points: Array) -> Array:
-        r, s = points[:, self.wave_axis], points[:, self.decay_axis]
-        frequency = 3 * np.pi * self.waves[:, 1]
-        cosine, sine = np.cos(frequency * (r + 1)), np.sin(frequency * (r + 1))
-        decay = np.exp(-(1 + s) * self.decays[:, 1]).take(self.decay_of, axis=1)
-        product = ((1 - r) * cosine).take(self.wave_of, axis=1) * decay
-        along_wave = (-cosine - (1 - r) * frequency * sine).take(self.wave_of, axis=1) * decay
-        along_decay = product * -self.decays[self.decay_of, 1]
-        jet = np.empty((len(points), 4, self.size))
-        jet[:, 0] = product + 1
-        for axis in range(3):
-            jet[:, 1 + axis] = along_wave * (self.wave_axis == axis)[self.wave_of]
-            jet[:, 1 + axis] += along_decay * (self.decay_axis == axis)[self.decay_of]
-        return jet
+        r, decay = points[:, self._wave_axis], self._decay(points)
+        phase = self._frequency * (r + 1)
+        cosine = np.cos(phase)
+        wave_slope = (r - 1) * self._frequency * np.sin(phase) - cosine
+        product = ((1 - r) * cosine).take(self._wave_of, axis=1) * decay
+        jet = np.empty((4, len(points), self.size))
+        np.add(product, 1, out=jet[0])
+        np.multiply(self._wave_varies, wave_slope.take(self._wave_of, axis=1) * decay, out=jet[1:])
+        jet[1:] += self._decay_log_slope * product
+        return jet.transpose(1, 0, 2)
+
+    def _decay(self, points: Array) -> Array:
+        return np.exp((-1 - points[:, self._decay_axis]) * self._rate).take(self._decay_of, axis=1)
 
     def take(self, columns: Array) -> "ExpSin":
         return ExpSin(self.grid, self.members[columns])
@@ -65,6 +68,12 @@ class ExpSin(Family):
         edges = np.linspace(1, np.pi, self.grid)
         between = (edges[1:] + edges[:-1]) / 2
         return ExpSin(self.grid, _members(between[:: -(-len(between) // 8)]))
+
+
+def _distinct(axes: Array, parameters: Array) -> tuple[Array, Array, Array]:
+    """The distinct pairs' axes and parameters, and the pair of each member."""
+    pairs, pair_of = np.unique(np.c_[axes, parameters], axis=0, return_inverse=True)
+    return pairs[:, 0].astype(int), pairs[:, 1].copy(), pair_of.ravel()
 
 
 def _members(samples: Array) -> Array:

@@ -1,10 +1,9 @@
 """Polynomials on a box, as products of one factor per axis."""
 
-from abc import abstractmethod
 from math import comb
 
 import numpy as np
-from scipy.special import legendre_p_all
+from numpy.polynomial import chebyshev
 
 from ..arrays import Array
 from .family import Family
@@ -13,90 +12,121 @@ SPACES = ("total", "tensor")
 
 
 def polynomial_count(dim: int, degree: int, space: str) -> int:
+    """The dimension of the space."""
     return (degree + 1) ** dim if space == "tensor" else comb(degree + dim, dim)
 
 
 class _Products(Family):
+    """Member j is the product over the axes a of the 1D factor number `orders[a, j]`."""
+
+    letter: str
+    first_number: int
+
     def __init__(self, lower: Array, upper: Array, degree: int, space: str) -> None:
         self.lower, self.upper, self.degree = lower, upper, degree
         self.centre, self.half = (lower + upper) / 2, (upper - lower) / 2
         dim = len(lower)
         orders = np.indices((degree + 1,) * dim).reshape(dim, -1)
-        self.is_tensor = space == "tensor" or dim == 1
-        if not self.is_tensor:
+        if space == "total":
             orders = orders[:, orders.sum(axis=0) <= degree]
             orders = orders[:, np.argsort(orders.sum(axis=0), kind="stable")]
         self.orders, self.size = orders, orders.shape[1]
-        self.differentiated = np.eye(dim, dim + 1, k=1, dtype=np.intp)
 
-    @abstractmethod
-    def factors(self, t: Array, derivatives: int) -> Array:
-        """(d, n) in [-1, 1] -> (d, n, 1 + derivatives, degree + 1), with derivatives taken in x."""
-
-    def values(self, points: Array) -> Array:
-        return self._multiply(list(self.factors(((points - self.centre) / self.half).T, 0)))[:, 0]
-
-    def jet(self, points: Array) -> Array:
-        tables = self.factors(((points - self.centre) / self.half).T, 1)
-        return self._multiply(
-            [table.take(rows, axis=1) for table, rows in zip(tables, self.differentiated, strict=True)]
-        )
-
-    def _multiply(self, tables: list[Array]) -> Array:
-        if self.is_tensor:
-            product = tables[-1]
-            for table in tables[-2::-1]:
-                product = np.einsum("nki,nkj->nkij", table, product).reshape(*table.shape[:2], -1)
-            return product
-        product = tables[0].take(self.orders[0], axis=2)
-        for table, orders in zip(tables[1:], self.orders[1:], strict=True):
-            product *= table.take(orders, axis=2)
-        return product
+    def name(self, column: int) -> str:
+        numbers = self.orders[:, column] + self.first_number
+        return " ".join(f"{self.letter}{number}({axis})" for number, axis in zip(numbers, "xyz", strict=False))
 
 
 class Legendre(_Products):
-    """Products of Legendre polynomials, orthonormal on the box."""
+    """Products of Legendre polynomials, orthonormal on the box.
+
+    Each factor is kept as a Chebyshev series, so that one matrix product evaluates those of all
+    the members.
+    """
+
+    letter, first_number = "P", 0
 
     def __init__(self, lower: Array, upper: Array, degree: int, space: str) -> None:
         super().__init__(lower, upper, degree, space)
-        norms = np.sqrt((np.arange(degree + 1) + 0.5) / self.half[:, None])
-        self.scales = np.stack([norms, norms / self.half[:, None]], axis=1)[:, None]
+        series = _legendre_as_chebyshev(degree) * np.sqrt(np.arange(degree + 1) + 0.5)
+        slopes = np.zeros_like(series)
+        slopes[: max(degree, 1)] = chebyshev.chebder(series)
+        axes = list(zip(self.orders, self.half, strict=True))
+        self._series = np.array([series[:, orders] / half**0.5 for orders, half in axes])
+        self._slopes = np.array([slopes[:, orders] / half**1.5 for orders, half in axes])
 
-    def factors(self, t: Array, derivatives: int) -> Array:
-        tables = legendre_p_all(self.degree, t, diff_n=derivatives).transpose(2, 3, 0, 1)
-        return np.multiply(tables, self.scales[:, :, : derivatives + 1], order="C")
+    def values(self, points: Array) -> Array:
+        tables = self._chebyshev(points)
+        values = tables[0] @ self._series[0]
+        for axis in range(1, len(tables)):
+            values *= tables[axis] @ self._series[axis]
+        return values
 
-    def name(self, column: int) -> str:
-        return " ".join(f"P{order}({axis})" for order, axis in zip(self.orders[:, column], "xyz", strict=False))
+    def jet(self, points: Array) -> Array:
+        tables = self._chebyshev(points)
+        factors, slopes = tables @ self._series, tables @ self._slopes
+        jet = np.empty((1 + len(tables), len(points), self.size))
+        jet[0], jet[1] = factors[0], slopes[0]
+        for axis in range(1, len(tables)):
+            np.multiply(jet[0], slopes[axis], out=jet[1 + axis])
+            jet[: 1 + axis] *= factors[axis]
+        return jet.transpose(1, 0, 2)
+
+    def _chebyshev(self, points: Array) -> Array:
+        """(d, n, degree + 1). Each pass doubles the degree, by T_(k + j) = 2 T_k T_j - T_(k - j)."""
+        table = np.empty((self.degree + 2, *points.T.shape))
+        table[0], table[1] = 1, ((points - self.centre) / self.half).T
+        known = 1
+        while known < self.degree:
+            count = min(known, self.degree - known)
+            new = np.multiply(table[1 : count + 1], 2 * table[known], out=table[known + 1 : known + count + 1])
+            new -= table[known - count : known][::-1]
+            known += count
+        return table[:-1].transpose(1, 2, 0)
 
     def stable_span(self) -> Family:
         return self
 
 
+def _legendre_as_chebyshev(degree: int) -> Array:
+    """Column n holds P_n(cos t) = sum_k a_k a_(n - k) cos((n - 2k) t), where a_k = C(2k, k) / 4^k."""
+    a = np.array([comb(2 * k, k) / 4**k for k in range(degree + 1)])
+    series = np.zeros((degree + 1, degree + 1))
+    for n in range(degree + 1):
+        np.add.at(series[:, n], np.abs(n - 2 * np.arange(n + 1)), a[: n + 1] * a[n::-1])
+    return series
+
+
 class Lagrange(_Products):
     """Products of Lagrange polynomials on equally spaced nodes (Sections 6.1 and 6.2)."""
+
+    letter, first_number = "L", 1
 
     def __init__(self, lower: Array, upper: Array, degree: int) -> None:
         super().__init__(lower, upper, degree, "tensor")
         self.nodes = np.linspace(-1, 1, degree + 1)
         self.denominators = (self.nodes[:, None] - self.nodes + np.eye(degree + 1)).prod(axis=1)
 
-    def factors(self, t: Array, derivatives: int) -> Array:
-        if not derivatives:
-            return self._cardinals(t)[:, :, None]
+    def values(self, points: Array) -> Array:
+        tables = self._cardinals(((points - self.centre) / self.half).T)
+        values = tables[-1]
+        for table in tables[-2::-1]:
+            values = (table[:, :, None] * values[:, None]).reshape(len(points), table.shape[1] * values.shape[1])
+        return values
+
+    def jet(self, points: Array) -> Array:
         # A complex step gives the derivative of a polynomial to rounding.
-        stepped = self._cardinals(t + 1e-30j)
-        return np.stack([stepped.real, stepped.imag * 1e30 / self.half[:, None, None]], axis=2)
+        steps = 1e-30 * self.half
+        slopes = [self.values(points + 1j * shift).imag / shift.sum() for shift in np.diag(steps)]
+        return np.stack([self.values(points), *slopes], axis=1)
 
     def _cardinals(self, t: Array) -> Array:
+        """(d, n) in [-1, 1] -> (d, n, degree + 1)."""
         gaps = t[..., None] - self.nodes
         products = np.ones_like(gaps)
         products[..., 1:] = gaps[..., :-1].cumprod(axis=-1)
         products[..., :-1] *= gaps[..., :0:-1].cumprod(axis=-1)[..., ::-1]
         return products / self.denominators
-
-    def name(self, column: int) -> str:
-        return " ".join(f"L{order + 1}({axis})" for order, axis in zip(self.orders[:, column], "xyz", strict=False))
 
     def stable_span(self) -> Family:
         return Legendre(self.lower, self.upper, self.degree, "tensor")

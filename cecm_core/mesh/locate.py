@@ -1,4 +1,4 @@
-"""Which cell holds a point, and where in it: the last cell first, then a spatial index."""
+"""Which cell holds a point, and where in it."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -12,6 +12,7 @@ from .boxtree import BoxTree
 from .inverse import InverseMap
 
 _CHUNK = 2**14
+_REMEMBERED = 4096  # points
 
 
 class Location(NamedTuple):
@@ -48,6 +49,7 @@ class CellLocator:
 
     def __init__(self, blocks: Sequence[Block], count: int) -> None:
         self._blocks = blocks
+        self._last: tuple[bytes, Location] | None = None
         self._inverses = [InverseMap(block) for block in blocks]
         self._kinds = np.empty(count, dtype=np.int8)
         self._rows = np.empty(count, dtype=np.intp)
@@ -62,6 +64,15 @@ class CellLocator:
         return BoxTree(boxes)
 
     def locate(self, points: Array, hint: Array | None) -> Location:
+        """The last small query is remembered: the solver tests a trial rule, then evaluates a fit at its points."""
+        if hint is not None or len(points) > _REMEMBERED:
+            return self._search(points, hint)
+        key, last = points.tobytes(), self._last
+        if last is None or last[0] != key:
+            last = self._last = key, self._search(points, None)
+        return Location(last[1].cells.copy(), last[1].reference.copy())
+
+    def _search(self, points: Array, hint: Array | None) -> Location:
         if hint is None:
             cells, reference = np.full(len(points), -1), np.zeros(points.shape)
         else:

@@ -73,8 +73,8 @@ class Frontier:
             adjustments, fresh = np.zeros((0, len(self.candidates))), self.candidate_values
         else:
             points, weights, residual = state.points, state.weights, state.residual
-            adjustments = np.linalg.lstsq(state.jet[:, 0].T, self.candidate_values.T)[0]
-            fresh = self.candidate_values - adjustments.T @ state.jet[:, 0]
+            adjustments = np.linalg.lstsq(state.values.T, self.candidate_values.T)[0]
+            fresh = self.candidate_values - adjustments.T @ state.values
         lengths = np.linalg.norm(fresh, axis=1) + 1e-12 * np.linalg.norm(self.candidate_values, axis=1) + 1e-300
         gains = -(fresh @ residual) / lengths
         candidate = int(gains.argmax())

@@ -1,6 +1,7 @@
 """The damped method: a barrier phase, then removal in batches, then one point at a time."""
 
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,10 +21,13 @@ BARRIER_SETTINGS = (
 )  # the second is for when the first lost a point that was needed
 BRIEF = StoppingRule(window=2, reduction=0.3, max_iterations=8)
 AFTER_BATCH = StoppingRule(window=4, reduction=0.8, max_iterations=60)
-AFTER_SINGLE = StoppingRule(window=8, reduction=0.9, max_iterations=300)
+AFTER_SINGLE = StoppingRule(window=4, reduction=0.96, max_iterations=300)
 MERGE_RADIUS = 0.1
+BATCH = 5
 LARGE = 600  # functions, above which an iteration is too dear to spend on rules along the way
 MIN_TRIES, MAX_TRIES, RELOCATIONS = 3, 16, 12
+OVERDETERMINED_TRIES = 4  # with fewer unknowns than conditions, only a hidden symmetry gives a rule
+UNPROMISING = 2.0  # times the least residual at which an attempt on the same count has failed
 HOPELESS = 0.5  # give up when the best attempt leaves |r| > HOPELESS * median(w_i |u(x_i)|)
 
 
@@ -70,9 +74,7 @@ class _Removal:
         while len(state) > self.system.fewest_points and (state is self.best or self._scaled_residual(state) < 1):
             fewer = merge(self.system, state, region.unit(state.points), MERGE_RADIUS * region.spacing(len(state)))
             if len(fewer) == len(state):
-                unknowns = (region.dim + 1) * len(state) - self.system.fixed_points.size
-                surplus = (unknowns - self.system.size) // (region.dim + 1)
-                batch = max(1, surplus // 5)
+                batch = max(1, self._spare_points(state) // BATCH)
                 fewer = self.system.subset(state, np.delete(np.arange(len(state)), self._removal_order(state)[:batch]))
             yield self._announce(fewer, from_best=state is self.best)
             state = yield from self._minimise(fewer, AFTER_BATCH)
@@ -81,28 +83,31 @@ class _Removal:
     def remove_one(self) -> Generator[Event, None, bool]:
         """Try the cheapest points one at a time; then mend the nearest miss by moving other points far."""
         start, nearest = self.best, None
-        for tries, index in enumerate(self._removal_order(start)[:MAX_TRIES], 1):
-            state = yield from self.try_removing(index)
+        overdetermined, stopping = self._spare_points(start) < 1, AFTER_SINGLE
+        order = self._removal_order(start)[: OVERDETERMINED_TRIES if overdetermined else MAX_TRIES]
+        for tries, index in enumerate(order, 1):
+            state = yield from self.try_removing(index, stopping)
             if self.best is not start:
                 return True
             nearest = state if nearest is None or state.cost < nearest.cost else nearest
+            stopping = replace(stopping, unpromising=UNPROMISING * nearest.cost)
             if tries >= MIN_TRIES and self._scaled_residual(nearest) > HOPELESS:
                 return False
         assert nearest is not None
-        for _ in range(RELOCATIONS if len(nearest) > self.system.fewest_points else 0):
+        for _ in range(RELOCATIONS if len(nearest) > self.system.fewest_points and not overdetermined else 0):
             state = relocate(self.system, nearest, self.first, self.random)
             yield self._announce(state, from_best=True)
-            state = yield from self._minimise(state, AFTER_SINGLE)
+            state = yield from self._minimise(state, replace(stopping, unpromising=UNPROMISING * nearest.cost))
             if self.best is not start:
                 return True
             yield from self._reject(state)
             nearest = state if state.cost < nearest.cost else nearest
         return False
 
-    def try_removing(self, index: int) -> Generator[Event, None, State]:
+    def try_removing(self, index: int, stopping: StoppingRule = AFTER_SINGLE) -> Generator[Event, None, State]:
         state = self.system.subset(self.best, np.arange(len(self.best)) != index)
         yield self._announce(state, from_best=True)
-        state = yield from self._minimise(state, AFTER_SINGLE)
+        state = yield from self._minimise(state, stopping)
         yield from self._reject(state)
         return state
 
@@ -132,6 +137,11 @@ class _Removal:
         else:
             reason = Rejection.STALLED
         yield self.log.rejected(reason, state.violation)
+
+    def _spare_points(self, state: State) -> int:
+        """How many points can go before there are fewer unknowns than conditions."""
+        per_point = self.system.region.dim + 1
+        return (per_point * len(state) - self.system.fixed_points.size - self.system.size) // per_point
 
     def _scaled_residual(self, state: State) -> float:
         """|r| / median(w_i |u(x_i)|): 1 is what dropping a typical point leaves."""
