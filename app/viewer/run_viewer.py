@@ -68,6 +68,7 @@ class RunViewer(pn.viewable.Viewer):
         self._unsent: dict[str, Any] = {}
         self._listeners: dict[str, list[Callable[[Any], Any]]] = {}
         self._answerers: dict[str, Callable[[cecm.Run, Any], Any]] = {"extra": extra}
+        self._hidden_tabs: set[str] = set()
         self._unbuilt: dict[str, Callable[[], None]] = {}
         self._screen = Screen(actions=self.actions, options=self._options(), sizing_mode="stretch_width", margin=0)
         self._screen.on_msg(self._receive)
@@ -169,7 +170,7 @@ class RunViewer(pn.viewable.Viewer):
         """`callback` gets the step's index, the id of a dragged point and its new position."""
         self.on_message("drag", lambda drag: callback(drag["step"], drag["id"], tuple(drag["position"])))
 
-    def add_tab(self, title: str, panel: Any, wide: bool = False) -> None:
+    def add_tab(self, title: str, panel: Any, wide: bool = False, hidden: bool = False) -> None:
         """Add a view that Panel draws.
 
         Parameters
@@ -180,14 +181,22 @@ class RunViewer(pn.viewable.Viewer):
             The contents, or a function that builds them when the tab is first opened.
         wide
             It takes the stage's place as well.
+        hidden
+            It belongs to some runs only, so it comes first in the row, once `hide_tab` lets it.
         """
         build = panel if callable(panel) and not hasattr(panel, "__panel__") else lambda: panel
-        slot = pn.Column(sizing_mode="stretch_width", margin=0)
+        slot = pn.Column(sizing_mode="stretch_width", margin=0, styles={"height": "100%"})
         self._unbuilt[title] = lambda: slot.append(build())
-        screen = self._screen
-        screen.param.update(tabs=[*screen.tabs, {"title": title, "wide": wide}], slots=[*screen.slots, slot])
+        self.hide_tab(title, hidden)
+        screen, tab = self._screen, {"title": title, "wide": wide, "leads": hidden}
+        screen.param.update(tabs=[*screen.tabs, tab], slots=[*screen.slots, slot])
         if self._standalone or title == self.tab:
             self._build_tab(title)
+
+    def hide_tab(self, title: str, hidden: bool) -> None:
+        """Take an added view out of the row, or bring it back. "Rule" stands in while it is away."""
+        self._hidden_tabs = self._hidden_tabs | {title} if hidden else self._hidden_tabs - {title}
+        self._send({"options": self._options()})
 
     def _build_tab(self, title: str) -> None:
         if build := self._unbuilt.pop(title, None):
@@ -199,7 +208,8 @@ class RunViewer(pn.viewable.Viewer):
         return {"chunk": self._feed.chunk()}
 
     def _options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in OPTIONS} | {"group": self._group}
+        options = {name: getattr(self, name) for name in OPTIONS}
+        return options | {"group": self._group, "hidden_views": sorted(self._hidden_tabs)}
 
     def _add_order(self, cue: dict[str, Any]) -> None:
         self._last_order += 1

@@ -18,7 +18,7 @@ class Screen(JSComponent):
     state = param.Dict({}, doc="What the browser shows, and the last order that it has obeyed.")
     options = param.Dict({}, doc="The `Options` of js/types.d.ts.")
     offers = param.List([], doc="The kinds of message and request that Python listens for.")
-    tabs = param.List([], doc="The `title` of each of the `slots`, and whether it is `wide`.")
+    tabs = param.List([], doc="Each slot's `title`, and whether it is `wide` and `leads` the row.")
 
     actions = Child()
     slots = Children()

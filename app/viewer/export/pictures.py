@@ -75,9 +75,8 @@ def _keys(run: cecm.Run) -> list[Line2D]:
     """The legend's entries."""
 
     def key(label: str, role: str, marker: str = "o", filled: bool = True) -> Line2D:
-        return Line2D(
-            [], [], ls="", marker=marker, mec=COLOURS[role], mfc=COLOURS[role] if filled else "none", label=label
-        )
+        face = COLOURS[role] if filled else "none"
+        return Line2D([], [], ls="", marker=marker, mec=COLOURS[role], mfc=face, label=label)
 
     keys = [key("point (size: weight)", "point"), key("next to go", "leaving")]
     if _known(run):

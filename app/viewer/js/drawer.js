@@ -4,6 +4,8 @@ import {element} from "./common.js"
 
 /** @typedef {ViewOptions & {title: string, page: HTMLElement, tab: HTMLElement, draw?: (moment: Moment) => void}} View */
 
+const FIRST_VIEW = "Rule"
+
 /** The views beside the stage, and their tabs. Only the open one is drawn. */
 export class Drawer {
   /** @param {Viewer} viewer */
@@ -11,19 +13,19 @@ export class Drawer {
     this.viewer = viewer
     /** @type {View[]} */
     this.views = []
-    /** The title last asked for. It is kept while a run that has no such view is on show. */
+    /** The title last asked for. It is kept while that view is hidden. */
     this.wanted = ""
     viewer.find(".tabs").addEventListener("keydown", (event) => this.moveFocus(event))
   }
 
-  /** The views that have something to show. */
   get offered() {
-    return this.views.filter((view) => !view.applies || (this.viewer.run && view.applies()))
+    return this.views.filter((view) => !this.viewer.options.hidden_views?.includes(view.title))
   }
 
   get open() {
     const {offered} = this
-    return offered.find((view) => view.title === this.wanted) ?? offered[0]
+    const titled = (/** @type {string} */ title) => offered.find((view) => view.title === title)
+    return titled(this.wanted) ?? titled(FIRST_VIEW) ?? offered[0]
   }
 
   /** @type {Viewer["addView"]} */

@@ -197,6 +197,8 @@ export interface Options {
   svd_tol?: number | null
   /** Viewers of one group keep to the same number of points, and have no views. */
   group?: string
+  /** The titles of views that are left out of the row. */
+  hidden_views?: string[]
 }
 
 /** All that the viewer needs of the page around it. */
@@ -227,8 +229,6 @@ export interface ViewOptions {
   order?: number
   /** It takes the stage's place as well. */
   wide?: boolean
-  /** Whether the run on show has anything for it. */
-  applies?: () => boolean
 }
 
 /** The state that the stage and all views share. `run` is null until the first one comes. */
