@@ -23,6 +23,7 @@ from ..reference.total_error import carried_over
 from ..rule import Rule
 from ..solver import Move, checked_method, trace
 from .event_log import EventLog
+from .notebook import run_html
 from .run_data import RunData
 
 SPECTRA_WORK = 4e9  # multiply-adds spent on the Jacobians of one run
@@ -52,6 +53,9 @@ class Run(RunData):
 
     _find_problem: Callable[[], Problem | None] = field(default=lambda: None, kw_only=True)
     _loaded: bool = field(default=False, kw_only=True)
+
+    def _repr_html_(self) -> str:
+        return run_html(self)
 
     @cached_property
     def problem(self) -> Problem | None:
