@@ -41,7 +41,7 @@ def _stems() -> Plot:
     """In 1D: the weights as stems, over the integrands."""
     layers = [
         areas("density", "high", fill_alpha=0.22),
-        curves("integrands", "faint", line_width=1, line_alpha=0.5),
+        curves("integrands", "faint", line_width=1, line_alpha=0.38),
         curves("field", "low", line_width=2.5),
         curves("domain", "muted", line_width=2),
         dots("candidates", line="muted", size=7, marker="dash", angle=np.pi / 2),

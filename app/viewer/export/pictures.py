@@ -34,7 +34,7 @@ def draw(run: cecm.Run, shots: Sequence[Shot], dpi: int) -> list[Image.Image]:
     figure = Figure(INCHES, dpi, facecolor=COLOURS["paper"])
     canvas = FigureCanvasAgg(figure)
     paint = {1: _line, 2: _plane, 3: _solid}[run.mesh.dim](figure, run, shots)
-    caption = _captions(figure, run)
+    caption = _captions(figure, run, shots)
     images = []
     for index, shot in enumerate(shots):
         artists = paint(index)
@@ -46,7 +46,7 @@ def draw(run: cecm.Run, shots: Sequence[Shot], dpi: int) -> list[Image.Image]:
     return images
 
 
-def _captions(figure: Figure, run: cecm.Run) -> Callable[[Shot], None]:
+def _captions(figure: Figure, run: cecm.Run, shots: Sequence[Shot]) -> Callable[[Shot], None]:
     """Set out the words around the stage, and return what writes them for one shot."""
     headline = figure.text(0.04, 0.935, "", size=17, weight="bold", color=COLOURS["ink"])
     subtitle = figure.text(0.04, 0.89, "", size=9, color=COLOURS["muted"], parse_math=False)
@@ -54,7 +54,7 @@ def _captions(figure: Figure, run: cecm.Run) -> Callable[[Shot], None]:
     colour = COLOURS["known" if standing["good"] else "muted"]
     badge = figure.text(0.96, 0.94, "", size=10, ha="right", color=colour, parse_math=False)
     look = {"frameon": False, "fontsize": 9, "labelcolor": COLOURS["muted"], "handletextpad": 0.3, "columnspacing": 1}
-    figure.legend(handles=_keys(run), loc="lower center", ncols=5, **look)
+    figure.legend(handles=_keys(run, shots), loc="lower center", ncols=5, **look)
 
     def write(shot: Shot) -> None:
         step = run.steps[shot.step]
@@ -71,14 +71,16 @@ def _shortened(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def _keys(run: cecm.Run) -> list[Line2D]:
+def _keys(run: cecm.Run, shots: Sequence[Shot]) -> list[Line2D]:
     """The legend's entries."""
 
     def key(label: str, role: str, marker: str = "o", filled: bool = True) -> Line2D:
         face = COLOURS[role] if filled else "none"
         return Line2D([], [], ls="", marker=marker, mec=COLOURS[role], mfc=face, label=label)
 
-    keys = [key("point (size: weight)", "point"), key("next to go", "leaving")]
+    keys = [key("point (size: weight)", "point")]
+    if any(shot.leaving.any() for shot in shots):
+        keys.append(key("next to go", "leaving"))
     if _known(run):
         keys.append(key("known rule", "known", filled=False))
     if run.fixed:
@@ -180,7 +182,7 @@ def _integrands(axes: Any, run: cecm.Run, top: float) -> None:
     scale = top / (max(curves.max(initial=0), -curves.min(initial=0) / DIP) or 1)
     for curve in curves:
         lines = np.column_stack([x, scale * curve])[segments]
-        axes.add_collection(LineCollection(list(lines), color=COLOURS["faint"], linewidth=0.6))
+        axes.add_collection(LineCollection(list(lines), color=COLOURS["faint"], linewidth=0.6, alpha=0.6))
     axes.hlines(np.zeros(len(segments)), *x[segments].T, color=COLOURS["muted"])
     if run.fields.weight is not None:
         density = without_spikes(x, run.fields.weight)

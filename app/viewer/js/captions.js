@@ -1,5 +1,6 @@
 import {counted, element, rounded, scientific, whenChanged} from "./common.js"
 import {colourLimits} from "./fields.js"
+import {headlineOf} from "./headline.js"
 import {pointNames, storyOf} from "./words.js"
 
 function fieldKey(run, field) {
@@ -12,7 +13,7 @@ function fieldKey(run, field) {
 export class Captions {
   constructor(viewer) {
     this.viewer = viewer
-    this.showRun = whenChanged(() => this.drawHeadline())
+    this.showRun = whenChanged((entry) => this.drawHeadline(entry))
     this.showEntry = whenChanged((entry) => this.drawStory(entry))
     this.showAttempts = whenChanged(() => this.drawAttempts())
     this.showLegend = whenChanged((json) => this.drawLegend(JSON.parse(json)))
@@ -20,7 +21,7 @@ export class Captions {
 
   draw(moment) {
     const {run, player, stage} = this.viewer
-    this.showRun(run, run.serial, this.viewer.held)
+    this.showRun(moment.entry, run.serial, this.viewer.held)
     this.showEntry(moment.entry, stage.fault, this.viewer.held)
     this.showAttempts(
       run.attempts(player.depth === "iterates" ? player.anchor : player.step),
@@ -39,23 +40,21 @@ export class Captions {
     viewer.find(".notice").textContent = viewer.stage.fault ?? ""
   }
 
-  drawHeadline() {
+  drawHeadline(entry) {
     const {viewer} = this
-    const {run, held} = viewer
-    const fewest = (held?.marks ?? run.steps[run.final].ids).length
-    const badge = held ? held.badge : run.live ? {text: "solving…"} : run.verdict
-    viewer.find(".headline .error").hidden = Boolean(held)
+    const {run} = viewer
+    const {from, count, badge, error} = headlineOf(run, entry, viewer.held)
     viewer
       .find(".headline .count")
-      .replaceChildren(`${run.steps[0].ids.length} → `, element("b", {}, `${fewest}`), fewest === 1 ? " point" : " points")
+      .replaceChildren(from ? `${from} → ` : "", element("b", {}, `${count}`), count === 1 ? " point" : " points")
     Object.assign(viewer.find(".verdict"), {
       className: `verdict ${badge?.good ? "good" : ""}`,
       textContent: badge?.text ?? "",
       title: badge?.text ?? "",
       hidden: !badge,
     })
-    const {total, cause, cure} = run.errors
-    Object.assign(viewer.find(".headline .error"), {textContent: `error ${scientific(total)}`, title: `${cause} ${cure}`})
+    const {cause, cure} = run.errors
+    Object.assign(viewer.find(".headline .error"), {textContent: error, hidden: !error, title: `${cause} ${cure}`})
     const subtitle = viewer.find(".subtitle")
     subtitle.title = [run.title, counted(run.basis.functions, "basis function"), run.method].join(" · ")
     subtitle.textContent = subtitle.title

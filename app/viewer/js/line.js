@@ -42,7 +42,7 @@ export class LineStage {
   }
 
   legend(entry) {
-    return [["line", "faint", "integrands, scaled"], entry.kind === "pick" && ["speck", "muted", "mesh points"]]
+    return [!this.viewer.held && ["line", "faint", "integrands, scaled"], entry.kind === "pick" && ["speck", "muted", "mesh points"]]
   }
 
   zoom(factor) {
@@ -89,7 +89,7 @@ export class LineStage {
     const {marks, ghost, entry} = moment
     this.showRun(run)
     this.showTimeline(player.timeline)
-    this.showFields(viewer.extras.get("fields"), viewer.field, this.top, viewer.density)
+    this.showFields(viewer.extras.get("fields"), viewer.field, this.top, viewer.density, moment.held)
     this.showCandidates(entry.kind === "pick" ? viewer.extras.get("candidates") : null)
     const [x, weights] = [marks.map((mark) => mark.position[0]), marks.map((mark) => mark.weight)]
     stems.fill("stems", {
@@ -206,7 +206,7 @@ export class LineStage {
       )
     }
     const integrands = Object.entries(fields?.entries ?? {}).filter(([key]) => key.startsWith("integrands"))
-    this.stems.lines("integrands", curvesOf(integrands.map(([, entry]) => entry)))
+    this.stems.lines("integrands", curvesOf(this.viewer.held ? [] : integrands.map(([, entry]) => entry)))
     this.stems.lines("field", curvesOf(field ? [field] : []))
     const pieces = curvesOf(density ? [density] : []).map((path) => [[path[0][0], 0], ...path, [path.at(-1)[0], 0]])
     const column = (axis) => pieces.map((piece) => [[piece.map((point) => point[axis])]])

@@ -127,7 +127,8 @@ export interface Run {
   fixed: number[]
   /** Each mirror's section of the domain: a point, a segment or a polygon. */
   mirrors: Position[][]
-  errors: {total: number, cause: string, cure: string, parts: [string, number][]}
+  verdict: {text: string, good: boolean} | null
+  errors: {total: number | null, cause: string, cure: string, parts: [string, number][]}
   points(frame: Frame): Map<number, Point>
   attempts(step: number): Attempt[]
   timeline(depth: Depth, step: number): Entry[]
