@@ -1,5 +1,6 @@
-"""A search: seeded restarts of the damped method, of which the best is kept."""
+"""A search: restarts of the damped method with other seeds and symmetries, of which the best is kept."""
 
+import math
 import time
 from collections.abc import Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
@@ -13,19 +14,41 @@ from ..events import Event, Progress, Step
 from ..limits import MAX_SEARCH_SECONDS, RECORDED_BYTES
 from ..problems.problem import Problem
 from ..solver import checked_method, conclude, eliminate, trace
+from ..symmetry.space import symmetry_of
+from ..symmetry.symmetry import Symmetry
 from .event_log import EventLog
 from .run import Recorder, Run
+from .strategies import Portfolio, Strategy
 
 HEARTBEAT = 0.2
-SHIFT_SECONDS = 1.0  # a worker reports back after this long, once its current restart has ended
-SEEDS_PER_SHIFT = 1000
+SHORTEST_BATCH, LONGEST_BATCH = 0.2, 1.0  # seconds after which a worker starts no further restart, and reports
+SEEDS_PER_BATCH = 1000
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """A worker's task: restarts from `method.seed` on, until one has fewer points than `to_beat`.
+
+    None starts after `seconds`, and one that is under way is dropped after `seconds_left`.
+    """
+
+    system: System
+    symmetry: Symmetry | None
+    start: Step
+    method: Damped
+    to_beat: int
+    seconds: float
+    seconds_left: float
 
 
 @dataclass(frozen=True)
 class _Report:
+    """`count` is the fewest points of any restart. A winner comes with its method and its events."""
+
     restarts: int
-    count: int
-    seed: int | None
+    cpu_seconds: float
+    count: int | None
+    winner: Damped | None
     events: list[Event]
 
 
@@ -38,10 +61,40 @@ def search(
     workers: int | None = None,
     goal: int | None = None,
 ) -> Run:
-    """The best of `method`'s own run and `seconds` of seeded restarts. `solve(problem, run.method)` repeats it.
+    """The smallest rule among the method's own run and many restarts.
 
-    The restarts run in `executor`, or else in processes of their own, `workers` at a time (by default one per core).
-    Reaching `goal` points ends the search early, and so does Ctrl-C.
+    The restarts have other seeds. For polynomials on a shape with symmetries they also try the subgroups of its
+    group, since the smallest rules often have a partial symmetry. Ctrl-C ends the search, and keeps the best so far.
+
+    Parameters
+    ----------
+    problem : Problem
+        What to integrate, and where.
+    seconds : float
+        How long to restart for, after the method's own run.
+    method : Damped, optional
+        The options of every run. If it names a `subgroup`, no other is tried. Only the winner spends an error budget.
+    executor : concurrent.futures.Executor, optional
+        Where the restarts run; by default in processes of their own.
+    workers : int, optional
+        The number of restarts at a time; by default one for each core.
+    goal : int, optional
+        Stop as soon as a rule has no more points than this.
+
+    Returns
+    -------
+    Run
+        Its `method` holds the winning seed and subgroup, so `solve(problem, run.method)` repeats it.
+
+    Raises
+    ------
+    InputError
+        If the method is `Paper`, which has no seed, or a number is outside its range.
+
+    Examples
+    --------
+    >>> len(cecm.search(cecm.example("polynomials", domain="triangle", degree=5), 10, goal=7).rule)
+    7
     """
     best = None
     with closing(searching(problem, seconds, method, executor=executor, workers=workers, goal=goal)) as updates:
@@ -64,7 +117,23 @@ def searching(
     workers: int | None = None,
     goal: int | None = None,
 ) -> Generator[Progress | Run, None, None]:
-    """`search` as a stream of heartbeats and of ever better runs. Close it to stop."""
+    """`search` as a stream. Close it to stop.
+
+    Parameters
+    ----------
+    problem, seconds, method, executor, workers, goal
+        As in `search`.
+
+    Returns
+    -------
+    generator of Progress and Run
+        A `Progress` several times a second, and a `Run` whenever there is a better one. The last `Run` is the result.
+
+    Raises
+    ------
+    InputError
+        If the method is `Paper`, which has no seed, or a number is outside its range.
+    """
     from loky import cpu_count
 
     damped = checked_method(problem, method)
@@ -72,9 +141,8 @@ def searching(
         raise InputError("A search restarts the damped method; the paper's method has no seed.", "method")
     seconds = real_number("seconds", seconds, 0, MAX_SEARCH_SECONDS)
     workers = cpu_count() if workers is None else whole_number("workers", workers, 1, 10_000)
-    return _search(
-        problem, seconds, damped, executor, workers, 1 if goal is None else whole_number("goal", goal, 1, 10**6)
-    )
+    goal = 1 if goal is None else whole_number("goal", goal, 1, 10**6)
+    return _search(problem, seconds, damped, executor, workers, goal)
 
 
 def _search(
@@ -82,7 +150,7 @@ def _search(
 ) -> Generator[Progress | Run, None, None]:
     # The restarts compete on the exact rule, and only the winner spends the error budget.
     exact = replace(method, target_error=None, max_points=None)
-    best = yield from _record(problem, exact, trace(problem, exact), 0)
+    best = yield from _record(problem, exact, trace(problem, exact), to_beat=math.inf)
     if problem.discrete_stage().obstacle:
         return
     with ExitStack() as stack:
@@ -94,28 +162,43 @@ def _search(
         if executor is not None:
             best = yield from _restart(problem, best, exact, seconds, executor, workers, goal)
     if exact != method:
-        winner = replace(method, seed=getattr(best.method, "seed", None))
-        found = best.events[best.events.index(best.steps[0]) + 1 : -1]
-        yield from _replay(problem, winner, found, len(best.rule))
+        assert isinstance(best.method, Damped)
+        winner = replace(method, seed=best.method.seed, subgroup=best.method.subgroup)
+        eliminations = best.events[best.events.index(best.steps[0]) + 1 : -1]
+        yield from _replay(problem, winner, eliminations, len(best.rule))
+
+
+def _portfolio(problem: Problem, method: Damped, first: Run) -> Portfolio:
+    space = problem.polynomial_space
+    own = Strategy(symmetry_of(space, method), count=len(first.rule))
+    subgroups = space.subgroups() if space is not None and own.symmetry is None else []
+    return Portfolio(own, subgroups, math.ceil(first.basis.functions / (1 + problem.mesh.dim)))
 
 
 def _restart(
     problem: Problem, best: Run, method: Damped, seconds: float, executor: Executor, workers: int, goal: int
 ) -> Generator[Progress | Run, None, Run]:
+    """Keep `workers` batches under way until the time is up, and return the best run."""
     discrete, deadline = problem.discrete_stage(), time.monotonic() + seconds
-    system, seed, restarts = discrete.exact_system(), (method.seed or 0) + 1, 0
-    pending: set[Future[_Report]] = set()
+    system, portfolio = discrete.exact_system(), _portfolio(problem, method, best)
+    seed, restarts = (method.seed or 0) + 1, 0
+    pending: dict[Future[_Report], Strategy] = {}
     try:
         while (left := deadline - time.monotonic()) > 0 and len(best.rule) > goal:
             while len(pending) < workers:
-                shift = replace(method, seed=seed)
-                pending.add(executor.submit(_work_shift, system, discrete.step, shift, len(best.rule), left))
-                seed += SEEDS_PER_SHIFT
-            done, pending = wait(pending, min(HEARTBEAT, left), FIRST_COMPLETED)
-            for report in (future.result() for future in done):
+                strategy = portfolio.choose(len(best.rule))
+                symmetry, length = strategy.symmetry, min(max(strategy.seconds, SHORTEST_BATCH), LONGEST_BATCH)
+                first = replace(method, seed=seed, subgroup=None if symmetry is None else symmetry.subgroup)
+                batch = _Batch(system, symmetry, discrete.step, first, len(best.rule), length, left)
+                pending[executor.submit(_run_batch, batch)] = strategy
+                strategy.seconds += LONGEST_BATCH  # a deposit, so that the next worker gets another strategy
+                seed += SEEDS_PER_BATCH
+            for future in wait(pending, min(HEARTBEAT, left), FIRST_COMPLETED).done:
+                report = future.result()
+                pending.pop(future).record(report.cpu_seconds - LONGEST_BATCH, report.count)
                 restarts += report.restarts
-                if report.count < len(best.rule):
-                    best = yield from _replay(problem, replace(method, seed=report.seed), report.events, report.count)
+                if report.winner is not None and report.count is not None and report.count < len(best.rule):
+                    best = yield from _replay(problem, report.winner, report.events, report.count)
             yield Progress(f"Searching: {len(best.rule)} points after {restarts} restarts", 1 - left / seconds)
     finally:
         for future in pending:
@@ -123,45 +206,52 @@ def _restart(
     return best
 
 
-def _work_shift(system: System, start: Step, method: Damped, to_beat: int, seconds: float) -> _Report:
-    """Run consecutive seeds until one beats `to_beat`, the shift is over, or the search's `seconds` are."""
-    began, first = time.monotonic(), method.seed or 0
-    for restarts in range(1, SEEDS_PER_SHIFT + 1):
-        seed, count = first + restarts - 1, len(start.rule)
+def _run_batch(batch: _Batch) -> _Report:
+    began, cpu_began = time.monotonic(), time.thread_time()
+    counts: list[int] = []
+
+    def report(winner: Damped | None = None, events: Iterable[Event] = ()) -> _Report:
+        return _Report(len(counts), time.thread_time() - cpu_began, min(counts, default=None), winner, list(events))
+
+    while len(counts) < SEEDS_PER_BATCH and (not counts or time.monotonic() - began < batch.seconds):
+        method = replace(batch.method, seed=(batch.method.seed or 0) + len(counts))
+        count = len(batch.start.rule)
         log = EventLog(allowance=3 * RECORDED_BYTES)  # a looser bound, so that the run does its own thinning
-        for event in eliminate(system.fresh(), start, replace(method, seed=seed)):
-            if time.monotonic() - began > seconds:
-                return _Report(restarts - 1, to_beat, None, [])
+        for event in eliminate(batch.system.fresh(), batch.start, method, symmetry=batch.symmetry):
+            if time.monotonic() - began > batch.seconds_left:
+                return report()
             log.add(event)
-            count = len(event.rule) if isinstance(event, Step) else count
-        if count < to_beat:
-            return _Report(restarts, count, seed, log.events)
-        if time.monotonic() - began > SHIFT_SECONDS:
-            break
-    return _Report(restarts, to_beat, None, [])
+            if isinstance(event, Step):
+                count = len(event.rule)
+        counts.append(count)
+        if count < batch.to_beat:
+            return report(method, log.events)
+    return report()
 
 
 def _replay(
     problem: Problem, method: Damped, exact: Iterable[Event], count: int
 ) -> Generator[Progress | Run, None, Run]:
+    """The whole run around a worker's `exact` events, which end on `count` points."""
     discrete = problem.discrete_stage()
     rest = conclude(problem, discrete, method, discrete.step, exact)
-    return (yield from _record(problem, method, (event for part in (discrete.events, rest) for event in part), count))
+    events = (event for part in (discrete.events, rest) for event in part)
+    return (yield from _record(problem, method, events, count))
 
 
 def _record(
-    problem: Problem, method: Damped, events: Iterable[Event], to_beat: int
+    problem: Problem, method: Damped, events: Iterable[Event], to_beat: float
 ) -> Generator[Progress | Run, None, Run]:
     """Yield the run at its end, and on the way whenever it is the best so far, so that stopping keeps something."""
-    recorder, beat = Recorder(problem, method), time.monotonic()
+    recorder, last_sign = Recorder(problem, method), time.monotonic()
     for event in events:
         recorder.add(event)
         if isinstance(event, Progress):
             yield event
-        elif isinstance(event, Step) and not 0 < to_beat <= len(event.rule):
+        elif isinstance(event, Step) and len(event.rule) < to_beat:
             yield recorder.snapshot()
-        elif time.monotonic() - beat > HEARTBEAT:
-            beat = time.monotonic()
+        elif time.monotonic() - last_sign > HEARTBEAT:
+            last_sign = time.monotonic()
             yield Progress("Removing points")
     run = recorder.snapshot()
     yield run

@@ -108,6 +108,11 @@ class Group:
             is_within=_are_close(projectors[:, None] @ projectors, projectors) & (dims[:, None] > dims),
         )
 
+    @cached_property
+    def mirror_count(self) -> int:
+        traces = np.trace(self.matrices, axis1=1, axis2=2)
+        return int(((np.abs(traces - (self.shape.dim - 2)) < _BLUR) & (np.linalg.det(self.matrices) < 0)).sum())
+
     def mirrors(self) -> list[Array]:
         """Where each mirror cuts the shape, in unit coordinates: a point, a segment, or a polygon's corners in turn."""
         sections = []

@@ -11,8 +11,8 @@ from scipy.spatial import ConvexHull
 
 from ..arrays import Array
 from ..mesh import Mesh
+from ..mesh.domains import MOST_SIDES
 
-MOST_SIDES = 32
 SHAPE_NAMES = (
     "an interval, a triangle, a square, a tetrahedron, a cube, a wedge, a pyramid, "
     f"a regular polygon of up to {MOST_SIDES} sides, or an affine image of one"
@@ -104,7 +104,7 @@ def _regular_polygon(sides: int) -> Shape:
     """Inscribed in the unit circle, with a vertex at (1, 0)."""
     angles = 2 * np.pi * np.arange(sides) / sides
     vertices, square = np.column_stack([np.cos(angles), np.sin(angles)]), _box("square", 2)
-    name = {5: "pentagon", 6: "hexagon", 8: "octagon"}.get(sides, f"{sides}-gon")
+    name = {5: "pentagon", 6: "hexagon", 7: "heptagon", 8: "octagon"}.get(sides, f"{sides}-gon")
     return Shape(name, vertices, square.numerators, square.widths, square.narrows, is_polygon=True)
 
 
@@ -183,6 +183,8 @@ class AffineImage:
 
 def recognise_shape(mesh: Mesh) -> AffineImage | None:
     """The shape that the mesh fills, if there is one. It does not depend on how the domain is cut into cells."""
+    if any(mesh.infinite):
+        return None
     boundary = mesh.boundary()[0]
     corners = _extreme_points(boundary)
     if (mesh.dim, len(corners)) not in _SHAPES:

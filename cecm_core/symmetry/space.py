@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..arrays import Array
+from ..elimination.methods import Damped, Method
 from ..errors import InputError
 from ..mesh import Mesh
+from ..rule import Rule
 from .shapes import SHAPE_NAMES, AffineImage, recognise_shape
 from .symmetry import Symmetry
 
@@ -52,3 +55,26 @@ class PolynomialSpace:
         if not self.is_total or self.image is None:
             return []
         return [self.symmetry(subgroup) for subgroup in range(1, len(self.symmetry().group.subgroups))]
+
+
+def symmetry_of(space: PolynomialSpace | None, method: Method) -> Symmetry | None:
+    """The symmetries that every exact step of such a run has. It refuses options that would break them."""
+    subgroup = method.subgroup if isinstance(method, Damped) else None
+    if space is None or not space.symmetric:
+        if subgroup is None:
+            return None
+        if space is None:
+            raise InputError("subgroup is for polynomials with no weight function and no fixed point.", "subgroup")
+        return space.symmetry(subgroup)
+    if not isinstance(method, Damped):
+        raise InputError("The paper's method removes single points. A symmetric rule needs the damped one.", "method")
+    for option in ("subgroup", "target_error", "max_points"):
+        if getattr(method, option) is not None:
+            raise InputError(f"A symmetric rule is exact and has every symmetry, so it takes no {option}.", option)
+    return space.symmetry()
+
+
+def mirrors_of(space: PolynomialSpace | None, method: Method, rule: Rule) -> tuple[Array, ...]:
+    """The mirrors of the run's group, unless an error budget or a move has cost `rule` its symmetries."""
+    symmetry = symmetry_of(space, method)
+    return () if symmetry is None or symmetry.images(rule).min() < 0 else symmetry.mirrors()

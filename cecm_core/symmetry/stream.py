@@ -19,6 +19,7 @@ from .symmetry import Symmetry
 
 HEARTBEAT = 0.05  # seconds
 AT_A_FACE = 1e-3  # an attempt that fails with a point this near a face counts as having left the domain
+LEAST_TOLERANCE = 1e-13  # rounding allows this at every degree
 WAYPOINTS = 8
 DRAG_STOPPING = StoppingRule(window=8, reduction=0.95, max_iterations=100)
 
@@ -34,16 +35,17 @@ def eliminate_orbits(symmetry: Symmetry, start: Step, method: Damped, first: int
         raise InputError("This step lacks the subgroup's symmetries. Remove the point without `subgroup`.", "subgroup")
     orbits = symmetry.discrete_orbits() if found is None else found[0]
     first_orbit = None if found is None or first is None else int(found[1][start.ids == first][0])
-    descent = Descent(symmetry.system(), symmetry.consistency, orbits, _tolerance(method), method.seed)
+    tolerance = max(method.newton_tol, LEAST_TOLERANCE)
+    descent = Descent(symmetry.system(), symmetry.consistency, orbits, tolerance, method.seed)
     yield from _Narrator(symmetry, start).tell(descent.attempts(first_orbit))
 
 
-def drag_orbit(symmetry: Symmetry, start: Step, point_id: int, position: Array, method: Damped) -> Iterator[Event]:
+def drag_orbit(symmetry: Symmetry, start: Step, point_id: int, position: Array, newton_tol: float) -> Iterator[Event]:
     """Move a point with its whole orbit. A point on a mirror or an axis stays on it, as near `position` as it can."""
     found = symmetry.orbits_of(start.rule)
     assert found is not None
     (orbits, labels), system, row = found, symmetry.system(), start.ids.tolist().index(point_id)
-    orbit = labels[row]
+    orbit, tolerance = labels[row], max(newton_tol, LEAST_TOLERANCE)
     # The representative is another point of the orbit, so it goes to the matching image of the position.
     matrices = symmetry.group.matrices
     turn = matrices[cdist(symmetry.image.unit(start.rule.points[row]) @ matrices, orbits.points[[orbit]]).argmin()]
@@ -54,16 +56,12 @@ def drag_orbit(symmetry: Symmetry, start: Step, point_id: int, position: Array, 
         points = path[-1].points.copy()
         points[orbit] = waypoint
         path.append(system.at(points, path[-1].weights, orbits.subspaces))
-        path += system.minimise(path[-1], _tolerance(method), DRAG_STOPPING, orbit)
-    is_exact = is_inside and path[-1].cost <= _tolerance(method)
+        path += system.minimise(path[-1], tolerance, DRAG_STOPPING, orbit)
+    is_exact = is_inside and path[-1].cost <= tolerance
     if is_exact:
         path[-1] = system.polish(path[-1], orbit)
     reason = None if is_inside else Rejection.LEFT_DOMAIN
     yield from _Narrator(symmetry, start, "move").tell_attempt(Attempt(path, is_exact), reason)
-
-
-def _tolerance(method: Damped) -> float:
-    return max(method.newton_tol, 1e-13)
 
 
 class _Narrator:

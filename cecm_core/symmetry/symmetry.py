@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Array, frozen
+from ..blas import one_thread
 from ..events import Pick
 from ..mesh import GaussPoints, Mesh
 from ..rule import Rule
@@ -27,22 +28,25 @@ def full_group(dim: int, vertices: int) -> Group:
 
 
 class _Tables:
-    """All that depends only on the group and the degree. Restarts share it."""
+    """All that depends only on the group and the degree. Restarts share it, and one BLAS thread keeps it repeatable."""
 
     def __init__(self, group: Group, degree: int) -> None:
-        self.invariants = Invariants(group, degree)
+        with one_thread():
+            self.invariants = Invariants(group, degree)
         self.order = degree + 1 if group.shape.dim < 3 else degree // 2 + 2
         self.points, self.weights = fundamental_rule(group, self.order)
 
     @cached_property
     def consistency(self) -> Consistency:
-        return Consistency(self.invariants)
+        with one_thread():
+            return Consistency(self.invariants)
 
     @cached_property
     def selections(self) -> list[Selection]:
         """The DECM on the invariants. Each pick is a whole orbit of Gauss points."""
         parts = np.array_split(self.points, 1 + len(self.points) // 500)
-        return list(picks(np.vstack([self.invariants.jet(part)[:, 0] for part in parts]), self.weights))
+        with one_thread():
+            return list(picks(np.vstack([self.invariants.jet(part)[:, 0] for part in parts]), self.weights))
 
 
 _tables = lru_cache(maxsize=40)(_Tables)
