@@ -1,4 +1,4 @@
-"""A jump that Newton's method cannot make: some orbits go, and orbits of any type come where the residual wants them."""
+"""A jump that Newton's method cannot make: some orbits go, and others come where the residual wants them."""
 
 import numpy as np
 

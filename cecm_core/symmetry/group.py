@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import ConvexHull
 
 from ..arrays import Array
 from .shapes import Shape, congruences
@@ -109,24 +108,11 @@ class Group:
         )
 
     @cached_property
-    def mirror_count(self) -> int:
-        traces = np.trace(self.matrices, axis1=1, axis2=2)
-        return int(((np.abs(traces - (self.shape.dim - 2)) < _BLUR) & (np.linalg.det(self.matrices) < 0)).sum())
-
-    def mirrors(self) -> list[Array]:
-        """Where each mirror cuts the shape, in unit coordinates: a point, a segment, or a polygon's corners in turn."""
-        sections = []
-        for projector in self.subspaces.projectors[self.subspaces.dims == self.shape.dim - 1]:
-            # The section of a convex shape by one of its mirrors is its projection on that mirror.
-            shadow = self.shape.unit_vertices @ projector
-            in_mirror = shadow @ np.linalg.eigh(projector)[1][:, 1:]
-            if self.shape.dim == 3:
-                sections.append(shadow[ConvexHull(in_mirror.round(10)).vertices])
-            elif self.shape.dim == 2:
-                sections.append(shadow[[in_mirror.argmin(), in_mirror.argmax()]])
-            else:
-                sections.append(shadow[:1])
-        return sections
+    def mirror_normals(self) -> Array:
+        """(k, d): the unit normal of each mirror, in unit coordinates."""
+        values, vectors = np.linalg.eigh(self.matrices + self.matrices.transpose(0, 2, 1))
+        is_reflection = (values[:, 0] < _BLUR - 2) & (values[:, 1:] > 2 - _BLUR).all(axis=1)
+        return vectors[is_reflection, :, 0]
 
 
 def _are_close(first: Array, second: Array) -> Array:

@@ -1,7 +1,7 @@
 """Closed-form moments and explicit symmetries of the built-in shapes. Nothing here comes from `cecm_core`."""
 
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 from math import comb, factorial, prod
 
 import mpmath
@@ -27,7 +27,7 @@ def moment(shape, powers):
         a, b, c = powers
         return moment("square", (a, b)) * Fraction(factorial(a + b + 2) * factorial(c), factorial(a + b + c + 3))
     corners = [mpmath.expjpi(mpmath.mpf(2 * k) / SIDES[shape]) for k in range(SIDES[shape] + 1)]
-    return sum(_sector_moment(p, q, *powers) for p, q in zip(corners, corners[1:], strict=False))
+    return sum(_sector_moment(p, q, *powers) for p, q in pairwise(corners))
 
 
 def _sector_moment(p, q, a, b):
