@@ -13,7 +13,7 @@ from ..mesh.shapes import LINE, TETRA, TRIANGLE
 from .group import Group
 from .shapes import Shape
 
-PRECISIONS = (np.float32, np.float64)
+PRECISIONS: tuple[type, ...] = (np.float32, np.float64)
 LEAST_BLOCK_ENTRIES = 2000
 
 
@@ -34,9 +34,11 @@ class CollapsedProducts:
         self.size, self.orders = len(exponents), np.arange(exponents.sum(axis=1).max() + 2)
         nodes = chebyshev.chebpts1(len(self.orders))[:, None]
         series = np.zeros((shape.dim, 2, len(self.orders), self.size))  # the factors, and their derivatives
+        self.norms = np.ones(self.size)  # the factors that make the members orthonormal
         for axis, degrees in enumerate(exponents.T):
             powers, alphas = jacobi_exponents(shape, exponents, axis)
             norms = np.sqrt((2 * degrees + alphas + 1) / (len(shape.narrows[axis]) + 1))
+            self.norms *= norms
             factors = norms * ((1 - nodes) / 2) ** powers * eval_jacobi(degrees, alphas.astype(float), 0.0, nodes)
             series[axis, 0] = np.linalg.solve(chebyshev.chebvander(nodes[:, 0], self.orders[-1]), factors)
             series[axis, 1, :-1] = chebyshev.chebder(series[axis, 0])
@@ -60,8 +62,8 @@ class CollapsedProducts:
         return jet, (self.slopes[:, :dim] - t[:, None] * self.slopes[:, dim:]) / linear[:, None, dim:]
 
 
-class _OnPolygon:
-    """The same face for a polygon, where no such product is orthogonal."""
+class PolygonPolynomials:
+    """Orthonormal polynomials on a polygon, where no such product is orthogonal. Here t is y itself."""
 
     def __init__(self, shape: Shape, degree: int) -> None:
         self.family = OrthonormalPolynomials(*subdivision_rule(shape, degree + 1), degree, "total")
@@ -99,7 +101,7 @@ class Invariants:
         shape = group.shape
         self.group, self.degree = group, degree
         exponents = exponents_up_to(shape.dim, degree)
-        self.frame = _OnPolygon(shape, degree) if shape.is_polygon else CollapsedProducts(shape, exponents)
+        self.frame = PolygonPolynomials(shape, degree) if shape.is_polygon else CollapsedProducts(shape, exponents)
         blocks = self._unchanged_combinations(np.bincount(exponents.sum(axis=1)))
         if not shape.is_polygon:  # a mirror can rule out every member that is odd along an axis
             is_used = [np.abs(block).max(axis=1, initial=0) > 1e-10 for block in blocks]

@@ -69,14 +69,22 @@ class Shape:
         return 1 + unit_points @ self.slopes.T
 
     @cached_property
-    def simplices(self) -> Array:
-        """(s, d + 1, d): the barycentric subdivision in unit coordinates. A symmetry permutes its simplices."""
-        is_on_face = self.clearances(self.unit_vertices) < _BLUR
-        facets = [frozenset(np.flatnonzero(column).tolist()) for column in is_on_face.T]
-        flags = [[frozenset(range(len(self.vertices)))]]
+    def facets(self) -> list[list[int]]:
+        """The vertices of each face."""
+        return [np.flatnonzero(column < _BLUR).tolist() for column in self.clearances(self.unit_vertices).T]
+
+    @cached_property
+    def flags(self) -> list[list[list[int]]]:
+        """Every chain from the whole shape through a face and an edge down to a vertex, each given by its vertices."""
+        facets, flags = list(map(frozenset, self.facets)), [[frozenset(range(len(self.vertices)))]]
         for _ in range(self.dim):
             flags = [[*flag, side] for flag in flags for side in _sides(flag[-1], facets)]
-        return np.array([[self.unit_vertices[sorted(face)].mean(axis=0) for face in flag] for flag in flags])
+        return [list(map(sorted, flag)) for flag in flags]
+
+    @cached_property
+    def simplices(self) -> Array:
+        """(s, d + 1, d): the barycentric subdivision in unit coordinates. A symmetry permutes its simplices."""
+        return np.array([[self.unit_vertices[face].mean(axis=0) for face in flag] for flag in self.flags])
 
     @cached_property
     def simplex_volumes(self) -> Array:

@@ -16,11 +16,15 @@ from .symmetry import Symmetry
 
 @dataclass(frozen=True, eq=False)
 class PolynomialSpace:
-    """All polynomials up to `degree` on `mesh`, with no weight function. `symmetric` asks for the full symmetry."""
+    """All polynomials up to `degree` on `mesh`, with no weight function.
+
+    The rule has the `fixed` points (f, d), and if `symmetric` all the symmetries of the domain.
+    """
 
     mesh: Mesh
     degree: int
     space: str
+    fixed: Array
     symmetric: bool = False
 
     @cached_property
@@ -39,6 +43,8 @@ class PolynomialSpace:
     def symmetry(self, subgroup: int | None = None) -> Symmetry:
         """The whole group, or one of its subgroups."""
         option = "symmetric" if subgroup is None else "subgroup"
+        if len(self.fixed):
+            raise InputError("A rule with symmetries takes no fixed points.", "fixed")
         if not self.is_total:
             raise InputError(
                 f"{option} is for polynomials by total degree. For the tensor space on a box, a plain solve finds "
@@ -54,7 +60,7 @@ class PolynomialSpace:
 
     def subgroups(self) -> list[Symmetry]:
         """Every symmetry that a rule could have, apart from none."""
-        if not self.is_total or self.image is None:
+        if len(self.fixed) or not self.is_total or self.image is None:
             return []
         return [self.symmetry(subgroup) for subgroup in range(1, len(self.symmetry().group.subgroups))]
 
@@ -66,7 +72,7 @@ def symmetry_of(space: PolynomialSpace | None, method: Method) -> Symmetry | Non
         if subgroup is None:
             return None
         if space is None:
-            raise InputError("subgroup is for polynomials with no weight function and no fixed point.", "subgroup")
+            raise InputError("subgroup is for polynomials with no weight function.", "subgroup")
         return space.symmetry(subgroup)
     if not isinstance(method, Damped):
         raise InputError("The paper's method removes single points. A symmetric rule needs the damped one.", "method")
