@@ -49,6 +49,6 @@ class Portfolio:
         if strategy.symmetry is None:
             return COUNTED_OUT_PENALTY if best <= self.fewest_plain else 1.0
         if strategy.count is None:
-            return max(1.0, MIRROR_PENALTY * len(strategy.symmetry.group.mirror_normals))
+            return max(1.0, MIRROR_PENALTY * len(strategy.symmetry.group.mirrors))
         behind = (strategy.count - best) / max(1.0, best / LARGE_RULE)
         return math.pow(PENALTY, min(behind, MOST_POINTS_BEHIND))

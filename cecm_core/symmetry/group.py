@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import ConvexHull
 
 from ..arrays import Array
 from .shapes import Shape, congruences
@@ -108,11 +109,22 @@ class Group:
         )
 
     @cached_property
-    def mirror_normals(self) -> Array:
-        """(k, d): the unit normal of each mirror, in unit coordinates."""
-        values, vectors = np.linalg.eigh(self.matrices + self.matrices.transpose(0, 2, 1))
-        is_reflection = (values[:, 0] < _BLUR - 2) & (values[:, 1:] > 2 - _BLUR).all(axis=1)
-        return vectors[is_reflection, :, 0]
+    def mirrors(self) -> list[Array]:
+        """Where each mirror cuts the shape, in unit coordinates: a point, a segment, or a polygon's corners in turn."""
+        sections = []
+        for values, axes in zip(*np.linalg.eigh(self.matrices + self.matrices.transpose(0, 2, 1)), strict=True):
+            if values[0] < _BLUR - 2 and (values[1:] > 2 - _BLUR).all():
+                # The section of a convex shape by one of its mirrors is its projection on that mirror.
+                shadow = self.shape.unit_vertices @ axes[:, 1:]
+                sections.append(shadow[_outline(shadow)] @ axes[:, 1:].T)
+        return sections
+
+
+def _outline(points: Array) -> Array | list[int]:
+    """The corners, in turn, of the convex hull of points in 0, 1 or 2 dimensions."""
+    if points.shape[1] == 2:
+        return ConvexHull(points.round(10)).vertices
+    return [int(points.argmin()), int(points.argmax())] if points.size else [0]
 
 
 def _are_close(first: Array, second: Array) -> Array:

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from ..arrays import Array
 from ..elimination.methods import Damped, Method
 from ..errors import InputError
@@ -82,9 +80,7 @@ def symmetry_of(space: PolynomialSpace | None, method: Method) -> Symmetry | Non
     return space.symmetry()
 
 
-def mirrors_of(space: PolynomialSpace | None, method: Method, rule: Rule) -> Array:
+def mirrors_of(space: PolynomialSpace | None, method: Method, rule: Rule) -> tuple[Array, ...]:
     """The mirrors of the run's group, unless an error budget or a move has cost `rule` its symmetries."""
     symmetry = symmetry_of(space, method)
-    if symmetry is None or symmetry.images(rule).min() < 0:
-        return np.empty((0, 1 + rule.points.shape[1]))
-    return symmetry.mirrors()
+    return () if symmetry is None or symmetry.images(rule).min() < 0 else symmetry.mirrors()

@@ -125,11 +125,8 @@ class Symmetry:
         points = system.project(self.image.unit(rule.points[firsts]), subspaces)
         return system.at(points, np.bincount(labels, rule.weights) / self.image.measure, subspaces), labels
 
-    def mirrors(self) -> Array:
-        """(k, d + 1): each mirror as a unit normal n and an offset c, with n . x = c in the domain's coordinates."""
-        normals = self.group.mirror_normals @ np.linalg.inv(self.image.from_unit).T
-        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-        return frozen(np.column_stack([normals, normals @ self.image.centre]))
+    def mirrors(self) -> tuple[Array, ...]:
+        return tuple(frozen(self.image.physical(section)) for section in self.group.mirrors)
 
     def describe(self, rule: Rule) -> str:
         """For a message; empty if the rule lacks the symmetries."""
