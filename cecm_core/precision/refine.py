@@ -114,10 +114,11 @@ class _Newton:
 def _rounded_points(exact: ExactShape, usual: Array, digits: int) -> Array:
     """In the domain's coordinates. What is zero to the precision reached becomes 0."""
     points, noise = exact.physical(usual), np.abs(exact.matrix).max(axis=0) * Decimal(1).scaleb(-digits - 5)
-    return _rounded(np.where(np.abs(points) < noise, Decimal(0), points), digits)
+    points[np.abs(points) < noise] = Decimal(0)
+    return _rounded(points, digits)
 
 
 def _rounded(values: Array, digits: int) -> Array:
     """Exactly `digits` significant digits, trailing zeros included."""
     rounded = [Decimal(f"{value:.{digits - 1}e}" if value else 0) for value in values.ravel()]
-    return frozen(rounded, object).reshape(values.shape)
+    return frozen(np.array(rounded).reshape(values.shape), object)

@@ -11,9 +11,9 @@ from functools import cache
 import mpmath
 import numpy as np
 import pytest
+from cecm_app.cli import main
 
 import cecm_core as cecm
-from cecm_app.cli import main
 from tests.core.symmetry.truth import clearance, generators, moment, monomials
 
 precise = np.frompyfunc(lambda number: mpmath.mpf(str(number)), 1, 1)
