@@ -7,6 +7,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import cecm_core as cecm
+import cecm_core.solver as solver
 from cecm_core.runs.strategies import Portfolio, Strategy
 from cecm_core.symmetry import symmetry
 from cecm_core.symmetry.invariants import Invariants, fundamental_rule
@@ -47,16 +48,14 @@ def test_subgroups_of_the_tetrahedron_give_rules(subgroup):
     assert not faults("tetrahedron", 4, run.rule, symmetric=False)
 
 
-def test_a_search_finds_a_partial_symmetry_and_its_method_repeats_it(tmp_path):
-    """Without symmetry, 26 points have 104 unknowns for 120 conditions, so plain restarts come last."""
-    problem = cecm.Problem.polynomials(cecm.domain("cube", 1), 7)
-    methods = (cecm.Damped(seed=seed) for seed in range(100))
-    unlucky = next(method for method in methods if 26 < len(cecm.solve(problem, method).rule) <= 30)
-    best = cecm.search(problem, 300, unlucky, executor=ThreadPoolExecutor(), workers=1, goal=26)
-    assert len(best.rule) == 26
-    assert best.method.subgroup is not None
-    assert "symmetries of the cube" in best.ending.message
-    assert not faults("cube", 7, best.rule, symmetric=False)
+def test_a_search_finds_a_partial_symmetry_and_its_method_repeats_it(tmp_path, monkeypatch):
+    """Gatermann's 12 points have only the rotations. Plain runs are made to fail, lest they get there first."""
+    monkeypatch.setitem(solver._ELIMINATIONS, "damped", lambda *_: iter(()))
+    problem = cecm.Problem.polynomials(cecm.domain("triangle", 1), 7)
+    best = cecm.search(problem, 300, executor=ThreadPoolExecutor(), workers=1, goal=12)
+    assert len(best.rule) == 12
+    assert "3 of the 6 symmetries of the triangle, and 4 orbits" in best.ending.message
+    assert not faults("triangle", 7, best.rule, symmetric=False)
     best.save(tmp_path / "run.npz")
     loaded = cecm.load(tmp_path / "run.npz")
     assert np.array_equal(cecm.solve(loaded.problem, loaded.method).rule.points, best.rule.points)
