@@ -22,8 +22,10 @@ from .elimination.system import State, System
 from .errors import InputError
 from .events import Event, Finished, Rejected, Rejection, Step, StopReason
 from .problems.discrete_stage import DiscreteStage
-from .problems.known import Known
 from .problems.problem import Problem
+from .symmetry.space import symmetry_of
+from .symmetry.stream import drag_orbit, eliminate_orbits
+from .symmetry.symmetry import Symmetry
 
 Move = tuple[int, ArrayLike]
 
@@ -108,11 +110,16 @@ def checked_method(problem: Problem, method: Method | None) -> Method:
         raise InputError(f"`method` must be cecm.Paper() or cecm.Damped(), not {method!r}.", "method")
     if isinstance(method, Damped) and len(problem.fixed) > (method.max_points or np.inf):
         raise InputError(f"max_points is {method.max_points}, but {len(problem.fixed)} points are fixed.", "max_points")
+    symmetry_of(problem.polynomial_space, method or Damped())  # refuses what would break the symmetries
     return method or Damped()
 
 
-def eliminate(system: System, start: Step, method: Method, first: int | None = None) -> Iterator[Event]:
+def eliminate(
+    system: System, start: Step, method: Method, first: int | None = None, symmetry: Symmetry | None = None
+) -> Iterator[Event]:
     """The method's exact steps after `start`, without their errors. It needs no `Problem`, so a worker can run it."""
+    if symmetry is not None and isinstance(method, Damped):
+        return with_threads_for(0, _without_warnings(eliminate_orbits(symmetry, start, method, first)))
 
     def events() -> Iterator[Event]:
         state: State | None = system.at_step(start)
@@ -167,7 +174,9 @@ def conclude(
     elif len(last.rule) == len(problem.fixed):
         ending = Finished(StopReason.ONLY_FIXED_POINTS, "The fixed points are enough: no other point is left.")
     else:
-        ending = _exact_ending(method, last, rejections, problem.known)
+        ending = _exact_ending(problem, method, last, rejections)
+        if symmetry := symmetry_of(problem.polynomial_space, method):
+            ending = replace(ending, message=f"{symmetry.describe(last.rule)} {ending.message}".strip())
     yield problem.integrands.appraise(discrete.basis, last.rule, ending)
 
 
@@ -182,16 +191,19 @@ def _events(
     elif move is not None:
         yield from _dragged(problem, discrete, method, start, *move)
     else:
-        yield from conclude(problem, discrete, method, start, eliminate(discrete.exact_system(), start, method, remove))
+        exact = eliminate(discrete.exact_system(), start, method, remove, symmetry_of(problem.polynomial_space, method))
+        yield from conclude(problem, discrete, method, start, exact)
 
 
 def _dragged(
     problem: Problem, discrete: DiscreteStage, method: Method, last: Step, point_id: int, position: Array
 ) -> Iterator[Event]:
     system, message = discrete.exact_system(), f"Point {point_id} was moved, and the others restored the rule."
-    for event in with_threads_for(
-        0, _without_warnings(drag(system, system.at_step(last), point_id, position, method.newton_tol))
-    ):
+    if problem.symmetric and (symmetry := symmetry_of(problem.polynomial_space, method)):
+        events = drag_orbit(symmetry, last, point_id, position, method.newton_tol)
+    else:
+        events = drag(system, system.at_step(last), point_id, position, method.newton_tol)
+    for event in with_threads_for(0, _without_warnings(events)):
         if isinstance(event, Step):
             event = last = replace(event, error=problem.integrands.error(discrete.basis, event.rule))
         elif isinstance(event, Rejected):
@@ -213,14 +225,15 @@ def _without_warnings(events: Iterator[Event]) -> Iterator[Event]:
         yield event
 
 
-def _exact_ending(method: Method, last: Step, rejections: list[Rejected], known: Known | None) -> Finished:
+def _exact_ending(problem: Problem, method: Method, last: Step, rejections: list[Rejected]) -> Finished:
     if len(last.rule) == 1:
         return Finished(StopReason.ONE_POINT, "One point is left, and no rule has fewer.")
     reasons = ", ".join(f"{reason}: {count}" for reason, count in Counter(r.reason for r in rejections).most_common())
     advice = "A larger N_steps or the damped method" if isinstance(method, Paper) else "Other seeds or an error budget"
+    advice, kind = ("Other seeds or a search", "symmetric rule") if problem.symmetric else (advice, "rule")
     outlook = (
-        "There is no smaller rule that we know of."
-        if known and len(last.rule) <= known.count
+        f"There is no smaller {kind} that we know of."
+        if problem.known and len(last.rule) <= problem.known.count
         else f"{advice} may find fewer."
     )
     if isinstance(method, Damped) and any(r.reason is Rejection.NEGATIVE_WEIGHTS for r in rejections):
@@ -252,6 +265,9 @@ def _checked_steering(problem: Problem, start: Step, remove: int | None, move: M
         raise InputError("`start` must be a step of a run of this problem.", "start")
     if not start.valid:
         raise InputError("This step has negative weights. Go on from the nearest one without.", "start")
+    space = problem.polynomial_space
+    if space is not None and space.symmetric and space.symmetry().orbits_of(start.rule) is None:
+        raise InputError("This step is not symmetric. Go on from one that is.", "start")
     if remove is not None and move is not None:
         raise InputError("Give `remove` or `move`, not both.", "move")
     if remove is not None and remove not in start.ids.tolist():

@@ -12,6 +12,7 @@ _METAVARS = {int: "N", float: "X", str: "TEXT"}
 _FLAGS = {"formulas": "--formula", "params": "--param", "constant": "--no-constant"}
 _RULE_FORMATS = ".csv, .json, .npz, .mat, .vtu, .py, .c, .h or .f90; a FOLDER/ gets Kratos HROM files"
 _SAMPLE_FORMATS = ".npy, .npz, .mat, HDF5, text or a folder of .npy; FILE:NAME picks an array; several add columns"
+_DIGITS = "refine a polynomial rule to this many digits, and verify its residual"
 _USAGE = """examples:
   cecm                                                  the dashboard
   cecm solve lagrange --dim 2 --degree 3 --method paper
@@ -126,6 +127,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("integrands").add_argument
     add("--degree", type=int, metavar="N", help="all polynomials up to this degree")
     add("--space", choices=("total", "tensor"), help="the degree in total (default), or in each variable")
+    add("--symmetric", action="store_const", const=True, help="a rule with all the symmetries of the domain")
     add("--formula", dest="formulas", action="append", metavar="TEXT", help="a function of x, y, z; may be repeated")
     add("--param", dest="params", action="extend", nargs="+", metavar="NAME=LOW:HIGH[:N]", help="a parameter's range")
     add("--weight", metavar="TEXT", help="a weight function: the rule integrates weight * f")
@@ -140,6 +142,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object instead of the table")
     add("--out", action="append", metavar="FILE", help=f"write the rule: {_RULE_FORMATS}; may be repeated")
+    add("--digits", type=int, metavar="N", help=_DIGITS)
     add("--save", metavar="RUN.npz", help="write the whole run, for `cecm serve` and `cecm export`")
 
 
@@ -147,7 +150,7 @@ def _example_flags(parser: argparse.ArgumentParser) -> None:
     kinds = {name: kind for example in cecm.EXAMPLES.values() for name, kind in example.kinds.items()}
     for name, kind in kinds.items():
         with suppress(argparse.ArgumentError):  # `solve` has this flag already
-            parser.add_argument(flag(name), type=kind, metavar=_METAVARS[kind])
+            parser.add_argument(flag(name), type=kind, metavar=_METAVARS.get(kind))
 
 
 def _method(parser: argparse.ArgumentParser) -> None:
@@ -158,7 +161,12 @@ def _method(parser: argparse.ArgumentParser) -> None:
     }.items():
         users = ", ".join(method.name for method in cecm.METHODS.values() if name in method.options)
         add(flag(name), type=option.kind, metavar=_METAVARS[option.kind], help=f"{option.meaning} ({users})")
-    add("--search", type=float, metavar="SECONDS", help="damped: restart with other seeds, and keep the best")
+    add(
+        "--search",
+        type=float,
+        metavar="SECONDS",
+        help="damped: restart with other seeds and symmetries, and keep the best",
+    )
     add("--workers", type=int, metavar="N", help="restarts at a time; by default one for each core")
     add("--scheduler", metavar="ADDRESS", help="reduce the samples and run the restarts on this Dask cluster")
 
@@ -182,3 +190,4 @@ def _export(parser: argparse.ArgumentParser) -> None:
     add("run", metavar="RUN", help="a run saved with --save")
     add("target", metavar="OUT", help=f".html, .png or .gif; or the rule as {_RULE_FORMATS}")
     add("--step", type=int, metavar="N", help="for a picture or a rule: 0 is the discrete rule; by default the last")
+    add("--digits", type=int, metavar="N", help=_DIGITS)

@@ -9,6 +9,8 @@ import cecm_core as cecm
 
 from .inputs import split_name
 
+_TEXT_SUFFIXES = (".csv", ".json", ".py", ".c", ".h", ".f90")
+
 
 def is_folder(path: str) -> bool:
     return path.endswith(("/", os.sep)) or os.path.isdir(path)
@@ -19,6 +21,11 @@ def check_rule_path(path: str, suffixes: Collection[str]) -> None:
         raise cecm.InputError(
             f"Cannot tell a format from {path!r}. End it in {', '.join(suffixes)}, or in / for Kratos HROM files."
         )
+
+
+def check_digits_path(path: str) -> None:
+    if is_folder(path) or Path(path).suffix.lower() not in _TEXT_SUFFIXES:
+        raise cecm.InputError(f"{path} cannot hold extra digits. With --digits, use {', '.join(_TEXT_SUFFIXES)}.")
 
 
 def check_writable(outputs: Iterable[str], inputs: Iterable[str | None]) -> None:

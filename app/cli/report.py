@@ -4,7 +4,7 @@ import dataclasses
 import json
 import math
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import cecm_core as cecm
@@ -23,11 +23,22 @@ def print_table(columns: Mapping[str, list[float]]) -> None:
         print("  ".join(text.ljust(width) for text, width in zip(row, widths, strict=True)).rstrip())
 
 
-def print_run(run: cecm.Run, as_json: bool) -> None:
-    if as_json:
-        print(json.dumps(_as_object(run)))
-    else:
-        print_table(dict(zip("xyz", run.rule.points.T.tolist(), strict=False)) | {"weight": run.rule.weights.tolist()})
+def print_run(run: cecm.Run, as_json: bool, refined: Any = None) -> None:
+    """`refined`, from `Run.refined`, stands in for the run's rule."""
+    rule = run.rule if refined is None else refined
+    if not as_json:
+        print_table(dict(zip("xyz", rule.points.T.tolist(), strict=False)) | {"weight": rule.weights.tolist()})
+        return
+    texts = {key: json.dumps(value) for key, value in _as_object(run).items()}
+    if refined is not None:
+        names = ("points", "weights", "vertices", "digits", "residual")
+        texts |= {name: _json_numbers(getattr(refined, name)) for name in names}
+    print("{" + ", ".join(f'"{key}": {text}' for key, text in texts.items()) + "}")
+
+
+def _json_numbers(values: Any) -> str:
+    """JSON allows any number of digits, but the `json` module writes only doubles."""
+    return f"[{', '.join(map(_json_numbers, values))}]" if isinstance(values, Iterable) else str(values)
 
 
 def _as_object(run: cecm.Run) -> dict[str, Any]:
@@ -51,8 +62,10 @@ def _as_object(run: cecm.Run) -> dict[str, Any]:
     }
 
 
-def summary(run: cecm.Run, seconds: float) -> str:
+def summary(run: cecm.Run, seconds: float, refined: Any = None) -> str:
     rows = list(_facts(run, seconds))
+    if refined is not None:
+        rows.append(("digits", f"{refined.digits}, with a verified residual of {refined.residual:e} on the monomials"))
     lines = [f"  {label:<16}{value}" for label, value in rows]
     return "\n".join(["", run.title, *lines, run.ending.message, *(f"Note: {note}" for note in run.ending.notes)])
 
@@ -80,8 +93,9 @@ def _facts(run: cecm.Run, seconds: float) -> Iterator[tuple[str, str]]:
         yield "unseen error", f"{ending.unseen_error:.1e}, at parameter values that were not sampled"
     if ending.fit_error is not None:
         yield "fit error", f"{ending.fit_error:.1e}, estimated, from interpolating between Gauss points"
-    seed = getattr(run.method, "seed", None)
-    yield "method", run.method.name + ("" if seed is None else f" with --seed {seed}") + f", {seconds:.1f} s"
+    chosen = {name: getattr(run.method, name, None) for name in ("seed", "subgroup")}
+    flags = "".join(f" --{name} {value}" for name, value in chosen.items() if value is not None)
+    yield "method", f"{run.method.name}{flags and ' with'}{flags}, {seconds:.1f} s"
 
 
 def _deviation(run: cecm.Run) -> float | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import cecm_core as cecm
 
 from .arguments import refuse_unused
-from .outputs import check_rule_path, check_writable, is_folder
+from .outputs import check_digits_path, check_rule_path, check_writable, is_folder
 from .progress import status
 from .report import say
 
@@ -30,6 +30,8 @@ def export(arguments: Namespace) -> None:
     target, step = arguments.target, arguments.step
     suffix = "" if is_folder(target) else Path(target).suffix.lower()
     check_rule_path(target, (*_VIEW_SUFFIXES, *cecm.RULE_SUFFIXES))
+    if arguments.digits is not None:
+        check_digits_path(target)
     check_writable([target], [arguments.run])
     if suffix in (".html", ".gif"):
         refuse_unused(arguments, ["step"], f"A {suffix} file holds every step, and")
@@ -39,6 +41,8 @@ def export(arguments: Namespace) -> None:
     with status(f"Writing {target}"):
         if suffix in _VIEW_SUFFIXES:
             _write_view(run, Path(target), step)
+        elif arguments.digits is not None:
+            run.refined(arguments.digits, step).export(target)
         else:
             run.export(target, step=0 if step is None and is_folder(target) else step)
     say(f"Wrote {target}.")

@@ -10,7 +10,7 @@ import cecm_core as cecm
 
 from .arguments import flag
 from .inputs import build_method, build_problem, connect
-from .outputs import check_rule_path, check_writable, is_folder
+from .outputs import check_digits_path, check_rule_path, check_writable, is_folder
 from .progress import Status, status
 from .report import print_run, say, summary
 
@@ -20,6 +20,8 @@ def solve(arguments: Namespace) -> None:
     _check_outputs(arguments)
     with status("Setting up") as progress, connect(arguments) as cluster:
         problem = build_problem(arguments, cluster)
+        if arguments.digits is not None:
+            problem.check_digits(arguments.digits)
         if any(map(is_folder, arguments.out or ())) and problem.shape[0] != problem.mesh.cell_count:
             raise cecm.InputError(
                 f"Kratos's HROM files weight whole elements, but this problem has {problem.shape[0]:,} Gauss points in "
@@ -30,12 +32,14 @@ def solve(arguments: Namespace) -> None:
             run = _trace(problem, method, progress)
         else:
             run = _search(problem, method, arguments, cluster, progress)
-    seconds = time.monotonic() - began
+    seconds, refined = time.monotonic() - began, None
     try:
-        written = _write(run, arguments)
+        if arguments.digits is not None:
+            refined = _refined(run, arguments)
+        written = _write(run, refined, arguments)
     finally:  # a full disk must not lose the rule, nor a closed pipe the files
-        print_run(run, arguments.json)
-        say(summary(run, seconds))
+        print_run(run, arguments.json, refined)
+        say(summary(run, seconds, refined))
     if written:
         say(f"Wrote {', '.join(written)}.")
 
@@ -44,6 +48,8 @@ def _check_outputs(arguments: Namespace) -> None:
     paths = list(arguments.out or ())
     for path in paths:
         check_rule_path(path, cecm.RULE_SUFFIXES)
+        if arguments.digits is not None:
+            check_digits_path(path)
     if arguments.save is not None:
         if Path(arguments.save).suffix.lower() != ".npz" or is_folder(arguments.save):
             raise cecm.InputError("--save writes the whole run to a .npz file. For the rule alone, use --out.")
@@ -86,11 +92,24 @@ def _search(problem: cecm.Problem, method: Any, arguments: Namespace, cluster: A
     return best
 
 
-def _write(run: cecm.Run, arguments: Namespace) -> list[str]:
+def _refined(run: cecm.Run, arguments: Namespace) -> Any:
+    try:
+        with status(f"Refining to {arguments.digits} digits"):
+            return run.refined(arguments.digits)
+    except cecm.InputError:
+        if arguments.save:  # the run is worth keeping all the same
+            run.save(arguments.save)
+        raise
+
+
+def _write(run: cecm.Run, refined: Any, arguments: Namespace) -> list[str]:
     rules, runs = arguments.out or [], [arguments.save] if arguments.save else []
     with status("Writing"):
         for path in rules:
-            run.export(path, step=0 if is_folder(path) else None)
+            if refined is None:
+                run.export(path, step=0 if is_folder(path) else None)
+            else:
+                refined.export(path)
         for path in runs:
             run.save(path)
     return rules + runs

@@ -1,5 +1,6 @@
 """The built-in domains, and boxes written as text."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -15,6 +16,8 @@ from .shapes import TETRA, TRIANGLE, Shape, lattice
 from .validation import check_cell_count
 
 BOX_CELLS = (200, 20, 6)  # along each axis, in 1D, 2D and 3D
+MOST_SIDES = 32
+_POLYGON_NAMES = {"pentagon": "5-gon", "heptagon": "7-gon", "octagon": "8-gon"}
 Patch = Callable[[Array, Array], Array]  # two coordinates in [-1, 1] -> x + iy
 
 
@@ -24,8 +27,8 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
     Parameters
     ----------
     spec : str
-        A name in `DOMAINS`, a box such as "0:2,0:1" or "-pi:pi", or a polygon such as
-        "polygon:0,0;4,0;0,4". Each hole follows as ";hole:1,1;2,1;1,2".
+        A name in `DOMAINS`, a box such as "0:2,0:1" or "-pi:pi", a regular polygon such as "7-gon", or any polygon such
+        as "polygon:0,0;4,0;0,4". Each hole follows as ";hole:1,1;2,1;1,2".
     cells : int, optional
         The number of cells along an edge.
 
@@ -49,6 +52,8 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
     if name in DOMAINS:
         build, default = _BUILDERS[name]
         return build(cells or default)
+    if sides := re.fullmatch(r"([0-9]{1,9})-gon", _POLYGON_NAMES.get(name, name)):
+        return _regular_polygon(int(sides[1]), cells or DIVISIONS)
     if name.startswith("polygon:"):
         return _polygon(str(spec).partition(":")[2], cells)
     try:
@@ -68,6 +73,14 @@ def _polygon(text: str, cells: int | None) -> Mesh:
         return Mesh.polygon(outline, holes, cells=cells or DIVISIONS)
     except InputError as error:
         raise InputError(str(error), "cells" if error.option == "cells" else "domain") from None
+
+
+def _regular_polygon(sides: int, cells: int) -> Mesh:
+    """Inscribed in the unit circle, with a vertex at (1, 0)."""
+    if not 3 <= sides <= MOST_SIDES:
+        raise InputError(f"A regular polygon has from 3 to {MOST_SIDES} sides, not {sides}.", "domain")
+    angles = 2 * np.pi * np.arange(sides) / sides
+    return Mesh.polygon(np.column_stack([np.cos(angles), np.sin(angles)]), cells=cells)
 
 
 def _bound(text: str) -> float:
@@ -169,6 +182,7 @@ _BUILDERS: dict[str, tuple[Callable[[int], Mesh], int]] = {
     "disk": (_disk, 8),
     "l-shape": (_l_shape, 20),
     "plate-with-hole": (plate_with_hole, 8),
+    "hexagon": (partial(_regular_polygon, 6), DIVISIONS),
     "wedge": (_wedge, 4),
     "pyramid": (_pyramid, 3),
 }

@@ -14,6 +14,7 @@ from ..events import BasisBuilt, Event, Pick, Step
 from ..mesh import Mesh
 from ..rule import Rule
 from ..selection.decm import picks
+from ..symmetry.symmetry import Symmetry
 from .integrands import Integrands
 
 
@@ -55,7 +56,7 @@ class DiscreteStage:
 
 
 def build_discrete_stage(
-    mesh: Mesh, integrands: Integrands, svd_tol: float, constant: bool
+    mesh: Mesh, integrands: Integrands, svd_tol: float, constant: bool, symmetry: Symmetry | None = None
 ) -> Generator[Event, None, DiscreteStage]:
     """Build the basis and pick the discrete rule. The last event, that rule as a `Step`, is left to the caller."""
     gauss, (rows, columns) = integrands.gauss, integrands.shape
@@ -64,11 +65,13 @@ def build_discrete_stage(
     basis, table = yield from with_threads_for(work, build_basis(modes, gauss, constant))
     yield basis.summary
     made = []
-    for chosen in with_threads_for(modes.rank**3, picks(table, gauss.weights)):
-        made.append(
-            Pick(Rule(gauss.points[chosen.indices], chosen.weights), chosen.indices, chosen.added, chosen.residual)
-        )
-        yield made[-1]
+    single_points = (
+        Pick(Rule(gauss.points[chosen.indices], chosen.weights), chosen.indices, chosen.added, chosen.residual)
+        for chosen in picks(table, gauss.weights)
+    )
+    for pick in with_threads_for(modes.rank**3, single_points if symmetry is None else symmetry.picks(gauss)):
+        made.append(pick)
+        yield pick
     last = made[-1]
     error = integrands.error(basis, last.rule, last.indices)
     step = Step(last.rule, frozen(np.arange(len(last.rule)), int), (), 0, 0, last.residual, error, "decm")

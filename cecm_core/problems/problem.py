@@ -22,6 +22,8 @@ from ..integrands.formulas.family import Formulas, formula
 from ..integrands.polynomials import SPACES, Legendre, polynomial_count
 from ..limits import MAX_DEGREE, MAX_FUNCTIONS, MAX_GAUSS_ORDER, require_memory
 from ..mesh import GaussPoints, Mesh
+from ..precision.refine import check_refinable
+from ..symmetry.space import PolynomialSpace
 from . import known
 from .analytic import Analytic
 from .discrete_stage import DiscreteStage, build_discrete_stage
@@ -30,6 +32,7 @@ from .integrands import Integrands
 from .known import Known
 from .mesh_rule import MeshRule, adequate_rule, fixed_rule, polynomial_order, polynomial_rule
 from .sampled import Sampled
+from .symmetric import symmetric_integrands
 
 Weight = Function | str | None
 
@@ -62,6 +65,7 @@ class Problem:
         self.known: Known | None = None
         self.fixed = checked_fixed_points(None, mesh)
         self.integrands = integrands
+        self.polynomial_space: PolynomialSpace | None = None  # None with a weight function
         self._svd_tol, self._constant = _checked_svd_tol(svd_tol), bool(constant)
         self.recipe: Mapping[str, Any] | None = None
         self.displacements: Callable[[Array], Array] | None = None
@@ -80,6 +84,11 @@ class Problem:
         """The shape of the integrand matrix: Gauss points, and integrands (None for a stream of blocks)."""
         return self.integrands.shape
 
+    @property
+    def symmetric(self) -> bool:
+        """Whether every rule must have all the symmetries of the domain."""
+        return self.polynomial_space is not None and self.polynomial_space.symmetric
+
     @classmethod
     def polynomials(
         cls,
@@ -90,6 +99,7 @@ class Problem:
         gauss: int | None = None,
         weight: Weight = None,
         fixed: ArrayLike | None = None,
+        symmetric: bool = False,
     ) -> "Problem":
         """All polynomials up to a degree.
 
@@ -108,6 +118,10 @@ class Problem:
             integral of weight * f as the sum of w_i f(x_i).
         fixed : array (f, d), optional
             Points that stay in the rule and do not move. See `with_fixed`.
+        symmetric : bool
+            Whether every rule must have all the symmetries of the domain: an interval, triangle, square, tetrahedron,
+            cube, wedge, pyramid or regular polygon, or an affine image of one. It excludes `gauss`, `weight`, `fixed`
+            and the tensor space.
 
         Returns
         -------
@@ -116,7 +130,8 @@ class Problem:
         Raises
         ------
         InputError
-            If there are too many polynomials for the limits or the memory, or the weight function is negative.
+            If there are too many polynomials for the limits or the memory, the weight function is negative, or
+            `symmetric` is asked of another domain.
 
         Examples
         --------
@@ -124,6 +139,13 @@ class Problem:
         3
         """
         degree, count = checked_degree(_checked_mesh(mesh).dim, degree, space)
+        kind = "Tensor polynomials of degree" if space == "tensor" else "Polynomials of total degree"
+        polynomials = PolynomialSpace(mesh, degree, space, np.empty((0, mesh.dim)), bool(symmetric))
+        if symmetric:
+            problem = cls(mesh, symmetric_integrands(polynomials, gauss, weight), f"{kind} {degree} (symmetric)")
+            problem.polynomial_space = polynomials
+            problem._store_recipe("polynomials", None, degree=degree, space=space, symmetric=True)
+            return problem.with_fixed(fixed)
         weight_function = _weight_function(weight, mesh)
         order = polynomial_order(mesh, degree, space == "tensor") if gauss is None else gauss
         order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
@@ -139,8 +161,8 @@ class Problem:
                 return legendre
             return OrthonormalPolynomials(points.points, points.weights, degree, space)
 
-        kind = "Tensor polynomials of degree" if space == "tensor" else "Polynomials of total degree"
         problem = cls(mesh, Analytic(family, count, rule), f"{kind} {degree}")
+        problem.polynomial_space = None if weight_function else polynomials
         problem.known = None if weight_function else known.polynomials(mesh, degree, space)
         problem._store_recipe("polynomials", weight, degree=degree, space=space, gauss=rule.order)
         return problem.with_fixed(fixed)
@@ -328,12 +350,30 @@ class Problem:
         points = checked_fixed_points(fixed, self.mesh)
         if np.array_equal(points, self.fixed):
             return self
+        if self.symmetric:
+            raise InputError("A symmetric rule takes no fixed points.", "fixed")
         problem = copy.copy(self)
         problem.fixed, problem.known = points, None
+        problem.polynomial_space = self.polynomial_space and replace(self.polynomial_space, fixed=points)
         problem._discrete = self._discrete and replace(self._discrete, fixed=points)
         if self.recipe is not None:
             problem.recipe = {**self.recipe, "options": {**self.recipe["options"], "fixed": points.tolist()}}
         return problem
+
+    def check_digits(self, digits: int) -> None:
+        """Refuse now what `Run.refined` would refuse after the solve.
+
+        Parameters
+        ----------
+        digits : int
+            The significant digits wanted, from 1 to 1000.
+
+        Raises
+        ------
+        InputError
+            If the integrands are not plain polynomials, or the domain is not one that `symmetric` takes.
+        """
+        check_refinable(self.polynomial_space, digits)
 
     def _store_recipe(self, kind: str, weight: Weight, **options: Any) -> None:
         """A saved run can build its problem again, unless that needs a Python function."""
@@ -343,7 +383,8 @@ class Problem:
     def trace_discrete_stage(self) -> Generator[Event, None, DiscreteStage]:
         """The events up to the discrete rule, computed or replayed."""
         if self._discrete is None:
-            built = yield from build_discrete_stage(self.mesh, self.integrands, self._svd_tol, self._constant)
+            symmetry = self.polynomial_space.symmetry() if self.polynomial_space and self.symmetric else None
+            built = yield from build_discrete_stage(self.mesh, self.integrands, self._svd_tol, self._constant, symmetry)
             self._discrete = replace(built, fixed=self.fixed)
             yield self._discrete.step
         else:

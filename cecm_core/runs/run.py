@@ -17,11 +17,14 @@ from ..errors import InputError
 from ..events import Event, Finished, Step, StopReason
 from ..portable.by_hand import checked_step
 from ..portable.exactness import Exactness
+from ..precision.refine import check_refinable, refine
+from ..precision.refined_rule import RefinedRule
 from ..problems.examples.table import rebuild
 from ..problems.problem import Problem
 from ..reference.total_error import carried_over
 from ..rule import Rule
 from ..solver import Move, checked_method, trace
+from ..symmetry.space import mirrors_of, symmetry_of
 from .event_log import EventLog
 from .notebook import run_html
 from .run_data import RunData
@@ -45,6 +48,9 @@ class Run(RunData):
         Every recorded event. It holds at least one `Step` and no `Progress`, and ends in `Finished`.
     known : Known or None
         The smallest rule that we know of: its `count`, its `source`, and the `rule` if unique.
+    mirrors : tuple of arrays (k, d)
+        Where the mirrors of a symmetric rule cut the domain: a point in 1D, the two ends of a segment in 2D, and the
+        corners of a polygon, in turn, in 3D. Empty for other rules.
     thinned : bool
         Whether some `Pick`s and `Iterate`s were left out to bound the memory.
     quadrature, tabulate, measure_spectra, recipe
@@ -120,6 +126,36 @@ class Run(RunData):
         from ..io.rules.formats import write_rule
 
         write_rule(self, self.final if step is None else self._valid_step(step), path)
+
+    def refined(self, digits: int, step: int | None = None) -> RefinedRule:
+        """A polynomial rule in extended precision. It keeps its symmetries and its fixed points.
+
+        Parameters
+        ----------
+        digits : int
+            The significant digits of each number, from 1 to 1000.
+        step : int, optional
+            An index into `steps`; by default the final rule.
+
+        Returns
+        -------
+        RefinedRule
+            Its `points` and `weights` are arrays of `Decimal`, `residual` is verified on those very digits, and
+            `export(path)` writes them.
+
+        Raises
+        ------
+        InputError
+            If `Problem.check_digits` refuses the problem, the rule is not exact, or Newton's method stalls.
+
+        Examples
+        --------
+        >>> str(cecm.solve(cecm.Problem.polynomials(cecm.domain("interval"), 3)).refined(25).points.max())
+        '0.5773502691896257645091488'
+        """
+        rule = (self.final if step is None else self._valid_step(step)).rule
+        space = check_refinable(None if self.problem is None else self.problem.polynomial_space, digits)
+        return refine(rule, space, symmetry_of(space, self.method), digits)
 
     def until(self, step: int) -> "Run":
         """The run cut short at a step, whose rule becomes its rule.
@@ -262,8 +298,8 @@ class Recorder:
     def snapshot(self) -> Run:
         """`run()`, for a caller that knows that a `Step` has been added."""
         events, problem = tuple(self._log.events), self.problem
+        last = next(event for event in reversed(events) if isinstance(event, Step) and event.valid)
         if not isinstance(events[-1], Finished):
-            last = next(event for event in reversed(events) if isinstance(event, Step) and event.valid)
             ending = Finished(StopReason.CANCELLED, "Stopped. This is the best rule so far.")
             events = (*events[: events.index(last) + 1], _appraised(problem, last, ending))
         return Run(
@@ -277,6 +313,7 @@ class Recorder:
             problem.known,
             problem.recipe,
             self._log.thinned,
+            mirrors_of(problem.polynomial_space, self.method, last.rule),
             _find_problem=lambda: problem,
         )
 

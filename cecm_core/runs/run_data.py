@@ -35,6 +35,7 @@ class RunData:
     known: Known | None = None
     recipe: Mapping[str, Any] | None = None
     thinned: bool = False
+    mirrors: tuple[Array, ...] = ()
 
     def __repr__(self) -> str:
         error = self.total_error

@@ -32,6 +32,7 @@ def write_run(data: RunData, path: FilePath) -> None:
         **_pack_fields(data.fields),
         **ragged("spectra", data.spectra, float),
         **_pack_known(data.known),
+        **ragged("mirrors", [corners.ravel() for corners in data.mirrors], float),
     }
     write_store(path, entries)
 
@@ -54,6 +55,7 @@ def read_run(path: FilePath) -> RunData:
             known=_unpack_known(store, mesh.dim),
             recipe=store.value("recipe", dict) if "recipe" in store else None,
             thinned=store.value("thinned", bool),
+            mirrors=_unpack_mirrors(store, mesh.dim),
         )
         require(len(spectra) == len(data.steps), "the spectra do not match the steps")
         return data
@@ -62,6 +64,12 @@ def read_run(path: FilePath) -> RunData:
 def _unpack_method(store: Store) -> Method:
     require(store.value("method", str) in METHODS, "its method is unknown")
     return METHODS[store.value("method", str)](**store.value("method/options", dict))
+
+
+def _unpack_mirrors(store: Store, dim: int) -> tuple[Array, ...]:
+    mirrors = store.ragged("mirrors", float, None) if "mirrors" in store else []
+    require(all(len(corners) % dim == 0 and len(corners) >= dim * dim for corners in mirrors), "a mirror is damaged")
+    return tuple(corners.reshape(-1, dim) for corners in mirrors)
 
 
 def _pack_mesh(mesh: Mesh) -> dict[str, Any]:

@@ -24,7 +24,7 @@ class Example:
     teaching : bool
         Whether the example is best seen with `Paper`.
     meanings, kinds : mapping
-        For each option, what it means, and its type: int, float or str.
+        For each option, what it means, and its type: int, float, str or bool.
     """
 
     title: str

@@ -5,6 +5,7 @@ import numpy as np
 from ...errors import whole_number
 from ...integrands.polynomials import Lagrange
 from ...mesh import Mesh
+from ...symmetry.space import PolynomialSpace
 from .. import known
 from ..mesh_rule import polynomial_order, polynomial_rule
 from ..problem import Problem, checked_degree, family_problem
@@ -39,4 +40,5 @@ def example(
         Lagrange(*mesh.bounds, degree), mesh, polynomial_rule(mesh, degree, True, order), title, svd_tol
     )
     problem.known = known.polynomials(mesh, degree, "tensor")
+    problem.polynomial_space = None if svd_tol else PolynomialSpace(mesh, degree, "tensor", problem.fixed)
     return problem

@@ -11,8 +11,9 @@ from .entry import entry
     domain="a built-in domain",
     degree="the highest degree",
     space="total, or tensor for that degree in each variable",
+    symmetric="whether the rule has all the symmetries of the domain",
 )
-def example(domain: str = "triangle", degree: int = 6, space: str = "total") -> Problem:
-    problem = Problem.polynomials(domains.domain(domain), degree, space=space)
+def example(domain: str = "triangle", degree: int = 6, space: str = "total", symmetric: bool = False) -> Problem:
+    problem = Problem.polynomials(domains.domain(domain), degree, space=space, symmetric=symmetric)
     problem.title += f" on {domain}"
     return problem
