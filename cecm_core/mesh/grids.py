@@ -15,6 +15,7 @@ from .validation import check_cell_count, check_nodes, numbers
 
 
 def even_breaks(lower: ArrayLike, upper: ArrayLike, cells: int | Sequence[int]) -> list[Array]:
+    """The breaks of `Mesh.box` along each axis."""
     starts, ends = np.atleast_1d(numbers(lower, "lower", "lower"), numbers(upper, "upper", "upper"))
     if starts.shape != ends.shape or starts.ndim != 1 or not 1 <= len(starts) <= 3:
         raise InputError(f"A box needs 1 to 3 lower and as many upper bounds, not {starts} and {ends}.", "upper")
@@ -29,6 +30,7 @@ def even_breaks(lower: ArrayLike, upper: ArrayLike, cells: int | Sequence[int]) 
 
 
 def checked_breaks(breaks: Sequence[ArrayLike]) -> list[Array]:
+    """The breaks of `Mesh.grid` as read-only arrays, or a refusal."""
     axes = [frozen(numbers(axis, "The breaks of an axis", "breaks")) for axis in breaks]
     if not 1 <= len(axes) <= 3 or any(axis.ndim != 1 or len(axis) < 2 for axis in axes):
         raise InputError("A grid needs a list of at least two breaks for each of its 1 to 3 axes.", "breaks")

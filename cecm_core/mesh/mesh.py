@@ -8,28 +8,58 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array, frozen
 from ..errors import InputError, whole_number
-from ..limits import MAX_GAUSS_ORDER, MAX_GAUSS_POINTS, require_memory
+from ..limits import MAX_GAUSS_ORDER, MAX_GAUSS_POINTS
+from ..reading import Reading
 from . import grids, simplices
-from .block import ROUNDING, Block
+from .block import ROUNDING, Block, map_rules
+from .folds import Folds, check_jacobians
+from .intake import take_in
 from .locate import CellLocator, GridLocator, Location
 from .polygon import DIVISIONS, triangulate
 from .quadrature import GaussPoints, ReferenceRule, gauss_rule
-from .shapes import lattice
-from .topology import Facets, check_jacobians, check_overlap, unshared_facets
-from .validation import make_blocks, numbers, place
+from .topology import Facets, check_overlap, unshared_facets
+from .validation import numbers, place
 
 
 class Mesh:
-    """Nodes (n, d), and node indices from 0 for each cell type, in meshio's names and node order.
+    """A domain in 1D, 2D or 3D, made of linear or quadratic cells.
 
-    Only the cells of the highest dimension are kept. They are numbered from 0 in the order given, type after
-    type, unless `cell_order` gives each row its number. `cell_ids` are a file's own labels, by cell number.
+    Only the cells of the highest dimension are kept, and only the coordinates that vary. The cells
+    are numbered from 0 in the order given, type after type. `reading` says what was left out.
+
+    Parameters
+    ----------
+    nodes : array_like, shape (n, d)
+        The coordinates.
+    cells : mapping
+        For each cell type, such as "triangle", an array (cells, nodes a cell) of node indices from 0.
+        Names and node order are meshio's.
+    cell_ids : array_like, shape (cells,), optional
+        A file's own label of each cell, by cell number. Messages and exported rules use them.
+    cell_order : array_like, shape (cells,), optional
+        The number of the cell in each row of `cells`, where types are interleaved.
+
+    Raises
+    ------
+    InputError
+        If a cell is flat or tangled, cells overlap, a coordinate is not finite, or the cells form a
+        curved surface. The message gives the cell and its position.
+
+    Examples
+    --------
+    >>> cecm.Mesh([[0, 0], [1, 0], [0, 1]], {"triangle": [[0, 1, 2]]}).measure
+    0.5
     """
 
     # In 1D: whether the range runs on to -inf, and to +inf, beyond the cells.
     infinite: tuple[bool, bool] = (False, False)
     # The radius of the circle around the origin that the curved boundary edges stand for.
     circle: float | None = None
+
+    folds: Folds | None = None
+    # What a reader knows of the file: its format, and its own label of each node.
+    format: str | None = None
+    node_ids: Array | None = None
 
     def __init__(
         self,
@@ -39,15 +69,15 @@ class Mesh:
         cell_ids: ArrayLike | None = None,
         cell_order: ArrayLike | None = None,
     ) -> None:
-        blocks, kept = make_blocks(nodes, cells, cell_order)
+        blocks, kept, axes, notes = take_in(nodes, cells, cell_order)
         if cell_ids is not None:
             cell_ids = numbers(cell_ids, "cell_ids", "cell_ids")
             if cell_ids.shape != (sum(len(np.asarray(table)) for table in cells.values()),):
                 raise InputError(f"cell_ids must hold one number a cell, not the shape {cell_ids.shape}.", "cell_ids")
-        self._adopt(blocks, None if cell_ids is None else frozen(np.asarray(cell_ids)[kept], np.int64), None)
-        for block in blocks:
-            check_jacobians(block, self.name_cell)
-        check_overlap(self._facets, self.cell_locator, self.name_cell)
+            cell_ids = frozen(cell_ids[kept], np.int64)
+        self._adopt(blocks, cell_ids, None)
+        self.axes, self.notes = axes, tuple(notes)
+        self._check_cells()
 
     def _adopt(self, blocks: list[Block], cell_ids: Array | None, breaks: list[Array] | None) -> None:
         self.blocks, self.breaks = blocks, breaks
@@ -56,15 +86,59 @@ class Mesh:
         self.cells = {block.element.name: block.connectivity for block in blocks}
         self.cell_count = sum(map(len, blocks))
         self.cell_ids = cell_ids
+        self.axes, self.notes = tuple(range(self.dim)), ()
+
+    def _check_cells(self) -> None:
+        folded = [check_jacobians(block, self.name_cell) for block in self.blocks]
+        facets = self._facets  # this also finds the cells that are wholly inside out
+        folded = [np.union1d(rows, block.inverted) for rows, block in zip(folded, self.blocks, strict=True)]
+        excused = np.empty(0, dtype=int)
+        if any(map(len, folded)):
+            self.folds = Folds(self.blocks, folded, self.name_cell)
+            self.notes += (self.folds.note(self.name_cell),)
+            excused = np.concatenate(self.folds.patches())
+        check_overlap(facets, self.cell_locator, self.name_cell, excused)
 
     @classmethod
     def box(cls, lower: ArrayLike, upper: ArrayLike, cells: int | Sequence[int] = 20) -> "Mesh":
-        """Equal cells, `cells` of them along each axis."""
+        """A box of equal cells.
+
+        Parameters
+        ----------
+        lower, upper : array_like, shape (d,)
+            Opposite corners.
+        cells : int or sequence of int
+            The number of cells along every axis, or along each.
+
+        Returns
+        -------
+        Mesh
+
+        Raises
+        ------
+        InputError
+            If a lower bound is not below its upper bound, or there are too many cells.
+        """
         return cls.grid(grids.even_breaks(lower, upper, cells))
 
     @classmethod
     def grid(cls, breaks: Sequence[ArrayLike]) -> "Mesh":
-        """A box that is cut at the given coordinates along each axis."""
+        """A box that is cut at given coordinates.
+
+        Parameters
+        ----------
+        breaks : sequence of array_like
+            For each axis, the increasing coordinates of the cuts, with both ends.
+
+        Returns
+        -------
+        Mesh
+
+        Raises
+        ------
+        InputError
+            If the breaks do not increase, or make too many cells.
+        """
         axes = grids.checked_breaks(breaks)
         mesh = cls.__new__(cls)
         mesh._adopt([grids.grid_block(axes)], None, axes)
@@ -102,7 +176,14 @@ class Mesh:
         return cls(nodes, {"triangle": triangles})
 
     def __repr__(self) -> str:
-        return f"<Mesh in {self.dim}D: " + ", ".join(f"{len(rows)} {name}" for name, rows in self.cells.items()) + ">"
+        cells = ", ".join(f"{len(rows)} {name}" for name, rows in self.cells.items())
+        return f"<Mesh in {self.dim}D: {cells}>"
+
+    @property
+    def reading(self) -> Reading:
+        """The dimension, the cells by type, the measure, and notes on all that was dropped."""
+        cells = {name: len(rows) for name, rows in self.cells.items()}
+        return Reading(self.dim, cells, self.measure, self.format, self.notes)
 
     @cached_property
     def cell_order(self) -> Array:
@@ -111,7 +192,7 @@ class Mesh:
 
     @cached_property
     def measure(self) -> float:
-        """Length, area or volume."""
+        """The length, area or volume."""
         if self.breaks:
             return float(np.prod(self.bounds[1] - self.bounds[0]))
         return sum(block.measure() for block in self.blocks)
@@ -121,22 +202,33 @@ class Mesh:
         """The lower and upper corner of the bounding box."""
         if self.breaks:
             return frozen(self.nodes[0]), frozen(self.nodes[-1])
-        points = [self.nodes[block.connectivity[rows]] for block, _, rows in self._facets]
-        for block, _, rows in self._facets:
-            if block.element.between:  # a curved edge passes beyond its nodes
-                points.append(block.map(lattice(block.element.shape, 16 if self.dim < 3 else 4)[0], rows)[0])
-        lower = np.min([group.min(axis=(0, 1)) for group in points], axis=0)
-        return frozen(lower), frozen(np.max([group.max(axis=(0, 1)) for group in points], axis=0))
+        return simplices.bounds(self._facets)
 
     @cached_property
     def is_box(self) -> bool:
         """Whether the domain fills its bounding box."""
         lower, upper = self.bounds
-        blur = ROUNDING * (np.abs(upper) / (upper - lower)).sum()
-        return bool(abs(self.measure / np.prod(upper - lower) - 1) <= 1e-12 + blur)
+        rounding = ROUNDING * (np.abs(upper) / (upper - lower)).sum()
+        return bool(abs(self.measure / np.prod(upper - lower) - 1) <= 1e-12 + rounding)
 
     def gauss(self, order: int) -> GaussPoints:
-        """`order` points per direction, cell by cell; inside a cell the first reference axis runs fastest."""
+        """The Gauss rule of the whole mesh, cell by cell.
+
+        Parameters
+        ----------
+        order : int
+            Points per direction in each cell, where the first reference axis runs fastest.
+
+        Returns
+        -------
+        GaussPoints
+            With `points`, `weights`, `cells` and `reference` coordinates.
+
+        Raises
+        ------
+        InputError
+            If that makes more points than the limit, or than memory holds.
+        """
         order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
         if (count := self.cell_count * order**self.dim) > MAX_GAUSS_POINTS:
             raise InputError(
@@ -144,68 +236,119 @@ class Mesh:
                 f"the limit is {MAX_GAUSS_POINTS:,}. Use a coarser mesh or a lower degree.",
                 "gauss",
             )
-        return self.spread([gauss_rule(block.element.shape, order) for block in self.blocks])
+        gauss = self.spread([gauss_rule(block.element.shape, order) for block in self.blocks])
+        if self.folds:
+            self.folds.mend(gauss, order, self.cell_locator)
+        return gauss
 
     def gauss_order(self, degree: int, tensor: bool = False) -> int:
-        """The smallest `order` that is exact on this mesh for polynomials of this total (or per-axis) degree."""
+        """The fewest points per direction with which `gauss` is exact for polynomials.
+
+        Parameters
+        ----------
+        degree : int
+            Their total degree.
+        tensor : bool
+            Whether `degree` holds for each variable by itself.
+
+        Returns
+        -------
+        int
+        """
         if self.breaks:
             return degree // 2 + 1
         return max(block.gauss_order(degree, tensor) for block in self.blocks)
 
     def locate(self, points: ArrayLike, hint: ArrayLike | None = None) -> Location:
-        """The cell (-1 outside) and reference coordinates of (m, d) points. `hint` holds cells to try first."""
+        """Find the cell that holds each point.
+
+        Parameters
+        ----------
+        points : array_like, shape (m, d)
+            The positions.
+        hint : array_like, shape (m,), optional
+            A cell to try first for each point.
+
+        Returns
+        -------
+        Location
+            With `cells` (m,), which are -1 outside the mesh, and `reference` coordinates (m, d).
+
+        Raises
+        ------
+        InputError
+            If the points have another shape.
+        """
         array = np.asarray(points, dtype=float)
         array = array[:, None] if array.ndim == 1 and self.dim == 1 else array
         if array.ndim != 2 or array.shape[1] != self.dim:
             raise InputError(f"The points must have the shape (m, {self.dim}), not {array.shape}.", "points")
-        return self._locator.locate(array, None if hint is None else np.asarray(hint))
+        location = self._locator.locate(array, None if hint is None else np.asarray(hint))
+        return self.folds.exclude(array, location, self.cell_locator) if self.folds else location
 
     def contains(self, points: ArrayLike) -> Array:
-        """(m, d) -> (m,) bool. The boundary counts as inside."""
+        """Whether each point is inside. The boundary counts as inside.
+
+        Parameters
+        ----------
+        points : array_like, shape (m, d)
+            The positions.
+
+        Returns
+        -------
+        ndarray of bool, shape (m,)
+        """
         return self.locate(points).cells >= 0
 
     def boundary(self) -> tuple[Array, Array, Array]:
-        """(vertices (v, d), facets (f, d), unit inward normals (f, d)). Curved facets are cut into flat ones."""
+        """The boundary as points, segments or triangles. Curved facets are cut into flat ones.
+
+        Returns
+        -------
+        vertices : ndarray, shape (v, d)
+        facets : ndarray of int, shape (f, d)
+        normals : ndarray, shape (f, d)
+            Of unit length, pointing inward.
+        """
         return self._boundary
 
     def tessellate(self, max_points: int) -> tuple[Array, Array]:
-        """(points (n, d), simplices (t, d + 1)) to draw a field on. Only a box gets coarser than its own cells."""
+        """Cut the cells into straight simplices, to draw a field on.
+
+        Parameters
+        ----------
+        max_points : int
+            How many points to aim below. Only a box gets coarser than its own cells.
+
+        Returns
+        -------
+        points : ndarray, shape (n, d)
+        simplices : ndarray of int, shape (t, d + 1)
+        """
         if self.is_box and len(self.nodes) > max_points:
             cells = max(1, int(max_points ** (1 / self.dim) + 1e-9) - 1)
             return simplices.tessellate(Mesh.box(*self.bounds, cells).blocks, 1)
         return simplices.tessellate(self.blocks, max_points)
 
     def spread(self, rules: Sequence[ReferenceRule]) -> GaussPoints:
-        """One reference rule for each block, mapped to its cells."""
-        counts = np.empty(self.cell_count, dtype=np.intp)
-        for block, (_, weights) in zip(self.blocks, rules, strict=True):
-            counts[block.numbers] = len(weights)
-        total, starts = int(counts.sum()), counts.cumsum() - counts
-        require_memory(16.0 * (self.dim + 1) * total, f"A rule of {total:,} Gauss points", "Use a coarser mesh.")
-        cells = np.repeat(np.arange(self.cell_count), counts)
-        gauss = GaussPoints(np.empty((total, self.dim)), np.empty(total), cells, np.empty((total, self.dim)))
-        for block, (reference, weights) in zip(self.blocks, rules, strict=True):
-            for rows in block.chunks(len(weights)):
-                points, determinants = block.map(reference, rows)
-                index = starts[block.numbers[rows], None] + np.arange(len(weights))
-                gauss.points[index], gauss.reference[index] = points, reference
-                gauss.weights[index] = np.abs(determinants) * weights
-        return gauss
+        """Map `rules`, the reference points and weights for each of the `blocks`, to every cell."""
+        return map_rules(self.blocks, rules)
 
     def name_cell(self, cell: int) -> str:
-        """For a message: the file's own label where there is one, and the position."""
+        """The file's own label of cell number `cell`, if it has one, and its position: for a message."""
         block = next(block for block in self.blocks if cell in block.numbers)
         centre = self.nodes[block.connectivity[block.numbers.searchsorted(cell)]].mean(axis=0)
         label = f"cell {cell} (counting from 0)" if self.cell_ids is None else f"element {self.cell_ids[cell]}"
         return f"{label} near {place(centre)}"
 
     @cached_property
-    def _facets(self) -> list[Facets]:
-        return unshared_facets(self.blocks, self.name_cell)
+    def cell_locator(self) -> CellLocator:
+        """The search that works on any mesh, and can try a point in a given cell."""
+        return CellLocator(self.blocks, self.cell_count)
 
     @cached_property
-    def cell_locator(self) -> CellLocator:
-        return CellLocator(self.blocks, self.cell_count)
+    def _facets(self) -> list[Facets]:
+        return unshared_facets(self.blocks, self.name_cell)
 
     @cached_property
     def _locator(self) -> GridLocator | CellLocator:

@@ -16,6 +16,7 @@ def exponents_of_degree(dim: int, degree: int) -> Array:
 
 
 def exponents_up_to(dim: int, degree: int) -> Array:
+    """(k, dim): the exponents of every monomial up to this total degree, lowest first."""
     return np.vstack([exponents_of_degree(dim, total) for total in range(degree + 1)])
 
 
@@ -51,6 +52,7 @@ class Orthonormal:
         return result
 
     def values(self, reference: Array) -> Array:
+        """(m, d) inside the shape -> (m, k)."""
         return self.jet(reference)[:, 0]
 
 

@@ -41,7 +41,7 @@ class Shape:
         return corners
 
     @cached_property
-    def _walls(self) -> tuple[Array, Array]:
+    def walls(self) -> tuple[Array, Array]:
         """(normals, offsets) such that the shape is `reference @ normals <= offsets`."""
         axes = np.eye(self.dim)
         lower = [(-axes[axis], float(len(factor) == 1)) for factor in self.factors for axis in factor]
@@ -51,7 +51,7 @@ class Shape:
 
     def excess(self, reference: Array) -> Array:
         """(m, d) -> (m,): how far outside the shape each point is; negative inside."""
-        normals, offsets = self._walls
+        normals, offsets = self.walls
         return (reference @ normals - offsets).max(axis=1)
 
     def clamp(self, reference: Array) -> Array:
@@ -59,7 +59,7 @@ class Shape:
         size = len(self.factors[0])
         if size == 1:
             return np.minimum(np.maximum(reference, -1.0), 1.0)
-        clamped = np.maximum(reference, -self._walls[1][: self.dim])
+        clamped = np.maximum(reference, -self.walls[1][: self.dim])
         clamped[:, :size] /= np.maximum(clamped[:, :size].sum(axis=1, keepdims=True), 1.0)
         return np.minimum(clamped, 1.0)
 

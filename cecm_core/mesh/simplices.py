@@ -9,7 +9,7 @@ from ..arrays import Array, frozen
 from .block import ROUNDING, Block, determinant
 from .elements import ELEMENTS
 from .shapes import LINE, QUAD, TRIANGLE, Shape, lattice
-from .topology import Facets, orientation
+from .topology import Facets
 
 _CURVED_FACETS = 20_000  # curved facets are cut until there are about this many pieces
 
@@ -37,7 +37,10 @@ def tessellate(blocks: Sequence[Block], max_points: int) -> tuple[Array, Array]:
 
 
 def boundary(unshared: Sequence[Facets], contains: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
-    """(vertices, facets, unit inward normals). Facets where pieces touch, or at hanging nodes, are left out."""
+    """Vertices, facets and unit inward normals.
+
+    Facets where pieces touch, or at hanging nodes, have one cell but are not boundary.
+    """
     outer = [facets._replace(rows=facets.rows[~contains(_just_outside(facets))]) for facets in unshared]
     curved = [_curved(facets) for facets in outer]
     dim = outer[0].block.element.shape.dim
@@ -51,13 +54,26 @@ def boundary(unshared: Sequence[Facets], contains: Callable[[Array], Array]) -> 
     ]
     vertices, facets = _weld(patches, divisions)
     if dim == 1:
-        sides = [-patch.reference[0] * orientation(patch.block, patch.rows) for patch in patches]
+        sides = [-patch.reference[0] * patch.block.signs[patch.rows] for patch in patches]
         return frozen(vertices), frozen(facets, np.intp), frozen(np.concatenate(sides)[:, None])
     edges = vertices[facets[:, 1:]] - vertices[facets[:, :1]]
     normals = edges[:, 0, ::-1] * [-1, 1] if dim == 2 else np.cross(edges[:, 1], edges[:, 0])
     lengths = np.linalg.norm(normals, axis=1, keepdims=True)
     kept = lengths[:, 0] > 0
     return frozen(vertices), frozen(facets[kept], np.intp), frozen(normals[kept] / lengths[kept])
+
+
+def bounds(unshared: Sequence[Facets]) -> tuple[Array, Array]:
+    """The lower and upper corner of the box around the cells at the boundary."""
+    groups = []
+    for block, _, rows in unshared:
+        groups.append(block.nodes[block.connectivity[rows]])
+        if block.element.between:  # a curved edge passes beyond its nodes
+            shape = block.element.shape
+            groups.append(block.map(lattice(shape, 16 if shape.dim < 3 else 4)[0], rows)[0])
+    lower = np.min([points.min(axis=(0, 1)) for points in groups], axis=0)
+    upper = np.max([points.max(axis=(0, 1)) for points in groups], axis=0)
+    return frozen(lower), frozen(upper)
 
 
 def _facet_lattice(shape: Shape, side: int, divisions: int) -> tuple[Array, Array]:
@@ -70,12 +86,13 @@ def _facet_lattice(shape: Shape, side: int, divisions: int) -> tuple[Array, Arra
 
 
 def _just_outside(facets: Facets) -> Array:
+    """(len(rows), d): a point slightly beyond the middle of each facet."""
     block, side, rows = facets
     shape = block.element.shape
     middle = _facet_lattice(shape, side, 1)[0].mean(axis=0)
     inner, on = block.map(np.array([shape.centre, middle]), rows)[0].transpose(1, 0, 2)
-    blur = ROUNDING * np.abs(on).max(axis=1) / np.abs(on - inner).max(axis=1)
-    return on + (1e-5 + 100 * blur[:, None]) * (on - inner)
+    rounding = ROUNDING * np.abs(on).max(axis=1) / np.abs(on - inner).max(axis=1)
+    return on + (1e-5 + 100 * rounding[:, None]) * (on - inner)
 
 
 def _curved(facets: Facets) -> Array:
@@ -108,7 +125,7 @@ def _weld(patches: Sequence[_Patch], divisions: int) -> tuple[Array, Array]:
         names.append((labels[block.connectivity[rows, : straight.size]] @ blend.T).ravel())
         points.append(block.map(reference, rows)[0].reshape(-1, dim))
         mirrored = np.hstack([pieces[:, 1::-1], pieces[:, 2:]])
-        turned = np.where(orientation(block, rows)[:, None, None] > 0, pieces, mirrored)
+        turned = np.where(block.signs[rows, None, None] > 0, pieces, mirrored)
         starts = count + len(reference) * np.arange(len(rows))
         simplices.append((starts[:, None, None] + turned).reshape(-1, pieces.shape[1]))
         count += len(points[-1])

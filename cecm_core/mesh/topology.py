@@ -1,4 +1,4 @@
-"""How cells meet: their orientation, the facets that only one cell has, and the faults that show there."""
+"""How cells meet: the facets that only one cell has, and the faults that show there."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -7,9 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from .block import ROUNDING, Block
+from .block import Block
 from .locate import CellLocator
-from .shapes import lattice
 
 CellNamer = Callable[[int], str]
 _PROBED_CELLS, _PROBE_TRIALS = 2_000, 300_000
@@ -23,54 +22,14 @@ class Facets(NamedTuple):
     rows: Array
 
 
-def orientation(block: Block, rows: Array | slice) -> Array:
-    """+1 for each counter-clockwise (right-handed) cell and -1 for the others."""
-    return np.sign(block.map(block.element.shape.centre[None], rows)[1][:, 0]).astype(np.int8)
-
-
-def check_jacobians(block: Block, name: CellNamer) -> None:
-    """Refuse a cell that is flat, or whose Jacobian changes sign. It may vanish on a collapsed edge."""
-    shape = block.element.shape
-    divisions = 1 if block.affine.all() else 6 if block.element.between else 2
-    probes = np.vstack([shape.centre, lattice(shape, divisions)[0]])
-    for rows in block.chunks(len(probes)):
-        determinants = block.map(probes, rows)[1]
-        origin, local = block.local(rows)
-        spans = np.ptp(local, axis=1)
-        blur = ROUNDING * (np.abs(origin[:, 0]) + spans)
-        noise = ((spans + blur).prod(axis=1) - spans.prod(axis=1)) / 2**shape.dim
-        highest, lowest = determinants.max(axis=1), determinants.min(axis=1)
-        # Quarter-point nodes printed to six digits overshoot zero a little.
-        folded = np.minimum(highest, -lowest) > 1e-4 * np.maximum(highest, -lowest) + noise
-        flat = np.abs(determinants[:, 0]) <= noise
-        if len(bad := np.flatnonzero(folded | flat)):
-            fault = (
-                "is tangled: its Jacobian changes sign. Check its node order, and that it is convex"
-                if folded[bad[0]]
-                else f"is degenerate: it has no {('length', 'area', 'volume')[shape.dim - 1]}"
-            )
-            raise InputError(f"The {block.element.name} {name(block.numbers[rows][bad[0]])} {fault}.", "cells")
-
-
 def unshared_facets(blocks: Sequence[Block], name: CellNamer) -> list[Facets]:
-    """The facets that belong to one cell. Two cells on the same side of a facet overlap, and are refused."""
-    width = max(len(facet) for block in blocks for facet in block.element.shape.facets)
-    sides, keys, turns = [], [], []
-    for block in blocks:
-        signs = np.concatenate([orientation(block, rows) for rows in block.chunks(block.element.size)])
-        for side, facet in enumerate(block.element.shape.facets):
-            rows, key, turn = _describe(block.connectivity[:, facet].astype(np.int32), side, width)
-            sides.append(Facets(block, side, rows))
-            keys.append(key)
-            turns.append(turn == (signs[rows] > 0))
-    key, turn = np.concatenate(keys), np.concatenate(turns)
-    order = np.lexsort((turn, *key.T))
-    key, turn = key[order], turn[order]
-    shared = (key[1:] == key[:-1]).all(axis=1)
-    if len(bad := np.flatnonzero(shared & (turn[1:] == turn[:-1]))):
-        cells = np.concatenate([side.block.numbers[side.rows] for side in sides])[order[bad[0] : bad[0] + 2]]
+    """The facets that belong to one cell. Two cells on the same side of a facet are refused."""
+    sides, order, shared, clashes = _pair_facets(blocks)
+    if len(clashes) and _turn_inverted_cells(blocks, clashes):
+        sides, order, shared, clashes = _pair_facets(blocks)
+    if len(clashes):
         raise InputError(
-            f"The mesh is tangled: {name(cells.min())} and {name(cells.max())} overlap. "
+            f"The mesh is tangled: {name(clashes[0].min())} and {name(clashes[0].max())} overlap. "
             "One is folded over the other, or is listed twice.",
             "cells",
         )
@@ -80,8 +39,46 @@ def unshared_facets(blocks: Sequence[Block], name: CellNamer) -> list[Facets]:
     return [side._replace(rows=side.rows[mask]) for side, mask in zip(sides, masks, strict=True) if mask.any()]
 
 
-def check_overlap(unshared: Sequence[Facets], locator: CellLocator, name: CellNamer) -> None:
-    """Refuse pieces that share no nodes and lie over each other: a cell at the rim of one is then inside the other."""
+def _pair_facets(blocks: Sequence[Block]) -> tuple[list[Facets], Array, Array, Array]:
+    """Sort all facets so that equal ones are adjacent.
+
+    Returns the facets, their sorted order, whether each equals the next, and the (pairs, 2) cells
+    that lie on the same side of the facet that they share.
+    """
+    width = max(len(facet) for block in blocks for facet in block.element.shape.facets)
+    sides, keys, turns = [], [], []
+    for block in blocks:
+        for side, facet in enumerate(block.element.shape.facets):
+            rows, key, turn = _describe(block.connectivity[:, facet].astype(np.int32), side, width)
+            sides.append(Facets(block, side, rows))
+            keys.append(key)
+            turns.append(turn == (block.signs[rows] > 0))
+    key, turn = np.concatenate(keys), np.concatenate(turns)
+    order = np.lexsort((turn, *key.T))
+    key, turn = key[order], turn[order]
+    shared = (key[1:] == key[:-1]).all(axis=1)
+    clashing = np.flatnonzero(shared & (turn[1:] == turn[:-1]))
+    cells = np.concatenate([side.block.numbers[side.rows] for side in sides])
+    return sides, order, shared, cells[order[clashing[:, None] + [0, 1]]]
+
+
+def _turn_inverted_cells(blocks: Sequence[Block], clashes: Array) -> bool:
+    """Curving can turn a thin cell inside out. If it clashes, its corners give its true orientation."""
+    turned = False
+    for block in blocks:
+        rows = np.flatnonzero(np.isin(block.numbers, clashes))
+        rows = rows[block.straight().signs[rows] == -block.signs[rows]]
+        block.signs[rows] *= -1
+        block.inverted = rows
+        turned |= len(rows) > 0
+    return turned
+
+
+def check_overlap(unshared: Sequence[Facets], locator: CellLocator, name: CellNamer, excused: Array) -> None:
+    """Refuse pieces that share no nodes and lie over each other.
+
+    A cell at the rim of one is then inside the other. The `excused` cells lie around a fold.
+    """
     owners, centres = [], []
     stride = 1 + sum(len(facets.rows) for facets in unshared) // _PROBED_CELLS
     for block, _, rows in unshared:
@@ -91,7 +88,8 @@ def check_overlap(unshared: Sequence[Facets], locator: CellLocator, name: CellNa
         centres.append(block.map(inner[None], rows[::stride])[0][:, 0])
     owner, trials = np.concatenate(owners), 0
     for which, cells, _, excess in locator.trials(np.vstack(centres)):
-        if len(bad := np.flatnonzero((excess < -1e-6) & (cells != owner[which]))):
+        inside_another = (excess < -1e-6) & (cells != owner[which])
+        if len(bad := np.flatnonzero(inside_another & ~np.isin(owner[which], excused) & ~np.isin(cells, excused))):
             raise InputError(
                 f"Pieces of the mesh overlap: {name(owner[which[bad[0]]])} lies inside {name(cells[bad[0]])}. "
                 "Keep one of the parts or instances, or move them apart.",

@@ -1,121 +1,108 @@
-"""What the mesh readers share: numbered lines, tables of numbers, and labelled nodes and cells."""
+"""What every mesh reader returns: nodes, cells and fields under the file's own labels."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...arrays import Array
 from ...errors import InputError
-from ...limits import require_memory
-from ...mesh import Mesh
 from ...mesh.elements import ELEMENTS
-from ...mesh.validation import place
-from ..text import read_text
+from ...mesh.intake import cell_dimension
 
 _CELL_TYPES = {(element.shape.dim, element.size): name for name, element in ELEMENTS.items()}
-_BYTES_PER_LINE = 400
 
 
-class Line(NamedTuple):
+class Cells(NamedTuple):
+    """Cells of one type."""
+
+    name: str
+    ids: Array  # (c,)
+    nodes: Array  # (c, size): the labels of their nodes, in meshio's order
+
+
+class Unreadable(NamedTuple):
+    """Cells that cannot be read. They block the mesh only if they would belong to the domain."""
+
+    dim: int  # or the highest that they may have
     number: int
-    text: str
-    file: str = ""  # named where it is not the file that was opened
-
-    def fault(self, problem: str) -> InputError:
-        shown = " ".join(self.text[:200].split())[:70]
-        return InputError(f"Line {self.number}{self.file and ' of ' + self.file} {problem}: {shown!r}.")
+    reason: str
 
 
-def read_lines(path: Path, comment: str | None = None, file: str = "") -> list[Line]:
-    """The lines that hold something before `comment`, stripped."""
-    text = read_text(path).replace("\u2212", "-")
-    require_memory(_BYTES_PER_LINE * text.count("\n"), f"Reading {path.name}", "Save it in a binary format.")
-    rows = (row.partition(comment)[0] for row in text.split("\n")) if comment else text.split("\n")
-    return [Line(number, row, file) for number, row in enumerate(map(str.strip, rows), 1) if row]
+class Field(NamedTuple):
+    """A result at one time step."""
+
+    name: str
+    on_nodes: bool
+    values: Array  # (rows, components): a row for each node in turn, or for each cell label from 0
 
 
-def table(lines: Sequence[Line], width: int, what: str, *, labels: int | None = None) -> Array:
-    """(len(lines), width) numbers; the first `labels` columns (all by default) must be whole."""
-    try:
-        values = np.loadtxt([line.text for line in lines], comments=None, ndmin=2) if lines else np.empty((0, width))
-    except ValueError:
-        values = np.empty((0, 0))
-    if values.shape != (len(lines), width):
-        values = np.array([numbers_of(line, width, what) for line in lines])
-    whole = values[:, :labels]
-    if len(bad := np.flatnonzero(~((whole == np.round(whole)) & (np.abs(whole) < 2**53)).all(axis=1))):
-        raise lines[bad[0]].fault(f"has a label that is not a whole number, in {what}")
-    return values.astype(np.int64) if labels is None else values
-
-
-def numbers_of(line: Line, width: int, what: str) -> list[float]:
-    values = []
-    for word in line.text.split():
-        try:
-            values.append(float(word.replace("_", "?").lower().replace("d", "e")))  # Fortran writes 1.0D+00
-        except ValueError:
-            advice = " (write decimals with a point)" if "," in word else ""
-            raise line.fault(f"has {word[:20]!r} where {what} needs a number{advice}") from None
-    if len(values) != width:
-        fault = "is cut short: it has" if len(values) < width else "has"
-        raise line.fault(f"{fault} {len(values)} numbers where {what} needs {width}")
-    return values
-
-
-def cell_type(dim: int, size: int, header: Line) -> str:
-    if (dim, size) not in _CELL_TYPES:
-        raise header.fault(f"opens {dim}D cells of {size} nodes, which are not supported (see docs/meshes.md)")
-    return _CELL_TYPES[dim, size]
-
-
+@dataclass
 class Draft:
-    """Nodes and cells under the file's own labels, in the file's order."""
+    """Nodes and cells in the file's order. `assembly.assemble` checks them and makes the mesh.
 
-    def __init__(self, labelled: bool = True) -> None:
-        self._labelled = labelled  # whether the cells' labels come from the file
-        self.node_ids: list[Array] = []
-        self.coordinates: list[Array] = []
-        self.runs: list[tuple[str, Array, Array]] = []  # cell type, labels (c,), node labels (c, size)
+    If `labelled` is False, the cells' labels are only their places in the file, counted from 0. A
+    reader that needs those places for its `fields` can still give the file's labels as `cell_labels`.
+    """
 
-    def add_nodes(self, ids: Array, coordinates: Array) -> None:
-        if len(bad := np.flatnonzero(~np.isfinite(coordinates).all(axis=1))):
-            raise InputError(f"Node {ids[bad[0]]:.0f} has a NaN or infinite coordinate: {place(coordinates[bad[0]])}.")
-        self.node_ids.append(ids.astype(np.int64))
-        self.coordinates.append(np.pad(coordinates.astype(float), ((0, 0), (0, 3 - coordinates.shape[1]))))
+    labelled: bool = True
+    node_ids: list[Array] = field(default_factory=list)
+    coordinates: list[Array] = field(default_factory=list)
+    cells: list[Cells] = field(default_factory=list)
+    cell_labels: Array | None = None
+    unreadable: list[Unreadable] = field(default_factory=list)
+    dropped: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    fields: list[Field] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)  # fields that cannot be used, and why
 
-    def add_cells(self, name: str, ids: Array, nodes: Array, order: Sequence[int] | None = None) -> None:
-        """`order` picks, for each of meshio's nodes, the column that the format keeps it in."""
-        if len(ids):
-            self.runs.append((name, ids, nodes if order is None else nodes[:, order]))
+    def add_nodes(self, ids: ArrayLike, coordinates: ArrayLike) -> None:
+        """Labels (n,), and coordinates (n, d) with d up to 3."""
+        values = np.asarray(coordinates, dtype=float)
+        self.node_ids.append(np.asarray(ids).astype(np.int64))
+        self.coordinates.append(np.pad(values, ((0, 0), (0, 3 - values.shape[1]))))
 
-    def indexed(self) -> tuple[Array, list[tuple[str, Array, Array]]]:
-        """(nodes, runs), with the node labels of the cells replaced by rows of the nodes."""
-        if not sum(map(len, self.node_ids)):
-            raise InputError("The file holds no nodes.")
-        if not self.runs:
-            raise InputError("The file holds nodes but no cells. It may be cut short.")
-        ids, nodes = np.concatenate(self.node_ids), np.vstack(self.coordinates)
-        labels, rows, inverse = np.unique(ids, return_index=True, return_inverse=True)
-        if len(bad := np.flatnonzero((nodes != nodes[rows[inverse]]).any(axis=1))):
-            first = place(nodes[rows[inverse[bad[0]]]])
-            raise InputError(f"Node {ids[bad[0]]} is defined twice, at {first} and at {place(nodes[bad[0]])}.")
-        named = np.concatenate([run[2].ravel() for run in self.runs]).astype(np.int64)
-        found = np.minimum(labels.searchsorted(named), len(labels) - 1)
-        ends = np.cumsum([run[2].size for run in self.runs])
-        if len(bad := np.flatnonzero(labels[found] != named)):
-            run = int(ends.searchsorted(bad[0], side="right"))
-            _, cell_ids, cells = self.runs[run]
-            element = cell_ids[(bad[0] - ends[run]) // cells.shape[1]]
-            raise InputError(f"Element {element} names node {named[bad[0]]}, which the file does not define.")
-        parts = zip(self.runs, np.split(rows[found], ends[:-1]), strict=True)
-        return nodes, [(name, cell_ids, part.reshape(cells.shape)) for (name, cell_ids, cells), part in parts]
+    def add_cells(self, name: str, ids: ArrayLike, nodes: ArrayLike, order: Sequence[int] | None = None) -> None:
+        """Cells of the type `name`, with their labels (c,) and their nodes' labels (c, size).
 
-    def build(self) -> Mesh:
-        nodes, runs = self.indexed()
-        names = list(dict.fromkeys(run[0] for run in runs))
-        cells = {name: np.vstack([run[2] for run in runs if run[0] == name]) for name in names}
-        kinds = np.repeat([names.index(run[0]) for run in runs], [len(run[1]) for run in runs])
-        ids = np.concatenate([run[1] for run in runs]).astype(np.int64) if self._labelled else None
-        return Mesh(nodes, cells, cell_ids=ids, cell_order=np.argsort(kinds, kind="stable"))
+        `order` picks, for each of meshio's nodes, the column that the format keeps it in.
+        """
+        labels, table = np.asarray(ids).astype(np.int64), np.asarray(nodes).astype(np.int64)
+        if name not in ELEMENTS and name != "vertex":
+            reason = f"Cells of type {name[:30]!r} are not supported."
+            self.add_unreadable(cell_dimension(name), len(labels), reason)
+        elif len(labels):
+            self.cells.append(Cells(name, labels, table if order is None else table[:, order]))
+
+    def add_unreadable(self, dim: int, count: int, reason: str) -> None:
+        """`reason` becomes the refusal, unless the domain has a higher dimension than `dim`."""
+        if count:
+            self.unreadable.append(Unreadable(dim, int(count), reason))
+
+    @contextmanager
+    def tolerating(self, dim: int, count: int) -> Iterator[None]:
+        """Read `count` cells inside this block: a refusal then counts as `add_unreadable`."""
+        try:
+            yield
+        except InputError as error:
+            self.add_unreadable(dim, count, str(error))
+
+    def drop(self, count: int, what: str) -> None:
+        """Count elements that are not domain. `what` is a singular noun, a colon, and the reason."""
+        if count:
+            self.dropped[what] = self.dropped.get(what, 0) + int(count)
+
+    def absorb_losses(self, other: "Draft") -> None:
+        """Take over what another draft of the same file dropped, could not read, or noted."""
+        self.unreadable += other.unreadable
+        self.notes += other.notes
+        for what, count in other.dropped.items():
+            self.drop(count, what)
+
+
+def cell_type(dim: int, size: int) -> str:
+    """The name of the cell of this dimension with `size` nodes; empty if there is none."""
+    return _CELL_TYPES.get((dim, size), "")

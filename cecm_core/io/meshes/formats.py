@@ -1,64 +1,116 @@
-"""Read a mesh file. The format is told from the content, since Gmsh and GiD share the suffix .msh."""
+"""The table of mesh formats. The content tells them apart, since several share .msh and .inp."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
 from ...errors import InputError
 from ...mesh import Mesh
+from ...reading import listing
 from ..text import FilePath, existing_file
-from .abaqus import read_abaqus
-from .draft import Draft
-from .gid import read_gid
-from .gmsh import read_gmsh
-from .kratos import read_kratos
-from .vtk import read_vtk, read_vtk_xml
-from .xdmf import read_xdmf
+from .assembly import assemble
+from .entry import MeshFormat
+from .unread import UNREAD
 
-_HEAD_BYTES = 2**16
-_SIGNS = (
-    (r"\A\s*# *vtk *DataFile", read_vtk),
-    (r"<VTKFile\b", read_vtk_xml),
-    (r"<Xdmf\b", read_xdmf),
-    (r"^[ \t]*\$MeshFormat\b", read_gmsh),
-    (r"^[ \t]*MESH\b.{0,200}\bElemType\b", read_gid),
-    (r"^[ \t]*Begin[ \t]+(ModelPartData|Properties|Nodes)\b", read_kratos),
-    (r"^[ \t]*\*[ \t]*(Heading|Node|Part|Include)\b", read_abaqus),
+# Each name is a module of this folder that defines `mesh_format`. Signatures are tried in this order.
+_MODULES = (
+    "vtk",
+    "xdmf",
+    "gmsh",
+    "gid",
+    "kratos",
+    "abaqus",
+    "exodus",
+    "med",
+    "ansys",
+    "nastran",
+    "medit",
+    "netgen",
+    "su2",
+    "ucd",
 )
-_SUFFIXES = {".inp": read_abaqus, ".mdpa": read_kratos}
+MESH_FORMATS: tuple[MeshFormat, ...] = tuple(import_module(f".{name}", __package__).mesh_format for name in _MODULES)
+_HEAD_BYTES = 2**16
 
 
 def read_mesh(path: FilePath, *, follow_links: bool = True) -> Mesh:
-    """A Gmsh, VTK, XDMF, Abaqus, GiD or Kratos mesh. Its cells keep the file's order.
+    """Read a mesh file in one of the `MESH_FORMATS`, which is told from the content.
 
-    With `follow_links=False`, a file that names other files is refused and those are not opened.
+    The cells keep the file's order. What is not domain, such as boundary cells, hidden cells and
+    rigid tools, is dropped, and `mesh.reading` says so.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file.
+    follow_links : bool
+        If False, a file that names other files is refused, and those are not opened. Use this for
+        files from strangers.
+
+    Returns
+    -------
+    Mesh
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, too large or in a format that is not read, or its cells are not a
+        valid domain. The message names the line or the element where it can.
+
+    Examples
+    --------
+    >>> cecm.read_mesh("assets/samples/plate.msh").reading.format
+    'Gmsh'
     """
     path = existing_file(path)
+    with naming_file(path, "domain"):
+        mesh_format = _format_of(path)
+        mesh = assemble(mesh_format.read(path, follow_links)).mesh
+    mesh.format = mesh_format.name
+    return mesh
+
+
+@contextmanager
+def naming_file(path: Path, option: str) -> Iterator[None]:
+    """Make every refusal start with the name of the file, and blame `option` unless a `name` is at fault."""
     try:
         with np.errstate(all="ignore"):  # whatever overflows is refused with its place
-            return _read(path, follow_links).build()
+            yield
     except InputError as error:
-        message = str(error)
-        raise InputError(
-            message if path.name in message.split(": ")[0] else f"{path.name}: {message}", "domain"
-        ) from None
+        message = str(error) if path.name in str(error).split(": ")[0] else f"{path.name}: {error}"
+        raise InputError(message, "name" if error.option == "name" else option) from None
     except OSError as error:
-        raise InputError(f"Cannot read {path.name}: {error.strerror}.", "domain") from None
+        raise InputError(f"Cannot read {path.name}: {error.strerror}.", option) from None
 
 
-def _read(path: Path, follow_links: bool) -> Draft:
+def read_head(path: Path) -> str:
+    """The start of a file, for signatures. Without its zeros and its mark, UTF-16 looks like UTF-8."""
     with path.open("rb") as file:
-        # Without its zeros and its mark, UTF-16 shows the same keywords as UTF-8.
-        head = file.read(_HEAD_BYTES).replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
-    for sign, reader in _SIGNS:
-        if re.search(sign, head, re.IGNORECASE | re.MULTILINE):
-            return reader(path, follow_links)
+        head = file.read(_HEAD_BYTES).replace(b"\0", b"")
+    head = head.replace(b"\xc2\xa0", b" ").replace(b"\xa0", b" ")  # no-break spaces
+    return head.decode("ascii", "ignore").replace("\r", "\n")
+
+
+def matches(signature: str, head: str) -> bool:
+    """Whether the start of a file has this signature."""
+    return bool(signature and re.search(signature, head, re.IGNORECASE | re.MULTILINE))
+
+
+def _format_of(path: Path) -> MeshFormat:
+    head = read_head(path)
     if not head.strip():
         raise InputError("The file is empty.")
-    if path.suffix.lower() in _SUFFIXES:
-        return _SUFFIXES[path.suffix.lower()](path, follow_links)
-    raise InputError(
-        "This is not a mesh in a known format, or it is cut short in its header. Use Gmsh (.msh), "
-        "VTK (.vtk, .vtu), XDMF (.xdmf), Abaqus (.inp), GiD (.msh) or Kratos (.mdpa)."
-    )
+    known = (*MESH_FORMATS, *UNREAD)
+    by_content = [entry for entry in known if matches(entry.signature, head)]
+    by_suffix = [entry for entry in known if path.suffix.lower() in entry.suffixes]
+    if not by_content + by_suffix:
+        names = listing([f"{entry.name} ({entry.suffixes[0]})" for entry in MESH_FORMATS])
+        raise InputError(f"This is not a mesh in a known format, or its header is cut short. We read {names}.")
+    entry = (by_content + by_suffix)[0]
+    if not isinstance(entry, MeshFormat):
+        raise InputError(f"This looks like {entry.name}, which is not read. {entry.advice}")
+    return entry

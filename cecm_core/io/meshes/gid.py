@@ -1,11 +1,11 @@
 """GiD's ASCII mesh: blocks of MESH, Coordinates and Elements. The nodes may all stand in the first block."""
 
 import re
-from collections.abc import Iterator
-from itertools import groupby
 from pathlib import Path
 
-from .draft import Draft, Line, cell_type, read_lines, table
+from ..lines import Line, read_lines, table, until_end
+from .draft import Draft, cell_type
+from .entry import MeshFormat
 
 # GiD, and Kratos after it, list the upright edges before the top ones.
 _HEXAHEDRON20 = (*range(12), *range(16, 20), *range(12, 16))
@@ -29,9 +29,9 @@ def read_gid(path: Path, follow_links: bool) -> Draft:
         if word == "mesh":
             header, waiting = line, True
         elif word == "coordinates":
-            add_node_rows(draft, _section(line, lines))
+            add_node_rows(draft, until_end(line, lines))
         elif word == "elements" and header:
-            _add_elements(draft, header, _section(line, lines))
+            _add_elements(draft, header, until_end(line, lines))
             waiting = False
         elif word not in ("group", "end", "unit"):
             raise line.fault("is not MESH, Coordinates or Elements")
@@ -41,28 +41,25 @@ def read_gid(path: Path, follow_links: bool) -> Draft:
 
 
 def add_node_rows(draft: Draft, rows: list[Line]) -> None:
-    """Lines of a label and two or three coordinates."""
+    """Lines of a label and two or three coordinates. More fields are ignored if every line has them."""
     if rows:
-        nodes = table(rows, 3 if len(rows[0].text.split()) == 3 else 4, "a node", labels=1)
+        nodes = table(rows, max(3, len(rows[0].text.split())), "a node", labels=1)[:, :4]
         draft.add_nodes(nodes[:, 0], nodes[:, 1:])
-
-
-def _section(opening: Line, lines: Iterator[Line]) -> list[Line]:
-    rows: list[Line] = []
-    for line in lines:
-        if line.text[:3].lower() == "end":
-            return rows
-        rows.append(line)
-    raise opening.fault(f"opens a block with no End, so the file is cut short at line {(rows or [opening])[-1].number}")
 
 
 def _add_elements(draft: Draft, header: Line, rows: list[Line]) -> None:
     match = _HEADER.search(header.text)
     if not match or match[1].lower() not in _SHAPES:
         raise header.fault("needs a known ElemType and then Nnode")
-    if dim := _SHAPES[match[1].lower()]:
-        size = int(match[2])
-        name = cell_type(dim, size, header)
-        for has_material, run in groupby(rows, lambda line: len(line.text.split()) > size + 1):
-            cells = table(list(run), 1 + size + has_material, f"a {name}")
-            draft.add_cells(name, cells[:, 0], cells[:, 1 : 1 + size], GID_ORDER.get(name))
+    dim, size = _SHAPES[match[1].lower()], int(match[2])
+    if not dim:
+        draft.drop(len(rows), "point element: they are not domain")
+        return
+    with draft.tolerating(dim, max(len(rows), 1)):
+        if not (name := cell_type(dim, size)):
+            raise header.fault(f"opens {dim}D cells of {size} nodes, which are not supported")
+        cells = table([row.cut(1 + size) for row in rows], 1 + size, f"a {name}")  # a material may follow
+        draft.add_cells(name, cells[:, 0], cells[:, 1:], GID_ORDER.get(name))
+
+
+mesh_format = MeshFormat("GiD", (".msh",), r"^[ \t]*MESH\b.{0,200}\bElemType\b", read_gid)

@@ -1,10 +1,13 @@
-"""Gmsh files of versions 2 and 4, ASCII and binary: only the sections $Nodes and $Elements.
+"""Gmsh files of versions 2 and 4, ASCII and binary.
 
 meshio is not used here: it drops the elements' labels, passes over rows beyond a wrong count, misorders or fails
 on quadratic wedges, fails on files saved with Mesh.SaveAll, and allocates an array as long as the largest label.
 """
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
@@ -14,7 +17,10 @@ from ...arrays import Array
 from ...errors import InputError
 from ...limits import require_memory
 from ...mesh.elements import ELEMENTS
-from .draft import Draft, Line, read_lines, table
+from ...reading import plural
+from ..lines import Line, read_lines, table
+from .draft import Draft
+from .entry import MeshFormat
 
 _TYPES = {
     1: "line", 2: "triangle", 3: "quad", 4: "tetra", 5: "hexahedron", 6: "wedge", 8: "line3", 9: "triangle6",
@@ -39,8 +45,7 @@ _BINARY_HEADER = re.compile(rb"\$MeshFormat\s+([\d.]+) +1 +([48])\r?\n(\x01\0\0\
 class _Text:
     """A section as lines. `take` reads rows of whole numbers ("i" or "s" in `kinds`) and then `reals` more."""
 
-    def __init__(self, lines: list[Line], name: str) -> None:
-        marks = {line.text: index for index, line in enumerate(lines) if line.text[0] == "$"}
+    def __init__(self, lines: list[Line], marks: dict[str, int], name: str) -> None:
         if f"${name}" not in marks:
             raise InputError(f"The file has no ${name} section. It may be cut short at line {lines[-1].number}.")
         start, end = marks[f"${name}"], marks.get(f"$End{name}", -1)
@@ -104,8 +109,12 @@ class _Binary:
             raise InputError(f"The file is cut short or damaged: $End{self._name} is not at byte {self._next}.")
 
 
+_Section = _Text | _Binary
+
+
 def read_gmsh(path: Path, follow_links: bool) -> Draft:
-    version, nodes, elements = _sections(path)
+    version, section = _open(path)
+    nodes, elements = section("Nodes"), section("Elements")
     draft = Draft()
     if version.startswith("2"):
         values = nodes.take(nodes.count(), "i", 3)
@@ -113,47 +122,81 @@ def read_gmsh(path: Path, follow_links: bool) -> Draft:
         _elements_2(draft, elements)
     elif version == "4.1":
         _nodes_4(draft, nodes)
-        _elements_4(draft, elements)
+        meshed = _elements_4(draft, elements, _ghost_entities(section))
+        draft.notes += _unmeshed_entities(section, meshed)
     else:
-        raise InputError(f"Gmsh format {version[:20]!r} is not supported. Save the mesh as version 4.1 or 2.2.")
+        raise InputError(
+            f"Gmsh format {version[:20]!r} is not supported. Save the mesh as version 4.1 or 2.2: "
+            "`gmsh FILE -save -o mesh.msh`."
+        )
     nodes.close()
     elements.close()
     return draft
 
 
-def _sections(path: Path) -> tuple[str, _Text | _Binary, _Text | _Binary]:
+def _open(path: Path) -> tuple[str, Callable[[str], _Section]]:
+    """The version, and a function that opens a section by its name."""
     with path.open("rb") as file:
         header = _BINARY_HEADER.search(file.read(2**16))
     if header:
         require_memory(8 * path.stat().st_size, f"Reading {path.name}", "Use a coarser mesh.")
-        data = path.read_bytes()
-        return header[1].decode(), _Binary(data, header, "Nodes"), _Binary(data, header, "Elements")
+        return header[1].decode(), partial(_Binary, path.read_bytes(), header)
     lines = read_lines(path)
-    nodes, elements = _Text(lines, "Nodes"), _Text(lines, "Elements")
-    return _Text(lines, "MeshFormat").lines(1)[0].text.split()[0], nodes, elements
+    marks = {line.text: index for index, line in enumerate(lines) if line.text[0] == "$"}
+    section = partial(_Text, lines, marks)
+    return section("MeshFormat").lines(1)[0].text.split()[0], section
 
 
-def _nodes_4(draft: Draft, section: _Text | _Binary) -> None:
+def _ghost_entities(section: Callable[[str], _Section]) -> list[int]:
+    """In one partition's file, the entities that hold copies of its neighbours' cells."""
+    with suppress(InputError):  # most files have no such section
+        partitions = section("PartitionedEntities")
+        partitions.take(1, "s")
+        return partitions.take(int(partitions.take(1, "s")[0, 0]), "ii")[:, 0].tolist()
+    return []
+
+
+def _unmeshed_entities(section: Callable[[str], _Section], meshed: set[tuple[int, int]]) -> list[str]:
+    """Once there is a physical group, Gmsh saves no elements outside the groups."""
+    with suppress(InputError):  # the section is optional
+        counts = section("Entities").take(1, "ssss")[0]
+        dim = int(np.flatnonzero(counts).max(initial=0))
+        if (missing := counts[dim] - sum(entity[0] == dim for entity in meshed)) > 0:
+            entities = plural(missing, ("point", "curve", "surface", "volume")[dim])
+            return [
+                f"The file has no elements for {entities} of the geometry. Gmsh saves only those in "
+                "physical groups: add a group, or set Mesh.SaveAll."
+            ]
+    return []
+
+
+def _nodes_4(draft: Draft, section: _Section) -> None:
     for _ in range(section.take(1, "ssss")[0, 0]):
         dim, _, parametric, count = section.take(1, "iiis")[0].tolist()
         ids = section.take(count, "s")[:, 0]
         draft.add_nodes(ids, section.take(count, "", 3 + (dim % 4 if parametric else 0))[:, :3])
 
 
-def _elements_4(draft: Draft, section: _Text | _Binary) -> None:
+def _elements_4(draft: Draft, section: _Section, ghosts: list[int]) -> set[tuple[int, int]]:
+    """Returns the entities that have elements, as (dimension, tag)."""
+    blocks = []
     for _ in range(section.take(1, "ssss")[0, 0]):
-        _, _, code, count = section.take(1, "iiis")[0].tolist()
+        dim, tag, code, count = section.take(1, "iiis")[0].tolist()
         name, size = _cell_type(code)
-        values = section.take(count, "s" * (1 + size))
-        draft.add_cells(name, values[:, 0], values[:, 1:], _ORDER.get(name))
+        blocks.append((dim, tag, name, section.take(count, "s" * (1 + size))))
+    highest = max((block[0] for block in blocks), default=0)
+    for dim, tag, name, values in blocks:
+        if dim == highest and tag in ghosts:
+            draft.drop(len(values), "ghost cell: another partition owns them")
+        else:
+            draft.add_cells(name, values[:, 0], values[:, 1:], _ORDER.get(name))
+    return {(dim, tag) for dim, tag, _, values in blocks if len(values)}
 
 
-def _elements_2(draft: Draft, section: _Text | _Binary) -> None:
+def _elements_2(draft: Draft, section: _Section) -> None:
     runs = _text_runs(section) if isinstance(section, _Text) else _binary_runs(section)
     for name, group in groupby(runs, lambda run: run[0]):
         values = np.vstack([run[1] for run in group])
-        # An element that is in several physical groups is written once for each.
-        values = values[np.sort(np.unique(values[:, 1:], axis=0, return_index=True)[1])]
         draft.add_cells(name, values[:, 0], values[:, 1:], _ORDER.get(name))
 
 
@@ -183,3 +226,6 @@ def _cell_type(code: int) -> tuple[str, int]:
     if code not in _TYPES:
         raise InputError(f"Elements of Gmsh type {code} are of order 3 or more, or unknown, and are not supported.")
     return _TYPES[code], 1 if code == 15 else ELEMENTS[_TYPES[code]].size
+
+
+mesh_format = MeshFormat("Gmsh", (".msh",), r"^[ \t]*\$MeshFormat\b", read_gmsh)

@@ -6,28 +6,57 @@ from pathlib import Path
 
 import numpy as np
 
-from .draft import Draft, Line, cell_type, read_lines, table
+from ...arrays import Array
+from ...errors import InputError
+from ...mesh.elements import ELEMENTS
+from ..lines import Line, read_lines, table
+from ..text import FilePath, existing_file
+from .assembly import node_rows
+from .draft import Draft, cell_type
+from .entry import MeshFormat
 from .gid import GID_ORDER, add_node_rows
 
 
 def read_kratos(path: Path, follow_links: bool) -> Draft:
     draft = Draft()
-    cells: dict[str, list[tuple[Line, list[Line]]]] = {"elements": [], "geometries": []}
+    found: dict[str, list[tuple[Line, list[Line]]]] = {"elements": [], "geometries": []}
     for kind, header, rows in _blocks(read_lines(path, "//")):
         if kind == "nodes":
             add_node_rows(draft, rows)
-        elif kind in cells and rows:
-            cells[kind].append((header, rows))
-    flat = not draft.coordinates or np.ptp(np.vstack(draft.coordinates)[:, 2]) == 0
-    leading = 2 if cells["elements"] else 1  # an element's label is followed by that of its properties
-    for header, rows in cells["elements"] or cells["geometries"]:
+        elif kind == "conditions":
+            draft.drop(len(rows), "condition: loads and supports are not domain")
+        elif kind in found and rows:
+            found[kind].append((header, rows))
+    leading = 2 if found["elements"] else 1  # an element's label is followed by that of its properties
+    if found["elements"]:
+        draft.drop(sum(len(rows) for _, rows in found["geometries"]), "geometry row: the Elements give the domain")
+    for header, rows in found["elements"] or found["geometries"]:
         declared = re.search(r"\dD(\d{1,2})N?$", header.text)
         size = int(declared[1]) if declared else len(rows[0].text.split()) - leading
-        if size != 1:
-            name = cell_type(_dimension(header.text, size, flat), size, header)
-            values = table(rows, leading + size, f"a {name}")
+        if size == 1 or re.search(r"\bRigid", header.text):
+            draft.drop(len(rows), "rigid or point element: they are not domain")
+            continue
+        with draft.tolerating(min(3, size - 1), len(rows)):
+            values = table(rows, leading + size, f"an element of {size} nodes")
+            dim = _dimension(draft, header.text, values[:, leading:])
+            if not (name := cell_type(dim, size)):
+                raise header.fault(f"opens {dim}D cells of {size} nodes, which are not supported")
             draft.add_cells(name, values[:, 0], values[:, leading:], GID_ORDER.get(name))
     return draft
+
+
+def kratos_ids(path: FilePath) -> tuple[Array, Array]:
+    """The labels of all the Elements of a model part, and of all its Conditions, each in the file's order."""
+    path = existing_file(path)
+    labels: dict[str, list[Line]] = {"elements": [], "conditions": []}
+    try:
+        for kind, _, rows in _blocks(read_lines(path, "//")):
+            if kind in labels:
+                labels[kind] += [row.cut(1) for row in rows]
+        elements, conditions = (table(rows, 1, "a label")[:, 0] for rows in labels.values())
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    return elements, conditions
 
 
 def _blocks(lines: list[Line]) -> Iterator[tuple[str, Line, list[Line]]]:
@@ -53,8 +82,32 @@ def _blocks(lines: list[Line]) -> Iterator[tuple[str, Line, list[Line]]]:
         raise opened[0][1].fault(f"opens a block with no End, so the file is cut short at line {lines[-1].number}")
 
 
-def _dimension(name: str, size: int, flat: bool) -> int:
-    """The 2D or 3D in a Kratos name is that of space: Element3D4N is a tetrahedron, ShellThinElement3D4N a quad."""
+def _dimension(draft: Draft, name: str, cells: Array) -> int:
+    """The 2D or 3D in a Kratos name is that of space, and a "shell" may be a solid. So the nodes decide.
+
+    Four nodes are a quad or a tetrahedron, six a triangle or a wedge, and eight a quad or a hexahedron.
+    """
+    size = cells.shape[1]
     if size == 2 or (size == 3 and re.search(r"Truss|Beam|Cable|Line(?!ar)|1D", name)):
         return 1
-    return 2 if flat or size in (3, 9) or re.search(r"2D|Shell|Membrane|Surface|Triangle|Quadrilateral", name) else 3
+    if "2D" in name or not cell_type(3, size):
+        return 2
+    rows = node_rows(draft, cells[:: 1 + len(cells) // 1000])
+    if not cell_type(2, size) or "Interface" in name or (rows < 0).any():
+        return 3
+    nodes = np.vstack(draft.coordinates)[rows]
+    if size == 4:  # the two halves of a quad face the same way
+        a, b, c = (nodes[:, corner] - nodes[:, 0] for corner in (1, 2, 3))
+        one, other = np.cross(a, b), np.cross(b, c)
+        sizes = np.linalg.norm(one, axis=1) * np.linalg.norm(other, axis=1)
+        flat = np.abs((one * c).sum(axis=1)) <= 1e-6 * np.linalg.norm(b, axis=1) ** 3
+        named = re.search(r"Shell|Membrane|Surface|Quadrilateral", name)
+        surface = flat | (((one * other).sum(axis=1) > 0.5 * sizes) & bool(named))
+    else:  # the further nodes of a surface lie near the middle of its edges
+        ends = nodes[:, ELEMENTS[cell_type(2, size)].between]
+        offsets = np.linalg.norm(nodes[:, size // 2 :] - ends.mean(axis=2), axis=2)
+        surface = (offsets <= 0.35 * np.linalg.norm(ends[:, :, 0] - ends[:, :, 1], axis=2)).all(axis=1)
+    return 2 if surface.mean() > 0.5 else 3
+
+
+mesh_format = MeshFormat("Kratos", (".mdpa",), r"^[ \t]*Begin[ \t]+(ModelPartData|Properties|Nodes)\b", read_kratos)

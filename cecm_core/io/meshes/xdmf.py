@@ -1,9 +1,12 @@
-"""XDMF, through meshio. It takes only one plain grid, so each grid is checked and handed over by itself."""
+"""XDMF: the grids of a file, and their attributes at every time step.
 
-import math
+meshio takes only one plain grid or one plain time series, so the tree is walked here.
+"""
+
 from collections.abc import Iterator
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -11,50 +14,151 @@ from ...arrays import Array
 from ...errors import InputError
 from ...limits import require_memory
 from ...mesh.elements import ELEMENTS
-from .draft import Draft
+from .draft import Draft, Field
+from .entry import MeshFormat
 from .safe_xml import LINK_REFUSED, parse_xml
+from .xdmf_items import Items
 
-_MAX_GRIDS = 1_000
+_MAX_GRIDS = 1_000  # in one time step
+
+
+class _Piece(NamedTuple):
+    """The rows of the draft that the attributes of one grid fill."""
+
+    nodes: Array
+    cells: Array
+
+
+class _Grids:
+    """The uniform grids of a file by time step, and the `draft` of those of the first step."""
+
+    def __init__(self, path: Path, follow_links: bool) -> None:
+        root = parse_xml(path)
+        if any(child.tag.endswith("include") and child.get("href") for child in root.iter()):
+            raise InputError(f"An XInclude {LINK_REFUSED}")
+        self._items = Items(path, root, follow_links)
+        self._steps: dict[int, list[Element]] = {0: []}
+        for domain in root.findall("Domain"):
+            for step, grid in _uniform_grids(domain):
+                self._steps.setdefault(step, []).append(grid)
+        if (count := max(map(len, self._steps.values()))) > _MAX_GRIDS:
+            raise InputError(f"The file has {count:,} grids; the limit is {_MAX_GRIDS:,}.")
+        self.draft, self._node_count, self._cell_count = Draft(labelled=False), 0, 0
+        self._pieces: dict[Element, _Piece] = {}
+        self._add_grids(self._steps[0])
+        self._first_steps = dict(_first_steps(root))
+
+    def _add_grids(self, grids: list[Element]) -> None:
+        """A grid of tags or of a field refers to the nodes of the mesh before it, and repeats some of its cells."""
+        nodes, piece = np.empty((0, 0)), _Piece(np.empty(0, int), np.empty(0, int))
+        seen: dict[bytes, int] = {}
+        for grid in grids:
+            geometry = grid.find("Geometry[DataItem]")
+            if geometry is not None and not np.array_equal(own := self._nodes(geometry), nodes):
+                nodes, seen = own, {}
+                piece = piece._replace(nodes=self._node_count + np.arange(len(nodes)))
+                self.draft.add_nodes(piece.nodes, nodes)
+                self._node_count += len(nodes)
+            labels = [
+                self._add_cells(name, piece.nodes[cells], seen if len(grids) > 1 else None)
+                for topology in grid.findall("Topology[DataItem]")
+                for name, cells in _cells(topology, self._items.array(topology), len(nodes))
+            ]
+            if labels:
+                piece = piece._replace(cells=np.concatenate(labels))
+            self._pieces[grid] = piece
+
+    def _add_cells(self, name: str, cells: Array, seen: dict[bytes, int] | None) -> Array:
+        """The labels of the cells. Those in `seen`, by their sorted nodes, keep the label that they have."""
+        labels = fresh = self._cell_count + np.arange(len(cells))
+        self._cell_count += len(cells)
+        if seen is not None:
+            keys = (row.tobytes() for row in np.sort(cells, axis=1))
+            labels = np.array(
+                [seen.setdefault(key, label) for key, label in zip(keys, fresh.tolist(), strict=True)], np.intp
+            )
+        self.draft.add_cells(name, fresh[labels == fresh], cells[labels == fresh])
+        return labels
+
+    def _nodes(self, geometry: Element) -> Array:
+        kind = geometry.get("GeometryType", geometry.get("Type", "XYZ")).upper()
+        if kind not in ("X", "XY", "XYZ"):
+            raise InputError(f"Geometry of type {kind[:20]!r} is not supported. Use XY or XYZ, with listed cells.")
+        return _rows(self._items.array(geometry), len(kind), "Geometry")
+
+    def add_fields(self, wanted: str | None) -> None:
+        """The attributes called `wanted`, or all. Where a grid lacks one, its rows are NaN."""
+        offered = {attribute.get("Name") for grids in self._steps.values() for grid in grids for attribute in grid}
+        for step, grids in sorted(self._steps.items()):
+            fields: dict[tuple[str, bool], Array] = {}
+            for grid in grids:
+                for attribute in grid.findall("Attribute[DataItem]"):
+                    if wanted not in offered or wanted in (None, attribute.get("Name")):
+                        self._add_attribute(fields, attribute, self._piece_of(grid, step))
+            self.draft.fields += [Field(name, on_nodes, values) for (name, on_nodes), values in fields.items()]
+
+    def _piece_of(self, grid: Element, step: int) -> _Piece:
+        """That of the same grid in the first step. A later step may repeat the mesh, but not change it."""
+        if grid not in self._pieces:
+            first = self._first_steps.get(grid)
+            if first not in self._pieces:
+                raise InputError(f"Time step {step + 1} has other grids than the first. The samples need one mesh.")
+            own, theirs = (element.find("Topology[DataItem]") for element in (grid, first))
+            read = self._items.array
+            if own is not None and (theirs is None or not np.array_equal(read(own), read(theirs))):
+                raise InputError(f"Time step {step + 1} has another mesh than the first. The samples need one mesh.")
+            self._pieces[grid] = self._pieces[first]
+        return self._pieces[grid]
+
+    def _add_attribute(self, fields: dict[tuple[str, bool], Array], attribute: Element, piece: _Piece) -> None:
+        name, centre = attribute.get("Name", "unnamed"), attribute.get("Center", "Node").capitalize()
+        if centre not in ("Node", "Cell") or attribute.get("ItemType"):
+            self.draft.left_out[name] = "it is given neither at the nodes nor in the cells"
+            return
+        on_nodes, values = centre == "Node", self._items.array(attribute)
+        rows, count = (piece.nodes, self._node_count) if on_nodes else (piece.cells, self._cell_count)
+        if not len(rows) or values.size % len(rows) or (values.ndim > 1 and len(values) not in (1, len(rows))):
+            self.draft.left_out[name] = f"its shape {values.shape} does not fit {len(rows):,} {centre.lower()}s"
+            return
+        values, item = values.reshape(len(rows), -1), self._items.item(attribute)
+        if len(rows) == count and "Int" in item.get("DataType", item.get("NumberType", "")):
+            values = values.astype(np.int64)
+        require_memory(16.0 * count * values.shape[1] * (len(self.draft.fields) + 1), "These fields", "Name one.")
+        whole = (
+            np.zeros(values.shape, values.dtype) if len(rows) == count else np.full((count, values.shape[1]), np.nan)
+        )
+        if fields.setdefault((name, on_nodes), whole).shape != whole.shape:
+            raise InputError(f"The attribute {name[:80]} has another number of components in each grid.")
+        fields[name, on_nodes][rows] = values
 
 
 def read_xdmf(path: Path, follow_links: bool) -> Draft:
-    root = parse_xml(path)
-    if any(child.tag.endswith("include") and child.get("href") for child in root.iter()):
-        raise InputError(f"An XInclude {LINK_REFUSED}")
-    grids = [grid for domain in root.findall("Domain") for grid in _uniform_grids(domain)]
-    if len(grids) > _MAX_GRIDS:
-        raise InputError(f"The file has {len(grids):,} grids; the limit is {_MAX_GRIDS:,}.")
-    draft, nodes, offset, count = Draft(labelled=False), np.empty((0, 0)), 0, 0
-    seen: set[bytes] = set()
-    for grid in grids:
-        # A grid of tags or of a field refers to the nodes of the mesh before it, and repeats some of its cells.
-        geometry = grid.find("Geometry[DataItem]")
-        if geometry is not None and not np.array_equal(own := _nodes(path, root, geometry, follow_links), nodes):
-            nodes, offset, seen = own, offset + len(nodes), set()
-            draft.add_nodes(offset + np.arange(len(nodes)), nodes)
-        for topology in grid.findall("Topology[DataItem]"):
-            for name, cells in _cells(topology, _array(path, root, topology, follow_links), len(nodes)):
-                if len(grids) > 1:
-                    keys = [row.tobytes() for row in np.sort(cells, axis=1)]
-                    cells = cells[[key not in seen for key in keys]]
-                    seen.update(keys)
-                draft.add_cells(name, count + np.arange(len(cells)), offset + cells)
-                count += len(cells)
-    return draft
+    return _Grids(path, follow_links).draft
 
 
-def _uniform_grids(parent: Element) -> Iterator[Element]:
-    """Of a time series, only the first step."""
-    grids = parent.findall("Grid")
-    for grid in grids[:1] if parent.get("CollectionType", "").lower() == "temporal" else grids:
-        yield from _uniform_grids(grid) if grid.find("Grid") is not None else [grid]
+def read_xdmf_results(path: Path, follow_links: bool, name: str | None) -> Draft:
+    grids = _Grids(path, follow_links)
+    grids.add_fields(name)
+    return grids.draft
 
 
-def _nodes(path: Path, root: Element, geometry: Element, follow_links: bool) -> Array:
-    kind = geometry.get("GeometryType", geometry.get("Type", "XYZ")).upper()
-    if kind not in ("X", "XY", "XYZ"):
-        raise InputError(f"Geometry of type {kind[:20]!r} is not supported. Use XY or XYZ, with listed cells.")
-    return _rows(_array(path, root, geometry, follow_links), len(kind), "Geometry")
+def _is_series(grid: Element) -> bool:
+    return grid.get("CollectionType", "").lower() == "temporal"
+
+
+def _uniform_grids(parent: Element, step: int = 0) -> Iterator[tuple[int, Element]]:
+    """Each grid that holds no other, with the number of its time step."""
+    for place, grid in enumerate(parent.findall("Grid")):
+        own = place if _is_series(parent) else step
+        yield from _uniform_grids(grid, own) if grid.find("Grid") is not None else [(own, grid)]
+
+
+def _first_steps(root: Element) -> Iterator[tuple[Element, Element]]:
+    """Each grid of a time series, with its counterpart in the first step."""
+    for series in filter(_is_series, root.iter("Grid")):
+        steps = series.findall("Grid")
+        for step in steps:
+            yield from zip(step.iter("Grid"), steps[0].iter("Grid"), strict=False)
 
 
 def _cells(topology: Element, values: Array, node_count: int) -> Iterator[tuple[str, Array]]:
@@ -65,13 +169,12 @@ def _cells(topology: Element, values: Array, node_count: int) -> Iterator[tuple[
     kind = topology.get("TopologyType", topology.get("Type", "")).capitalize()
     indices = values.astype(np.int64).ravel()
     for name, nodes in _mixed(indices) if kind == "Mixed" else [(xdmf_to_meshio_type.get(kind, kind), indices)]:
-        if name == "vertex":
-            continue
-        if name not in ELEMENTS or (name == "line" and topology.get("NodesPerElement", "2") != "2"):
+        known = name in ELEMENTS or name == "vertex"
+        if not known or (name == "line" and topology.get("NodesPerElement", "2") != "2"):
             raise InputError(f"Cells of type {name[:20]!r} are not supported in this form.")
         if len(bad := nodes[(nodes < 0) | (nodes >= node_count)]):
             raise InputError(f"A {name} names node {bad[0]}, but the Geometry has {node_count} nodes.")
-        yield name, _rows(nodes, ELEMENTS[name].size, "Topology")
+        yield name, _rows(nodes, ELEMENTS[name].size if name in ELEMENTS else 1, "Topology")
 
 
 def _mixed(indices: Array) -> Iterator[tuple[str, Array]]:
@@ -98,52 +201,4 @@ def _rows(values: Array, width: int, what: str) -> Array:
     return values.reshape(-1, width)
 
 
-def _array(path: Path, root: Element, holder: Element, follow_links: bool) -> Array:
-    """The DataItem of `holder`. meshio reads it as the nodes of a grid that holds nothing else."""
-    from meshio.xdmf.main import XdmfReader
-
-    wrapper = Element("Xdmf")
-    geometry = SubElement(SubElement(SubElement(wrapper, "Domain"), "Grid"), "Geometry", Type="XYZ")
-    try:
-        geometry.append(_plain_item(path, _resolved(root, holder.findall("DataItem")[0]), follow_links))
-        return np.asarray(XdmfReader(path).read_xdmf3(wrapper).points, dtype=float)
-    except InputError:
-        raise
-    except Exception as error:  # meshio, h5py and XPath raise many kinds; each means that this item cannot be read
-        raise InputError(f"The data of the {holder.tag} is cut short or damaged: {str(error)[:200]}") from None
-
-
-def _resolved(root: Element, item: Element) -> Element:
-    reference = item.get("Reference")
-    if reference is None:
-        return item
-    address = ((item.text or "") if reference == "XML" else reference).strip()
-    target = root.find("." + address.removeprefix("/Xdmf")) if len(address) < 200 and "//" not in address else None
-    if target is None or target.get("Reference") is not None:
-        raise InputError(f"The reference {address[:80]!r} does not lead straight to a DataItem.")
-    return target
-
-
-def _plain_item(path: Path, item: Element, follow_links: bool) -> Element:
-    """A copy with only the attributes that were checked here."""
-    form, shape, text = item.get("Format", "XML").upper(), item.get("Dimensions", ""), (item.text or "").strip()
-    if form != "XML" and not follow_links:
-        raise InputError(f"A DataItem {LINK_REFUSED}")
-    if len(item) or item.get("Endian", "Little") == "Big" or item.get("Seek", "0") != "0":
-        raise InputError("DataItems that are computed, sliced, offset or big-endian are not supported.")
-    size = math.prod(int(length) for length in shape.split()[:8])
-    plain = Element("DataItem", Format=form.replace("BINARY", "Binary"), Dimensions=shape, Precision="8")
-    plain.text = text
-    if form == "XML":
-        if (found := np.array(text.split(), dtype=float).size) != size:
-            raise InputError(f"A DataItem of Dimensions {shape[:40]!r} holds {found} numbers. It may be cut short.")
-        return plain
-    name = text.rpartition(":")[0] if form == "HDF" else text
-    if not (path.parent / name).is_file():
-        raise InputError(f"Its data is in {name[:100]!r}, which is not beside it.")
-    require_memory(32 * size, f"Reading {name}", "Use a coarser mesh.")
-    if form != "HDF":
-        plain.text = str(path.parent / name)
-        plain.set("DataType", item.get("DataType", item.get("NumberType", "Float")))
-        plain.set("Precision", item.get("Precision", "4"))
-    return plain
+mesh_format = MeshFormat("XDMF", (".xdmf", ".xmf"), r"<Xdmf\b", read_xdmf, read_xdmf_results)

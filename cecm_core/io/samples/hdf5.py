@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...errors import InputError
 from ..archive import check_unpacked_size, reading
+from ..hdf5_links import local_links, refuse_external_storage
 from .array_choice import LAZY_BYTES, Header, as_matrix, choose
 from .matlab import NUMERIC_CLASSES, densify
 
@@ -60,13 +60,8 @@ def read_hdf5(path: Path, name: str | None, matlab: bool) -> Array | StoredMatri
 def _contents(path: Path, file: Any, matlab: bool) -> dict[str, Header]:
     import h5py
 
-    links: dict[str, Any] = {}
-    file.visititems_links(links.__setitem__)  # this lists links without following them
-    for name, link in links.items():
-        if isinstance(link, h5py.ExternalLink):
-            raise InputError(f"{name} in {path.name} is a link to another file. Give that file itself.")
     headers: dict[str, Header] = {}
-    for name, link in links.items():
+    for name, link in local_links(path, file).items():
         if not isinstance(link, h5py.HardLink) or (matlab and name.startswith("#")):
             continue
         item = file[name]
@@ -86,8 +81,7 @@ def _matlab_header(dataset: Any) -> Header:
 
 
 def _check_storage(path: Path, dataset: Any) -> None:
-    if dataset.is_virtual or dataset.external:
-        raise InputError(f"{dataset.name} in {path.name} keeps its data in other files. Save it as a plain dataset.")
+    refuse_external_storage(path, dataset)
     chunk = int(np.prod(dataset.chunks or 0, dtype=float)) * dataset.dtype.itemsize
     check_unpacked_size(path, max(dataset.nbytes, chunk))
 

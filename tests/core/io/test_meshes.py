@@ -13,15 +13,6 @@ from tests.core.io.mesh_files import CENTRES, FILES, IDS, OWN_FORMATS
 from tests.core.mesh.shapes import unit_box
 
 
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(name, content, **options):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_mesh(tmp_path / name, **options)
-
-    return write_and_read
-
-
 @pytest.mark.parametrize("name", FILES)
 def test_cells_keep_the_order_and_labels_of_a_file_saved_on_windows(read, name):
     mesh = read(name, FILES[name].replace("\n", "\r\n").encode("utf-16"), follow_links=False)
@@ -124,10 +115,10 @@ def test_abaqus_includes_are_followed_only_when_allowed(read, tmp_path, link):
         ("gmsh4.msh", "3.0 1.5 0", "3.0 1.5 0.2", "surface in 3D"),
         ("gmsh4.msh", "9 2 3 16 15", "9 2 3 15 16", r"element 9 near \(2.25, 0.75\) is tangled"),
         ("gid.msh", "2 1.5 0.0", "2 1,5 0.0", "Line 5 has '1,5' .* decimals with a point"),
-        ("gid.msh", "16 3.0", "15 3.0", "Node 15 is defined twice"),
+        ("gid.msh", "16 3.0", "15 3.0 1.5\n16 3.0", "Node 15 is defined twice"),
         ("gid.msh", "7 1 2 14", "7 1 2.5 14", "Line 12 .* not a whole number"),
         ("gid.msh", "Nnode 4", "Nnode 5", "Line 14 opens 2D cells of 5 nodes"),
-        ("kratos.mdpa", "7 1 1 2 14", "7 1 2 14", "Line 12 .* 4 numbers where a triangle needs 5"),
+        ("kratos.mdpa", "7 1 1 2 14", "7 1 2 14", "Line 12 .* 4 numbers where an element of 3 nodes needs 5"),
         ("kratos.mdpa", "End Nodes", "End Elements", "Line 10 does not close the block of line 3"),
         ("abaqus.inp", "2, 1.5, 0.0", "2, 1,5, 0", "Line 6 .* decimals with a point"),
         ("abaqus.inp", "CPE4RH", "U17", "Line 14 has an element type that is not known"),

@@ -1,4 +1,4 @@
-"""VTK and XDMF. Each VTK read starts a process, so these tests are few."""
+"""VTK and XDMF."""
 
 import base64
 import zlib
@@ -9,7 +9,7 @@ import pytest
 import pyvista
 
 from cecm_core import InputError, read_mesh
-from cecm_core.io.meshes import vtk as mesh_vtk
+from cecm_core.io.meshes import child
 from tests.core.io.mesh_files import FILES
 from tests.core.mesh.shapes import unit_box
 
@@ -79,7 +79,7 @@ INCLUDE = '<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="other.xm
     ],
 )
 def test_refused_without_opening_anything_else(tmp_path, monkeypatch, text, message):
-    monkeypatch.setattr(mesh_vtk, "_run_child", lambda *_: pytest.fail("the reader was started"))
+    monkeypatch.setattr(child, "_run_child", lambda *_: pytest.fail("the reader was started"))
     (tmp_path / "upload.vtu").write_text(text)
     with pytest.raises(InputError, match=message):
         read_mesh(tmp_path / "upload.vtu", follow_links=False)
@@ -101,9 +101,9 @@ def test_damaged_files(tmp_path, name, old, new, message):
         read_mesh(tmp_path / name)
 
 
-def test_a_small_file_that_unpacks_to_gigabytes_is_stopped(tmp_path, monkeypatch):
-    monkeypatch.setattr(mesh_vtk, "_BASE_BYTES", 2**28)
-    monkeypatch.setattr(mesh_vtk, "_BYTES_PER_BYTE", 1)
+def test_a_small_file_that_unpacks_to_gigabytes_is_stopped(tmp_path, monkeypatch, real_child):
+    monkeypatch.setattr(child, "_BASE_BYTES", 2**28)
+    monkeypatch.setattr(child, "_BYTES_PER_BYTE", 1)
     size, blocks = 24 * 2**16, 1000
     packed = zlib.compress(bytes(size))
     header = np.array([blocks, size, size, *[len(packed)] * blocks], "<u4").tobytes()

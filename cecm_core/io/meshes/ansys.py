@@ -1,0 +1,78 @@
+"""Ansys archives (.cdb), through mapdl-archive in a child process."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError
+from ..text import read_text
+from .child import read_in_child
+from .draft import Draft
+from .entry import MeshFormat
+from .vtk_grid import draft_of
+
+_NOT_DOMAIN = {
+    "contact element: contact and target surfaces are not domain": range(169, 179),
+    "surface effect element: they carry loads, and are not domain": (151, 152, 153, 154, 156, 251, 252),
+    "infinite element: they have no finite extent": (47, 110, 111, 257),
+    "spring or constraint: they are not domain": (14, 21, 39, 40, 179, 184, 214),
+}
+_MESH_ONLY = 200
+
+
+def read_ansys(path: Path, follow_links: bool) -> Draft:
+    text = read_text(path).replace("\xa0", " ").replace("\u2212", "-") + "\n"
+    if re.search(r"^ *(/INPUT|CDREAD)\b", text, re.IGNORECASE | re.MULTILINE):
+        raise InputError("The deck names other files, which are not followed. Write one archive with CDWRITE.")
+    nodes, elements = (_rows_in_blocks(text, keyword) for keyword in ("NBLOCK", "EBLOCK"))
+    if not nodes or not elements:
+        raise InputError("The file has no NBLOCK or no EBLOCK. Write it with CDWRITE, in the blocked format.")
+    return read_in_child(load_ansys, path, nodes, elements, text=text)
+
+
+def _rows_in_blocks(text: str, keyword: str) -> int:
+    """How many nodes or elements the blocks hold, to check the library against. Each block must end."""
+    count = 0
+    for header in re.finditer(rf"^{keyword}\b.*\n *\(\d+i(\d+).*\n", text, re.IGNORECASE | re.MULTILINE):
+        end = re.compile(r"^ *(-1|N *, *R5\.3.*) *$", re.IGNORECASE | re.MULTILINE).search(text, header.end())
+        if not end:
+            raise InputError(f"An {keyword} has no end, so the file is cut short.")
+        rows, width = text[header.end() : end.start()].splitlines(), int(header[1])
+        solid = keyword == "EBLOCK" and "SOLID" in header[0].upper()
+        continued = False
+        for row in rows:  # an element of more than eight nodes takes a second line
+            count += not continued
+            size = row[8 * width : 9 * width].strip()
+            continued = solid and not continued and size.isdigit() and int(size) > 8
+    return count
+
+
+def load_ansys(source: str, nodes: int, elements: int) -> Draft:
+    """In the child. `nodes` and `elements` are the counts that the file's blocks hold."""
+    from mapdl_archive import Archive
+
+    archive = Archive(Path(source).rename(source + ".cdb"), null_unallowed=True)
+    grid = archive.grid
+    if (archive.n_node, grid.n_cells) != (nodes, elements):
+        raise InputError(
+            f"The file has {nodes:,} nodes and {elements:,} elements, but its reader finds {archive.n_node:,} and "
+            f"{grid.n_cells:,}. Write it again with CDWRITE, which makes one block of each."
+        )
+    kinds = np.asarray(grid.cell_data["ansys_elem_type_num"])
+    dropped = {what: np.isin(kinds, list(numbers)) for what, numbers in _NOT_DOMAIN.items()}
+    if (kinds != _MESH_ONLY).any():
+        dropped["MESH200 element: they only help to mesh"] = kinds == _MESH_ONLY
+    wanted = ~np.any(list(dropped.values()), axis=0)
+    unknown = wanted & (np.asarray(grid.celltypes) == 0)
+    draft = draft_of(grid, wanted & ~unknown)
+    for what, mask in dropped.items():
+        draft.drop(int(mask.sum()), what)
+    for cell in np.flatnonzero(unknown):
+        size = len(archive.elem[cell]) - 10  # the nodes follow ten attributes
+        draft.add_unreadable(min(3, size - 1), 1, f"Elements of Ansys type {kinds[cell]} are not supported.")
+    draft.cell_labels = np.asarray(grid.cell_data["ansys_elem_num"], dtype=np.int64)
+    return draft
+
+
+mesh_format = MeshFormat("Ansys", (".cdb",), r"^ *(NBLOCK *,|/COM, *ANSYS RELEASE)", read_ansys)

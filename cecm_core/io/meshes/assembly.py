@@ -1,0 +1,165 @@
+"""From what a reader found to a mesh: resolve the labels, and drop what is not domain."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array, frozen
+from ...errors import InputError
+from ...mesh import Mesh
+from ...mesh.block import ROUNDING
+from ...mesh.elements import ELEMENTS
+from ...mesh.intake import cell_dimension
+from ...mesh.validation import check_cell_count, place
+from ...reading import plural
+from .draft import Cells, Draft
+
+# Pairs of opposite sides, by their corners. In an interface of no thickness, one such pair coincides.
+_OPPOSITE_SIDES = {
+    "line": [((0,), (1,))],
+    "quad": [((0, 1), (3, 2)), ((0, 3), (1, 2))],
+    "wedge": [((0, 1, 2), (3, 4, 5))],
+    "hexahedron": [((0, 1, 2, 3), (4, 5, 6, 7)), ((0, 1, 5, 4), (3, 2, 6, 7)), ((0, 3, 7, 4), (1, 2, 6, 5))],
+}
+_INTERFACES = "interface element: an interface of no thickness is not domain"
+
+
+class Assembled(NamedTuple):
+    mesh: Mesh
+    labels: Array  # the draft's label of each cell of the mesh
+
+
+class _Table(NamedTuple):
+    """All the cells of one type."""
+
+    places: Array  # in the file
+    ids: Array
+    nodes: Array  # rows of the coordinates; -1 where the file does not define the node
+
+    def where(self, kept: Array) -> "_Table":
+        return _Table(self.places[kept], self.ids[kept], self.nodes[kept])
+
+
+def assemble(draft: Draft) -> Assembled:
+    """Only the cells of the highest dimension can make this fail."""
+    nodes, tables = _resolved(draft)
+    for name, table in tables.items():
+        thin = _has_no_thickness(name, nodes, table.nodes)
+        draft.drop(int(thin.sum()), _INTERFACES)
+        tables[name] = table.where(~thin)
+    tables = {name: table for name, table in tables.items() if len(table.ids)}
+    dim = max(map(cell_dimension, tables), default=0)
+    for cells in draft.unreadable:
+        if cells.dim >= dim:
+            raise InputError(cells.reason)
+        draft.drop(cells.number, "element: of lower dimension than the domain, and of a kind that is not read")
+    if not dim:
+        found = " ".join(_drop_notes(draft)) or "It may be cut short."
+        raise InputError(f"The file holds nodes but no cells. {found}")
+    domain = [name for name in tables if cell_dimension(name) == dim]
+    _check_nodes(draft, nodes, [tables[name] for name in domain])
+    for name in domain:
+        first = _first_listings(tables[name].nodes)
+        draft.drop(int((~first).sum()), "element: listed a second time, as in another group")
+        tables[name] = tables[name].where(first)
+    places, ids = (np.concatenate([table[column] for table in tables.values()]) for column in (0, 1))
+    order = np.argsort(places, kind="stable")
+    in_domain = np.repeat([name in domain for name in tables], [len(table.ids) for table in tables.values()])
+    shown = ids if draft.cell_labels is None else draft.cell_labels[ids]
+    mesh = Mesh(
+        nodes,
+        {name: table.nodes for name, table in tables.items()},
+        cell_ids=shown[order] if draft.labelled or draft.cell_labels is not None else None,
+        cell_order=np.argsort(order),
+    )
+    mesh.notes = (*dict.fromkeys(draft.notes), *_drop_notes(draft), *mesh.notes)
+    if draft.labelled:
+        mesh.node_ids = frozen(np.concatenate(draft.node_ids), np.int64)
+    return Assembled(mesh, ids[order][in_domain[order]])
+
+
+def node_rows(draft: Draft, labels: Array) -> Array:
+    """Where the nodes with these labels stand among all of the draft's; -1 if it has none such."""
+    return rows_of(labels, np.concatenate([*draft.node_ids, np.empty(0, np.int64)]))
+
+
+def rows_of(labels: Array, known: Array) -> Array:
+    """The first place of each of `labels` in `known`, or -1."""
+    distinct, rows = np.unique(known, return_index=True)
+    if not len(distinct):
+        return np.full(labels.shape, -1)
+    found = np.minimum(distinct.searchsorted(labels), len(distinct) - 1)
+    return np.where(distinct[found] == labels, rows[found], -1)
+
+
+def _resolved(draft: Draft) -> tuple[Array, dict[str, _Table]]:
+    """The coordinates, and the cells by type with rows of those for their nodes."""
+    if not sum(map(len, draft.node_ids)):
+        raise InputError("The file holds no nodes.")
+    groups: dict[str, list[tuple[Array, Cells]]] = {}
+    count = 0
+    for cells in draft.cells:
+        places = count + np.arange(len(cells.ids)) if draft.labelled else cells.ids
+        groups.setdefault(cells.name, []).append((places, cells))
+        count += len(places)
+    tables = {}
+    for name, group in groups.items():
+        places = np.concatenate([places for places, _ in group])
+        ids = np.concatenate([cells.ids for _, cells in group])
+        tables[name] = _Table(places, ids, node_rows(draft, np.vstack([cells.nodes for _, cells in group])))
+    return np.vstack(draft.coordinates), tables
+
+
+def _check_nodes(draft: Draft, nodes: Array, domain: list[_Table]) -> None:
+    """Refuse the domain's nodes if they are missing, in two places or not finite. Make the others harmless."""
+    check_cell_count(sum(len(table.ids) for table in domain))
+    ids, used = np.concatenate(draft.node_ids), np.zeros(len(nodes), dtype=bool)
+    for table in domain:
+        if (table.nodes < 0).any():
+            raise _undefined_node(draft, table.ids[(table.nodes < 0).any(axis=1)])
+        used[table.nodes] = True
+    finite = (np.abs(nodes) < 1e60).all(axis=1)
+    if len(bad := np.flatnonzero(used & ~finite)):
+        raise InputError(f"Node {ids[bad[0]]} has a NaN or infinite coordinate: {place(nodes[bad[0]])}.")
+    first = rows_of(ids, ids)
+    if len(bad := np.flatnonzero(used[first] & (nodes != nodes[first]).any(axis=1))):
+        here, there = place(nodes[first[bad[0]]]), place(nodes[bad[0]])
+        raise InputError(f"Node {ids[bad[0]]} is defined twice, at {here} and at {there}.")
+    nodes[~finite] = nodes[used][0]
+
+
+def _undefined_node(draft: Draft, elements: Array) -> InputError:
+    element = elements[0]
+    named = np.concatenate([cells.nodes[cells.ids == element].ravel() for cells in draft.cells])
+    node = named[node_rows(draft, named) < 0][0]
+    element = element if draft.cell_labels is None else draft.cell_labels[element]
+    return InputError(f"Element {element} names node {node}, which the file does not define.")
+
+
+def _has_no_thickness(name: str, nodes: Array, cells: Array) -> Array:
+    """(c,) bool: two opposite sides of the cell lie on each other."""
+    thin = np.zeros(len(cells), dtype=bool)
+    for one, other in _OPPOSITE_SIDES.get(ELEMENTS[name].shape.name, ()) if name in ELEMENTS else ():
+        rows = np.flatnonzero((cells >= 0).all(axis=1))
+        for a, b in zip(one, other, strict=True):
+            here, there = nodes[cells[rows, a]], nodes[cells[rows, b]]
+            rows = rows[np.abs(here - there).max(axis=1) <= ROUNDING * np.abs(here).max(axis=1)]
+        thin[rows] = True
+    return thin
+
+
+def _first_listings(cells: Array) -> Array:
+    """(c,) bool: no earlier cell has the same nodes, in whatever order."""
+    keys = np.sort(cells, axis=1)
+    order = np.lexsort(keys.T)
+    first = np.ones(len(cells), dtype=bool)
+    first[order[1:]] = (keys[order[1:]] != keys[order[:-1]]).any(axis=1)
+    return first
+
+
+def _drop_notes(draft: Draft) -> list[str]:
+    notes = []
+    for what, count in draft.dropped.items():
+        noun, _, reason = what.partition(": ")
+        notes.append(f"Dropped {plural(count, noun)}: {reason}.")
+    return notes

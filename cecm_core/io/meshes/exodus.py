@@ -1,0 +1,109 @@
+"""Exodus II, through VTK's reader in a child process.
+
+meshio is not used here: it reads one time step only, and misorders 20-node hexahedra.
+"""
+
+import re
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ..hdf5_links import refuse_hdf5_links
+from .child import read_in_child
+from .draft import Draft
+from .entry import MeshFormat
+from .vtk_grid import add_step, draft_of, joined, refusing_vtk_errors
+
+_ELEMENT_IDS = "PedigreeElementId"
+_BOOKKEEPING = (_ELEMENT_IDS, "GlobalElementId", "ObjectId", "ImplicitNodeId")
+
+
+def read_exodus(path: Path, follow_links: bool) -> Draft:
+    return _read(path, follow_links, [])
+
+
+def read_exodus_results(path: Path, follow_links: bool, name: str | None) -> Draft:
+    return _read(path, follow_links, None if name is None else [name])
+
+
+def _read(path: Path, follow_links: bool, names: list[str] | None) -> Draft:
+    with TemporaryDirectory() as scratch:
+        # VTK also opens an .xml file of the same name if there is one, so a stranger's file is moved away.
+        source = path if follow_links else Path(shutil.copyfile(path, Path(scratch, path.name)))
+        draft = read_in_child(load_exodus, source, names)
+    if piece := re.search(r"\.(\d+)\.\d+$", path.name):
+        draft.notes.append(f"By its name, this is one of {piece[1]} pieces of a parallel run. SEACAS's epu joins them.")
+    return draft
+
+
+def load_exodus(source: str, names: list[str] | None) -> Draft:
+    """In the child: the undeformed element blocks, with the fields of every time step unless `names` is empty."""
+    from vtkmodules.vtkIOExodus import vtkExodusIIReader
+
+    _check_container(source)
+    reader = vtkExodusIIReader()
+    reader.SetFileName(source)
+    reader.SetApplyDisplacements(False)
+    reader.SetGenerateGlobalElementIdArray(True)
+    reader.SetGenerateImplicitNodeIdArray(True)
+    with refusing_vtk_errors():
+        reader.UpdateInformation()
+    for kind in (reader.NODAL, reader.ELEM_BLOCK) if names != [] else ():
+        offered = [reader.GetObjectArrayName(kind, index) for index in range(reader.GetNumberOfObjectArrays(kind))]
+        for name in offered:
+            reader.SetObjectArrayStatus(kind, name, 1)
+    grid = _step(reader, 0)
+    draft = draft_of(grid)
+    draft.cell_labels = np.asarray(grid.cell_data[_ELEMENT_IDS], dtype=np.int64)
+    # Each block has its own copy of its nodes. Joined again, they stand in the file's order.
+    numbers, first, renumbered = np.unique(grid.point_data["ImplicitNodeId"], return_index=True, return_inverse=True)
+    draft.node_ids, draft.coordinates = [np.arange(len(numbers))], [draft.coordinates[0][first]]
+    draft.cells = [cells._replace(nodes=renumbered[cells.nodes]) for cells in draft.cells]
+    for step in range(reader.GetNumberOfTimeSteps() if names != [] else 0):
+        add_step(draft, _step(reader, step), names)
+    draft.fields = [
+        field._replace(values=field.values[first]) if field.on_nodes else field
+        for field in draft.fields
+        if field.name not in _BOOKKEEPING
+    ]
+    return draft
+
+
+def _step(reader: Any, step: int) -> Any:
+    import pyvista
+
+    with refusing_vtk_errors():
+        reader.SetTimeStep(step)
+        reader.Update()
+    blocks = pyvista.wrap(reader.GetOutput())
+    if not blocks.n_blocks:
+        raise InputError("This netCDF file holds no Exodus mesh.")
+    return joined([blocks[0].copy(deep=False)])
+
+
+def _check_container(source: str) -> None:
+    """netCDF gives zeros for what a classic file has lost, and follows the links of an HDF5 one."""
+    from scipy.io import netcdf_file
+
+    with open(source, "rb") as file:
+        start = file.read(4)
+    if start in (b"CDF\x01", b"CDF\x02"):
+        try:
+            netcdf_file(source, mmap=True).close()
+        except (ValueError, TypeError, IndexError):
+            raise InputError("The file is cut short: it holds less than its header announces.") from None
+    elif not start.startswith(b"CDF"):
+        refuse_hdf5_links(Path(source))
+
+
+mesh_format = MeshFormat(
+    "Exodus",
+    (".exo", ".e", ".ex2", ".exii", ".g", ".gen"),
+    r"\A(CDF[\x01\x02\x05]|HDF\n)[\s\S]*(num_el_blk|floating_point_word_size)",
+    read_exodus,
+    read_exodus_results,
+)
