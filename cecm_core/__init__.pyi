@@ -15,6 +15,7 @@ from .events import Step as Step
 from .events import StopReason as StopReason
 from .integrands.formulas.family import formula as formula
 from .integrands.formulas.family import formula_parameters as formula_parameters
+from .io.meshes.formats import MESH_FORMATS as MESH_FORMATS
 from .io.meshes.formats import read_mesh as read_mesh
 from .io.rules.formats import RULE_SUFFIXES as RULE_SUFFIXES
 from .io.rules.formats import write_selection as write_selection
