@@ -2,6 +2,8 @@
 
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -74,7 +76,7 @@ class _Narrator:
     def tell(self, attempts: Iterable[Attempt | None]) -> Iterator[Event]:
         last_sign = time.monotonic()
         for attempt in attempts:
-            if attempt is not None and attempt.path[0].count < len(self.log.start):
+            if attempt is not None and attempt.path[0].count < len(self.log.start.ids):
                 yield from self.tell_attempt(attempt)
             elif time.monotonic() - last_sign > HEARTBEAT:
                 yield Progress("Removing orbits")
@@ -112,6 +114,15 @@ class _Narrator:
         return Rejection.LEFT_DOMAIN if is_at_face else Rejection.STALLED
 
 
+@dataclass(frozen=True)
+class _Shown:
+    """As much of a `State` as the log reads."""
+
+    points: Array
+    weights: Array
+    ids: Array
+    violation: float
+
+
 def _state(rule: Rule, ids: Array, residual: float) -> State:
-    """As much of a state as the log reads."""
-    return State(rule.points, rule.weights, ids, np.empty(0), np.empty(0), residual, residual)
+    return cast(State, _Shown(rule.points, rule.weights, ids, residual))
