@@ -12,12 +12,13 @@ from ..limits import require_memory
 from ..mesh import GaussPoints
 from .combination import Combination
 from .constant import project_constant
-from .modes import Modes
+from .modes import Modes, reciprocals
 from .sources import row_slices
 
-# A mode with a small singular value magnifies rounding. Its condition is scaled down to the first of these gains for
-# Newton's method, and further to the second for the test of convergence.
-STEERING_GAIN, TRUSTED_GAIN = 1e10, 1e5
+# A mode with a small singular value magnifies rounding by its gain. Its condition is scaled down until the gain is
+# no more than these.
+NEWTON_GAIN = 1e10  # in Newton's method
+CONVERGENCE_GAIN = 1e5  # in the test of convergence
 
 
 @dataclass(frozen=True)
@@ -40,13 +41,17 @@ class Basis:
 def build_basis(modes: Modes, gauss: GaussPoints, constant: bool) -> Generator[Progress, None, tuple[Basis, Array]]:
     """The basis, and the matrix (M, p) from which the DECM picks."""
     weights, volume = gauss.weights, float(gauss.weights.sum())
+    # By Cauchy-Schwarz, no integral exceeds the function's norm times `reach`.
+    inner_weights, reach = weights, volume**0.5
+    if modes.density is not None:
+        inner_weights, reach = weights * modes.density, float((weights / modes.density).sum()) ** 0.5
     mixes = np.eye(modes.frame.size) if modes.coefficients is None else modes.coefficients
     # Any orthonormal basis of the span gives the same run, so a stable frame that is kept whole needs no rotation.
     whole = modes.rank == modes.frame.size and modes.frame.stable_span() is not None
     table, frame_integrals = yield from _tabulate(modes, None if whole else mixes[:, : modes.rank], gauss)
     coefficients, offset, gain = mixes[:, : modes.rank], np.zeros(modes.rank), modes.gain[: modes.rank]
 
-    missing = _missing_constant(table[:, 1:], weights, gain) if constant and not whole else None
+    missing = _missing_constant(table[:, 1:], inner_weights, gain) if constant and not whole else None
     if missing is None:
         table = np.ascontiguousarray(table[:, 1:])
     else:
@@ -54,7 +59,7 @@ def build_basis(modes: Modes, gauss: GaussPoints, constant: bool) -> Generator[P
         coefficients = np.column_stack([-coefficients @ projection / distance, coefficients])
         offset, gain = np.r_[1 / distance, offset], np.r_[constant_gain, gain]
     integrals = _integrate(table, weights)
-    if not norm(integrals) > 1e-10 * volume**0.5:
+    if not norm(integrals) > 1e-10 * reach:
         raise InputError("Every integrand integrates to zero, so the rule needs the constant function.", "constant")
 
     if whole:
@@ -62,10 +67,13 @@ def build_basis(modes: Modes, gauss: GaussPoints, constant: bool) -> Generator[P
         conditions, trust = Combination(modes.frame, None, offset, integrals), None
     else:
         functions = Combination(modes.frame, coefficients, offset, integrals)
-        conditions, trust = _discounted(functions, gain, volume if constant else None)
-    error_scale = _error_scale(modes, volume)
+        conditions, trust = _conditions(functions, gain, volume if constant else None, float(inner_weights.sum()))
+    error_scale = loss_scale = _error_scale(modes.integrals, length(modes.singular_values) * reach)
+    if modes.norms is not None:
+        loss_scale = _error_scale(modes.integrals * reciprocals(modes.norms), length(modes.singular_values) * reach)
+        error_scale = _error_scale(modes.integrals, length(modes.norms) * reach)
     summary = BasisBuilt(len(offset), modes.rank, frozen(modes.singular_values), len(modes.integrals), len(weights))
-    losses = _losses(modes, mixes, frame_integrals, error_scale, volume if constant else None)
+    losses = _losses(modes, mixes, frame_integrals, loss_scale, volume if constant else None)
     return Basis(summary, functions, conditions, losses, modes, error_scale, trust), table
 
 
@@ -92,28 +100,28 @@ def _missing_constant(table: Array, weights: Array, gain: Array) -> tuple[Array,
     """Section 2.2: v = 1 - U c. Returns v / |v|, c, |v| and the gain of v; or None if v is only rounding."""
     rest, projection, distance = project_constant(table, weights)
     size = weights.sum() ** 0.5 + np.abs(projection) @ gain
-    return (
-        (rest / distance, projection, distance, size / distance)
-        if distance > min(1e-13 * size, 1e-7 * weights.sum() ** 0.5)
-        else None
-    )
+    if distance <= min(1e-13 * size, 1e-7 * weights.sum() ** 0.5):
+        return None
+    return rest / distance, projection, distance, size / distance
 
 
-def _error_scale(modes: Modes, volume: float) -> float:
-    """The norm of the integrals; or, where they all but cancel, the largest that it could have been."""
-    largest = length(modes.singular_values) * volume**0.5
-    integrals = length(modes.integrals)
-    return integrals if integrals > 1e-6 * largest else largest or 1.0
+def _error_scale(integrals: Array, bound: float) -> float:
+    """The norm of the integrals; or, where they all but cancel, the `bound` that it could have reached."""
+    return length(integrals) if length(integrals) > 1e-6 * bound else bound or 1.0
 
 
-def _discounted(functions: Combination, gain: Array, volume: float | None) -> tuple[Combination, Array | None]:
+def _conditions(
+    functions: Combination, gain: Array, volume: float | None, squared_norm_of_one: float
+) -> tuple[Combination, Array | None]:
     """The conditions, and their weights in the test of convergence."""
-    if gain.max() <= TRUSTED_GAIN:
+    if gain.max() <= CONVERGENCE_GAIN:
         return functions, None
-    conditions = functions.scaled(np.minimum(1, STEERING_GAIN / gain))
-    trust = np.minimum(1, TRUSTED_GAIN / np.minimum(gain, STEERING_GAIN))
-    # The constant may lean on blurred modes, so the volume gets a sharp condition of its own.
-    return (conditions, trust) if volume is None else (conditions.with_constant(volume**-0.5, volume), np.r_[trust, 1])
+    conditions = functions.scaled(np.minimum(1, NEWTON_GAIN / gain))
+    trust = np.minimum(1, CONVERGENCE_GAIN / np.minimum(gain, NEWTON_GAIN))
+    if volume is None:
+        return conditions, trust
+    # The constant may be made of ill-conditioned modes, so the volume gets a condition of its own.
+    return conditions.with_constant(squared_norm_of_one**-0.5, volume), np.r_[trust, 1]
 
 
 def _losses(modes: Modes, mixes: Array, frame_integrals: Array, scale: float, volume: float | None) -> Combination:

@@ -1,7 +1,7 @@
 """Steps 2 to 4 of Box 1: the modes of the weighted SVD, in a form that can be evaluated anywhere."""
 
 from collections.abc import Generator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..events import Progress
 from ..integrands.family import Family
 from ..limits import MAX_FUNCTIONS
 from ..mesh import GaussPoints
+from ..mesh.validation import place
 from .combination import Fitted
 from .fit.element_fit import ElementFit
 from .sources import Source, generated_source, row_slices
@@ -27,6 +28,8 @@ class Modes:
 
     `gain` says how much evaluating each mode magnifies rounding. `integrals` are those of the user's integrands.
     Sampled integrands, which may not be at hand later, are close to modes @ `amplitudes`.
+    With `norms`, the SVD is that of the integrands each divided by its norm.
+    With `density` (M,), the inner product has the Gauss weights times the density.
     """
 
     frame: Family
@@ -36,6 +39,8 @@ class Modes:
     gain: Array
     integrals: Array
     amplitudes: Array = field(default_factory=lambda: np.empty((0, 0)))
+    norms: Array | None = None
+    density: Array | None = None
 
 
 def checked_values(family: Family, points: Array) -> Array:
@@ -43,28 +48,51 @@ def checked_values(family: Family, points: Array) -> Array:
         values = family.values(points)
     if not np.isfinite(values).all():
         row, column = np.argwhere(~np.isfinite(values))[0]
-        place = ", ".join(f"{coordinate:.6g}" for coordinate in points[row])
-        name = family.name(column).removeprefix("integrand ")
-        raise InputError(f"The integrand {name} is {values[row, column]} at ({place}), inside the domain.", "formulas")
+        raise bad_value(family.name(column), values[row, column], points[row])
     return values
 
 
-def analytic_modes(family: Family, gauss: GaussPoints, svd_tol: float) -> Generator[Progress, None, Modes]:
-    """Section 2.3.1: u = A V / S."""
+def bad_value(name: str, value: float, point: Array) -> InputError:
+    name = name.removeprefix("integrand ")
+    return InputError(f"The integrand {name} is {value} at {place(point)}, inside the domain.", "formulas")
+
+
+def reciprocals(norms: Array) -> Array:
+    """1 / norms, and zero for an integrand that is zero."""
+    return np.divide(1.0, norms, out=np.zeros(len(norms)), where=norms > 1e-290)
+
+
+def integrals_of(family: Family, gauss: GaussPoints) -> Array:
+    parts = row_slices(len(gauss.weights), 2**18 // family.size)
+    with np.errstate(all="ignore"):
+        return np.sum([gauss.weights[rows] @ family.values(gauss.points[rows]) for rows in parts], axis=0)
+
+
+def analytic_modes(
+    family: Family, gauss: GaussPoints, svd_tol: float, *, norms: Array | None = None, density: Array | None = None
+) -> Generator[Progress, None, Modes]:
+    """Section 2.3.1: u = A V / S. `Modes` explains `norms` and `density`."""
     if (span := family.stable_span()) is not None:
-        return (yield from _modes_in_span(family, span, gauss, svd_tol))
-    source = generated_source(len(gauss.weights), family.size, partial(_entries, family, gauss.points))
-    svd = yield from decompose(source, gauss.weights, svd_tol)
+        return replace((yield from _modes_in_span(family, span, gauss, svd_tol)), density=density)
+    factors = None if norms is None else reciprocals(norms)
+    source = generated_source(len(gauss.weights), family.size, partial(_entries, family, gauss.points, factors))
+    svd = yield from decompose(source, gauss.weights if density is None else gauss.weights * density, svd_tol)
+    integrals = svd.integrals if norms is None else svd.integrals * norms
+    if density is not None:
+        integrals = integrals_of(family, gauss)
     singular, right = svd.singular_values, svd.right
     rank, count = _ranks(singular, svd_tol)
     sizes = np.hypot.reduce(right * singular, axis=1, initial=0.0)
+    members = np.arange(family.size)
     if 0 < 2 * len(singular) < family.size:
         # As many well-chosen members as the rank span the family, and cost far less to evaluate.
         members = np.sort(scipy.linalg.qr(right.T, mode="r", pivoting=True)[1][: len(singular)])
         family, right, sizes = family.take(members), np.linalg.inv(right[members].T), sizes[members]
     coefficients = right[:, :count] / singular[:count]
     gain = np.maximum(np.linalg.norm(sizes[:, None] * coefficients, axis=0), 1)
-    return Modes(family, coefficients, singular, rank, gain, svd.integrals)
+    if factors is not None:
+        coefficients = coefficients * factors[members, None]
+    return Modes(family, coefficients, singular, rank, gain, integrals, norms=norms, density=density)
 
 
 def fitted_modes(source: Source, fit: ElementFit, weights: Array, svd_tol: float) -> Generator[Progress, None, Modes]:
@@ -76,8 +104,9 @@ def fitted_modes(source: Source, fit: ElementFit, weights: Array, svd_tol: float
     return Modes(frame, np.eye(count), svd.singular_values, rank, np.ones(count), svd.integrals, amplitudes)
 
 
-def _entries(family: Family, points: Array, rows: slice, columns: Array) -> Array:
-    return checked_values(family if len(columns) == family.size else family.take(columns), points[rows])
+def _entries(family: Family, points: Array, factors: Array | None, rows: slice, columns: Array) -> Array:
+    values = checked_values(family if len(columns) == family.size else family.take(columns), points[rows])
+    return values if factors is None else values * factors[columns]
 
 
 def _ranks(singular: Array, svd_tol: float) -> tuple[int, int]:

@@ -37,9 +37,19 @@ class Callables(Family):
     """`function`: (n, d) -> (n, k). `gradient` returns (n, d, k) or (n, k, d); without it, differences serve.
 
     `probe` holds points inside the domain, whose bounding box is (`lower`, `upper`).
+    On an infinite range, `breaks` are the ends of its cells, which give the differences their scale.
     """
 
-    def __init__(self, function: Function, gradient: Function | None, probe: Array, lower: Array, upper: Array) -> None:
+    def __init__(
+        self,
+        function: Function,
+        gradient: Function | None,
+        probe: Array,
+        lower: Array,
+        upper: Array,
+        breaks: Array | None = None,
+    ) -> None:
+        self.breaks = breaks
         self.function, self.gradient, self.lower, self.upper = function, gradient, lower, upper
         self.size = self.values(probe).shape[1]
         self.values(probe[:-1])  # a transposed result passes with one count of points, but not with two
@@ -64,7 +74,10 @@ class Callables(Family):
         """Central differences, whose step shrinks near the bounding box: singularities tend to sit there."""
         count, dim = points.shape
         extent, room = self.upper - self.lower, np.minimum(points - self.lower, self.upper - points)
-        step = np.maximum(np.clip(1e-3 * room, 1e-12 * extent, 3e-6 * extent), 8 * np.spacing(np.abs(points)))
+        if self.breaks is not None:
+            extent = 100 * np.interp(points, self.breaks, np.gradient(self.breaks))
+        step = np.minimum(np.where(room > 0, 1e-3 * room, 1e-12 * extent), 3e-6 * extent)
+        step = np.maximum(step, 8 * np.spacing(np.abs(points)))
         shifts = np.eye(dim) * step[:, None]
         ends = np.clip(points[:, None] + np.stack([shifts, -shifts]), self.lower, self.upper)
         ahead, behind = self.values(ends.reshape(-1, dim)).reshape(2, count, dim, -1)

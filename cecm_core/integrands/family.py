@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, spread
 
 
 class Family(ABC):
     """`size` functions of x. Subclasses pickle, so that a search can send them to other processes."""
 
     size: int
+    more_samples = "Take more samples of the parameters."  # the cure for an error between the samples
 
     @abstractmethod
     def values(self, points: Array) -> Array:
@@ -32,6 +33,10 @@ class Family(ABC):
     def name(self, column: int) -> str:
         """What a member is called in messages and drawings."""
         return f"integrand {column + 1}"
+
+    def probes(self, most: int) -> "Family":
+        """About `most` members that stand for all of them when a rule is checked."""
+        return self if self.size <= most else self.take(spread(self.size, most))
 
     def unseen(self) -> "Family | None":
         """Members at parameter values that were not sampled, if the family has parameters."""

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, frozen
-from ..basis.build import Basis
 from ..basis.sources import row_slices
 from ..mesh import Mesh
+from .discrete_stage import DiscreteStage
 from .integrands import Integrands
 
 SHOWN_FUNCTIONS = 26
@@ -73,20 +73,38 @@ def _in_full(label: str) -> str:
 
 
 def tabulate(
-    mesh: Mesh, basis: Basis, integrands: Integrands, displacements: Callable[[Array], Array] | None
+    mesh: Mesh, discrete: DiscreteStage, integrands: Integrands, displacements: Callable[[Array], Array] | None
 ) -> Fields:
-    points, simplices = mesh.tessellate(MOST_POINTS[mesh.dim])
+    basis, infinite = discrete.basis, any(mesh.infinite)
+    points, simplices = _around_rule(discrete) if infinite else mesh.tessellate(MOST_POINTS[mesh.dim])
     with np.errstate(all="ignore"):
+        weight = None if integrands.weight is None else integrands.weight(points)
+        # On an infinite range the functions grow without bound, and only their product with the weight can be drawn.
+        factor, suffix = (weight, " × weight") if infinite and weight is not None else (1.0, "")
         parts = row_slices(len(points), 2000)
         functions = np.vstack([basis.functions.values(points[rows])[:, :SHOWN_FUNCTIONS] for rows in parts])
         moves = () if displacements is None else displacements(points).transpose(1, 0, 2)
         return Fields(
             frozen(points),
             frozen(simplices, np.int32),
-            _by_label((f"basis function {k + 1}", values) for k, values in enumerate(functions.T)),
-            _by_label(integrands.tabulate(basis, points).items()),
+            _by_label((f"basis function {k + 1}{suffix}", values * factor) for k, values in enumerate(functions.T)),
+            _by_label((name + suffix, values * factor) for name, values in integrands.tabulate(basis, points).items()),
             _by_label((f"mode {k + 1}", values) for k, values in enumerate(moves)),
+            None if weight is None else _drawable(weight),
         )
+
+
+def _around_rule(discrete: DiscreteStage) -> tuple[Array, Array]:
+    """Points and segments over the part of an infinite range where the discrete rule lies, at all of its scales."""
+    assert discrete.chart is not None
+    chart, count = discrete.chart, MOST_POINTS[1]
+    low, high = chart.spanning(discrete.step.rule.points).span
+    if low - chart.bounds[0] < 0.1 * (high - low):
+        low = chart.bounds[0]
+    if chart.bounds[1] - high < 0.1 * (high - low):
+        high = chart.bounds[1]
+    points = np.clip(chart.to_x(replace(chart, span=(low, high)).even_steps(count)), low, high)
+    return points[:, None], np.column_stack([np.arange(count - 1), np.arange(1, count)])
 
 
 def _by_label(fields: Iterable[tuple[str, Array]]) -> dict[str, Array]:

@@ -8,17 +8,29 @@ from math import factorial
 from typing import Any
 
 import numpy as np
-from scipy.special import roots_jacobi, roots_legendre
+from scipy.special import roots_legendre
 
 from ..arrays import Array
 from ..integrands.splines import CubicSplines
 from ..mesh import Mesh
 from ..rule import Rule
+from .integrands import Integrands
+from .known_gauss import recognise
 
 
 @dataclass(frozen=True, eq=False)
 class Known:
-    """The best count known for a problem, for comparison only. `rule` is there if it is unique and we have it."""
+    """The best count known for a problem, for comparison only.
+
+    Attributes
+    ----------
+    count : int
+        The number of points.
+    source : str
+        Who published the rule, or its classical name.
+    rule : Rule or None
+        The rule itself, if it is unique and we have it.
+    """
 
     count: int
     source: str
@@ -30,17 +42,38 @@ def _published() -> dict[str, Any]:
     return json.loads(files(__package__).joinpath("published.json").read_text(encoding="utf-8"))
 
 
+def for_polynomials(integrands: Integrands, mesh: Mesh, degree: int, space: str, fixed: Array) -> Known | None:
+    """The best rule for polynomials under the weight function of `integrands`, through the `fixed` points."""
+    if integrands.weight is None and not len(fixed):
+        return polynomials(mesh, degree, space)
+    if mesh.dim > 1 or not mesh.is_box:
+        return None
+    found = recognise(mesh, degree, integrands.weight, integrands.gauss.points, fixed)
+    return found and Known(found[0], f"{found[1]} {found[0]}", found[2])
+
+
 def polynomials(mesh: Mesh, degree: int, space: str) -> Known | None:
     if mesh.is_box and (space == "tensor" or mesh.dim == 1):
         count = degree // 2 + 1
         rule = _gauss_product(*mesh.bounds, count) if degree % 2 else None
         return Known(count**mesh.dim, "Gauss " + "×".join([str(count)] * mesh.dim), rule)
     shape = _shape(mesh) if space == "total" and mesh.dim > 1 else None
-    counts = _published()["counts"].get(shape, [])
+    return _listed("", shape, degree, "Xiao and Gimbutas")
+
+
+def symmetric(mesh: Mesh, shape: str, degree: int) -> Known | None:
+    """The smallest rule with all the symmetries of the shape that has this name."""
+    if mesh.dim == 1:
+        return polynomials(mesh, degree, "total")
+    return _listed("symmetric_", shape, degree, "Witherden and Vincent")
+
+
+def _listed(prefix: str, shape: str | None, degree: int, usual_source: str) -> Known | None:
+    counts, sources = _published()[f"{prefix}counts"].get(shape, []), _published()[f"{prefix}sources"]
     if not 1 <= degree <= len(counts):
         return None
-    sources = (source for source, degrees in _published()["sources"].items() if degree in degrees.get(shape, ()))
-    return Known(counts[degree - 1], next(sources, "Xiao and Gimbutas"))
+    others = (source for source, degrees in sources.items() if degree in degrees.get(shape, ()))
+    return Known(counts[degree - 1], next(others, usual_source))
 
 
 def _shape(mesh: Mesh) -> str | None:
@@ -66,11 +99,6 @@ def _gauss_product(lower: Array, upper: Array, count: int) -> Rule:
     half = (upper - lower) / 2
     grid = np.stack(np.meshgrid(*[nodes] * len(lower), indexing="ij"), axis=-1).reshape(-1, len(lower))
     return Rule(lower + half + half * grid, reduce(np.multiply.outer, [weights] * len(lower)).ravel() * half.prod())
-
-
-def jacobi(count: int, alpha: float, beta: float) -> Known:
-    nodes, weights = roots_jacobi(count, alpha, beta)
-    return Known(count, f"Gauss-Jacobi {count}", Rule(nodes[:, None], weights))
 
 
 def logarithms(count: int) -> Known:

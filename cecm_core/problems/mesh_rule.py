@@ -1,87 +1,207 @@
-"""Step 1 of Box 1: the Gauss rule of the mesh, with enough points for the integrands."""
+"""Step 1 of Box 1: the Gauss rule of the mesh, and how far its integrals can be trusted."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
 from math import ceil
 
 import numpy as np
 
-from ..arrays import Array, length, spread
-from ..basis.modes import checked_values
+from ..arrays import Array, length
+from ..basis.modes import integrals_of, reciprocals
 from ..errors import InputError, whole_number
-from ..integrands.callables import Function, real_values
 from ..integrands.family import Family
 from ..limits import MAX_GAUSS_ORDER
 from ..mesh import GaussPoints, Mesh
+from ..mesh.validation import place
+from ..reference.adaptive import Reference, integrate, integrate_if_smooth
+from ..reference.cells import gauss_rows, uniform_gauss
+from ..reference.chart import Chart, chart_for
+from ..reference.integrand import Integrand, WeightFunction, bad_weight
+from ..reference.members import levelling_density, sizes_and_norms
 
 PROBED_MEMBERS = 12
-MOST_REFINED_POINTS = 300_000
+CHECKED_VALUES = 4e7  # points times members, up to which every member is checked
+HOPELESS_ORDER = 1e-2  # a `gauss` that leaves a larger error is overruled
+
+
+@dataclass(frozen=True)
+class RuleError:
+    """How far off the mesh's rule is: over all probed members, and for the `worst` relative to its own size."""
+
+    overall: float = 0.0
+    worst: float = 0.0
+    cause: str = ""
+    cure: str = ""
+
+    @classmethod
+    def of(cls, errors: Array, integrals: Array, sizes: Array, cause: str, cure: str) -> "RuleError":
+        scale = length(integrals) if length(integrals) > 1e-6 * length(sizes) else length(sizes)
+        return cls(length(errors) / (scale or 1.0), float((np.abs(errors) * reciprocals(sizes)).max()), cause, cure)
 
 
 @dataclass(frozen=True)
 class MeshRule:
+    """The rule `gauss` on `mesh`; its weights hold the `weight` function.
+
+    It is `plain` if it is `mesh.gauss(order)`. `error` measures it, given the family; that may take a while.
+    `density` (M,) weights the inner product of the basis, and `chart` is where the elimination works.
+    """
+
+    mesh: Mesh
     gauss: GaussPoints
     order: int
-    weighted: bool
+    plain: bool
+    error: Callable[[Family], RuleError] = field(default=lambda _: RuleError())
+    weight: WeightFunction | None = None
+    refined: bool = False
     notes: tuple[str, ...] = ()
+    density: Array | None = None
+    chart: Chart | None = None
 
 
-def fixed_rule(mesh: Mesh, order: int, weight: Function | None = None) -> MeshRule:
-    """`order` points per direction; a `weight` function goes into the weights."""
-    gauss = mesh.gauss(whole_number("gauss", order, 1, MAX_GAUSS_ORDER))
-    if weight is None:
-        return MeshRule(gauss, int(order), False)
-    density = real_values(weight, gauss.points, "weight").reshape(len(gauss.weights), -1)
-    if density.shape[1] != 1:
-        raise InputError(f"The weight function must return one value per point, not {density.shape[1]}.", "weight")
-    usable = np.isfinite(density[:, 0]) & (density[:, 0] >= 0)
-    if not usable.all() or not density.any():
-        row = np.argmin(usable)
-        raise InputError(
-            f"The weight function must be positive, and is {density[row, 0]:.3g} at {gauss.points[row].tolist()}.",
-            "weight",
-        )
-    return MeshRule(replace(gauss, weights=gauss.weights * density[:, 0]), int(order), True)
+def fixed_rule(mesh: Mesh, order: int) -> MeshRule:
+    """`order` points per direction, for integrands that are smooth in each cell."""
+    order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
+    gauss = mesh.gauss(order)
+    return MeshRule(mesh, gauss, order, True, partial(_error_by_higher_order, mesh, gauss, order))
 
 
 def polynomial_order(mesh: Mesh, degree: int, tensor: bool) -> int:
     """Exact for the degree; and, on a coarse mesh, dense enough that no polynomial hides between the points."""
-    exact, dense = mesh.gauss_order(degree, tensor), ceil(2.5 * (degree + 1) / mesh.cell_count ** (1 / mesh.dim))
-    return max(exact, 2, min(dense, (degree + 1) * (mesh.dim if tensor and not mesh.is_box else 1) + 1))
+    exact = mesh.gauss_order(degree, tensor)
+    dense = ceil(2.5 * (degree + 1) / mesh.cell_count ** (1 / mesh.dim))
+    enough_for_one_cell = (degree + 1) * (mesh.dim if tensor and not mesh.is_box else 1) + 1
+    return max(exact, 2, min(dense, enough_for_one_cell))
 
 
-def polynomial_rule(mesh: Mesh, degree: int, tensor: bool, order: int, weight: Function | None = None) -> MeshRule:
+def polynomial_rule(mesh: Mesh, degree: int, tensor: bool, order: int) -> MeshRule:
     """The rule of a chosen `order`, which says so if it is not exact for the degree."""
-    rule, needed = fixed_rule(mesh, order, weight), mesh.gauss_order(degree, tensor)
-    if rule.order * mesh.cell_count ** (1 / mesh.dim) <= degree:
-        raise InputError("The mesh has too few Gauss points for this degree; raise `gauss`.", "gauss")
+    rule, needed = fixed_rule(mesh, order), mesh.gauss_order(degree, tensor)
+    require_points_for(degree, mesh, rule.order)
+    if rule.order >= needed:
+        return MeshRule(mesh, rule.gauss, rule.order, plain=True)
     note = f"The mesh's own rule needs {needed} points per direction to be exact here, and has {rule.order}."
-    return replace(rule, notes=(note,) if rule.order < needed else ())
+    cure = f"Take {needed} Gauss points per direction (--gauss)."
+    error = partial(_error_by_higher_order, mesh, rule.gauss, max(rule.order, needed - 2), cure=cure, most=200)
+    return replace(rule, notes=(note,), error=error)
 
 
-def adequate_rule(mesh: Mesh, family: Family, weight: Function | None, tolerance: float, order: int) -> MeshRule:
-    """Raise the order until the integrals of a few members agree with the next order's, or stop and say so."""
-    probe = family.take(spread(family.size, PROBED_MEMBERS))
-    rule, last_gap = fixed_rule(mesh, order, weight), np.inf
-    integrals, _ = _integrals(probe, rule.gauss)
-    while True:
-        order = rule.order + max(1, rule.order // 2)
-        if order > MAX_GAUSS_ORDER or len(rule.gauss.weights) > MOST_REFINED_POINTS:
-            return rule
-        finer = fixed_rule(mesh, order, weight)
-        finer_integrals, size = _integrals(probe, finer.gauss)
-        gap = length(finer_integrals - integrals) / size if size else 0.0
-        if gap <= max(tolerance / 30, 1e-14):
-            return rule
-        hopeless = last_gap / 8 < gap and rule.order >= 6
-        if hopeless or len(finer.gauss.weights) > MOST_REFINED_POINTS:
-            note = (
-                f"The mesh's own rule is off by about {gap:.0e} for these integrands, and errors are measured "
-                "against it. Refine the mesh, or grade it towards their singularities."
-            )
-            return replace(rule, notes=(note,) if gap > tolerance else ())
-        rule, integrals, last_gap = finer, finer_integrals, gap
+def require_points_for(degree: int, mesh: Mesh, order: int) -> None:
+    if order * mesh.cell_count ** (1 / mesh.dim) <= degree:
+        raise InputError("The mesh has too few Gauss points for this degree; raise `gauss`.", "gauss")
 
 
-def _integrals(family: Family, gauss: GaussPoints) -> tuple[Array, float]:
-    values = checked_values(family, gauss.points)
-    return gauss.weights @ values, length(gauss.weights @ np.abs(values))
+def adaptive_rule(
+    mesh: Mesh,
+    integrand: Integrand,
+    order: int,
+    tolerance: float,
+    *,
+    chosen: bool = False,
+    first_probes: int = PROBED_MEMBERS,
+    columns: int | None = None,
+    tails: float = 0.0,
+) -> MeshRule:
+    """A rule that is refined until it integrates `integrand` to `tolerance`, starting from `order`.
+
+    An order that the user has `chosen` is kept wherever the integrands are smooth, and its error is counted.
+    `first_probes` members are tried first; if they need refinement, so may the others. The rule has to serve a basis
+    of `columns` integrands. `tails` is the relative error from cutting off an infinite range.
+    """
+    family = integrand.family
+    affordable = max(int(CHECKED_VALUES / (mesh.cell_count * (order + 1) ** mesh.dim)), 4)
+    most_points = max(20_000, CHECKED_VALUES / (columns or family.size))
+    probed, reference = replace(integrand, family=family.probes(first_probes)), None
+    if probed.family.size < min(family.size, affordable):
+        reference = integrate_if_smooth(mesh, probed, order, tolerance, most_points)
+    if reference is None:
+        probed = replace(integrand, family=family.probes(affordable))
+        reference = integrate(mesh, probed, order, tolerance, most_points)
+    error = _error_of(reference, probed, tolerance)
+    if chosen and (reference.refined or reference.order != order):
+        reference, error = _chosen_order(mesh, probed, order, reference, error)
+    if tails > max(error.worst, tolerance):
+        cause = "The integrands fall so slowly that a part of their integrals lies beyond all reach."
+        error = replace(error, cause=cause, cure="Map the range to a finite one by a change of variable.")
+    error = replace(error, overall=error.overall + tails, worst=error.worst + tails)
+
+    gauss, chart, density = reference.gauss, None, None
+    unusual = reference.refined or integrand.weight is not None or any(mesh.infinite)
+    if unusual and (charted := chart_for(mesh, gauss, probed, tolerance)):
+        chart, gauss = charted[0], gauss_rows(gauss, charted[1])
+        density = chart.density(chart.to_t(gauss.points[:, 0]))
+    gauss = weighted(gauss, integrand.weight)
+    if chart is None and reference.refined and family.stable_span() is None and columns is None:
+        density = levelling_density(probed.family, gauss)
+    notes = (f"The reference integrals are off by about {error.worst:.0e}.",) * (error.worst > 30 * tolerance)
+    plain = not unusual and mesh.circle is None
+    return MeshRule(
+        mesh, gauss, reference.order, plain, lambda _: error, integrand.weight, reference.refined, notes, density, chart
+    )
+
+
+def weighted(gauss: GaussPoints, weight: WeightFunction | None) -> GaussPoints:
+    """`gauss` with the weight function in its weights."""
+    if weight is None:
+        return gauss
+    values = weight(gauss.points)
+    usable = np.isfinite(values) & (values >= 0)
+    if not usable.all() or not values.any():
+        raise bad_weight(values[np.argmin(usable)], gauss.points[np.argmin(usable)])
+    return replace(gauss, weights=gauss.weights * values)
+
+
+def measured_error(gauss: GaussPoints, integrand: Integrand, reference: Reference, cause: str, cure: str) -> RuleError:
+    """The error of `gauss`, whose weights hold the weight function, against a better rule for `integrand`."""
+    totals, members = reference.totals, slice(integrand.family.size)
+    errors = np.abs(integrals_of(integrand.family, gauss) - totals.integrals[members]) + totals.error[members]
+    return RuleError.of(errors, totals.integrals[members], totals.sizes[members], cause, cure)
+
+
+def _chosen_order(
+    mesh: Mesh, integrand: Integrand, order: int, reference: Reference, error: RuleError
+) -> tuple[Reference, RuleError]:
+    """Go back to the user's `order` if that alone is what the better `reference` mended."""
+    if reference.cut:
+        return reference, error
+    gauss = uniform_gauss(mesh, order)
+    cause = f"{order} Gauss points per direction do not integrate these integrands well on this mesh."
+    cure = "Leave the number of Gauss points (--gauss) open, or raise it."
+    chosen = measured_error(weighted(gauss, integrand.weight), integrand, reference, cause, cure)
+    return (Reference(gauss, order, reference.totals), chosen) if chosen.worst < HOPELESS_ORDER else (reference, error)
+
+
+def _error_of(reference: Reference, integrand: Integrand, tolerance: float) -> RuleError:
+    if reference.trouble is None:
+        cause = "The reference integrals are computed only as accurately as the tolerance asks."
+        cure = "Lower the SVD tolerance (--svd-tol)." if tolerance > 1e-12 else ""
+    elif reference.crowded:
+        cause = (
+            f"The integrands jump, oscillate or are singular near {place(reference.trouble)}, "
+            f"more than {len(reference.gauss.weights):,} reference points resolve."
+        )
+        cure = "Use a mesh whose cell edges follow the jumps and singularities, or a finer one for oscillation."
+    elif reference.stuck:
+        cause = f"The singularity at {place(reference.trouble)} is sharper than floating-point numbers resolve."
+        cure = "Shift the coordinates so that it lies at 0, or weaken it by a change of variable."
+    else:
+        cause, cure = f"The integrands are noisy near {place(reference.trouble)}, as if by rounding.", ""
+    totals, members = reference.totals, slice(integrand.family.size)
+    return RuleError.of(totals.error[members], totals.integrals[members], totals.sizes[members], cause, cure)
+
+
+def _error_by_higher_order(
+    mesh: Mesh,
+    gauss: GaussPoints,
+    order: int,
+    family: Family,
+    *,
+    cure: str = "Use more cells (--cells).",
+    most: int = PROBED_MEMBERS,
+) -> RuleError:
+    probes = family.probes(most)
+    finer = mesh.gauss(min(order + (2 if len(gauss.weights) < 200_000 else 1), MAX_GAUSS_ORDER))
+    integrals = integrals_of(probes, finer)
+    errors, sizes = integrals_of(probes, gauss) - integrals, sizes_and_norms(probes, gauss)[0]
+    return RuleError.of(errors, integrals, sizes, "The mesh's Gauss rule is too coarse for the integrands.", cure)

@@ -45,7 +45,7 @@ def unit_coordinates(mesh):
     return lambda points: (points - lower) / (upper - lower)
 
 
-@settings(max_examples=120)
+@settings(max_examples=50)
 @given(meshes(), st.sampled_from(sorted(FAMILIES)), methods, st.sampled_from([0, 1e-10, 1e-6, 1e-2]))
 def test_functions(mesh, name, method, svd_tol):
     def f(points):

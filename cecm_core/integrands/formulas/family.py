@@ -1,15 +1,16 @@
 """Families that the user types: formulas in x, y, z, sampled over the values of their parameters."""
 
+import copy
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Array
+from ...arrays import Array, spread
 from ...errors import InputError, whole_number
 from ...limits import MAX_FORMULAS, MAX_PARAMETER_SAMPLES
 from ..family import Family
@@ -99,6 +100,7 @@ class Formulas(_Sampled):
         for text, program in zip(self.texts, programs, strict=True):
             groups.append(self._grid(text, program, first=_next_column(groups)))
         super().__init__(groups)
+        self.more_samples = self._sampling_advice()
 
     def _grid(self, text: str, program: Program, first: int) -> _Group:
         used = {name: values for name, values in self._ranges.items() if name in program.parameters}
@@ -117,30 +119,113 @@ class Formulas(_Sampled):
             parameters[name] = samples[members // stride % len(samples)]
         return _Group(text, program, first + members, parameters)
 
-    def unseen(self) -> Family | None:
-        """Seeded random values inside the ranges. Listed values, and whole powers as in x^k, have nothing between."""
-        random = np.random.default_rng(0)
+    def probes(self, most: int) -> Family:
+        """For each formula, a spread of its members and those at the corners of its ranges."""
+        share, columns = max(2, most // len(self._groups)), []
+        for group in self._groups:
+            extreme = [(values == values.min()) | (values == values.max()) for values in group.parameters.values()]
+            corners = group.columns[np.all(extreme, axis=0)] if extreme else group.columns
+            columns += [corners[spread(len(corners), share)], group.columns[spread(len(group.columns), share)]]
+        return self.take(np.unique(np.concatenate(columns)))
+
+    def unseen(self, held: Collection[str] = ()) -> Family | None:
+        """Seeded random values inside the ranges, apart from the parameters that are `held` at their samples.
+
+        Listed values, and whole powers as in x^k, have nothing between them.
+        """
+        return self._draw(self._ranges.keys() - held, _UNSEEN_SAMPLES, seed=0, logarithmic_share=0)
+
+    def unseen_near_ends(self, held: Collection[str] = ()) -> Family | None:
+        """Like `unseen`, on a logarithmic scale: a uniform draw misses the small end of a wide range."""
+        return self._draw(self._ranges.keys() - held, _UNSEEN_SAMPLES // 4, seed=0, logarithmic_share=1)
+
+    def candidates(self, count: int, seed: int) -> Family | None:
+        """Like `unseen`, with `count` members a formula, in the ranges whose sampling is left to us."""
+        return self._draw(self._open_ranges, count, seed, logarithmic_share=0.4)
+
+    def extended(self, members: Family) -> "Formulas":
+        """A copy with more `members`, taken from `candidates`."""
+        assert isinstance(members, _Sampled)
+        added = {id(group.program): group for group in members._groups}
         groups: list[_Group] = []
         for group in self._groups:
-            free = [name for name in group.parameters if self._is_continuous(name, group)]
+            if extra := added.get(id(group.program)):
+                table = np.array([np.r_[values, extra.parameters[name]] for name, values in group.parameters.items()])
+                ascending = table[:, np.lexsort(table[::-1])]
+                group = replace(group, parameters=dict(zip(group.parameters, ascending, strict=True)))
+            count = len(group.columns) + (len(extra.columns) if extra else 0)
+            groups.append(replace(group, columns=_next_column(groups) + np.arange(count)))
+        family = copy.copy(self)
+        _Sampled.__init__(family, groups)
+        return family
+
+    @property
+    def whole_parameters(self) -> list[str]:
+        """Those whose count makes them consecutive whole numbers, as in k=0:10:11: perhaps no others are meant."""
+        ranges = self._ranges.items()
+        return [name for name, values in ranges if isinstance(values, Range) and values.is_whole]
+
+    @property
+    def _open_ranges(self) -> list[str]:
+        return [name for name, values in self._ranges.items() if isinstance(values, Range) and not values.count]
+
+    def _sampling_advice(self) -> str:
+        ranges = {name: values for name, values in self._ranges.items() if isinstance(values, Range)}
+        counts = {name: 3 * len(values.samples(len(ranges))) for name, values in ranges.items()}
+        if len(self._open_ranges) < len(ranges):
+            typed = ", ".join(f"{name}={replace(values, count=None)}" for name, values in ranges.items())
+            return f"Leave the counts out of the ranges ({typed}), and they are sampled as densely as they need."
+        typed = ", ".join(f"{name}={replace(values, count=counts[name])}" for name, values in ranges.items())
+        return f"Narrow the ranges, or take more samples ({typed}), which makes for more points."
+
+    def _draw(self, names: Collection[str], count: int, seed: int, logarithmic_share: float) -> Family | None:
+        random = np.random.default_rng(seed)
+        groups: list[_Group] = []
+        for group in self._groups:
+            free = {name: between for name in names if (between := self._continuous_range(name, group))}
             if free:
                 parameters = {
-                    name: random.uniform(values.min(), values.max(), _UNSEEN_SAMPLES)
+                    name: free[name].draw(random, count, logarithmic_share)
                     if name in free
-                    else random.choice(values, _UNSEEN_SAMPLES)
+                    else random.choice(values, count)
                     for name, values in group.parameters.items()
                 }
-                columns = _next_column(groups) + np.arange(_UNSEEN_SAMPLES)
-                groups.append(replace(group, columns=columns, parameters=parameters))
+                groups.append(replace(group, columns=_next_column(groups) + np.arange(count), parameters=parameters))
         return _Sampled(groups) if groups else None
 
-    def _is_continuous(self, name: str, group: _Group) -> bool:
+    def _continuous_range(self, name: str, group: _Group) -> Range | None:
+        values = self._ranges[name]
+        if name not in group.parameters or not isinstance(values, Range):
+            return None
         whole_power = name in group.program.exponents and not (group.parameters[name] % 1).any()
-        return isinstance(self._ranges[name], Range) and not whole_power
+        return None if whole_power else values
 
 
 def formula(text: str, dim: int) -> Callable[[ArrayLike], Array]:
-    """One typed formula with no parameters, as a function (n, dim) -> (n,). It gives NaN where it is undefined."""
+    """One typed formula with no parameters, as a Python function.
+
+    Parameters
+    ----------
+    text : str
+        A formula in x, y and z, such as "exp(-x^2)". It is parsed, never run as code.
+    dim : int
+        The number of coordinates, from 1 to 3.
+
+    Returns
+    -------
+    callable
+        Takes points (n, dim) and returns the values (n,), with NaN where the formula is undefined.
+
+    Raises
+    ------
+    InputError
+        If the text cannot be read, holds several formulas, or has a name that is not a coordinate.
+
+    Examples
+    --------
+    >>> cecm.formula("x^2 + y", 2)([[3, 1]]).tolist()
+    [10.0]
+    """
     try:
         family = Formulas(text, whole_number("dim", dim, 1, 3))
     except UnknownName as error:
@@ -158,7 +243,28 @@ def formula(text: str, dim: int) -> Callable[[ArrayLike], Array]:
 
 
 def formula_parameters(formulas: str | Iterable[str]) -> list[str]:
-    """The names that need a range, in the order in which the formulas first use them."""
+    """The names in some formulas that need a range.
+
+    Parameters
+    ----------
+    formulas : str or iterable of str
+        In one string, separate them with ";".
+
+    Returns
+    -------
+    list of str
+        In the order in which the formulas first use them.
+
+    Raises
+    ------
+    InputError
+        If a formula cannot be read, or there are too many parameters.
+
+    Examples
+    --------
+    >>> cecm.formula_parameters("sin(k x) + mu y")
+    ['k', 'mu']
+    """
     names: list[str] = []
     for text in _separate(formulas):
         while (name := _first_unknown(text, names)) is not None:

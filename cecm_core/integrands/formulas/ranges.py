@@ -13,7 +13,7 @@ from .parser import parse
 
 _FORMS = "Write lowest:highest, lowest:highest:count, one value, or a list such as [1, 2, 5]."
 
-# Samples along each range that has no count, by the number of ranges in the formula.
+# The first samples along each range that has no count, by the number of ranges in the formula.
 _DEFAULT_COUNTS = {1: 64, 2: 24, 3: 12, 4: 7, 5: 5, 6: 4}
 
 
@@ -30,6 +30,22 @@ class Range:
 
     def samples(self, ranges: int) -> Array:
         return np.linspace(self.lowest, self.highest, self.count or _DEFAULT_COUNTS.get(ranges, 3))
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the samples are consecutive whole numbers."""
+        return float(self.lowest).is_integer() and self.count == self.highest - self.lowest + 1
+
+    def draw(self, random: np.random.Generator, count: int, logarithmic_share: float) -> Array:
+        """Random values: uniform, but for a share on a logarithmic scale towards the ends and towards zero."""
+        span, ends = self.highest - self.lowest, np.abs([self.lowest, self.highest])
+        uniform = random.uniform(self.lowest, self.highest, count)
+        if not logarithmic_share:
+            return uniform
+        anchors = random.choice([self.lowest, self.highest, np.clip(0.0, self.lowest, self.highest)], count)
+        decades = 7.0 if self.lowest * self.highest <= 0 else max(5.0, np.log10(span / ends.min()))
+        crowded = anchors + (uniform - anchors) * 10 ** random.uniform(-decades, 0, count)
+        return np.where(random.random(count) < logarithmic_share, crowded, uniform)
 
 
 @dataclass(frozen=True)

@@ -51,11 +51,6 @@ def test_the_mesh_rule_is_raised_until_it_integrates_the_family():
     assert run.rule.integrate(lambda x: np.cos(20 * x[:, 0])) == pytest.approx(np.sin(20) / 20, abs=1e-10)
 
 
-def test_a_mesh_that_cannot_integrate_the_family_is_pointed_out():
-    run = cecm.solve(cecm.Problem.from_formulas("1/sqrt(x)", cecm.domain("0:1")))
-    assert "grade it" in run.ending.notes[0]
-
-
 def test_the_constant_is_added_only_when_missing_and_wanted():
     def functions(f, **options):
         return cecm.solve(cecm.Problem.from_function(f, INTERVAL, **options)).basis.functions

@@ -1,0 +1,180 @@
+"""From what the user gives to integrands with a reference rule: polynomials, Python functions and formulas."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, whole_number
+from ..integrands.arnoldi import OrthonormalPolynomials
+from ..integrands.callables import Callables, Function, real_values
+from ..integrands.family import Family
+from ..integrands.formulas.family import Formulas, formula
+from ..integrands.polynomials import Legendre, polynomial_count
+from ..integrands.powers import CentredPowers
+from ..limits import MAX_GAUSS_ORDER, require_memory
+from ..mesh import GaussPoints, Mesh
+from ..reference import infinite
+from ..reference.adaptive import integrate
+from ..reference.chart import NEGLIGIBLE, WIDE_WEIGHT
+from ..reference.integrand import Integrand, WeightFunction, bad_weight
+from ..reference.members import enriched
+from .analytic import Analytic
+from .mesh_rule import (
+    PROBED_MEMBERS,
+    MeshRule,
+    adaptive_rule,
+    polynomial_order,
+    polynomial_rule,
+    require_points_for,
+    weighted,
+)
+
+Weight = Function | str | None
+
+FINEST_TOLERANCE = 1e-13  # of the reference integrals
+MARGIN = 30  # they are this many times more accurate than the basis
+SIZE_FLOOR = 1e-3  # where members are not scaled, one smaller than this share of the largest needs less care
+
+
+class Prepared(NamedTuple):
+    """`constant` is False where 1 has no integral, as on an infinite range without a weight function."""
+
+    integrands: Analytic
+    constant: bool
+
+
+def polynomials(mesh: Mesh, degree: int, space: str, gauss: int | None, weight: Weight) -> Analytic:
+    """All polynomials up to a degree, orthonormal for the weight function."""
+    function, count, tensor = (
+        weight_function(weight, mesh),
+        polynomial_count(mesh.dim, degree, space),
+        space == "tensor",
+    )
+    order = polynomial_order(mesh, degree, tensor) if gauss is None else gauss
+    order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
+    require_memory(32.0 * mesh.cell_count * count * order**mesh.dim, "This degree", "Use fewer cells.")
+    if function is None and any(mesh.infinite):
+        raise InputError(
+            "Over an infinite range the integral of a polynomial diverges. Add a weight function, such as exp(-x^2).",
+            "weight",
+        )
+    if function is None and mesh.circle is None:
+        return polynomials_on(polynomial_rule(mesh, degree, tensor, order), degree, space)
+    require_points_for(degree, mesh, order)
+    probes, tails = _powers(mesh, function, degree, order) or Legendre(*mesh.bounds, degree, space), 0.0
+    integrand = Integrand(probes.probes(PROBED_MEMBERS), function, constant=function is not None)
+    if any(mesh.infinite):
+        mesh, tails = infinite.cut_range(mesh, integrand, share=NEGLIGIBLE)
+    rule = adaptive_rule(mesh, integrand, order, FINEST_TOLERANCE, chosen=gauss is not None, columns=count, tails=tails)
+    return polynomials_on(rule, degree, space)
+
+
+def title(degree: int, space: str) -> str:
+    return f"Tensor polynomials of degree {degree}" if space == "tensor" else f"Polynomials of total degree {degree}"
+
+
+def polynomials_on(rule: MeshRule, degree: int, space: str) -> Analytic:
+    def family(gauss: GaussPoints) -> Family:
+        if rule.mesh.is_box and rule.plain:
+            return Legendre(*rule.mesh.bounds, degree, space)
+        return OrthonormalPolynomials(gauss.points, gauss.weights, degree, space)
+
+    return Analytic(family, polynomial_count(rule.mesh.dim, degree, space), rule)
+
+
+def function(
+    f: Function,
+    gradient: Function | None,
+    mesh: Mesh,
+    svd_tol: float,
+    gauss: int | None,
+    weight: Weight,
+    constant: bool,
+) -> Prepared:
+    """The columns of a Python function."""
+    if not callable(f):
+        raise InputError(f"`f` must be a function, not {type(f).__name__}. Text goes to from_formulas.", "f")
+    inner = mesh.gauss(2).points
+    probe = inner[np.linspace(0, len(inner) - 1, 11).astype(int)]
+    family = Callables(f, gradient, probe, *mesh.bounds)
+    integrand, constant = _integrand(family, mesh, weight, constant, SIZE_FLOOR)
+    rule = _rule(mesh, integrand, svd_tol, gauss, first_probes=family.size)  # one column costs as much as all
+    if any(mesh.infinite):
+        family = Callables(f, gradient, probe, *rule.mesh.bounds, breaks=rule.mesh.nodes[:, 0])
+    return Prepared(Analytic(lambda _: family, family.size, rule), constant)
+
+
+def formulas(
+    family: Formulas, mesh: Mesh, svd_tol: float, gauss: int | None, weight: Weight, constant: bool, relative: bool
+) -> Prepared:
+    """Typed formulas, with as many samples of their parameters as the tolerance needs."""
+    integrand, constant = _integrand(family, mesh, weight, constant, 0.0 if relative else SIZE_FLOOR)
+    rule = _rule(mesh, integrand, svd_tol, gauss)
+    sampled = enriched(family, rule.gauss, svd_tol, relative=relative, refined=rule.refined)
+    if sampled.size > family.size and (rule.refined or sampled.size > 2 * family.size):
+        rule = _rule(mesh, replace(integrand, family=sampled), svd_tol, gauss)
+    return Prepared(Analytic(lambda _: sampled, sampled.size, rule, relative=relative), constant)
+
+
+def weight_function(weight: Weight, mesh: Mesh) -> WeightFunction | None:
+    """The user's `weight` as a function (n, d) -> (n,)."""
+    if weight is None:
+        return None
+    try:
+        given = weight if callable(weight) else formula(weight, mesh.dim)
+    except InputError as error:
+        raise InputError(f"In the weight function: {error}", "weight") from None
+
+    def checked(points: Array) -> Array:
+        values = real_values(given, points, "weight").reshape(len(points), -1)
+        if values.shape[1] != 1:
+            raise InputError(f"The weight function must return one value per point, not {values.shape[1]}.", "weight")
+        return values[:, 0]
+
+    return checked
+
+
+def _integrand(family: Family, mesh: Mesh, weight: Weight, constant: bool, size_floor: float) -> tuple[Integrand, bool]:
+    """The integrand, and whether the rule integrates 1."""
+    integrand = Integrand(family, weight_function(weight, mesh), bool(constant), size_floor)
+    if constant and any(mesh.infinite):
+        constant = infinite.converges(mesh, replace(integrand, family=family.probes(1)))[-1]
+    return replace(integrand, constant=bool(constant) and weight is not None), bool(constant)
+
+
+def _rule(
+    mesh: Mesh, integrand: Integrand, svd_tol: float, gauss: int | None, first_probes: int = PROBED_MEMBERS
+) -> MeshRule:
+    tolerance, tails = max(svd_tol / MARGIN, FINEST_TOLERANCE), 0.0
+    if any(mesh.infinite):
+        mesh, tails = infinite.cut_range(
+            mesh, replace(integrand, family=integrand.family.probes(64)), share=tolerance / 100
+        )
+    # Even one cell must hold enough points to tell the members apart.
+    wanted = min(4 * integrand.family.size, 400 if mesh.dim > 1 else 100)
+    per_direction = int(np.ceil((wanted / mesh.cell_count) ** (1 / mesh.dim)))
+    order = max(per_direction, 3 if mesh.dim < 3 else 2) if gauss is None else gauss
+    order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
+    chosen = gauss is not None
+    return adaptive_rule(mesh, integrand, order, tolerance, chosen=chosen, first_probes=first_probes, tails=tails)
+
+
+def _powers(mesh: Mesh, weight: WeightFunction | None, degree: int, order: int) -> Family | None:
+    """In 1D, under a weight function that falls far, the probes that feel its tails; Legendre's polynomials do not."""
+    if weight is None or mesh.dim > 1:
+        return None
+    if any(mesh.infinite):
+        points, lengths = infinite.scan(mesh)
+        values = weight(points)
+        if not (values > 0).any() or (values < 0).any():
+            row = np.argmin(np.where(values < 0, np.abs(np.log(lengths)), np.inf))
+            raise bad_weight(values[row], points[row])
+        return CentredPowers(points, lengths * np.nan_to_num(values, posinf=0), degree)
+    values = weight(mesh.gauss(order).points)
+    if values.min() * WIDE_WEIGHT > values.max():
+        return None
+    alone = Integrand(Legendre(*mesh.bounds, 0, "total"), weight, constant=True)
+    gauss = weighted(integrate(mesh, alone, order, 1e-3).gauss, weight)
+    return CentredPowers(gauss.points, gauss.weights, degree)

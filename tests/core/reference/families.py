@@ -1,0 +1,146 @@
+"""Seeded typed families with closed-form integrals, and the true error of a rule on them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import beta, erf, gamma
+
+import cecm_core as cecm
+
+
+@dataclass
+class Case:
+    """`exact(a)` is the integral at the parameter value a, and `size(a)` that of the absolute value if it differs."""
+
+    kind: str
+    domain: str
+    formula: str
+    exact: Callable
+    span: tuple | None = None
+    size: Callable | None = None
+    options: dict = field(default_factory=dict)
+
+    def __str__(self):
+        return f"{self.formula} on {self.domain}" + (f", A in {self.span}" if self.span else "") + f" {self.options}"
+
+    def solve(self):
+        params = {"A": self.span} if self.span else {}
+        return cecm.solve(
+            cecm.Problem.from_formulas(self.formula, cecm.domain(self.domain), params=params, **self.options)
+        )
+
+    def true_error(self, rule):
+        """Of the worst member relative to its own size, or of all relative to their norm, whichever is larger."""
+        values = [0.0]
+        if self.span:
+            low, high = self.span[:2]
+            values = np.linspace(low, high, 97)
+            values = np.r_[values, np.geomspace(low, high, 31)] if low > 0 else values
+        members = [cecm.formula(self.formula.replace("A", f"({float(a)!r})"), rule.points.shape[1]) for a in values]
+        exact, sizes = (np.array([f(a) for a in values]) for f in (self.exact, self.size or self.exact))
+        errors = np.abs([rule.integrate(member) for member in members] - exact)
+        return max((errors / np.abs(sizes)).max(), np.linalg.norm(errors) / np.linalg.norm(exact))
+
+
+def _digits(value):
+    return float(f"{value:.4g}")
+
+
+def _exp_integral(rate):
+    """Of exp(rate x) over [0, 1]."""
+    return np.expm1(rate) / rate if rate else 1.0
+
+
+def _log_cosh(value):
+    return np.logaddexp(value, -value) - np.log(2)
+
+
+def _bump(sharpness, centre):
+    """The integral of exp(-sharpness (x - centre)^2) over [0, 1]."""
+    root = sharpness**0.5
+    return np.pi**0.5 / (2 * root) * (erf(root * (1 - centre)) + erf(root * centre))
+
+
+def _along_x(random):
+    """Functions of x on [0, 1]: (kind, formula, integral, range of A, size)."""
+    c, k = _digits(random.uniform(0.02, 0.98)), _digits(10 ** random.uniform(2, 7))
+    p, omega = _digits(random.uniform(-0.9, 0.9)), _digits(10 ** random.uniform(1, 2.5))
+    top, rate = _digits(10 ** random.uniform(2, 6)), _digits(random.uniform(5, 40))
+    return [
+        ("jump", f"1 + step(x - {c})", lambda a: 2 - c),
+        ("jump", f"step({c} - x) exp(A x)", lambda a: c * _exp_integral(a * c), (-3, 3)),
+        ("jump", "1 + step(x - A)", lambda a: 2 - a, (0.1, 0.9, 9)),
+        ("jump", f"abs(x - {c})", lambda a: (c**2 + (1 - c) ** 2) / 2),
+        ("jump", "abs(x - A)", lambda a: (a**2 + (1 - a) ** 2) / 2, (0, 1, 12)),
+        ("layer", f"1 + {k} exp(-{k} x)", lambda a: 1 - np.expm1(-k)),
+        ("layer", f"1 + {k} exp({k} (x - 1))", lambda a: 1 - np.expm1(-k)),
+        ("layer", f"1 + {k} exp(-({k} (x - {c}))^2)", lambda a: 1 + k * _bump(k**2, c)),
+        ("layer", f"2 + tanh({k} (x - {c}))", lambda a: 2 + (_log_cosh(k * (1 - c)) - _log_cosh(k * c)) / k),
+        ("layer", f"1/(1 + ({k} (x - {c}))^2)", lambda a: (np.arctan(k * (1 - c)) + np.arctan(k * c)) / k),
+        ("singular", f"x^({p})", lambda a: 1 / (1 + p)),
+        ("singular", f"(1 - x)^({p}) + x", lambda a: 1 / (1 + p) + 0.5),
+        ("singular", f"abs(x - {c})^({p})", lambda a: (c ** (1 + p) + (1 - c) ** (1 + p)) / (1 + p)),
+        ("singular", f"-x^({p}) log(x)", lambda a: (1 + p) ** -2),
+        ("singular", f"-log(abs(x - {c}))", lambda a: 1 - c * np.log(c) - (1 - c) * np.log(1 - c)),
+        ("singular", "x^A", lambda a: 1 / (1 + a), (p, 1.5)),
+        ("singular", "(1 - x)^A", lambda a: 1 / (1 + a), (p, 1.5)),
+        ("oscillation", f"2 + cos({omega} x)", lambda a: 2 + np.sin(omega) / omega),
+        ("oscillation", "cos(A x)", lambda a: np.sin(a) / a, (1, omega / 3), lambda a: 2 / np.pi),
+        ("oscillation", "2 + sin(A x)", lambda a: 2 + (1 - np.cos(a)) / a, (1, omega, 10)),
+        ("wide range", "exp(A x)", _exp_integral, (-rate, rate)),
+        ("wide range", "exp(-A x)", lambda a: _exp_integral(-a), (1, top)),
+        ("wide range", "1/(x + A)", lambda a: np.log1p(1 / a), (1 / top, 1)),
+        ("wide range", f"exp(-A (x - {c})^2)", lambda a: _bump(a, c), (1, top)),
+    ]  # fmt: skip
+
+
+def _on_a_box(random, dim):
+    kind, formula, exact, *rest = (choices := _along_x(random))[random.integers(len(choices))]
+    span, size = (*rest, None, None)[:2]
+    rate = _digits(random.uniform(-2, 2))
+    others = _exp_integral(rate) ** (dim - 1)
+    formula = f"({formula})" + "".join(f" exp({rate} {axis})" for axis in "yz"[: dim - 1])
+    size = size and (lambda a, size=size: size(a) * others)
+    return Case(kind, ",".join(["0:1"] * dim), formula, lambda a: exact(a) * others, span, size)
+
+
+def _on_other_domains(random):
+    c, k = _digits(random.uniform(0.1, 0.9)), _digits(10 ** random.uniform(2, 5))
+    p, q = (_digits(random.uniform(-0.9, 2)) for _ in range(2))
+    r, s = _digits(random.uniform(0.1, 0.3)), _digits(random.uniform(0.35, 0.65))
+    bell = {"weight": "exp(-x^2)"}
+    square, cube = "0:1,0:1", "0:1,0:1,0:1"
+    return [
+        Case("jump", square, f"1 + step({r}^2 - (x - {s})^2 - (y - 0.5)^2)", lambda a: 1 + np.pi * r**2),
+        Case("jump", square, f"1 + step({c} - x - y)", lambda a: 1 + c**2 / 2),
+        Case("jump", "triangle", f"1 + step(x - {c})", lambda a: (1 + (1 - c) ** 2) / 2),
+        Case("jump", "disk", f"1 + step({c} - hypot(x, y))", lambda a: np.pi * (1 + c**2)),
+        Case("jump", cube, f"1 + step({c} - x - y - z)", lambda a: 1 + c**3 / 6),
+        Case("jump", "tetrahedron", f"1 + max(x - {r}, 0)", lambda a: 1 / 6 + (1 - r) ** 4 / 24),
+        Case("layer", square, f"1 + {k}^2 exp(-{k} (x + y))", lambda a: 1 + np.expm1(-k) ** 2),
+        Case("layer", square, f"1 + {k}^2 exp(-{k}^2 ((x - {s})^2 + (y - {c})^2))", lambda a: 1 + np.pi),
+        Case("layer", "disk", f"exp({k} (x^2 + y^2 - 1))", lambda a: np.pi * _exp_integral(-k)),
+        Case("singular", "triangle", f"x^({p}) y^({q})", lambda a: gamma(1 + p) * gamma(1 + q) / gamma(3 + p + q)),
+        Case("singular", "disk", f"(x^2 + y^2)^({p})", lambda a: np.pi / (1 + p)),
+        Case("singular", "disk", f"(1 - x^2 - y^2)^({p})", lambda a: np.pi / (1 + p)),
+        Case("singular", square, f"abs(x - y)^({p})", lambda a: 2 / ((1 + p) * (2 + p))),
+        Case("singular", "tetrahedron", f"(x + y + z)^({3 * p:.4g})", lambda a: 0.5 / (3 + _digits(3 * p))),
+        Case("singular", "0:1", "x^A", lambda a: beta(1 + a, 1 + q), (0, 6), options={"weight": f"(1 - x)^({q})"}),
+        Case("oscillation", "disk", "2 + cos(A (x^2 + y^2))", lambda a: np.pi * (2 + np.sin(a) / a), (1, 5 + 20 * c)),
+        Case("wide range", "0:inf", "exp(-A x)", lambda a: 1 / a, (c, k)),
+        Case("wide range", "0:inf", "(1 + x)^(-A)", lambda a: 1 / (a - 1), (1.2 + c, 6)),
+        Case("wide range", "-inf:inf", "cosh(A x)", lambda a: np.pi**0.5 * np.exp(a**2 / 4), (0, 9 * c), None, bell),
+    ]  # fmt: skip
+
+
+def case(seed):
+    """One family, drawn at random. Its parameter, if it has one, is A."""
+    random = np.random.default_rng(seed)
+    share = random.random()
+    if share < 0.75:
+        chosen = _on_a_box(random, 1 if share < 0.45 else 2 if share < 0.65 else 3)
+    else:
+        chosen = (choices := _on_other_domains(random))[random.integers(len(choices))]
+    chosen.options["svd_tol"] = float(random.choice([1e-4, 1e-6, 1e-6, 1e-8]))
+    return chosen
