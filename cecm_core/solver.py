@@ -21,6 +21,7 @@ from .elimination.steering import drag
 from .elimination.system import State, System
 from .errors import InputError
 from .events import Event, Finished, Rejected, Rejection, Step, StopReason
+from .problems.charted import Workspace
 from .problems.discrete_stage import DiscreteStage
 from .problems.problem import Problem
 from .symmetry.space import symmetry_of
@@ -121,6 +122,9 @@ def eliminate(
     if symmetry is not None and isinstance(method, Damped):
         return with_threads_for(0, _without_warnings(eliminate_orbits(symmetry, start, method, first)))
 
+    space = Workspace(system, start)
+    system, start = space.system, space.start
+
     def events() -> Iterator[Event]:
         state: State | None = system.at_step(start)
         if system.lacks_fixed_points(start.ids):
@@ -135,7 +139,7 @@ def eliminate(
 
     # A seed must give the same run in a search's worker as in the caller, so it always gets one BLAS thread.
     seeded = isinstance(method, Damped) and method.seed is not None
-    return with_threads_for(0 if seeded else system.size**3, _without_warnings(events()))
+    return with_threads_for(0 if seeded else system.size**3, _without_warnings(space.outward(events())))
 
 
 def conclude(
@@ -159,13 +163,12 @@ def conclude(
     if discrete.exact_system().lacks_fixed_points(last.ids):
         ending = Finished(StopReason.NO_POSITIVE_WEIGHT, _NO_POSITIVE_WEIGHT)
     elif isinstance(method, Damped) and (method.target_error or len(last.rule) > (method.max_points or np.inf)):
-        system, gauss = discrete.lossy_system(), problem.gauss.points
+        space, gauss = Workspace(discrete.lossy_system(), last), problem.gauss.points
         sites = np.vstack(
             [discrete.step.rule.points, np.random.default_rng(0).choice(gauss, min(len(gauss), 1000), False)]
         )
-        yield from measured(
-            with_threads_for(system.size**3, _without_warnings(spend_budget(system, last, sites, method, error_of)))
-        )
+        spent = spend_budget(space.system, space.start, space.sites(sites), method, lambda r: error_of(space.rule(r)))
+        yield from measured(with_threads_for(space.system.size**3, _without_warnings(space.outward(spent))))
         ending = _budget_ending(method, last)
         if discrete.exact_system().loses_fixed_point(discrete.exact_system().at_step(last)):
             ending = replace(
@@ -198,12 +201,14 @@ def _events(
 def _dragged(
     problem: Problem, discrete: DiscreteStage, method: Method, last: Step, point_id: int, position: Array
 ) -> Iterator[Event]:
-    system, message = discrete.exact_system(), f"Point {point_id} was moved, and the others restored the rule."
+    space = Workspace(discrete.exact_system(), last, targets=position[None])
+    message = f"Point {point_id} was moved, and the others restored the rule."
     if problem.symmetric and (symmetry := symmetry_of(problem.polynomial_space, method)):
         events = drag_orbit(symmetry, last, point_id, position, method.newton_tol)
     else:
-        events = drag(system, system.at_step(last), point_id, position, method.newton_tol)
-    for event in with_threads_for(0, _without_warnings(events)):
+        state = space.system.at_step(space.start)
+        events = drag(space.system, state, point_id, space.inward(position), method.newton_tol)
+    for event in with_threads_for(0, _without_warnings(space.outward(events))):
         if isinstance(event, Step):
             event = last = replace(event, error=problem.integrands.error(discrete.basis, event.rule))
         elif isinstance(event, Rejected):

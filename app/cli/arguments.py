@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import cecm_core as cecm
 
 _METAVARS = {int: "N", float: "X", str: "TEXT"}
-_FLAGS = {"formulas": "--formula", "params": "--param", "constant": "--no-constant"}
+_FLAGS = {"formulas": "--formula", "params": "--param", "constant": "--no-constant", "relative": "--no-relative"}
 _RULE_FORMATS = ".csv, .json, .npz, .mat, .vtu, .py, .c, .h or .f90; a FOLDER/ gets Kratos HROM files"
 _SAMPLE_FORMATS = ".npy, .npz, .mat, HDF5, text or a folder of .npy; FILE:NAME picks an array; several add columns"
 _DIGITS = "refine a polynomial rule to this many digits, and verify its residual"
@@ -132,6 +132,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("--param", dest="params", action="extend", nargs="+", metavar="NAME=LOW:HIGH[:N]", help="a parameter's range")
     add("--weight", metavar="TEXT", help="a weight function: the rule integrates weight * f")
     add("--no-constant", dest="constant", action="store_const", const=False, help="need not integrate 1 exactly")
+    add("--no-relative", dest="relative", action="store_const", const=False, help="let large members set the scale")
     add("--samples", action="extend", nargs="+", metavar="FILE", help=f"values at Gauss points: {_SAMPLE_FORMATS}")
     add("--points", metavar="FILE", help="the positions of the samples; for the examples log and jacobi, a count")
     add("--weights", metavar="FILE", help="the quadrature weights of the samples, Jacobians included")

@@ -13,7 +13,7 @@ import cecm_core as cecm
 from .arguments import given, refuse_unused
 
 _POLYNOMIAL_OPTIONS = ("degree", "space", "gauss", "weight", "symmetric")
-_FORMULA_OPTIONS = ("formulas", "params", "svd_tol", "gauss", "weight", "constant")
+_FORMULA_OPTIONS = ("formulas", "params", "svd_tol", "gauss", "weight", "constant", "relative")
 _SAMPLE_OPTIONS = ("samples", "points", "weights", "svd_tol")
 _EXAMPLE_OPTIONS = tuple(name for example in cecm.EXAMPLES.values() for name in example.options)
 PROBLEM_OPTIONS = tuple(

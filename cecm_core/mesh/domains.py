@@ -27,8 +27,8 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
     Parameters
     ----------
     spec : str
-        A name in `DOMAINS`, a box such as "0:2,0:1" or "-pi:pi", a regular polygon such as "7-gon", or any polygon such
-        as "polygon:0,0;4,0;0,4". Each hole follows as ";hole:1,1;2,1;1,2".
+        A name in `DOMAINS`, a box such as "0:2,0:1" or "-pi:pi", an infinite range such as "0:inf", a regular polygon
+        such as "7-gon", or any polygon such as "polygon:0,0;4,0;0,4". Each hole follows as ";hole:1,1;2,1;1,2".
     cells : int, optional
         The number of cells along an edge.
 
@@ -58,6 +58,8 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
         return _polygon(str(spec).partition(":")[2], cells)
     try:
         lower, upper = zip(*(map(_bound, axis.split(":")) for axis in str(spec).split(",")), strict=True)
+        if np.isinf([lower, upper]).any():
+            return _infinite_range(lower, upper, cells or BOX_CELLS[0])
         return Mesh.box(lower, upper, cells or BOX_CELLS[min(len(lower), 3) - 1])
     except InputError as error:
         raise InputError(str(error), "cells" if error.option == "cells" else "domain") from None
@@ -65,6 +67,17 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
         raise InputError(
             f"{str(spec)[:80]!r} is not a domain. Use a box such as 0:2,0:1, or one of {', '.join(DOMAINS)}.", "domain"
         ) from None
+
+
+def _infinite_range(lower: tuple[float, ...], upper: tuple[float, ...], cells: int) -> Mesh:
+    """The cells only stand in: a problem lays its own, as far as its integrands reach."""
+    if len(lower) > 1 or not lower[0] < upper[0]:
+        raise InputError("An infinite range is one axis that runs upwards, such as 0:inf or -inf:inf.")
+    to_left, to_right = bool(np.isinf(lower[0])), bool(np.isinf(upper[0]))
+    end = 0.0 if to_left and to_right else upper[0] if to_left else lower[0]
+    mesh = Mesh.box([end - to_left * max(1, abs(end))], [end + to_right * max(1, abs(end))], cells)
+    mesh.infinite = to_left, to_right
+    return mesh
 
 
 def _polygon(text: str, cells: int | None) -> Mesh:
@@ -85,7 +98,8 @@ def _regular_polygon(sides: int, cells: int) -> Mesh:
 
 def _bound(text: str) -> float:
     """A number, or a multiple or fraction of pi such as -pi, 2*pi or pi/2."""
-    numerator, slash, denominator = text.strip().lower().replace("−", "-").replace("π", "pi").partition("/")
+    plain = text.strip().lower().replace("−", "-").replace("π", "pi").replace("∞", "inf")
+    numerator, slash, denominator = plain.partition("/")
     factor, pi, rest = numerator.strip().partition("pi")
     factor = factor.strip().removesuffix("*") if pi else factor
     divisor = float(denominator) if slash else 1.0
@@ -141,7 +155,7 @@ def _disk(cells: int) -> Mesh:
         return ((1 - u) * 0.45 * (1 + 1j * v) + (1 + u) * np.exp(0.25j * np.pi * v)) / 2
 
     core = _patch_nodes(lambda u, v: 0.45 * (u + 1j * v), cells, cells)
-    return _welded(np.vstack([core, _four_turns(_patch_nodes(rim, (cells + 1) // 2, cells))]))
+    return _welded(np.vstack([core, _four_turns(_patch_nodes(rim, (cells + 1) // 2, cells))]), circle=1.0)
 
 
 def plate_with_hole(cells: int, layers: int | None = None, radius: float = 0.5) -> Mesh:
@@ -150,7 +164,7 @@ def plate_with_hole(cells: int, layers: int | None = None, radius: float = 0.5) 
     def side(u: Array, v: Array) -> Array:
         return ((1 - u) * radius * np.exp(0.25j * np.pi * v) + (1 + u) * (1 + 1j * v)) / 2
 
-    return _welded(_four_turns(_patch_nodes(side, layers or (cells + 1) // 2, cells)))
+    return _welded(_four_turns(_patch_nodes(side, layers or (cells + 1) // 2, cells)), circle=radius)
 
 
 def _patch_nodes(patch: Patch, across: int, along: int) -> Array:
@@ -165,12 +179,14 @@ def _four_turns(positions: Array) -> Array:
     return np.vstack([positions * turn for turn in (1, 1j, -1, -1j)])
 
 
-def _welded(positions: Array) -> Mesh:
+def _welded(positions: Array, circle: float) -> Mesh:
     # The odd shift keeps round coordinates away from the ties of the rounding.
     keys = np.round(positions.ravel() + np.pi * (1 + 1j), 7)
     _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
     nodes = positions.ravel()[first]
-    return Mesh(np.column_stack([nodes.real, nodes.imag]), {"quad9": inverse.reshape(-1, 9)})
+    mesh = Mesh(np.column_stack([nodes.real, nodes.imag]), {"quad9": inverse.reshape(-1, 9)})
+    mesh.circle = circle
+    return mesh
 
 
 _BUILDERS: dict[str, tuple[Callable[[int], Mesh], int]] = {

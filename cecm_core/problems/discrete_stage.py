@@ -2,19 +2,22 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, frozen
 from ..basis.build import Basis, build_basis
+from ..basis.combination import Combination
 from ..blas import with_threads_for
 from ..elimination.region import Region, region_of
 from ..elimination.system import System
 from ..events import BasisBuilt, Event, Pick, Step
 from ..mesh import Mesh
+from ..reference.chart import Chart
 from ..rule import Rule
-from ..selection.decm import picks
 from ..symmetry.symmetry import Symmetry
+from .charted import ChartedSystem, picks_with_density
 from .integrands import Integrands
 
 
@@ -29,30 +32,21 @@ class DiscreteStage:
     step: Step
     obstacle: str | None
     fixed: Array | None = None  # the points that join the rule after `step`
+    chart: Chart | None = None
 
     @property
     def events(self) -> tuple[BasisBuilt | Pick | Step, ...]:
         return (self.basis.summary, *self.picks, self.step)
 
     def exact_system(self) -> System:
-        return System(
-            self.basis.conditions,
-            self.region,
-            self.volume,
-            condition_weights=self.basis.trust,
-            fixed_points=self.fixed,
-            first_fixed_id=len(self.step.ids),
-        )
+        return self._system(self.basis.conditions, condition_weights=self.basis.trust)
 
     def lossy_system(self) -> System:
-        return System(
-            self.basis.losses,
-            self.region,
-            self.volume,
-            scale=1.0,
-            fixed_points=self.fixed,
-            first_fixed_id=len(self.step.ids),
-        )
+        return self._system(self.basis.losses, scale=1.0)
+
+    def _system(self, conditions: Combination, **options: Any) -> System:
+        fixed = {"fixed_points": self.fixed, "first_fixed_id": len(self.step.ids)}
+        return ChartedSystem(self.chart, conditions, self.region, self.volume, **fixed, **options)
 
 
 def build_discrete_stage(
@@ -65,9 +59,10 @@ def build_discrete_stage(
     basis, table = yield from with_threads_for(work, build_basis(modes, gauss, constant))
     yield basis.summary
     made = []
+    chart, selections = picks_with_density(table, gauss, modes.density, integrands.chart)
     single_points = (
         Pick(Rule(gauss.points[chosen.indices], chosen.weights), chosen.indices, chosen.added, chosen.residual)
-        for chosen in picks(table, gauss.weights)
+        for chosen in selections
     )
     for pick in with_threads_for(modes.rank**3, single_points if symmetry is None else symmetry.picks(gauss)):
         made.append(pick)
@@ -76,5 +71,5 @@ def build_discrete_stage(
     error = integrands.error(basis, last.rule, last.indices)
     step = Step(last.rule, frozen(np.arange(len(last.rule)), int), (), 0, 0, last.residual, error, "decm")
     return DiscreteStage(
-        basis, region_of(mesh), float(gauss.weights.sum()), tuple(made), step, integrands.obstacle(basis)
+        basis, region_of(mesh), float(gauss.weights.sum()), tuple(made), step, integrands.obstacle(basis), chart=chart
     )

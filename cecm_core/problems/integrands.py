@@ -1,13 +1,14 @@
 """What a problem needs of its integrands: their modes, and the error of a rule."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 from ..arrays import Array
 from ..basis.build import Basis
 from ..basis.modes import Modes
 from ..events import Finished, Progress
 from ..mesh import GaussPoints
+from ..reference.chart import Chart
 from ..rule import Rule
 
 SHOWN_INTEGRANDS = 25
@@ -19,6 +20,8 @@ class Integrands(ABC):
     gauss: GaussPoints
     quadrature: int | GaussPoints
     shape: tuple[int, int | None]
+    weight: Callable[[Array], Array] | None = None  # the weight function, which `gauss` already holds
+    chart: Chart | None = None  # where the elimination works, if not in x
 
     @abstractmethod
     def modes(self, svd_tol: float) -> Generator[Progress, None, Modes]: ...

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,26 +15,26 @@ from ..basis.sources import source_of
 from ..elimination.fixed import checked_fixed_points
 from ..errors import InputError, real_number, whole_number
 from ..events import Event
-from ..integrands.arnoldi import OrthonormalPolynomials
-from ..integrands.callables import Callables, Function
+from ..integrands.callables import Function
 from ..integrands.family import Family
-from ..integrands.formulas.family import Formulas, formula
-from ..integrands.polynomials import SPACES, Legendre, polynomial_count
-from ..limits import MAX_DEGREE, MAX_FUNCTIONS, MAX_GAUSS_ORDER, require_memory
+from ..integrands.formulas.family import Formulas
+from ..integrands.polynomials import SPACES, polynomial_count
+from ..limits import MAX_DEGREE, MAX_FUNCTIONS
 from ..mesh import GaussPoints, Mesh
 from ..precision.refine import check_refinable
 from ..symmetry.space import PolynomialSpace
-from . import known
+from . import known, preparation
 from .analytic import Analytic
 from .discrete_stage import DiscreteStage, build_discrete_stage
 from .fields import Fields, tabulate
 from .integrands import Integrands
 from .known import Known
-from .mesh_rule import MeshRule, adequate_rule, fixed_rule, polynomial_order, polynomial_rule
+from .mesh_rule import MeshRule
+from .preparation import Weight
 from .sampled import Sampled
 from .symmetric import symmetric_integrands
 
-Weight = Function | str | None
+RECIPE_VERSION = 2  # a recipe without one is from format 1, where nothing adapted
 
 
 class Problem:
@@ -63,6 +63,7 @@ class Problem:
     ) -> None:
         self.mesh, self.title = mesh, title
         self.known: Known | None = None
+        self.find_known: Callable[[Array], Known | None] = lambda fixed: None  # given the fixed points
         self.fixed = checked_fixed_points(None, mesh)
         self.integrands = integrands
         self.polynomial_space: PolynomialSpace | None = None  # None with a weight function
@@ -112,7 +113,8 @@ class Problem:
         space : {"total", "tensor"}
             Whether `degree` bounds the total degree, or the degree in each variable.
         gauss : int, optional
-            Gauss points per direction in a cell. By default, as many as the integrands need.
+            Gauss points per direction in a cell. By default, as many as the integrands need. Cells that hold a
+            singularity, a jump or a thin layer are refined either way.
         weight : str or callable, optional
             A weight function that is not negative: a formula, or (n, d) -> (n,). The rule then gives the
             integral of weight * f as the sum of w_i f(x_i).
@@ -138,33 +140,20 @@ class Problem:
         >>> len(cecm.solve(cecm.Problem.polynomials(cecm.domain("interval"), 5)).rule)
         3
         """
-        degree, count = checked_degree(_checked_mesh(mesh).dim, degree, space)
-        kind = "Tensor polynomials of degree" if space == "tensor" else "Polynomials of total degree"
+        degree, _ = checked_degree(_checked_mesh(mesh).dim, degree, space)
+        title = preparation.title(degree, space)
         polynomials = PolynomialSpace(mesh, degree, space, np.empty((0, mesh.dim)), bool(symmetric))
         if symmetric:
-            problem = cls(mesh, symmetric_integrands(polynomials, gauss, weight), f"{kind} {degree} (symmetric)")
+            problem = cls(mesh, symmetric_integrands(polynomials, gauss, weight), f"{title} (symmetric)")
             problem.polynomial_space = polynomials
             problem._store_recipe("polynomials", None, degree=degree, space=space, symmetric=True)
             return problem.with_fixed(fixed)
-        weight_function = _weight_function(weight, mesh)
-        order = polynomial_order(mesh, degree, space == "tensor") if gauss is None else gauss
-        order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
-        require_memory(32.0 * mesh.cell_count * count * order**mesh.dim, "This degree", "Use fewer cells.")
-        legendre = Legendre(*mesh.bounds, degree, space)
-        if gauss is None and weight_function is not None:
-            rule = adequate_rule(mesh, legendre, weight_function, 1e-12, order)
-        else:
-            rule = polynomial_rule(mesh, degree, space == "tensor", order, weight_function)
-
-        def family(points: GaussPoints) -> Family:
-            if mesh.is_box and weight_function is None:
-                return legendre
-            return OrthonormalPolynomials(points.points, points.weights, degree, space)
-
-        problem = cls(mesh, Analytic(family, count, rule), f"{kind} {degree}")
-        problem.polynomial_space = None if weight_function else polynomials
-        problem.known = None if weight_function else known.polynomials(mesh, degree, space)
-        problem._store_recipe("polynomials", weight, degree=degree, space=space, gauss=rule.order)
+        integrands = preparation.polynomials(mesh, degree, space, gauss, weight)
+        problem = cls(integrands.mesh, integrands, title)
+        problem.polynomial_space = polynomials if weight is None else None
+        problem.find_known = partial(known.for_polynomials, integrands, integrands.mesh, degree, space)
+        problem.known = problem.find_known(problem.fixed)
+        problem._store_recipe("polynomials", weight, degree=degree, space=space, gauss=gauss and int(gauss))
         return problem.with_fixed(fixed)
 
     @classmethod
@@ -193,7 +182,8 @@ class Problem:
         gradient : callable, optional
             Takes points (n, d) and returns (n, d, k) or (n, k, d). Without it, `f` is differentiated numerically.
         gauss : int, optional
-            Gauss points per direction in a cell. By default, as many as the integrands need.
+            Gauss points per direction in a cell. By default, as many as the integrands need. Cells that hold a
+            singularity, a jump or a thin layer are refined either way.
         weight : str or callable, optional
             A weight function that is not negative: a formula, or (n, d) -> (n,). The rule then gives the
             integral of weight * f as the sum of w_i f(x_i).
@@ -217,13 +207,9 @@ class Problem:
         >>> len(cecm.solve(problem).rule)
         2
         """
-        if not callable(f):
-            raise InputError(f"`f` must be a function, not {type(f).__name__}. Text goes to from_formulas.", "f")
-        inner = _checked_mesh(mesh).gauss(2).points
-        probe = inner[np.linspace(0, len(inner) - 1, 11).astype(int)]
-        family = Callables(f, gradient, probe, *mesh.bounds)
-        rule = _rule_for(family, mesh, gauss, weight, svd_tol)
-        return family_problem(family, mesh, rule, f"{family.size} functions", svd_tol, constant).with_fixed(fixed)
+        svd_tol = _checked_svd_tol(svd_tol)
+        integrands, constant = preparation.function(f, gradient, _checked_mesh(mesh), svd_tol, gauss, weight, constant)
+        return cls(integrands.mesh, integrands, f"{integrands.shape[1]} functions", svd_tol, constant).with_fixed(fixed)
 
     @classmethod
     def from_formulas(
@@ -236,6 +222,7 @@ class Problem:
         gauss: int | None = None,
         weight: Weight = None,
         constant: bool = True,
+        relative: bool = True,
         fixed: ArrayLike | None = None,
     ) -> "Problem":
         """Typed formulas in x, y and z, over ranges of their parameters.
@@ -248,15 +235,19 @@ class Problem:
             The domain, from `domain`, `read_mesh` or `Mesh`.
         params : mapping, optional
             For each parameter, a range "LOW:HIGH" or "LOW:HIGH:COUNT", such as {"a": "-3:3:25"}.
+            A range with no count is sampled until unseen values meet `svd_tol`.
         svd_tol : float
             The share of the integrands' weighted Frobenius norm that the basis may leave out.
         gauss : int, optional
-            Gauss points per direction in a cell. By default, as many as the integrands need.
+            Gauss points per direction in a cell. By default, as many as the integrands need. Cells that hold a
+            singularity, a jump or a thin layer are refined either way.
         weight : str or callable, optional
             A weight function that is not negative: a formula, or (n, d) -> (n,). The rule then gives the
             integral of weight * f as the sum of w_i f(x_i).
         constant : bool
             Whether the rule also integrates 1, so that its weights add up to the measure (Section 2.2).
+        relative : bool
+            Whether each member is accurate relative to its own size. Otherwise the large ones set the scale.
         fixed : array (f, d), optional
             Points that stay in the rule and do not move. See `with_fixed`.
 
@@ -267,16 +258,18 @@ class Problem:
         Raises
         ------
         InputError
-            If a formula cannot be read or is not finite on the domain, or a parameter has no range.
+            If a formula cannot be read or is not finite on the domain, an integral diverges, or a parameter has
+            no range.
 
         Examples
         --------
         >>> problem = cecm.Problem.from_formulas("exp(a*x)", cecm.domain("0:2"), params={"a": "-3:3"})
         """
         family = Formulas(formulas, _checked_mesh(mesh).dim, params or {})
-        rule = _rule_for(family, mesh, gauss, weight, svd_tol)
-        problem = family_problem(family, mesh, rule, "; ".join(family.texts), svd_tol, constant)
-        options = {"svd_tol": problem._svd_tol, "gauss": gauss and rule.order, "constant": problem._constant}
+        svd_tol, relative = _checked_svd_tol(svd_tol), bool(relative)
+        integrands, constant = preparation.formulas(family, mesh, svd_tol, gauss, weight, constant, relative)
+        problem = cls(integrands.mesh, integrands, "; ".join(family.texts), svd_tol, constant)
+        options = {"svd_tol": svd_tol, "gauss": gauss and int(gauss), "constant": constant, "relative": relative}
         problem._store_recipe("formulas", weight, formulas=list(family.texts), params=dict(family.params), **options)
         return problem.with_fixed(fixed)
 
@@ -318,8 +311,10 @@ class Problem:
         InputError
             If the rows do not fit the mesh, or a value is not finite.
         """
+        if any(_checked_mesh(mesh).infinite):
+            raise InputError("Samples need a finite mesh, not an infinite range.", "mesh")
         source = source_of(values)
-        gauss = recognise(_checked_mesh(mesh), source.rows, points, weights, columns=source.columns)
+        gauss = recognise(mesh, source.rows, points, weights, columns=source.columns)
         title = f"{source.columns} sampled integrands" if source.columns else "Sampled integrands"
         return cls(mesh, Sampled(source, mesh, gauss), title, svd_tol).with_fixed(fixed)
 
@@ -353,7 +348,7 @@ class Problem:
         if self.symmetric:
             raise InputError("A symmetric rule takes no fixed points.", "fixed")
         problem = copy.copy(self)
-        problem.fixed, problem.known = points, None
+        problem.fixed, problem.known = points, self.find_known(points)
         problem.polynomial_space = self.polynomial_space and replace(self.polynomial_space, fixed=points)
         problem._discrete = self._discrete and replace(self._discrete, fixed=points)
         if self.recipe is not None:
@@ -378,7 +373,7 @@ class Problem:
     def _store_recipe(self, kind: str, weight: Weight, **options: Any) -> None:
         """A saved run can build its problem again, unless that needs a Python function."""
         if not callable(weight):
-            self.recipe = {"kind": kind, "options": {**options, "weight": weight}}
+            self.recipe = {"kind": kind, "version": RECIPE_VERSION, "options": {**options, "weight": weight}}
 
     def trace_discrete_stage(self) -> Generator[Event, None, DiscreteStage]:
         """The events up to the discrete rule, computed or replayed."""
@@ -402,7 +397,7 @@ class Problem:
     @cached_property
     def fields(self) -> Fields:
         """The basis functions and a spread of the integrands, tabulated for drawing."""
-        return tabulate(self.mesh, self.discrete_stage().basis, self.integrands, self.displacements)
+        return tabulate(self.mesh, self.discrete_stage(), self.integrands, self.displacements)
 
 
 def family_problem(
@@ -432,22 +427,3 @@ def _checked_mesh(mesh: Mesh) -> Mesh:
 
 def _checked_svd_tol(svd_tol: float) -> float:
     return real_number("svd_tol", svd_tol, 0, 0.9)
-
-
-def _weight_function(weight: Weight, mesh: Mesh) -> Function | None:
-    if weight is None or callable(weight):
-        return weight
-    try:
-        return formula(weight, mesh.dim)
-    except InputError as error:
-        raise InputError(f"In the weight function: {error}", "weight") from None
-
-
-def _rule_for(family: Family, mesh: Mesh, gauss: int | None, weight: Weight, svd_tol: float) -> MeshRule:
-    if gauss is not None:
-        return fixed_rule(mesh, gauss, _weight_function(weight, mesh))
-    # Even one cell must hold enough points to tell the members apart.
-    wanted = min(4 * family.size, 400 if mesh.dim > 1 else 100)
-    per_direction = int(np.ceil((wanted / mesh.cell_count) ** (1 / mesh.dim)))
-    order = max(per_direction, 3 if mesh.dim < 3 else 2)
-    return adequate_rule(mesh, family, _weight_function(weight, mesh), _checked_svd_tol(svd_tol), order)

@@ -371,7 +371,7 @@ def load(path: str | PathLike[str]) -> Run:
 
     record = read_run(path)
     parts = {part.name: getattr(record, part.name) for part in fields(RunData)}
-    find_problem = cache(lambda: rebuild(record.recipe, record.mesh) if record.recipe else None)
+    find_problem = cache(lambda: rebuild(record.recipe, record.mesh, record.quadrature) if record.recipe else None)
     return Run(**parts, _find_problem=find_problem, _loaded=True)
 
 

@@ -1,5 +1,7 @@
 """Tables 1 to 3 of the paper: Lagrange polynomials on [-1, 1]^d."""
 
+from functools import partial
+
 import numpy as np
 
 from ...errors import whole_number
@@ -41,4 +43,5 @@ def example(
     )
     problem.known = known.polynomials(mesh, degree, "tensor")
     problem.polynomial_space = None if svd_tol else PolynomialSpace(mesh, degree, "tensor", problem.fixed)
+    problem.find_known = partial(known.for_polynomials, problem.integrands, mesh, degree, "tensor")
     return problem

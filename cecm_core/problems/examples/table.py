@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import InputError
-from ...mesh import Mesh
-from ..problem import Problem
+from ...mesh import GaussPoints, Mesh
+from ..format_1 import rebuild_unadapted
+from ..problem import RECIPE_VERSION, Problem
 from .entry import Example
 
 # Each name is a module of this folder, with _ for -, that defines `example`.
@@ -22,6 +23,12 @@ _NAMES = (
     "unit-cell",
     "log",
     "jacobi",
+    "chebyshev",
+    "laguerre",
+    "hermite",
+    "lobatto",
+    "radau",
+    "kronrod",
     "splines",
 )
 
@@ -64,13 +71,16 @@ def example(name: str, *, fixed: ArrayLike | None = None, **options: Any) -> Pro
         raise InputError(f"The example {name} has no option {option}. Its options: {taken}.", option)
     problem = entry.build(**options)
     chosen = {key: value.item() if isinstance(value, np.generic) else value for key, value in options.items()}
-    problem.recipe = {"kind": "example", "options": {"name": name, **entry.options, **chosen}}
+    chosen = {"name": name, **entry.options, **chosen}
+    problem.recipe = {"kind": "example", "version": RECIPE_VERSION, "options": chosen}
     return problem if fixed is None else problem.with_fixed(fixed)
 
 
-def rebuild(recipe: Mapping[str, Any], mesh: Mesh) -> Problem:
+def rebuild(recipe: Mapping[str, Any], mesh: Mesh, quadrature: int | GaussPoints) -> Problem:
     """The problem of a saved run. A recipe comes from a file, so it is checked like any other input."""
     try:
+        if "version" not in recipe and (problem := rebuild_unadapted(recipe, mesh, quadrature)):
+            return problem
         if recipe["kind"] == "example":
             return example(**recipe["options"])
         build: Any = {"polynomials": Problem.polynomials, "formulas": Problem.from_formulas}[recipe["kind"]]
