@@ -19,6 +19,7 @@ FAILURES = {
 RESTATED = re.compile(
     r"No further point could go[^.]*\.\s*|No published rule has fewer\.|There is no smaller rule that we know of[^.]*\."
 )
+ADVICE = re.compile(r"[^.]* may find fewer\.")
 
 
 def verdict(run: cecm.Run) -> dict[str, Any] | None:
@@ -37,8 +38,10 @@ def result(run: cecm.Run) -> dict[str, Any]:
     """The ending's "title", the sentences that say "why", and whether it is as "good" as any known."""
     sentences = [run.ending.message]
     if run.stop_reason == cecm.StopReason.NO_REMOVABLE_POINT:
-        rest = RESTATED.sub("", run.ending.message).strip()
-        sentences = [_failures(run), _shortage(run), _standing(run), rest]
+        rest = RESTATED.sub("", run.ending.message)
+        if _is_as_small(run):
+            rest = ADVICE.sub("", rest)
+        sentences = [_failures(run), _shortage(run), _standing(run), rest.strip()]
     why = " ".join(filter(None, [*sentences, *run.ending.notes]))
     return {"title": f"{_name(run)}: {_counted(len(run.rule), 'point')}", "why": why, "good": _is_as_small(run)}
 

@@ -28,6 +28,10 @@ IS_DRAWN = """({viewer}) => {
   const charts = [...viewer.findAll(".page:not([hidden]) .chart")].map((node) => node.chart.plot)
   return [...viewer.stage.plots, ...charts.filter(Boolean)].every((plot) => plot.screen && plot.view.has_finished())
 }"""
+IS_ANNOTATED = """(canvas, places) => places.map(([x, y]) => {
+  const {left, top} = canvas.getBoundingClientRect()
+  return canvas.getContext("2d").getImageData(x - left - 2, y - top - 2, 5, 5).data.some(Boolean)
+})"""
 
 
 class Screen:
@@ -47,6 +51,12 @@ class Screen:
         self.until(IS_DRAWN)
         self.root.evaluate("() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
         return self
+
+    def cue(self, **order):
+        """Give the viewer an order, as its host would, and wait until it is drawn."""
+        self.until("({viewer}) => viewer.run")
+        self.root.evaluate("({viewer}, order) => viewer.cue(order)", order)
+        return self.wait()
 
     @property
     def dim(self):
@@ -103,26 +113,28 @@ class Screen:
         }"""
         return self.root.evaluate(script, int(point_id))
 
-    def project(self, position):
-        """Where a position is in the window; in 1D, halfway up the heaviest stem."""
-        script = "({viewer}, position) => viewer.stage.screen.project(position, viewer.run.heaviest / 2)"
-        return self.root.evaluate(script, [float(value) for value in position])
+    def project(self, position, weight=None):
+        """Where a position is in the window; in 1D, at `weight` or halfway up the heaviest stem."""
+        script = "({viewer}, [at, weight]) => viewer.stage.screen.project(at, weight ?? viewer.run.heaviest / 2)"
+        return self.root.evaluate(script, [[float(value) for value in position], weight])
 
     def pixels(self, places):
         """The colours (r, g, b) that the window shows at these places."""
         image = Image.open(io.BytesIO(self.page.screenshot())).convert("RGB")
         return [image.getpixel((round(x), round(y))) for x, y in places]
 
+    def annotated(self, places):
+        """Whether anything is drawn over the stage within two pixels of each of these places."""
+        return self.find(".annotations").evaluate(IS_ANNOTATED, np.asarray(places, dtype=float).tolist())
+
     def click_point(self, point_id):
         self.page.mouse.click(*self.locate(point_id))
 
-    def drag_point(self, point_id, position):
-        self.page.mouse.move(*self.locate(point_id))
-        self.page.mouse.down()
-        self.page.mouse.move(*self.project(position), steps=4)
-        self.page.mouse.up()
+    def chart_place(self, figure, x, y):
+        """Where a place on a view's chart, given in its own units, is in the window."""
+        return self.find(f".chart[data-name={figure}]").evaluate(
+            "({chart}, at) => chart.plot.screen.project(at)", [x, y]
+        )
 
     def click_chart(self, figure, x, y):
-        """Click a tab's chart at a place given in its own units."""
-        chart = self.find(f".chart[data-name={figure}]")
-        self.page.mouse.click(*chart.evaluate("({chart}, at) => chart.plot.screen.project(at)", [x, y]))
+        self.page.mouse.click(*self.chart_place(figure, x, y))

@@ -84,10 +84,11 @@ def test_a_run_grows_on_the_stage_and_leaves_a_reader_in_peace(serve, page):
     expect(screen.find(".verdict")).to_have_text("solving…")
     screen.go_to(2)
     session.call(lambda viewer: viewer.show(recorder.run()))
-    expect(screen.find(".verdict")).to_have_text("= Gauss 2×2")
+    expect(screen.find(".counter")).to_have_text(f"step 2 of {len(recorder.run().steps) - 1}")
     assert_shows(screen.wait(), partial[2].steps[-1].rule)
     screen.press("last")
     assert_shows(screen.wait(), recorder.run().rule)
+    expect(screen.find(".verdict")).to_have_text("= Gauss 2×2")
 
 
 def test_a_run_shown_while_the_page_is_still_loading_is_not_lost(serve, page):
@@ -149,6 +150,99 @@ def test_python_and_the_browser_share_the_step_and_the_selection(serve, page):
     expect(screen.find(".sentence")).to_contain_text("The last pick")
     screen.open_tab("Notes")
     expect(page.get_by_text("built when opened")).to_be_visible()
+
+
+def test_the_step_has_one_owner_and_outlasts_a_new_rendering(serve, page):
+    run = solved("square")
+
+    def build():
+        viewer = RunViewer()
+        viewer.show(run, play=True)
+        viewer.step = 7  # as a link does
+        return viewer
+
+    session, screen = serve(build), Screen(page)
+    assert_shows(screen.wait(), run.steps[7].rule)
+    screen.find("[data-depth=iterates]").click()
+    session.wait_for(page, lambda viewer: viewer.depth == "iterates")
+    assert session.view.step == 7
+    assert_shows(screen.wait(), run.steps[7].rule)
+    screen.press("last")
+    session.wait_for(page, lambda viewer: viewer.step == 8)
+
+    # A report that was on its way when Python gave an order must not undo that order.
+    late = dict(session.view.__panel__().state, step=3)
+    session.call(lambda viewer: (viewer.cue(step=5, view="Weights"), viewer.__panel__().param.update(state=late)))
+    assert session.view.step == 5
+    expect(screen.find(".counter")).to_contain_text("step 5 of")
+    screen.wait().press("forward")
+    session.wait_for(page, lambda viewer: viewer.step == 6)
+
+    session.call(lambda viewer: viewer.add_tab("Notes", "makes Panel render the viewer again"))
+    expect(screen.root.get_by_role("tab", name="Notes")).to_be_visible()
+    assert_shows(screen.wait(), run.steps[6].rule)
+    expect(screen.root.get_by_role("tab", selected=True)).to_have_text("Weights")
+
+
+def test_the_tolerance_line_and_the_pin_button_ask_python_to_solve_again(serve, page):
+    problem = cecm.Problem.from_formulas(cecm.domain("0:1"), "exp(a*x)", {"a": (-9, 9, 20)}, svd_tol=1e-8)
+    run, heard = cecm.solve(problem), {}
+
+    def build():
+        viewer = RunViewer(run, svd_tol=1e-8, tab="Basis")
+        for kind in ("svd_tol", "pin"):
+            viewer.on_message(kind, heard.update)
+        return viewer
+
+    session, screen = serve(build), Screen(page)
+    line = screen.wait().root.get_by_role("slider", name="SVD tolerance line")
+    line.hover()
+    page.mouse.down()
+    page.mouse.move(*screen.chart_place("singular", 5, 1e-3), steps=3)
+    singular = run.basis.singular_values
+    rank = sum(np.linalg.norm(singular[k:]) > 1e-3 * np.linalg.norm(singular) for k in range(len(singular)))
+    assert rank < run.basis.rank
+    expect(screen.find(".page:visible .caption")).to_contain_text(f"give {rank} modes")
+    page.mouse.up()
+    session.wait_for(page, lambda _: heard.get("value") == 1e-3)
+    line.press("ArrowDown")
+    session.wait_for(page, lambda _: heard["value"] == 1e-4)
+
+    screen.click_point(run.final.ids[1])
+    screen.root.get_by_role("button", name="Pin", exact=True).click()
+    session.wait_for(page, lambda _: "fixed" in heard)
+    assert heard["fixed"] == [run.rule.points[1].tolist()]
+    pinned = cecm.solve(problem.with_fixed(heard["fixed"]))
+    session.call(lambda viewer: viewer.show(pinned))
+    expect(screen.find(".legend")).to_contain_text("pinned")
+    screen.wait().click_point(pinned.fixed[0])
+    screen.root.get_by_role("button", name="Unpin").click()
+    session.wait_for(page, lambda _: heard["fixed"] == [])
+
+
+def test_a_mesh_is_shown_before_its_run_and_a_tab_comes_and_goes(serve, page):
+    def build():
+        viewer = RunViewer()
+        viewer.add_tab("Draw", "a polygon", hidden=True)
+        return viewer
+
+    session, screen = serve(build), Screen(page)
+    expect(screen.find(".empty")).to_be_visible()
+    for name in ("tetrahedron", "0:1", "square"):
+        mesh = cecm.domain(name, cells=2)
+        session.call(lambda viewer, mesh=mesh, name=name: viewer.show_mesh(mesh, name, ["<b>2 cells</b>"]))
+        expect(screen.find(".headline .count")).to_have_text(name)
+        assert screen.wait().dim == mesh.dim
+    expect(screen.find(".sentence")).to_have_text("<b>2 cells</b>")
+    expect(screen.find(".player")).to_be_hidden()
+    assert np.isfinite(np.array(screen.layer("plane", "cells")["x"], dtype=float)).sum() == 2 * 12
+
+    session.call(lambda viewer: (viewer.show(solved("square")), viewer.hide_tab("Draw", False)))
+    screen.open_tab("Draw")
+    expect(page.get_by_text("a polygon")).to_be_visible()
+    assert_shows(screen.wait(), solved("square").rule)
+    session.call(lambda viewer: viewer.hide_tab("Draw", True))
+    session.wait_for(page, lambda viewer: viewer.tab == "Rule")
 
 
 def test_compared_runs_keep_to_the_same_count_and_the_keys_go_to_the_one_in_use(serve, page):

@@ -10,7 +10,7 @@ from cecm_app.viewer.palette import PALETTES
 from playwright.sync_api import expect
 
 import cecm_core as cecm
-from tests.browser.viewer_runs import FAR, assert_shows, open_run, solved
+from tests.browser.viewer_runs import FAR, assert_shows, iterates, open_run, solved
 
 COLOURS = PALETTES["light"]
 GAUSS_POINTS = {"line": (1, 3), "square": (2, 2), "cube": (3, 2)}  # the dimension, and points along each axis
@@ -32,13 +32,16 @@ def check_plays_to_gauss(screen, run, name):
     dim, count = GAUSS_POINTS[name]
     screen.press("first")
     assert_shows(screen.wait(), run.steps[0].rule)
+    expect(screen.find(".headline .count")).to_have_text(f"{len(run.steps[0].rule)} points")
+    expect(screen.find(".verdict")).to_be_hidden()
     screen.play_to_end()
     nodes = np.polynomial.legendre.leggauss(count)[0]
     drawn = sorted(screen.drawn()["points"].round(5).tolist())
     np.testing.assert_allclose(drawn, list(itertools.product(nodes, repeat=dim)), atol=1e-5)
     expect(screen.find(".headline")).to_contain_text(f"{len(run.steps[0].rule)} → {count**dim} points")
     expect(screen.find(".verdict")).to_have_text("= Gauss " + "×".join([str(count)] * dim))
-    expect(screen.find(".sentence")).to_contain_text(run.ending.message)
+    expect(screen.find(".phase")).to_have_text(f"Gauss's rule: {count**dim} points")
+    expect(screen.find(".sentence")).to_contain_text("No more could go")
 
 
 def check_victims_shrink(screen, run):
@@ -135,7 +138,7 @@ def test_zoom_outlasts_playback(show, page):
     page.keyboard.down("Control")
     page.mouse.wheel(0, -120)
     page.keyboard.up("Control")
-    screen.until("({viewer}) => Math.abs(viewer.stage.plane.range('x').reduce((a, b) => b - a)) < 2.1")
+    screen.until("({viewer}) => Math.abs(viewer.stage.plane.range('x').reduce((a, b) => b - a)) < 2.05")
     zoomed = screen.wait().locate(point)
     screen.play_to_end()
     assert math.dist(whole, zoomed) > 10
@@ -184,22 +187,12 @@ def test_a_solid_in_microns_is_drawn(show):
 def test_frozen_points_and_negative_weights_stand_out(show):
     run = solved("square")
     screen = show(run)
-    for condition, marker, words in [
-        ("entry.frame.frozen?.length", "square", "frozen"),
-        (
-            "[...viewer.run.points(entry.frame).values()].some((point) => point.weight < 0)",
-            "inverted_triangle",
-            "negative",
-        ),
+    for has_one, marker, words in [
+        (lambda iterate: iterate.frozen, "square", "frozen"),
+        (lambda iterate: not iterate.frozen and iterate.rule.weights.min() < -1e-3, "inverted_triangle", "negative"),
     ]:
-        search = f"""({{viewer}}) => viewer.run.steps
-            .map((_, step) => [step, viewer.run.timeline("iterates", step).findIndex((entry) => {condition})])
-            .find(([, frame]) => frame > 0)"""
-        step, frame = screen.root.evaluate(search)
-        screen.find("[data-depth=steps]").click()
-        screen.go_to(step)
-        screen.find("[data-depth=iterates]").click()
-        screen.go_to(frame)
+        step, frame = next((step, frame) for step, frame, iterate, _ in iterates(run) if has_one(iterate))
+        screen.cue(step=step, depth="iterates", frame=frame)
         assert marker in screen.layer("plane", "points")["marker"]
         expect(screen.find(".legend")).to_contain_text(words)
 
@@ -226,4 +219,5 @@ def test_without_webgl_the_stage_says_so_and_the_rest_works(page, tmp_path):
     write_html(run, tmp_path / "run.html")
     page.goto((tmp_path / "run.html").as_uri())
     expect(page.locator(".cecm .notice")).to_contain_text("needs WebGL")
+    page.keyboard.press("End")
     expect(page.locator(".cecm .rule tbody tr")).to_have_count(len(run.rule))

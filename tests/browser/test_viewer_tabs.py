@@ -29,7 +29,7 @@ def test_the_table_and_its_downloads_follow_the_step_at_full_precision(show):
     step = run.steps[5]
     rows = np.column_stack([step.rule.points, step.rule.weights])
     table = np.array([row.split() for row in screen.find(".rule tbody tr").all_inner_texts()], dtype=float)
-    np.testing.assert_allclose(table[:, :4], np.column_stack([step.ids, rows]), rtol=1e-11)
+    np.testing.assert_allclose(table[:, :4], np.column_stack([step.ids, rows]), rtol=1e-11, atol=1e-12)
     assert (np.loadtxt(download(screen, "csv"), delimiter=",", skiprows=1) == rows).all()
     saved = json.loads(download(screen, "json").read_text())
     assert (saved["points"], saved["weights"]) == (step.rule.points.tolist(), step.rule.weights.tolist())

@@ -1,6 +1,7 @@
 """The runs that the viewer's tests look at, each solved and exported once."""
 
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from cecm_app.viewer.export.formats import write_html
@@ -30,13 +31,24 @@ def solved(name, method="paper"):
     return cecm.solve(PROBLEMS[name](), cecm.Paper() if method == "paper" else cecm.Damped())
 
 
+def iterates(run):
+    """Each Newton iterate as (the step that it left, its frame on that timeline, itself, the event after it)."""
+    step, frame = -1, 0
+    for event, following in pairwise(run.events):
+        if isinstance(event, cecm.Step):
+            step, frame = step + 1, 0
+        elif isinstance(event, cecm.Iterate):
+            frame += 1
+            yield step, frame, event, following
+
+
 def open_run(page, run, folder):
-    """Export the run, unless it is in the folder already, and open it from there."""
+    """Export the run, unless it is in the folder already, and open it at rest on its final rule."""
     path = folder / f"run-{id(run)}.html"
     if not path.exists():
         write_html(run, path)
     page.goto(path.as_uri())
-    return Screen(page).wait()
+    return Screen(page).cue(step=run.steps.index(run.final))
 
 
 def assert_shows(screen, rule, tolerance=1e-6):

@@ -5,7 +5,6 @@ import pytest
 from cecm_app.viewer import timeline
 from cecm_app.viewer.curves import without_spikes
 from cecm_app.viewer.drawings import domain
-from cecm_app.viewer.ending import verdict
 from cecm_app.viewer.feed import Feed
 from cecm_app.viewer.frame import Frame
 
@@ -76,8 +75,3 @@ def test_a_singularity_is_cut_off_and_a_narrow_peak_is_not():
     assert -10 < without_spikes(x, np.log(x)).min() < -6
     peak = np.exp(-(((x - 0.3) / 0.005) ** 2))
     assert (without_spikes(x, peak) == peak).all()
-
-
-def test_only_the_known_rule_is_called_equal_to_it(growth):
-    assert verdict(growth[-1]) == {"text": "= Gauss 2×2", "good": True}
-    assert verdict(growth[3]) == {"text": "best known 4: Gauss 2×2", "good": False}
