@@ -1,13 +1,12 @@
 """The polynomials of a symmetric problem, on a dense rule that has the symmetries."""
 
 from ..errors import InputError
-from ..integrands.arnoldi import OrthonormalPolynomials
-from ..integrands.family import Family
-from ..integrands.polynomials import Legendre, polynomial_count
-from ..mesh import GaussPoints
+from ..integrands.polynomials import polynomial_count
+from ..limits import require_memory
 from ..symmetry.space import PolynomialSpace
 from .analytic import Analytic
 from .mesh_rule import MeshRule
+from .preparation import polynomials_on
 
 
 def symmetric_integrands(space: PolynomialSpace, gauss: int | None, weight: object) -> Analytic:
@@ -18,13 +17,6 @@ def symmetric_integrands(space: PolynomialSpace, gauss: int | None, weight: obje
     if gauss is not None:
         raise InputError("A symmetric rule starts from Gauss points of its own, so it takes no `gauss`.", "gauss")
     symmetry = space.symmetry()
-
-    def family(points: GaussPoints) -> Family:
-        if mesh.is_box:
-            return Legendre(*mesh.bounds, degree, "total")
-        return OrthonormalPolynomials(points.points, points.weights, degree, "total")
-
-    rule = MeshRule(symmetry.gauss(mesh), symmetry.gauss_order, weighted=False)
-    integrands = Analytic(family, polynomial_count(mesh.dim, degree, "total"), rule)
-    integrands.quadrature = rule.gauss  # a saved run cannot make these points from the mesh
-    return integrands
+    points = len(symmetry.image.shape.flags) * symmetry.gauss_order**mesh.dim
+    require_memory(32.0 * points * polynomial_count(mesh.dim, degree, "total"), "This degree", "Take a lower one.")
+    return polynomials_on(MeshRule(mesh, symmetry.gauss(mesh), symmetry.gauss_order, plain=False), degree, "total")

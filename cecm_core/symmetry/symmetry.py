@@ -27,14 +27,18 @@ def full_group(dim: int, vertices: int) -> Group:
     return Group.of(shape_with(dim, vertices))
 
 
+def _gauss_order(dim: int, degree: int) -> int:
+    """Exact for the degree. In 1D and 2D, with their few simplices, it takes more points to tell polynomials apart."""
+    return degree + 1 if dim < 3 else degree // 2 + 2
+
+
 class _Tables:
     """All that depends only on the group and the degree. Restarts share it, and one BLAS thread keeps it repeatable."""
 
     def __init__(self, group: Group, degree: int) -> None:
         with one_thread():
             self.invariants = Invariants(group, degree)
-        self.order = degree + 1 if group.shape.dim < 3 else degree // 2 + 2
-        self.points, self.weights = fundamental_rule(group, self.order)
+        self.points, self.weights = fundamental_rule(group, _gauss_order(group.shape.dim, degree))
 
     @cached_property
     def consistency(self) -> Consistency:
@@ -74,7 +78,7 @@ class Symmetry:
 
     @property
     def gauss_order(self) -> int:
-        return _tables(self.group, self.degree).order
+        return _gauss_order(self.image.shape.dim, self.degree)
 
     def system(self) -> OrbitSystem:
         return OrbitSystem(_tables(self.group, self.degree).invariants, margin=8 * self.image.resolution)
