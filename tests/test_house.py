@@ -53,7 +53,7 @@ def test_the_app_uses_only_public_names():
 
 def test_the_solver_cannot_see_the_published_rules():
     for module, imported in IMPORTS.items():
-        if module.startswith(("cecm_core.elimination", "cecm_core.selection", "cecm_core.basis")):
+        if module.startswith(("cecm_core.elimination", "cecm_core.selection", "cecm_core.basis", "cecm_core.symmetry")):
             assert not [name for name in imported if name.startswith(("cecm_core.problems", "cecm_core.runs"))], module
 
 

@@ -146,6 +146,7 @@ class Problem:
         if symmetric:
             problem = cls(mesh, symmetric_integrands(polynomials, gauss, weight), f"{title} (symmetric)")
             problem.polynomial_space = polynomials
+            problem.known = known.symmetric(mesh, polynomials.known_shape("symmetric").shape.name, degree)
             problem._store_recipe("polynomials", None, degree=degree, space=space, symmetric=True)
             return problem.with_fixed(fixed)
         integrands = preparation.polynomials(mesh, degree, space, gauss, weight)
