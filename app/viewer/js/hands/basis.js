@@ -1,6 +1,8 @@
 // The basis functions, from the coefficients of cecm_core/portable. Points are in the unit box [-1, 1]^d.
 // A jet holds the values of some functions and then, if asked for, their derivatives along each axis.
 
+import {zeros} from "./linear.js"
+
 /** @import {Coefficients, LegendreFrame, RecurrenceFrame, Rule} from "./types.js" */
 
 export class Basis {
@@ -8,6 +10,7 @@ export class Basis {
   constructor(coefficients) {
     this.coefficients = coefficients
     this.size = coefficients.means.length
+    this.volume = coefficients.volume
     this.conditions = coefficients.ends[coefficients.required - 1]
     const {frame} = coefficients
     this.degree =
@@ -41,7 +44,7 @@ export class Basis {
         : recurrenceJet(frame, point, terms, rows)
     if (!matrix) return jet
     return jet.map((row) => {
-      const combined = new Float64Array(count)
+      const combined = zeros(count)
       for (let term = 0; term < terms; term++) {
         const factor = row[term]
         for (let k = 0, at = term * this.size; k < count; k++, at++)
@@ -65,7 +68,7 @@ export class Basis {
 
 /** The Legendre polynomials with mean square 1, and their slopes. @param {number} x @param {number} degree */
 function legendre(x, degree) {
-  const [values, slopes] = [new Float64Array(degree + 1), new Float64Array(degree + 1)]
+  const [values, slopes] = [zeros(degree + 1), zeros(degree + 1)]
   let [before, value, slope] = [0, 1, 0]
   for (let n = 0; n <= degree; n++) {
     const scale = Math.sqrt(2 * n + 1)
@@ -85,14 +88,17 @@ function legendre(x, degree) {
  */
 function legendreJet({orders}, degree, point, count, rows) {
   const factors = point.map((x) => legendre(x, degree))
-  return Array.from({length: rows}, (_, row) => {
-    const product = new Float64Array(count).fill(1)
-    factors.forEach(({values, slopes}, axis) => {
-      const factor = row === 1 + axis ? slopes : values
-      for (let k = 0; k < count; k++) product[k] *= factor[orders[k * point.length + axis]]
-    })
-    return product
-  })
+  const dim = point.length
+  const jet = []
+  for (let row = 0; row < rows; row++) {
+    const product = zeros(count).fill(1)
+    for (let axis = 0; axis < dim; axis++) {
+      const factor = row === 1 + axis ? factors[axis].slopes : factors[axis].values
+      for (let k = 0; k < count; k++) product[k] *= factor[orders[k * dim + axis]]
+    }
+    jet.push(product)
+  }
+  return jet
 }
 
 /**
@@ -105,9 +111,9 @@ function recurrenceJet({size, constant, centre, transform, blocks}, point, count
   const y = point.map((_, axis) =>
     point.reduce((sum, x, k) => sum + (x - centre[k]) * transform[k * dim + axis], 0),
   )
-  const jet = Array.from({length: rows}, () => new Float64Array(size))
+  const jet = Array.from({length: rows}, () => zeros(size))
   jet[0][0] = constant
-  const terms = new Float64Array((dim + 1) * size)
+  const terms = zeros((dim + 1) * size)
   for (const {axes, raised, earlier, new: made, matrix} of blocks) {
     if (made[0] >= count) break
     for (let row = 0; row < rows; row++) {

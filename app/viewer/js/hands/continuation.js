@@ -4,17 +4,29 @@ import {addScaled, minus, norm} from "./linear.js"
 import {LEAST_WEIGHT, Newton} from "./newton.js"
 
 /** @import {Basis} from "./basis.js" */
-/** @import {Hold, State} from "./newton.js" */
+/** @import {Hold, Node, State} from "./newton.js" */
 /** @import {Region} from "./region.js" */
 /** @import {Goal, Progress, Resistance, Rule} from "./types.js" */
+/**
+ * @typedef {object} Aim
+ * @property {number} index The held node's.
+ * @property {Hold["on"]} on
+ * @property {number[]} target Its position, or its weight alone.
+ * @property {number} unit The natural size of a change of that.
+ * @property {boolean} removes
+ * @property {boolean} outside The goal is outside the domain, and the target is the nearest place inside.
+ */
 
 const EXACT = 1e-11 // the largest residual of a rule that is shown
 // From a firm hold to a loose one. A loose hold asks less of the others, and lets the point slide along a limit.
 const SLACKS = [1e-3, 0.04, 0.12, 0.35, 1, 3]
 const STRIDE = 0.5 // the longest step of the held point or weight, in spacings or natural weights
 const TRUST_RADIUS = 0.5 // the same for the others
-const ARRIVED = 1e-6
+const ARRIVED = 1e-5
 const STALLED = 2e-4 // a step that gains less than this has met resistance
+
+/** @param {Node} node @param {Aim} aim */
+const heldPart = (node, {on}) => (on === "position" ? node.point : [node.weight])
 
 export class Continuation {
   /** @param {Basis} basis @param {Region} region @param {Set<number>} fixed @param {number} count */
@@ -24,28 +36,30 @@ export class Continuation {
     /** @type {Goal | null} */
     this.goal = null
     this.steps = 0 // towards this goal
+    /** @type {{rule: Rule, state: State} | null} The next step most likely starts here. */
+    this.last = null
   }
 
   /** @param {Rule} rule */
   stateOf(rule) {
+    if (this.last?.rule === rule) return this.last.state
     const {newton} = this
-    const {volume} = newton.basis.coefficients
-    return newton.state(
-      rule.map(({id, position, weight}) =>
-        newton.node(id, newton.basis.toUnit(position), weight / volume),
-      ),
+    const {basis} = newton
+    const nodes = rule.map(({id, position, weight}) =>
+      newton.node(id, basis.toUnit(position), weight / basis.volume),
     )
+    return newton.state(nodes)
   }
 
   /** @param {State} state @param {Rule} before Its fixed points keep their positions to the last digit. */
-  ruleOf({nodes}, before) {
+  ruleOf(state, before) {
     const {basis, fixed} = this.newton
-    return nodes.map(({id, point, weight}) => ({
-      id,
-      position:
-        (fixed.has(id) && before.find((old) => old.id === id)?.position) || basis.fromUnit(point),
-      weight: weight * basis.coefficients.volume,
-    }))
+    const rule = state.nodes.map(({id, point, weight}) => {
+      const kept = fixed.has(id) ? before.find((old) => old.id === id) : undefined
+      return {id, position: kept?.position ?? basis.fromUnit(point), weight: weight * basis.volume}
+    })
+    this.last = {rule, state}
+    return rule
   }
 
   /** @param {Rule} rule */
@@ -53,68 +67,71 @@ export class Continuation {
     return this.newton.isRigid(this.stateOf(rule))
   }
 
+  /** The goal in the terms of a state. @param {State} state @param {number} index @param {Goal} goal @returns {Aim} */
+  aimAt(state, index, {position, weight}) {
+    const {newton} = this
+    if (!position) {
+      const share = weight / newton.basis.volume
+      const unit = Math.max(newton.naturalWeights(state)[index], share)
+      return {index, on: "weight", target: [share], unit, removes: weight === 0, outside: false}
+    }
+    const wanted = newton.basis.toUnit(position)
+    const target = newton.region.clamp(wanted) ?? state.nodes[index].point
+    return {
+      index,
+      on: "position",
+      target,
+      unit: newton.spacing(state),
+      removes: false,
+      outside: target !== wanted,
+    }
+  }
+
   /** One step from an exact rule towards the goal. @param {Rule} rule @param {Goal} goal @returns {Progress} */
   advance(rule, goal) {
-    const {newton} = this
     this.steps = goal === this.goal ? this.steps + 1 : 0
     this.goal = goal
-    const state = this.stateOf(rule)
     const index = rule.findIndex(({id}) => id === goal.id)
     if (index < 0) return {rule, done: true}
-    const wanted = goal.position && newton.basis.toUnit(goal.position)
-    const target = wanted
-      ? (newton.region.clamp(wanted) ?? state.nodes[index].point)
-      : [(goal.weight ?? 0) / newton.basis.coefficients.volume]
-    const on = wanted ? "position" : "weight"
-    const unit = wanted
-      ? newton.spacing(state)
-      : Math.max(newton.naturalWeights(state)[index], target[0])
-    /** @param {State} state */
-    const gap = ({nodes}) => {
-      if (nodes.length < rule.length) return 0
-      return norm(minus(target, wanted ? nodes[index].point : [nodes[index].weight])) / unit
+    const state = this.stateOf(rule)
+    const aim = this.aimAt(state, index, goal)
+    const isGone = (/** @type {State} */ {nodes}) => nodes.length < rule.length
+    const gap = (/** @type {State} */ {nodes}) =>
+      norm(minus(aim.target, heldPart(nodes[index], aim))) / aim.unit
+    /** @param {State} reached @returns {Progress} */
+    const progress = (reached) => {
+      const done = aim.removes ? isGone(reached) : gap(reached) < ARRIVED
+      const resistance =
+        done && aim.outside ? {reason: /** @type {const} */ ("boundary"), id: goal.id} : undefined
+      return {rule: reached === state ? rule : this.ruleOf(reached, rule), done, resistance}
     }
-    const removing = goal.weight === 0
-    if (!removing && gap(state) < ARRIVED) {
-      return {
-        rule,
-        done: true,
-        resistance: wanted && wanted !== target ? {reason: "boundary", id: goal.id} : undefined,
-      }
-    }
-    if (newton.isRigid(state))
+    if (progress(state).done) return progress(state)
+    if (this.newton.isRigid(state))
       return {rule, done: true, resistance: {reason: "conditions", rigid: true}}
 
-    let next = null
-    for (let level = Math.max(this.level - 1, 0); level < SLACKS.length && !next; level++) {
-      const trial = this.step(state, index, target, unit, {id: goal.id, on, slack: SLACKS[level]})
-      if (
-        trial &&
-        trial.violation <= EXACT &&
-        (gap(trial) < gap(state) || trial.nodes.length < rule.length)
-      )
-        next = trial
-      this.level = level
-    }
     // The longer a goal takes, the more a step must gain. Otherwise the point could creep on for ever.
     const worthwhile = Math.min(STALLED, gap(state) / 10) * 1.15 ** this.steps
-    if (next && (gap(state) - gap(next) >= worthwhile || next.nodes.length < rule.length))
-      return {rule: this.ruleOf(next, rule), done: next.nodes.length < rule.length}
-
+    for (this.level = Math.max(this.level - 1, 0); this.level < SLACKS.length; this.level++) {
+      const trial = this.step(state, aim, {id: goal.id, on: aim.on, slack: SLACKS[this.level]})
+      if (!trial || !(trial.violation <= EXACT)) continue
+      const gain = isGone(trial) ? Infinity : gap(state) - gap(trial)
+      if (gain >= worthwhile) return progress(trial)
+      if (gain > 0) break // a looser hold would gain still less
+    }
     this.level = 0
-    const landed = this.jump(state, index, target, on)
-    if (landed) return {rule: this.ruleOf(landed, rule), done: removing}
-    return {rule, done: true, resistance: this.resistance(state, index, on)}
+    const landed = this.jump(state, aim)
+    return landed ? progress(landed) : {rule, done: true, resistance: this.resistance(state, aim)}
   }
 
   /**
    * The corrected state after a step of the held node towards its target, or null if that asks too much.
-   * @param {State} state @param {number} index @param {number[]} target @param {number} unit @param {Hold} hold
+   * @param {State} state @param {Aim} aim @param {Hold} hold
    */
-  step(state, index, target, unit, hold) {
+  step(state, aim, hold) {
     const {newton} = this
+    const {index, target, unit} = aim
     const node = state.nodes[index]
-    const from = hold.on === "position" ? node.point : [node.weight]
+    const from = heldPart(node, aim)
     const way = minus(target, from)
     const share = Math.min(1, (STRIDE * unit) / norm(way))
     const wish = {weight: 0, point: node.point.map(() => 0)}
@@ -129,11 +146,7 @@ export class Continuation {
       point: addScaled(changes[index].point, 1, wish.point),
     }
     const moved = newton.apply(state, changes.with(index, change), hold)
-    if (
-      hold.on === "weight" &&
-      target[0] === 0 &&
-      node.weight + change.weight < 1e-3 * node.weight
-    ) {
+    if (aim.removes && node.weight + change.weight < 1e-3 * node.weight) {
       const without = newton.correct(newton.state(moved.nodes.toSpliced(index, 1)), null, 6)
       if (without.violation <= EXACT) return without
     }
@@ -143,13 +156,13 @@ export class Continuation {
   /**
    * The exact state with the node at its target, where no path of exact rules leads there: across a hole,
    * or to a weight of zero, where the Jacobian may be singular. Null if there is none nearby.
-   * @param {State} state @param {number} index @param {number[]} target @param {Hold["on"]} on
+   * @param {State} state @param {Aim} aim
    */
-  jump(state, index, target, on) {
+  jump(state, {index, target, on, removes}) {
     const {newton} = this
     const node = state.nodes[index]
     let landed = null
-    if (on === "weight" && target[0] === 0 && state.nodes.length > 1) {
+    if (removes && state.nodes.length > 1) {
       landed = newton.correct(newton.state(state.nodes.toSpliced(index, 1)), null, 12)
     } else if (
       on === "position" &&
@@ -163,14 +176,14 @@ export class Continuation {
     return landed && landed.violation <= EXACT ? landed : null
   }
 
-  /** @param {State["nodes"][number]} node */
+  /** @param {Node} node */
   touchesWall(node) {
     const {newton} = this
     return !newton.fixed.has(node.id) && newton.wallsOf(node)[0].distance < 5 * newton.region.margin
   }
 
-  /** @param {State} state @param {number} held @param {Hold["on"]} on @returns {Resistance} */
-  resistance(state, held, on) {
+  /** @param {State} state @param {Aim} aim @returns {Resistance} */
+  resistance(state, {index: held, on}) {
     const natural = this.newton.naturalWeights(state)
     const drained = state.nodes.find(
       ({weight}, index) =>

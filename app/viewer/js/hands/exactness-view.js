@@ -11,6 +11,7 @@ import {describeBar, verdict} from "./words.js"
 /** @import {Mode} from "./mode.js" */
 /** @import {Conditions} from "./types.js" */
 
+const DRAG_MILLISECONDS = 110 // between two drawings during a gesture
 const CEILING = 1e3
 const SHORTEST = 3 * FLOOR // an error of zero still has a bar to click
 
@@ -105,6 +106,7 @@ export class ExactnessView {
     this.errors = []
     /** @type {number | null} */
     this.chosen = null
+    this.timer = 0
     this.forget = whenChanged(() => (this.chosen = null))
 
     const {canvas} = this.chart
@@ -125,8 +127,19 @@ export class ExactnessView {
       this.chart.hover(text ? {text, choose() {}} : null)
     }
     const show = whenChanged(() => this.draw(viewer.moment))
-    const draw = (/** @type {Moment} */ {entry}) =>
+    let quietUntil = 0
+    const draw = (/** @type {Moment} */ {entry}) => {
+      // While the hand moves, most of a frame's time belongs to the points.
+      clearTimeout(this.timer)
+      const wait = mode.hand?.gesture ? quietUntil - performance.now() : 0
+      if (wait > 0)
+        return void (this.timer = setTimeout(
+          () => viewer.signal.aborted || draw(viewer.moment),
+          wait,
+        ))
+      quietUntil = performance.now() + DRAG_MILLISECONDS
       show(entry, viewer.revision, viewer.moving, mode.hand?.rule, mode.hand?.latest)
+    }
     viewer.addView("Exactness", node, draw, {order: 20})
   }
 

@@ -2,6 +2,21 @@
 
 /** @typedef {ArrayLike<number>} Vector */
 
+const POOL_SIZE = 8192
+let pool = new Float64Array(0)
+let used = 0
+
+/**
+ * A new vector of zeros. Short ones share a buffer, since making a buffer costs more than most uses of it.
+ * @param {number} size
+ */
+export function zeros(size) {
+  if (size > POOL_SIZE / 8) return new Float64Array(size)
+  if (used + size > pool.length) [pool, used] = [new Float64Array(POOL_SIZE), 0]
+  used += size
+  return pool.subarray(used - size, used)
+}
+
 /** @param {Vector} a @param {Vector} b */
 export function dot(a, b) {
   let sum = 0
@@ -20,8 +35,8 @@ export const minus = (a, b) => addScaled(a, -1, b)
 
 /** The lower triangle of the sum of v v^T over the `vectors`. @param {Float64Array[]} vectors @param {number} size */
 export function sumOfOuterProducts(vectors, size) {
-  const sum = new Float64Array(size * size)
-  const zero = new Float64Array(size)
+  const sum = zeros(size * size)
+  const zero = zeros(size)
   // Most of a correction's time goes here. Four vectors at once are quicker than one at a time.
   for (let first = 0; first < vectors.length; first += 4) {
     const [a, b = zero, c = zero, d = zero] = vectors.slice(first, first + 4)
@@ -41,7 +56,7 @@ export function sumOfOuterProducts(vectors, size) {
  * @param {number} shift
  */
 export function cholesky(matrix, size, shift = 0) {
-  const factor = new Float64Array(size * size)
+  const factor = zeros(size * size)
   for (let i = 0; i < size; i++) {
     for (let j = 0; j <= i; j++) {
       let rest = matrix[i * size + j] + (i === j ? shift : 0)
@@ -55,7 +70,7 @@ export function cholesky(matrix, size, shift = 0) {
 
 /** The x with L x = b. @param {Float64Array} factor @param {Vector} b */
 export function solveLower(factor, b) {
-  const x = Float64Array.from(b)
+  const x = Array.from(b)
   for (let i = 0; i < x.length; i++) {
     for (let k = 0; k < i; k++) x[i] -= factor[i * x.length + k] * x[k]
     x[i] /= factor[i * x.length + i]
@@ -65,7 +80,7 @@ export function solveLower(factor, b) {
 
 /** The x with L^T x = b. @param {Float64Array} factor @param {Vector} b */
 export function solveUpper(factor, b) {
-  const x = Float64Array.from(b)
+  const x = Array.from(b)
   for (let i = x.length - 1; i >= 0; i--) {
     x[i] /= factor[i * x.length + i]
     for (let k = 0; k < i; k++) x[k] -= factor[i * x.length + k] * x[i]

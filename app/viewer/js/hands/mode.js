@@ -35,17 +35,10 @@ export class Mode {
     return this.viewer.extras.get("conditions")
   }
 
-  /** The ids of the fixed points. */
-  get fixed() {
-    const {run} = this.viewer
-    const places = new Set(run.fixed?.map(String))
-    const points = places.size ? [...run.points(run.steps[run.final]).values()] : []
-    return new Set(points.filter(({position}) => places.has(String(position))).map(({id}) => id))
-  }
-
   /** Null if the run only plays, or its conditions are not here yet. */
   get follower() {
-    const {conditions, viewer, fixed} = this
+    const {conditions, viewer} = this
+    const fixed = new Set(viewer.run.fixed)
     if (!conditions?.coefficients && !(conditions?.steerable && viewer.offers("follow")))
       return null
     if (this.made?.conditions !== conditions || this.made.fixed !== String([...fixed])) {
@@ -82,7 +75,7 @@ export class Mode {
       ({valid, stage}, index) => index <= shown && valid && stage !== "budget",
     )
     player.goToStep(step)
-    const hand = new Hand([...run.points(run.steps[step]).values()], follower, this.fixed, {
+    const hand = new Hand([...run.points(run.steps[step]).values()], follower, new Set(run.fixed), {
       changed: () => hand === this.hand && this.show(hand),
       moved: (gesture) => this.moved(hand, gesture),
       resisted: ({id, kind}, {reason, rigid = false}) =>

@@ -9,6 +9,7 @@ import {
   solveLower,
   solveUpper,
   sumOfOuterProducts,
+  zeros,
 } from "./linear.js"
 
 /** @import {Basis} from "./basis.js" */
@@ -39,6 +40,8 @@ export class Newton {
     this.region = region
     this.fixed = fixed
     this.count = count
+    const origin = Array(region.dim).fill(0)
+    this.axes = origin.map((_, axis) => origin.with(axis, 1))
     const {weights, means} = basis.coefficients
     // Steps treat all conditions alike. Only the test of convergence weights the ill-conditioned ones down.
     this.weights = Float64Array.from({length: count}, (_, k) => weights?.[k] ?? 1)
@@ -88,44 +91,45 @@ export class Newton {
    * @param {State} state @param {Hold | null} hold
    */
   variables(state, hold) {
-    const [natural, spacing, {dim}] = [this.naturalWeights(state), this.spacing(state), this.region]
-    return state.nodes.flatMap((node, index) => {
-      const held = node.id === hold?.id ? hold : null
-      const scale =
-        held?.on === "weight"
-          ? held.slack * natural[index]
-          : Math.sqrt(node.weight * natural[index])
-      /** @type {Change[]} */
-      const changes = [{weight: scale, point: Array(dim).fill(0)}]
-      if (!this.fixed.has(node.id)) {
-        const usual = Math.min(Math.sqrt(natural[index] / node.weight), 2)
-        const length =
-          spacing * (held ? (held.on === "position" ? held.slack : PULLED_POINT_SLACK) : usual)
-        const walls = held?.on === "position" ? [] : this.wallsOf(node)
-        for (const direction of this.directions(walls, spacing))
-          changes.push({weight: 0, point: Array.from(direction, (value) => value * length)})
+    const [natural, spacing] = [this.naturalWeights(state), this.spacing(state)]
+    const variables = []
+    for (const [index, node] of state.nodes.entries()) {
+      let weight = Math.sqrt(node.weight * natural[index])
+      let length = spacing * Math.min(Math.sqrt(natural[index] / node.weight), 2)
+      let walls = this.wallsOf(node)
+      if (node.id === hold?.id && hold.on === "weight") {
+        weight = hold.slack * natural[index]
+        length = PULLED_POINT_SLACK * spacing
+      } else if (node.id === hold?.id) {
+        length = hold.slack * spacing
+        walls = []
       }
-      return changes.map((change) => ({index, change, column: this.effect(node, change)}))
-    })
+      const changes = [{weight, point: node.point.map(() => 0)}]
+      for (const axis of this.fixed.has(node.id) ? [] : this.directions(walls, spacing))
+        changes.push({weight: 0, point: axis.map((value) => value * length)})
+      for (const change of changes)
+        variables.push({index, change, column: this.effect(node, change)})
+    }
+    return variables
   }
 
   /** The axes of an ellipsoid that is flattened towards near walls. @param {Wall[]} walls @param {number} spacing */
   directions(walls, spacing) {
     const {dim, margin} = this.region
-    const normals = walls.map(({distance, normal}) => {
-      const stiffness = 1 / Math.min(Math.max((distance - margin) / spacing, LEAST_MOBILITY), 1) - 1
-      return Float64Array.from(normal, (value) => value * Math.sqrt(stiffness))
-    })
-    const factor = /** @type {Float64Array} */ (cholesky(sumOfOuterProducts(normals, dim), dim, 1))
-    const axes = Array.from({length: dim}, (_, axis) =>
-      new Float64Array(dim).fill(1, axis, axis + 1),
-    )
-    return axes.map((axis) => solveUpper(factor, axis))
+    const metric = zeros(dim * dim)
+    for (const {distance, normal} of walls) {
+      const mobility = Math.min(Math.max((distance - margin) / spacing, LEAST_MOBILITY), 1)
+      for (let i = 0; i < dim; i++)
+        for (let j = 0; j < dim; j++)
+          metric[i * dim + j] += (1 / mobility - 1) * normal[i] * normal[j]
+    }
+    const factor = /** @type {Float64Array} */ (cholesky(metric, dim, 1))
+    return this.axes.map((axis) => solveUpper(factor, axis))
   }
 
   /** The residual's change, to first order. @param {Node} node @param {Change} change */
   effect({jet, weight}, change) {
-    const effect = new Float64Array(this.count)
+    const effect = zeros(this.count)
     jet.forEach((row, at) => {
       const factor = at ? weight * change.point[at - 1] : change.weight
       if (factor) for (let k = 0; k < effect.length; k++) effect[k] += factor * row[k]

@@ -1,5 +1,6 @@
 // In 1D: the polynomial whose zeros are the points, beside the orthogonal polynomial that it becomes.
 
+import {clamp} from "../common.js"
 import {Basis} from "./basis.js"
 import {html, pathThrough, set, svg} from "./dom.js"
 
@@ -7,7 +8,8 @@ import {html, pathThrough, set, svg} from "./dom.js"
 /** @import {Mode} from "./mode.js" */
 /** @import {Coefficients} from "./types.js" */
 
-const SAMPLES = 320
+// Where the curves are sampled, as shares of the domain: more densely near its ends, as the zeros are.
+const SHARES = Array.from({length: 321}, (_, k) => (1 - Math.cos((Math.PI * k) / 320)) / 2)
 // As shares of the heaviest final weight: the height of the arches, and the room that the stage has.
 const [AMPLITUDE, BELOW, ABOVE] = [0.26, 0.3, 1.25]
 const MORPH_MILLISECONDS = 350
@@ -24,7 +26,7 @@ export function normalised(values) {
   })
   const inner = (arches.length > 2 ? arches.slice(1, -1) : arches).sort((a, b) => a - b)
   // Under some weights the outer arches dwarf the others, and are better cut off.
-  const height = Math.min(inner[inner.length - 1], 6 * inner[inner.length >> 1])
+  const height = Math.min(inner[inner.length - 1], 3 * inner[inner.length >> 1])
   return values.map((value) => value / (height || 1))
 }
 
@@ -55,8 +57,7 @@ export class NodePolynomial {
     this.button.onclick = () => this.choose(!this.on)
     this.legend = html("div", {class: "hand-legend", hidden: true}, this.button, this.key)
     viewer.overlay.prepend(this.layer, this.legend)
-    /** @type {{of: Coefficients, degree: number, values: number[]} | null} */
-    this.orthogonal = null
+    this.place = "" // all that the orthogonal polynomial's path depends on
     this.zeros = 0
     viewer.on("draw", (moment) => this.draw(moment))
   }
@@ -77,45 +78,42 @@ export class NodePolynomial {
     const {run} = viewer
     const conditions = run.dim === 1 && !run.live && !viewer.options.group ? mode.conditions : null
     const screen = conditions?.degrees && on ? viewer.stage?.screen : null
-    this.legend.hidden = !conditions?.degrees
-    this.key.textContent = ""
+    const box = screen && viewer.overlay.getBoundingClientRect()
+    // With fixed points the rule does not end on the zeros of an orthogonal polynomial.
+    const coefficients = screen && !run.fixed.length ? conditions?.coefficients : undefined
+    set(this.legend, {hidden: !conditions?.degrees})
     set(this.button, {"aria-pressed": String(on)})
     set(this.layer, {hidden: !screen})
-    if (!screen) return
+    set(this.key, {hidden: !coefficients})
+    if (!screen || !box) return
 
-    const xs = Array.from(
-      {length: SAMPLES + 1},
-      (_, k) => run.centre[0] - (run.size / 2) * Math.cos((Math.PI * k) / SAMPLES),
-    )
-    const box = viewer.overlay.getBoundingClientRect()
-    const [top, bottom] = [ABOVE, -BELOW].map(
-      (share) => screen.project(run.centre, share * run.heaviest)[1] - box.top,
-    )
-    this.layer.style.clipPath = `inset(${top}px 0 ${box.height - bottom}px)`
+    const ends = [
+      screen.project(run.lower, -BELOW * run.heaviest),
+      screen.project(run.upper, ABOVE * run.heaviest),
+    ]
+    const [[left, bottom], [right, top]] = ends.map(([x, y]) => [x - box.left, y - box.top])
+    const axis = screen.project(run.lower, 0)[1] - box.top
+    const arch = ((bottom - top) * AMPLITUDE) / (BELOW + ABOVE)
+    const xs = SHARES.map((share) => run.lower[0] + share * run.size)
     /** @param {number[]} values */
-    const path = (values) => {
-      const heights = values.map(
-        (value) => Math.min(Math.max(value, -20), 20) * AMPLITUDE * run.heaviest,
+    const path = (values) =>
+      pathThrough(
+        SHARES.map((share, k) => [
+          left + share * (right - left),
+          axis - arch * clamp(values[k], -20, 20),
+        ]),
       )
-      const shown = xs.flatMap((x, k) => {
-        const [clientX, clientY] = screen.project([x], 0)
-        return screen.holds({clientX, clientY})
-          ? [[clientX - box.left, screen.project([x], heights[k])[1] - box.top]]
-          : []
-      })
-      return pathThrough(shown)
+    const place = String([run.lineage, Boolean(coefficients), left, right, top, bottom, box.height])
+    if (place !== this.place) {
+      this.place = place
+      this.layer.style.clipPath = `inset(${top}px 0 ${box.height - bottom}px 3em)`
+      const target = coefficients && orthogonalPolynomial(xs, coefficients)
+      const name = coefficients?.frame.kind === "legendre" ? "Legendre's" : "orthogonal"
+      set(this.target, {d: target && path(target.values)})
+      this.key.textContent = `${name} polynomial of degree ${target?.degree}`
     }
     const zeros = marks.map(({position}) => position[0])
     this.morph(path(nodePolynomial(xs, zeros, run.size)), zeros.length)
-
-    // With fixed points the rule does not end on the zeros of an orthogonal polynomial.
-    const coefficients = run.fixed?.length ? null : conditions?.coefficients
-    if (coefficients && this.orthogonal?.of !== coefficients)
-      this.orthogonal = {of: coefficients, ...orthogonalPolynomial(xs, coefficients)}
-    set(this.target, {d: coefficients && this.orthogonal && path(this.orthogonal.values)})
-    if (!coefficients) return
-    const name = coefficients.frame.kind === "legendre" ? "Legendre's" : "orthogonal"
-    this.key.textContent = `${name} polynomial of degree ${this.orthogonal?.degree}`
   }
 
   /** When a zero goes, the curve flows into its new shape. @param {string} d @param {number} zeros */

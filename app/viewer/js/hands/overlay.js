@@ -3,6 +3,7 @@
 import {rounded} from "../common.js"
 import {html, pathThrough, set, svg} from "./dom.js"
 import {pullLength} from "./gestures.js"
+import {minus} from "./linear.js"
 import {givingWay} from "./words.js"
 
 /** @import {Screen, Viewer} from "../types.js" */
@@ -89,8 +90,12 @@ export class Overlay {
     )
     if (!hand.gesture) set(this.handle, {"aria-label": spoken(point)})
     this.sinking = hand.gesture?.kind === "weight" ? {id: point.id, at} : null
-    this.drawStrain(screen, hand, point, grip)
-    this.drawLabel(hand, grip, grip[0] > width / 2)
+    const [across, down] = this.drawStrain(screen, hand, point, grip) ?? [0, 1]
+    // The label keeps away from the hand, and from the sides of the stage.
+    const third = Math.floor((3 * grip[0]) / width)
+    this.label.classList.toggle("left", third === 1 ? across > 0 : third > 1)
+    this.label.classList.toggle("below", down < -4 && viewer.run.dim > 1)
+    this.drawLabel(hand, grip)
   }
 
   /** A ripple where a point has just gone. @param {Hand} hand */
@@ -119,7 +124,7 @@ export class Overlay {
     return knob
   }
 
-  /** @param {Screen} screen @param {Hand} hand @param {Point} point @param {number[]} grip */
+  /** Gives the way from the point to the hand, if it resists. @param {Screen} screen @param {Hand} hand @param {Point} point @param {number[]} grip */
   drawStrain(screen, hand, point, grip) {
     const goal = hand.gesture?.goal
     if (!goal || !hand.latest?.resistance) return
@@ -133,10 +138,11 @@ export class Overlay {
       circle(this.locate(screen, ghost), Math.max(screen.radius(ghost.weight, ghost.position), 3)),
     )
     set(this.ghosts, {d: rings.join("")})
+    return minus(wish, grip)
   }
 
-  /** @param {Hand} hand @param {number[]} grip @param {boolean} toTheLeft */
-  drawLabel(hand, grip, toTheLeft) {
+  /** @param {Hand} hand @param {number[]} grip */
+  drawLabel(hand, grip) {
     const {conditions} = this.mode
     const resistance =
       hand.latest?.gesture.id === (hand.gesture?.id ?? this.viewer.selected)
@@ -150,7 +156,6 @@ export class Overlay {
     this.label.hidden = !text
     this.label.textContent = text
     this.label.classList.toggle("resisted", Boolean(resistance))
-    this.label.classList.toggle("left", toTheLeft)
     place(this.label, grip)
   }
 }

@@ -21,12 +21,15 @@ export function balance(unknowns, conditions) {
   return `${counted(unknowns, "unknown")}, ${counted(conditions, "condition")}: ${verdict}`
 }
 
-/** For example "degree 5", or "basis function 7 and 2 more". @param {number[]} indices @param {Conditions} conditions */
-export function nameGroups(indices, {labels = [], degrees}) {
+/** For example "degrees 4 to 6", or "degree 1 and 2 more". @param {number[]} indices @param {Conditions} conditions */
+export function nameGroups(indices, {labels = []}) {
   const [first, last] = [indices[0], indices[indices.length - 1]]
   if (indices.length === 1) return labels[first]
-  if (degrees && last - first === indices.length - 1)
-    return `degrees ${first} ${indices.length > 2 ? "to" : "and"} ${last}`
+  const [[, noun, low], [, lastNoun, high]] = [first, last].map(
+    (k) => labels[k].match(/(.*) (\d+)$/) ?? [],
+  )
+  if (noun && noun === lastNoun && last - first === indices.length - 1)
+    return `${noun}s ${low} ${indices.length > 2 ? "to" : "and"} ${high}`
   return `${labels[first]} and ${indices.length - 1} more`
 }
 
