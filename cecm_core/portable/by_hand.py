@@ -26,6 +26,8 @@ def checked_step(problem: Problem, start: Step, by_hand: tuple[ArrayLike, Rule])
     """The step that follows `start` with this rule, polished to rounding. A rule that is not exact is refused."""
     if not isinstance(by_hand, tuple | list) or len(by_hand) != 2:
         raise InputError("`by_hand` must be a pair: the points' ids, and a Rule.", "by_hand")
+    if problem.symmetric:
+        raise InputError("A rule made by hand is not symmetric. To keep one, solve without symmetry.", "by_hand")
     system = _system(problem)
     state = _checked_state(problem, system, *by_hand)
     if len(strangers := np.setdiff1d(state.ids, start.ids)):

@@ -68,7 +68,7 @@ class Modes(Groups):
                 continue
             if (np.abs(terms.values(probes) @ coefficients - truth) <= allowed).all():
                 return {"frame": terms.export(), "matrix": np.ascontiguousarray(coefficients), "weights": self.weights}
-        raise InputError("Its integrands are not smooth enough to travel as a short series of polynomials.")
+        raise InputError("Its integrands are not smooth enough, or oscillate too fast, to travel as a short series.")
 
     def _frame_values(self, points: Array) -> Array:
         """A discrete rule is measured on the samples themselves, and any other on their fit."""

@@ -47,6 +47,16 @@ def test_a_fixed_point_must_stay():
         run.branch(-1, by_hand=(run.final.ids, GAUSS))
 
 
+def test_a_rule_made_by_hand_drops_a_subgroup_and_is_refused_where_symmetry_is_required():
+    gauss = gauss_product(2, 2)
+    run = cecm.solve(polynomials(domain("square"), 3), cecm.Damped(subgroup=1))
+    made = run.branch(0, by_hand=(run.steps[0].ids[:4], gauss))
+    assert made.method.subgroup is None
+    assert len(made.branch(-1).rule) == 4
+    with pytest.raises(cecm.InputError, match="without symmetry"):
+        discrete_run(polynomials(domain("square"), 3, symmetric=True)).branch(0, by_hand=([0, 1, 2, 3], gauss))
+
+
 def followed(run, ids, rule, point, **goal):
     for _ in range(30):
         share, ids, rule, forced = run.exactness.follow(ids, rule, point, **goal)
