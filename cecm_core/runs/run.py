@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array, frozen
 from ..blas import one_thread
-from ..elimination.methods import Method
+from ..elimination.methods import Damped, Method
 from ..errors import InputError
 from ..events import Event, Finished, Step, StopReason
 from ..portable.by_hand import checked_step
@@ -221,7 +221,10 @@ class Run(RunData):
             made `by_hand` is not exact to 1e-8, positive and inside the domain.
         """
         problem = self._required_problem()
-        recorder = Recorder(problem, method or self.method, after=(self, step))
+        method = method or self.method
+        if by_hand is not None and isinstance(method, Damped):
+            method = replace(method, subgroup=None)  # a rule made by hand has no symmetry
+        recorder = Recorder(problem, method, after=(self, step))
         events: Iterable[Event]
         if by_hand is None:
             events = trace(problem, recorder.method, start=self.steps[step], remove=remove, move=move)
