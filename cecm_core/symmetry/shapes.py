@@ -17,7 +17,7 @@ SHAPE_NAMES = (
     "an interval, a triangle, a square, a tetrahedron, a cube, a wedge, a pyramid, "
     f"a regular polygon of up to {MOST_SIDES} sides, or an affine image of one"
 )
-TOLERANCE = 1e-11  # how far a vertex may lie from its ideal place, relative to the size of the shape
+TOLERANCE = 1e-13  # how far a vertex may lie from its ideal place, relative to the size of the shape
 _BLUR = 1e-8  # tells equal from different among the few exact numbers that describe a shape or a group
 
 
@@ -206,8 +206,8 @@ def recognise_shape(mesh: Mesh) -> AffineImage | None:
     image = max(images, key=lambda image: round(np.trace(_direction(shape.to_unit @ image.from_unit)), 8))
     tolerance = TOLERANCE + 16 * image.resolution
     fits = np.abs(image.unit(image.vertices) - shape.unit_vertices).max() < tolerance
-    encloses = shape.clearances(image.unit(boundary)).min() > -10 * tolerance
-    is_filled = abs(mesh.measure / image.measure - 1) < 10 * tolerance
+    encloses = shape.clearances(image.unit(boundary)).min() > -100 * tolerance
+    is_filled = abs(mesh.measure / image.measure - 1) < 100 * tolerance
     return image if fits and encloses and is_filled else None
 
 

@@ -35,7 +35,8 @@ class PolynomialSpace:
 
     def known_shape(self, option: str) -> AffineImage:
         if self.image is None:
-            raise InputError(f"{option} needs a domain that is {SHAPE_NAMES}. This domain is none of them.", option)
+            message = f"The option {option} needs {SHAPE_NAMES}, with corners right to 13 digits."
+            raise InputError(f"{message} This domain is none of them.", option)
         return self.image
 
     def symmetry(self, subgroup: int | None = None) -> Symmetry:
