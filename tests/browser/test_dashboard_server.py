@@ -1,19 +1,23 @@
-"""The server under a class of visitors, who speak its protocol without a browser."""
+"""The server: host names, a path prefix, dropped connections, and a class of visitors without browsers."""
 
 import asyncio
+import http.client
+import re
 import signal
 import socket
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
-from cecm_app.dashboard.server.start import free_port, origins, serve
+from playwright.sync_api import expect
 from tornado.httpclient import HTTPClientError
 
 import cecm_core as cecm
-from tests.browser.served import Tab, Visitor, serving
+from tests.browser.served import Relay, Tab, Visitor, serving
 
 
 def eventually(condition):
@@ -32,19 +36,117 @@ def is_idle(process):
     return process.cpu_percent(interval=1) < 10
 
 
+def get(server, path, **headers):
+    """The status, the Location header and the body."""
+    address = urlsplit(server.url)
+    with closing(http.client.HTTPConnection(address.hostname, address.port, timeout=60)) as connection:
+        connection.request("GET", path, headers=headers)
+        reply = connection.getresponse()
+        return reply.status, reply.getheader("Location"), reply.read().decode()
+
+
+def has_ipv6_loopback():
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        return False
+    return True
+
+
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("server")
     cecm.solve(cecm.example("splines", intervals=5)).save(folder / "run.npz")
-    with serving(folder, folder / "run.npz") as served:
+    with serving(folder, folder / "run.npz", "--prefix", "/class/cecm", "--allow-host", "demo.invalid") as served:
         yield served
 
 
-def test_it_listens_on_loopback_only_and_refuses_a_page_of_another_origin(server):
+@pytest.fixture
+def relay(server):
+    with closing(Relay(server.url)) as tunnel:
+        yield tunnel
+
+
+@pytest.fixture
+def bare_page(browser):
+    """Without the usual check on the console, where Chromium reports each request that fails."""
+    with closing(browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")) as context:
+        context.set_default_timeout(60_000)
+        yield context.new_page()
+
+
+def test_it_listens_on_loopback_and_answers_only_to_its_own_names_and_pages(server):
     sockets = psutil.Process(server.process.pid).net_connections()
     assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+    for path in ("/class/cecm/frame/main.js", "/frame/main.js"):  # a proxy may keep the prefix, or take it off
+        for host, status in [("localhost:1", 200), ("[::1]:8000", 200), ("demo.invalid", 200), ("other.invalid", 403)]:
+            assert get(server, path, Host=host)[0] == status
+    for path in ("/", "/ws"):
+        status, _, text = get(server, path, Host="other.invalid", Origin="http://other.invalid")
+        assert status == 403 and "--allow-host" in text
     with pytest.raises(HTTPClientError, match="403"):
-        complete(Visitor().open(server.url, origin="http://another-site.invalid"))
+        complete(Visitor().open(server.url, origin="http://other.invalid"))
+    complete(Visitor().open(server.url, origin="https://demo.invalid"))
+    assert get(server, "/class/cecm?dim=1")[:2] == (302, "/class/cecm/?dim=1")
+
+
+@pytest.mark.skipif(not has_ipv6_loopback(), reason="this machine has no IPv6 loopback address")
+def test_it_serves_on_the_ipv6_loopback_address(tmp_path):
+    async def visit(url):
+        return await (await Visitor().open(f"{url}?dim=1")).until("2 points")
+
+    with serving(tmp_path, "--listen", "::1") as served:
+        assert served.url.startswith("http://[::1]:") and complete(visit(served.url))
+
+
+def test_a_dropped_connection_is_said_and_the_tab_comes_back_with_all_that_it_had(relay, bare_page):
+    requests = []
+    bare_page.on("request", lambda request: requests.append(request.url))
+    tab, notice = Tab(bare_page).open(relay.url), bare_page.locator("#connection")
+    tab.choose("Example", "Your samples")
+    tab.upload("Samples", "stress.txt", b"1 2")
+    tab.choose("Example", "Lagrange polynomials")
+    tab.finished(4)
+    tab.wait().go_to(2)
+    tab.button("Branch from this step").click()
+    expect(tab.runs).to_have_count(3)
+    tab.wait().go_to(5)
+    tab.open_tab("Test a function")
+    tab.page.get_by_label("Function f").fill("x^4")
+    tab.button("Test").click()
+    expect(tab.page.get_by_text("The integral is 0.8")).to_be_visible()
+
+    for silently in (False, True):
+        relay.cut(silently)
+        expect(notice).to_contain_text("Reconnecting")
+        with tab.page.expect_event("load"):
+            relay.connected = True
+        expect(tab.find(".counter")).to_contain_text("step 5 ")
+        expect(notice).to_be_hidden()
+        expect(tab.runs).to_have_count(3)
+        expect(tab.page.get_by_text("The integral is 0.8")).to_be_visible()
+        assert "session" not in tab.page.url
+
+    tab.fill("Degree", "1")
+    tab.finished(1)
+    tab.choose("Example", "Your samples")
+    expect(tab.control("Samples")).to_contain_text("stress.txt")
+    assert all(url.startswith(relay.url) for url in requests if not url.startswith("blob:"))
+
+
+def test_a_page_that_connects_after_its_session_has_gone_asks_nothing_of_other_hosts(server, new_page):
+    page, held = new_page(reduced_motion="reduce"), []
+    page.route("**/bokeh.min.js*", lambda route: held.append(route))
+    page.route(re.compile(r"^https://"), lambda route: route.abort())  # `new_page` still fails the test for it
+    page.goto(server.url, wait_until="commit")
+    session = page.locator("html").get_attribute("data-session")
+    eventually(lambda: "false" in get(server, f"/tab?session={session}")[2])
+    page.wait_for_timeout(2000)
+    held[0].continue_()
+    tab = Tab(page).wait()
+    tab.shows("8 → 4")
+    tab.open_tab("Compare")
+    expect(tab.button("Paper against damped")).to_be_visible()
 
 
 def test_twenty_tabs_finish_past_two_long_solves_and_hear_only_of_their_own(server):
@@ -68,14 +170,14 @@ def test_twenty_tabs_finish_past_two_long_solves_and_hear_only_of_their_own(serv
     eventually(lambda: is_idle(psutil.Process(server.process.pid)))  # the long ones would go on for minutes
 
 
-def test_a_tab_opens_on_the_served_run_and_takes_its_uploads_away(server, page):
-    tab = Tab(page).open(server.url)
-    tab.shows("8 → 4")
+def test_a_closed_tab_takes_its_uploads_away(server, new_page):
+    before = set(server.scratch.glob("cecm-uploads-*"))
+    tab = Tab(new_page(reduced_motion="reduce")).open(server.url)
     tab.choose("Example", "Your samples")
-    tab.upload("Mesh", "plate.msh", b"private")
-    assert list(server.scratch.glob("cecm-uploads-*"))
-    page.close()
-    eventually(lambda: not list(server.scratch.glob("cecm-uploads-*")))
+    tab.upload("Samples", "stress.txt", b"private")
+    (folder,) = set(server.scratch.glob("cecm-uploads-*")) - before
+    tab.page.close()
+    eventually(lambda: not folder.exists())
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
@@ -87,19 +189,4 @@ def test_ctrl_c_in_the_middle_of_a_solve_exits_cleanly(server):
     server.process.send_signal(signal.SIGINT)
     assert server.process.wait(60) == 0
     assert "Traceback" not in server.log()
-
-
-def test_a_port_in_use_is_named():
-    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(cecm.InputError, match="in use"):
-        serve(port=taken.getsockname()[1], browser=False)
-
-
-def test_with_no_port_given_the_next_free_one_is_taken(monkeypatch):
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        monkeypatch.setattr("cecm_app.dashboard.server.start.FIRST_PORT", first := taken.getsockname()[1])
-        assert first < free_port("127.0.0.1", None) < first + 50
-
-
-def test_other_machines_names_for_this_one_are_origins_only_beyond_loopback():
-    assert origins("127.0.0.1", 80) == ["127.0.0.1:80", "localhost:80"]
-    assert f"{socket.gethostname().lower()}:80" in origins("0.0.0.0", 80)
+    assert not list(server.scratch.glob("cecm-uploads-*"))

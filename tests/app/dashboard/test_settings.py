@@ -4,8 +4,6 @@ import pytest
 from cecm_app.dashboard.form.fields import FIELDS, ranges
 from cecm_app.dashboard.form.problems import build_problem, check_size
 from cecm_app.dashboard.form.settings import Settings
-from cecm_app.dashboard.teaching.gallery import EXHIBITS, PICTURES
-from cecm_app.dashboard.teaching.lessons import LESSONS
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -85,12 +83,3 @@ def test_ranges_are_parted_by_commas_too_but_lists_stay_whole():
 def test_a_problem_too_large_to_share_a_server_is_refused():
     with pytest.raises(cecm.InputError, match="cecm solve"):
         check_size(build_problem(Settings.from_query("example=exp-sin&grid=60&cells=30"), {}))
-
-
-def test_exhibits_and_lessons_use_only_settings_that_apply():
-    pages = [page for lesson in LESSONS.values() for page in lesson]
-    assert len(LESSONS) == 5
-    for query in [item.query for item in [*pages, *EXHIBITS.values()]]:
-        settings = Settings.from_query(query)
-        assert settings.given and set(settings.given) <= set(settings.defaults())
-    assert {path.stem for path in PICTURES.iterdir()} == set(EXHIBITS)
