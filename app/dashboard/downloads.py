@@ -7,7 +7,7 @@ import cecm_core as cecm
 
 from ..viewer.export import formats as export
 from .frame.frame import Frame
-from .jobs.pool import EXPORTS, Status
+from .jobs.pool import EXPORTS, Job, Status
 from .jobs.tasks import Listener
 from .workspace import Workspace
 
@@ -52,24 +52,28 @@ def contents(name: str, run: cecm.Run, step: int) -> bytes:
 
 
 def download(name: str, workspace: Workspace, frame: Frame) -> None:
-    """Write the file that `MENU` calls `name`, for the step on the stage, and hand it to the browser."""
+    """Write the file that `MENU` calls `name`, for the rule on the stage, and hand it to the browser."""
 
     def say(text: str, failed: bool = False) -> None:
         workspace.status = Status(text, failed=failed)
 
-    def deliver(data: bytes) -> None:
-        frame.order("download", name=saved_as, data=data)
-        say(f"Exported {saved_as}.")
-
-    if not any(name in files for files in MENU.values()):
-        return
-    if workspace.busy or workspace.current is None:
+    if not any(name in files for files in MENU.values()) or name in workspace.tasks.jobs:
+        return  # after a second click, it is already on its way
+    if not workspace.settled:
         say("Export needs a run that has ended: wait, or press Stop.", failed=True)
         return
-    run, step = workspace.current.run, workspace.step
-    stem, suffix = name.split(".")
-    saved_as = f"cecm-{name}" if stem == "run" else f"cecm-{stem}-{len(run.steps[step].rule)}-points.{suffix}"
-    if name in workspace.tasks.jobs:
-        return  # a second click: it is already on its way
-    listener = Listener(deliver, lambda error: say(str(error), failed=True), lambda _: say(f"Writing {saved_as}"))
-    workspace.tasks.start(name, lambda _: contents(name, run, step), listener, EXPORTS)
+    shown = workspace.current.run, workspace.step
+
+    def write(_: Job) -> tuple[str, bytes]:
+        made = workspace.run_in_hand()  # this refuses a rule that is not exact, positive and inside
+        run, step = (made, len(made.steps) - 1) if made else shown
+        stem, suffix = name.split(".")
+        detail = "" if stem == "run" else f"-{len(run.steps[step].rule)}-points"
+        return f"cecm-{stem}{detail}.{suffix}", contents(name, run, step)
+
+    def deliver(file: tuple[str, bytes]) -> None:
+        frame.order("download", name=file[0], data=file[1])
+        say(f"Exported {file[0]}.")
+
+    listener = Listener(deliver, lambda error: say(str(error), failed=True), lambda _: say("Writing the file"))
+    workspace.tasks.start(name, write, listener, EXPORTS)

@@ -18,6 +18,7 @@ from .form.form import Form
 from .form.settings import Settings
 from .form.uploads import Uploads
 from .frame.frame import Frame
+from .intake import Intake
 from .jobs.pool import Status
 from .jobs.tasks import Tasks
 from .sidebar import Sidebar
@@ -47,7 +48,8 @@ class Dashboard:
         )
         self.form = Form(self.uploads)
         self.workspace = Workspace(self.viewer, self.tasks, self.form.refuse)
-        self.sidebar = Sidebar(self.frame, self.form, self.uploads, self.workspace)
+        self.sidebar = Sidebar(self.frame, self.form, self.workspace)
+        Intake(self.frame, self.form, self.uploads, self.workspace, self.sidebar.solve_if_quick)
         self._lesson = pn.Column(sizing_mode="stretch_both", margin=0)
         self._gallery = pn.Column(sizing_mode="stretch_width", margin=0, min_height=400)
         self._in_lesson = False

@@ -1,15 +1,12 @@
-"""What the sidebar does: an edit solves at once, Run solves whatever it costs, and files arrive in chunks."""
+"""What the sidebar does: an edit solves at once unless that would be long, and Run solves whatever it costs."""
 
-from collections.abc import Callable
 from typing import Any
 
 import cecm_core as cecm
 
-from .form.fields import SAVED
 from .form.form import Form
 from .form.problems import Files
 from .form.settings import Settings, as_text
-from .form.uploads import Uploads
 from .frame.frame import Frame
 from .workspace import Workspace
 
@@ -19,11 +16,10 @@ PIN_DIGITS = 12
 class Sidebar:
     """Ties the `form` to the browser, through `frame`, and to the `workspace`."""
 
-    def __init__(self, frame: Frame, form: Form, uploads: Uploads, workspace: Workspace) -> None:
-        self._frame, self._form, self._uploads, self._workspace = frame, form, uploads, workspace
+    def __init__(self, frame: Frame, form: Form, workspace: Workspace) -> None:
+        self._frame, self._form, self._workspace = frame, form, workspace
         self._acknowledged = 0
         frame.on(edit=self._edited, run=self.run, stop=workspace.stop)
-        frame.on(upload=self._begin_upload, chunk=self._receive_chunk, discard=self._discard)
         form.param.watch(self._draw, ["settings", "refusal"])
         workspace.param.watch(self._draw, "current")
         workspace.viewer.on_message("svd_tol", lambda line: self._drag_line(line["value"]))
@@ -43,15 +39,15 @@ class Sidebar:
         except cecm.InputError as error:
             self._workspace.fail(error)
         else:
-            self._solve_if_quick()
+            self.solve_if_quick()
 
     def open_run(self, settings: Settings, files: Files) -> None:
         self._form.load(settings)
         self._workspace.solve(settings, files, draft=True)
 
-    def _solve_if_quick(self) -> None:
+    def solve_if_quick(self) -> None:
         if missing := self._form.missing_files():
-            self._workspace.wait(f"Choose a file for {' and '.join(missing)}.")
+            self._workspace.wait(missing)
         else:
             self._workspace.solve(self._form.settings, self._form.files, draft=True, only_if_quick=True)
 
@@ -78,37 +74,3 @@ class Sidebar:
             self._workspace.viewer.svd_tol = settings.value("svd_tol") if related else None
         except cecm.InputError:  # it is refused beside its slider
             self._workspace.viewer.svd_tol = None
-
-    def _begin_upload(self, name: str, filename: str, size: int) -> None:
-        if self._form.settings.field(name).upload:
-            self._form.refusal = None
-            self._store(name, lambda: self._uploads.begin(name, str(filename), int(size)))
-
-    def _receive_chunk(self, name: str, data: Any) -> None:
-        self._store(name, lambda: self._uploads.append(name, bytes(data)))
-
-    def _store(self, name: str, write: Callable[[], bool | None]) -> None:
-        """`write` says whether the file is whole."""
-        try:
-            whole = write()
-        except OSError:
-            self._form.refuse(cecm.InputError("The server could not store the file.", name))
-        except cecm.InputError as error:
-            self._form.refuse(error)
-        else:
-            if whole:
-                self._files_changed(name)
-            else:
-                self._frame.order("chunk", name=name, offset=self._uploads.received(name))
-
-    def _discard(self, name: str) -> None:
-        self._uploads.discard(name)
-        self._form.refusal = None
-        self._files_changed(name)
-
-    def _files_changed(self, name: str) -> None:
-        self._draw()
-        if name == SAVED and name in self._form.files:
-            self.run()
-        else:
-            self._solve_if_quick()

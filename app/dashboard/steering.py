@@ -29,7 +29,7 @@ class Steering(pn.viewable.Viewer):
     def _update(self, *_: Any) -> None:
         space, point = self._workspace, self._workspace.viewer.selected
         removable = False
-        if point is not None and not space.busy and space.current is not None:
+        if point is not None and space.settled:
             run = space.current.run
             ids = run.steps[space.step].ids
             removable = point in ids and point not in run.fixed and len(ids) > 1

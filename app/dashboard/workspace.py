@@ -10,6 +10,7 @@ import param
 
 import cecm_core as cecm
 
+from ..viewer.hands.server import adopt, serve_hands
 from .form.fields import SAVED
 from .form.problems import Files, build_problem, read_upload
 from .form.settings import Method, Settings
@@ -57,11 +58,17 @@ class Workspace(param.Parameterized):
         super().__init__()
         self.viewer, self.tasks, self._refuse = viewer, tasks, refuse
         self._count = 0
+        self.run_in_hand = serve_hands(viewer, self.keep_by_hand)
 
     @property
     def step(self) -> int:
         """The step of `current` that is on the stage."""
         return min(self.viewer.step, len(self.current.run.steps) - 1)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the stage shows `current`, and not a solve under way or a bare mesh."""
+        return not self.busy and self.current is not None and self.viewer.run is self.current.run
 
     def add(self, run: cecm.Run, settings: Settings | None = None, **details: Any) -> Entry:
         """List a run. Past the limit the oldest goes: a branch if there is one, and never the run on the stage."""
@@ -125,6 +132,20 @@ class Workspace(param.Parameterized):
 
         self._start(task, keep, SEARCHES if seconds else SOLVES, play and not seconds)
 
+    def show_mesh(self, read: Callable[[Job], cecm.Mesh], title: str, then: str) -> None:
+        """Put a domain alone on the stage, with what was read. `then` tells the visitor how to go on."""
+
+        self._restore()
+
+        def draw(mesh: cecm.Mesh | None) -> None:
+            self.param.update(busy=False, status=Status(), waiting=then)
+            if mesh is not None:
+                facts = [f"{label.capitalize()}: {text}." for label, text in mesh.reading.facts()]
+                self.viewer.show_mesh(mesh, title, [*facts, *mesh.reading.notes])
+
+        self.tasks.start("solve", read, Listener(draw, self.fail, lambda _: None))
+        self.param.update(busy=True, waiting="", status=Status(f"Reading {title}"))
+
     def go_on(self, settings: Settings) -> None:
         """Branch from the step on the stage, with the method of `settings`."""
         try:
@@ -138,9 +159,22 @@ class Workspace(param.Parameterized):
         if (point := self.viewer.selected) is not None:
             self._steer(f"point {point} zeroed", self.current.run.method, remove=point)
 
-    def branch(self, what: str, task: Callable[[Job], Any], then: Callable[[cecm.Run], None]) -> None:
+    def keep_by_hand(self, run: cecm.Run, step: int, rules: Any, finish: bool) -> None:
+        """Check the rules made by hand from a step, and list them as a branch. With `finish` the solver goes on."""
+
+        def task(job: Job) -> cecm.Run | None:
+            made = adopt(run, step, rules)
+            return work.branch(made, len(made.steps) - 1, run.method, job) if finish else made
+
+        def play_the_rest(_: cecm.Run) -> None:
+            if finish:
+                self.viewer.cue(step=step + len(rules), play=True)
+
+        self._branch("by hand, then by the solver" if finish else "by hand", task, play_the_rest)
+
+    def _branch(self, what: str, task: Callable[[Job], Any], then: Callable[[cecm.Run], None]) -> None:
         """List the run that `task` makes as a branch of the run on the stage, show it, and call `then` with it."""
-        if self.busy:
+        if not self.settled:
             self.status = Status("A branch needs a run that has ended: wait, or press Stop.", failed=True)
             return
         parent = self.current
@@ -173,7 +207,8 @@ class Workspace(param.Parameterized):
     def _restore(self) -> None:
         """Bring back the last whole run, if a job that came to nothing left part of its own, or an empty stage."""
         entry = self.current or self.entries[-1]
-        if self.viewer.run is not entry.run:
+        bare_mesh = self.viewer.run is None and self.current is not None
+        if self.viewer.run is not entry.run and not bare_mesh:
             self.viewer.show(entry.run)
             self.current = entry
 
@@ -191,7 +226,7 @@ class Workspace(param.Parameterized):
         def show_first_difference(run: cecm.Run) -> None:
             self.viewer.step = min(step + 1, len(run.steps) - 1)
 
-        self.branch(what, partial(work.branch, self.current.run, step, method, **steering), show_first_difference)
+        self._branch(what, partial(work.branch, self.current.run, step, method, **steering), show_first_difference)
 
     def _start(
         self, task: Callable[[Job], Any], keep: Callable[[cecm.Run], None], lane: Lane = SOLVES, play: bool = False

@@ -55,10 +55,11 @@ class Form(param.Parameterized):
         self.refusal = error
         return True
 
-    def missing_files(self) -> list[str]:
-        """The labels of the uploads without which nothing can be solved."""
+    def missing_files(self) -> str:
+        """A request for the uploads without which nothing can be solved. Empty if they are all there."""
         needed = [name for name in _REQUIRED_FILES if name in self.settings.defaults()]
-        return [FIELDS[name].label for name in needed if name not in self._uploads.files]
+        missing = [FIELDS[name].label for name in needed if name not in self._uploads.files]
+        return f"Choose a file for {' and '.join(missing)}." if missing else ""
 
     def controls(self, run: cecm.Run | None) -> list[dict[str, Any]]:
         """A description of each control. `run`, the last one of this example, shows which of them have no effect."""

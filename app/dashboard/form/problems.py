@@ -8,7 +8,7 @@ from typing import Any
 import cecm_core as cecm
 
 from ..server import limits
-from .fields import BOX, FORMULA, MESH, SAMPLES
+from .fields import BOX, FORMULA, MESH, POLYGON, SAMPLES
 from .settings import Settings
 from .uploads import Upload
 
@@ -34,7 +34,7 @@ def _without_fixed_points(settings: Settings, files: Files) -> cecm.Problem:
         return cecm.Problem.polynomials(_mesh(settings, files), **settings.values("degree", "space"))
     options = settings.values(*settings.options())
     if "domain" in options:
-        _mesh(settings, files)  # a bad box is reported beside the box
+        _mesh(settings, files)  # a bad box or polygon is reported beside its own control
         options["domain"] = _domain(settings)
     return cecm.example(settings.example, **options)
 
@@ -58,18 +58,31 @@ def read_upload(files: Files, field: str, reader: Callable[[Path], Any]) -> Any:
         raise cecm.InputError(str(error), f"{field}_name" if error.option == "name" else field) from None
 
 
+def uploaded_mesh(files: Files) -> cecm.Mesh:
+    """It is read once, and kept with the upload."""
+    if MESH in files and (known := files[MESH].mesh) is not None:
+        return known
+    mesh = files[MESH].mesh = read_upload(files, MESH, partial(cecm.read_mesh, follow_links=False))
+    return mesh
+
+
 def _domain(settings: Settings) -> str:
-    return settings.value("box") if settings.text("domain") == BOX else settings.text("domain")
+    """As `cecm.domain` takes it."""
+    kind = settings.text("domain")
+    if kind == POLYGON:
+        return f"{POLYGON}:{settings.value(POLYGON)}"
+    return settings.value(BOX) if kind == BOX else kind
 
 
 def _mesh(settings: Settings, files: Files) -> cecm.Mesh:
     if "mesh" in settings.defaults():
-        return read_upload(files, "mesh", partial(cecm.read_mesh, follow_links=False))
+        return uploaded_mesh(files)
     spec, cells = _domain(settings), settings.value("cells")
     try:
         return cecm.domain(spec, cells)
     except cecm.InputError as error:
-        at_fault = "box" if settings.text("domain") == BOX and error.option != "cells" else "cells"
+        kind = settings.text("domain")
+        at_fault = kind if kind in (BOX, POLYGON) and error.option != "cells" else "cells"
         raise cecm.InputError(str(error), at_fault) from None
 
 

@@ -9,10 +9,16 @@ from urllib.parse import parse_qsl, urlencode
 import cecm_core as cecm
 
 from ..server import limits
-from .fields import BOX, FORMULA, MESH, SAMPLES, SAVED, Field, describe, field_names, ranges
+from .fields import BOX, FORMULA, MESH, POLYGON, SAMPLES, SAVED, Field, describe, field_names, ranges
 
 Method = cecm.Paper | cecm.Damped
 OFFERED_RANGE = "0.5:2"  # away from zero, where 1/a and log(a) fail
+# A domain of these kinds is described by a further control of the same name, with this default.
+_OWN_DOMAINS: dict[Any, str | None] = {
+    BOX: "0:2, 0:1",
+    POLYGON: "-1,-0.8;1,-0.8;1,0.1;0.2,0.1;0.2,0.9;-1,0.5;hole:-0.6,-0.4;-0.1,-0.4;-0.5,0.1",
+    MESH: None,
+}
 _OWN_OPTIONS: dict[str, dict[str, Any]] = {
     FORMULA: {
         "domain": "square",
@@ -42,7 +48,9 @@ class Settings:
         """Names that are not controls are passed over, and so are uploads: a link cannot name a file."""
         settings, names = cls(), field_names()
         for name, text in parse_qsl(query, keep_blank_values=True):
-            if name in names and not settings.field(name).upload:
+            if name == "domain" and text.startswith(f"{POLYGON}:"):  # as on the command line
+                settings = settings.changed(name, POLYGON).changed(POLYGON, text.partition(":")[2])
+            elif name in names and not settings.field(name).upload:
                 settings = settings.changed(name, text)
         return settings
 
@@ -74,7 +82,7 @@ class Settings:
 
     def same_problem(self, other: "Settings") -> bool:
         """Whether the two differ at most in the method and its options."""
-        names = ["example", "box", "fixed", *self.options()]
+        names = ["example", "fixed", *_OWN_DOMAINS, *self.options()]
         return all(self.text(name) == other.text(name) for name in names)
 
     def defaults(self) -> Mapping[str, str]:
@@ -91,11 +99,10 @@ class Settings:
             values["search"] = None
         if self.example != SAVED:
             values["fixed"] = None
-        if "domain" in values and self.given.get("domain") == BOX:
-            values["box"] = "0:2, 0:1"
-        if "domain" in values and self.given.get("domain") == MESH:
-            values["mesh"] = None
-            values.pop("cells", None)
+        if "domain" in values and (domain := self.given.get("domain")) in _OWN_DOMAINS:
+            values[domain] = _OWN_DOMAINS[domain]
+            if domain == MESH:
+                values.pop("cells", None)
         return {name: as_text(values[name]) for name in field_names() if name in values}
 
     def text(self, name: str) -> str:

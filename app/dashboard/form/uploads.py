@@ -13,10 +13,13 @@ import cecm_core as cecm
 from ..server import limits
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Upload:
+    """`name` is the visitor's name for the file. `mesh` is what it holds, once it has been read as one."""
+
     name: str
     path: Path
+    mesh: cecm.Mesh | None = None
 
     def read(self, reader: Callable[[Path], Any]) -> Any:
         """`reader(path)`, with the visitor's name for the file in any refusal."""

@@ -2,6 +2,7 @@ import gc
 import weakref
 from types import SimpleNamespace
 
+import panel as pn
 from bokeh.document import Document
 from cecm_app.dashboard.downloads import MENU, contents
 from cecm_app.dashboard.form.settings import Settings
@@ -21,7 +22,7 @@ def test_nothing_keeps_a_closed_tab_or_its_runs_alive():
     tab.close()
     for callback in document.session_destroyed_callbacks:  # as the server ends a session
         callback(SimpleNamespace(_document=document, id="closed"))
-    document.callbacks.destroy()
+    pn.state._stylesheets.pop(document)
     del tab, document, callback
     gc.collect()
     assert run() is None
