@@ -102,7 +102,9 @@ _EXPONENTS = _stops(-0.9, -0.5, 0, 0.5, 1, 1.5, 2, 3, 5, 10)
 
 FIELDS = {
     "example": Field("Example"),
-    "domain": Field("Domain", symbol="Ω", choices=_DOMAINS | {POLYGON: "Draw a domain", BOX: "Your box", MESH: "Your mesh"}),
+    "domain": Field(
+        "Domain", symbol="Ω", choices=_DOMAINS | {POLYGON: "Draw a domain", BOX: "Your box", MESH: "Your mesh"}
+    ),
     "box": Field("Box", "from:to for each axis, such as 0:2, 0:1"),
     "polygon": Field("Corners", "Draw them beside the stage, or type them"),
     "mesh": Field("Mesh", "Gmsh, VTK, XDMF, Abaqus, GiD, Kratos", upload=True),
