@@ -25,9 +25,7 @@ from .sidebar import Sidebar
 from .steering import Steering
 from .teaching.gallery import Exhibit, Gallery
 from .teaching.lessons import LESSONS, Reader
-from .views.compare import CompareView
-from .views.probe_view import ProbeView
-from .views.sweep_view import SweepView
+from .views.table import add_views
 from .workspace import Entry, Workspace
 
 WELCOME = "Move a slider, and it solves again."
@@ -55,9 +53,7 @@ class Dashboard:
         self._in_lesson = False
 
         self.viewer.actions.append(Steering(self.workspace, lambda: self.form.settings))
-        self.viewer.add_tab(SweepView.TITLE, partial(SweepView, self.workspace, self.form, self.sidebar.open_run))
-        self.viewer.add_tab(ProbeView.TITLE, partial(ProbeView, self.workspace))
-        self.viewer.add_tab(CompareView.TITLE, partial(CompareView, self.workspace), wide=True)
+        add_views(self.workspace, self.form, self.sidebar)
         self._open(query, opening, settings)
 
         self._draw_header()

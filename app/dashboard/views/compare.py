@@ -22,8 +22,6 @@ PRESETS: dict[str, tuple[Any, Any]] = {
 
 
 class CompareView(pn.viewable.Viewer):
-    TITLE = "Compare"
-
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace

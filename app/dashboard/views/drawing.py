@@ -7,7 +7,6 @@ from ...viewer.hands.polygon_editor import PolygonEditor
 from ..form.fields import POLYGON
 from ..form.form import Form
 
-TITLE = "Draw"
 # The sheet is square, so in a low window it has to be narrow, or its buttons would be out of sight.
 _FIT = {"max-width": "max(260px, 100dvh - 470px)", "margin": "0 auto"}
 

@@ -27,8 +27,6 @@ _INVITATION = "Press Sweep to solve every cell. The other settings are the sideb
 class SweepView(pn.viewable.Viewer):
     """`open_run(settings, files)` puts a cell's run on the stage."""
 
-    TITLE = "Sweep"
-
     def __init__(self, workspace: Workspace, form: Form, open_run: Callable[[Settings, Files], None]) -> None:
         super().__init__()
         self._workspace, self._form, self._open_run = workspace, form, open_run
