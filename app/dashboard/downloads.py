@@ -11,6 +11,7 @@ from .jobs.pool import EXPORTS, Job, Status
 from .jobs.tasks import Listener
 from .workspace import Workspace
 
+DIGITS = 50
 _RULES = {
     "csv": "CSV",
     "json": "JSON",
@@ -30,6 +31,7 @@ MENU = {
         "step.png": "Picture of this step",
     },
     "The rule of this step": {f"rule.{suffix}": name for suffix, name in _RULES.items()},
+    f"A polynomial rule to {DIGITS} digits": {f"digits.{suffix}": _RULES[suffix] for suffix in ("csv", "f90")},
 }
 
 
@@ -46,6 +48,8 @@ def contents(name: str, run: cecm.Run, step: int) -> bytes:
                 export.write_gif(run, path)
             case "step.png":
                 export.write_png(run, path, step=step)
+            case _ if name.startswith("digits"):
+                run.refined(DIGITS, step).export(path)
             case _:
                 run.export(path, step=step)
         return path.read_bytes()

@@ -13,7 +13,7 @@ import cecm_core as cecm
 from ..viewer.hands.server import adopt, serve_hands
 from .form.fields import SAVED
 from .form.problems import Files, build_problem, read_upload
-from .form.settings import Method, Settings
+from .form.settings import Method, Settings, as_text
 from .jobs import work
 from .jobs.forecast import LongSolveError
 from .jobs.pool import SEARCHES, SOLVES, Job, Lane, Status
@@ -257,11 +257,13 @@ def _gives_way(old: Entry, new: Entry) -> bool:
 
 
 def _repeating(settings: Settings, run: cecm.Run) -> Settings | None:
-    """The settings that give this run again: after a search, the winning seed in its place."""
+    """The settings that give this run again: after a search, the winner's options in its place."""
     if settings.example == SAVED:
         return None
-    if settings.value("search") and isinstance(run.method, cecm.Damped):
-        return settings.changed("search", "").changed("seed", "" if run.method.seed is None else str(run.method.seed))
+    if settings.value("search"):
+        settings = settings.changed("search", "")
+        for name in run.method.options:
+            settings = settings.changed(name, as_text(getattr(run.method, name)))
     return settings
 
 

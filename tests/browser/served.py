@@ -154,7 +154,7 @@ class Tab(Screen):
 
     def menu(self, name, item):
         self.page.locator("header").get_by_role("button", name=name).click()
-        self.page.locator(":popover-open").get_by_role("button", name=item).click()
+        self.page.locator(":popover-open").get_by_role("button", name=item).first.click()
 
     def export(self, item, folder):
         with self.page.expect_download(timeout=120_000) as download:

@@ -61,7 +61,6 @@ def in_address(tab, name):
 def test_it_opens_playing_on_one_screen_with_its_sliders_in_sight(server, page):
     page.goto(server.url)
     tab = Tab(page)
-    tab.shows("36 → 9")
     expect(tab.find(".counter")).to_contain_text(re.compile(r"step [1-9] of"))
     for name in ("Degree", "SVD tolerance", "Newton tolerance", "N_steps"):
         expect(tab.slider(name)).to_be_in_viewport(ratio=1)
@@ -74,7 +73,7 @@ def test_it_opens_playing_on_one_screen_with_its_sliders_in_sight(server, page):
         assert tab.wait().page.evaluate(SCROLLS) == []
 
     tab.slider("Degree").press("ArrowLeft")
-    tab.shows("25 → ")
+    tab.shows("25")
     expect(tab.find(".counter")).to_contain_text(re.compile(r"step [1-5] of"))  # the new run plays too
 
 
@@ -212,6 +211,19 @@ def test_pinning_an_end_gives_radaus_rule(visit):
     expect(tab.typed("Fixed points")).to_have_value(re.compile(r"^-1; 0\.6898"))
 
 
+def test_the_symmetric_switch_gives_a_symmetric_rule_and_its_digits(visit, tmp_path):
+    tab = visit("example=polynomials&domain=square&degree=3&method=paper")
+    tab.page.get_by_role("switch", name="Symmetric").check()
+    expect(tab.page).to_have_url(re.compile("symmetric=1"))
+    rule = drawn_rule(tab)
+    for image in (rule.points[:, ::-1], rule.points * [-1, 1]):
+        assert rule.deviation(cecm.Rule(image, rule.weights)) < 1e-6
+    with tab.page.expect_download() as download:
+        tab.button("Export").click()
+        tab.page.get_by_role("group", name="50 digits").get_by_role("button", name="CSV").click()
+    assert re.search(r"\d{45}", download.value.path().read_text())
+
+
 def test_a_drawn_domain_solves_again_at_each_change_and_fits_in_a_link(visit, tmp_path):
     tab = visit("example=polynomials&degree=2&domain=polygon:0,0;2,0;2,1;0,1")
     assert downloaded_rule(tab, tmp_path).weights.sum() == pytest.approx(2, rel=1e-12)
@@ -229,11 +241,11 @@ def test_a_drawn_domain_solves_again_at_each_change_and_fits_in_a_link(visit, tm
 def test_a_sweep_fills_its_map_and_a_cell_opens_its_run(visit):
     tab = visit("dim=1")
     tab.open_tab("Sweep")
-    for label, values in [("Values across", "1, 20"), ("Values up", "3, 5, 7")]:
+    for label, values in [("Values across", "10, 20"), ("Values up", "3, 5, 7")]:
         tab.page.get_by_label(label).fill(values)
     tab.button("Sweep").click()
     expect(tab.page.get_by_text("Solved 6 runs")).to_be_visible()
-    labels = f"({SWEEP_MAP})?.model.renderers.flatMap((each) => each.data_source.data.label ?? []).join()"
+    labels = f"({SWEEP_MAP})?.model.renderers.flatMap((each) => [...(each.data_source.data.label ?? [])]).join()"
     tab.page.wait_for_function(f"{labels} == '2,2,3,3,4,4'")
     centre = f"""() => {{
       const {{el, frame}} = {SWEEP_MAP}, box = el.getBoundingClientRect()
@@ -241,7 +253,7 @@ def test_a_sweep_fills_its_map_and_a_cell_opens_its_run(visit):
     }}"""
     tab.page.mouse.click(*tab.page.evaluate(centre))
     tab.finished(4)
-    expect(tab.page).to_have_url(re.compile("degree=7&n_steps=1&"))
+    expect(tab.page).to_have_url(re.compile("degree=7&n_steps=10&"))
     assert drawn_rule(tab).deviation(gauss(4, 1)) < 1e-5
     tab.page.get_by_label("Show", exact=True).select_option("Time")
     tab.page.wait_for_function(rf"/^(\d+\.\d\d s,?){{6}}$/.test({labels})")

@@ -105,10 +105,10 @@ FIELDS = {
     "domain": Field(
         "Domain", symbol="Ω", choices=_DOMAINS | {POLYGON: "Draw a domain", BOX: "Your box", MESH: "Your mesh"}
     ),
-    "box": Field("Box", "from:to for each axis, such as 0:2, 0:1"),
-    "polygon": Field("Corners", "Draw them beside the stage, or type them"),
-    "mesh": Field("Mesh", "Gmsh, VTK, XDMF, Abaqus, GiD, Kratos", upload=True),
-    "samples": Field("Samples", "A row per Gauss point, a column per integrand", symbol="A", upload=True),
+    "box": Field("Box", "from:to by axis, such as 0:2, 0:1 or 0:inf"),
+    "polygon": Field("Corners", "Draw them beside the stage, or type them", MORE),
+    "mesh": Field("Mesh", f"Gmsh, VTK, Abaqus and {len(cecm.MESH_FORMATS) - 3} more formats", upload=True),
+    "samples": Field("Samples", "A row per point, a column per integrand", symbol="A", upload=True),
     "positions": Field("Gauss points", "Optional: coordinates, row by row", MORE, symbol="X", upload=True),
     "weights": Field("Gauss weights", "Optional: with the Jacobian, row by row", MORE, symbol="W", upload=True),
     "saved": Field("Saved run", "An .npz file from Export, or from run.save()", upload=True),
@@ -129,6 +129,7 @@ FIELDS = {
         stops=("0", *_powers_of_ten(-12, -3), "3e-3", "0.01", "0.03", "0.1", "0.3"),
         blank="auto",
     ),
+    "symmetric": Field("Symmetric", "Points go a whole orbit at a time"),
     "method": Field("Method", section=METHOD),
     "newton_tol": Field(
         "Newton tolerance", "Residual that counts as solved", METHOD, symbol="ε_NR", stops=_powers_of_ten(-14, -2)
@@ -147,6 +148,7 @@ FIELDS = {
     "cells": Field("Cells", "Of the mesh, along each axis", MORE, whole, blank="auto"),
     "gauss": Field("Gauss points", "In each cell, along each axis", MORE, whole, symbol="r", blank="auto"),
     "weight": Field("Weight function", "A formula that multiplies every integrand", MORE, blank="1"),
+    "relative": Field("Relative accuracy", "Each member counts at its own size", MORE, switch),
     "fixed": Field("Fixed points", "Such as 0,0; 1,1. Or pin one on the stage", MORE, positions, blank="none"),
     "k_max": Field(
         "Iterations", "Before an attempt fails", MORE, symbol="K_max", stops=_stops(3, 5, 10, 20, 40, 100, 200)
@@ -156,6 +158,7 @@ FIELDS = {
     "max_points": Field("Max points", "Go on to this count, whatever the error", MORE, blank="exact"),
     "search": Field("Search (seconds)", "Restart with many seeds and keep the best", MORE, seconds, blank="none"),
     "seed": Field("Seed", "Shuffles the order in which points go", MORE, blank="none"),
+    "subgroup": Field("Subgroup", "The partial symmetry that a search chose", MORE, blank="none"),
 }
 
 

@@ -45,7 +45,9 @@ class Form(param.Parameterized):
         if name == "example":
             settings = Settings({key: text for key, text in settings.given.items() if key in _KEPT_ACROSS_EXAMPLES})
         elif name in ("dim", "domain"):
-            settings = settings.changed("fixed", "")
+            settings = settings.changed("fixed", "").changed("subgroup", "")
+        elif (name, text) == ("symmetric", "1"):
+            settings = settings.changed("method", cecm.Damped.name)  # the only one that knows orbits
         self.load(settings.changed(name, text))
 
     def refuse(self, error: cecm.InputError) -> bool:
@@ -68,7 +70,7 @@ class Form(param.Parameterized):
         names += [name for name in applying if name not in names]
         controls = []
         for name in names:
-            control = self._control(name) | {"disabled": name not in applying}
+            control = self._control(name) | ({} if name in applying else {"disabled": True, "blank": ""})
             controls.append(control | (asdict(notes[name]) if name in notes else {}))
         return controls
 
@@ -93,6 +95,7 @@ class Form(param.Parameterized):
             "maxLength": limits.MAX_TEXT_LENGTH,
             "help": "A suggestion: set the range that you need" if offered else field.help,
             "idle": False,
+            "disabled": False,
             "error": str(self.refusal) if self.refusal and self.refusal.option == name else "",
         }
 

@@ -28,10 +28,10 @@ def _without_fixed_points(settings: Settings, files: Files) -> cecm.Problem:
     if settings.example == SAMPLES:
         return _from_samples(settings, files)
     if settings.example == FORMULA:
-        options = settings.values("params", "svd_tol", "gauss", "weight")
+        options = settings.values("params", "svd_tol", "gauss", "weight", "relative")
         return cecm.Problem.from_formulas(settings.value("formulas"), _mesh(settings, files), **options)
     if settings.text("domain") == MESH:
-        return cecm.Problem.polynomials(_mesh(settings, files), **settings.values("degree", "space"))
+        return cecm.Problem.polynomials(_mesh(settings, files), **settings.values("degree", "space", "symmetric"))
     options = settings.values(*settings.options())
     if "domain" in options:
         _mesh(settings, files)  # a bad box or polygon is reported beside its own control

@@ -28,6 +28,7 @@ _OWN_OPTIONS: dict[str, dict[str, Any]] = {
         "cells": None,
         "gauss": None,
         "weight": None,
+        "relative": True,
     },
     SAMPLES: {
         **dict.fromkeys(["mesh", "samples", "positions", "weights", "samples_name", "positions_name", "weights_name"]),

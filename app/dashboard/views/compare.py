@@ -15,6 +15,7 @@ from ..jobs.tasks import Listener
 from ..style import Text, button, column, row, select
 from ..workspace import Entry, Workspace
 
+PAIR_HEIGHT = "calc(100dvh - 150px)"  # what the header, the tabs and the choice of runs leave
 PRESETS: dict[str, tuple[Any, Any]] = {
     "Paper against damped": (cecm.Paper(), cecm.Damped()),
     "N_steps 1 against 20": (cecm.Paper(n_steps=1), cecm.Paper(n_steps=20)),
@@ -50,7 +51,10 @@ class CompareView(pn.viewable.Viewer):
         runs = {entry.number: entry.run for entry in self._workspace.entries}
         if all(side.value in runs for side in self._sides):
             left, right = (runs[side.value] for side in self._sides)
-            self._pair[:] = [compare(left, right, dark=self._workspace.viewer.param.dark)]
+            comparison = compare(left, right, dark=self._workspace.viewer.param.dark)
+            for viewer in comparison.viewers:
+                viewer.height = PAIR_HEIGHT
+            self._pair[:] = [comparison]
             self._note.visible = False
 
     def _say(self, text: str, failed: bool = False) -> None:

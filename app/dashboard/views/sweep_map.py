@@ -12,7 +12,6 @@ from ..form.settings import Settings
 from .figures import FRAME, ROUNDING, Colours
 from .sweep import Outcome, Sweep
 
-HALF_CELL = 0.47  # the rest is the gap between cells
 MOST_LABELLED_COLUMNS = 12
 # For each measure: the cell's label, and the value that its shade is proportional to.
 MEASURES: dict[str, Callable[[Outcome], tuple[str, float]]] = {
@@ -23,9 +22,9 @@ MEASURES: dict[str, Callable[[Outcome], tuple[str, float]]] = {
 
 
 def caption(settings: Settings, name: str) -> str:
-    """A setting's name where there is no typesetting."""
+    """A setting's name where there is no typesetting, so without a symbol that has a subscript."""
     field = settings.field(name)
-    return field.symbol if field.symbol.startswith(("N_", "K_")) else field.label
+    return field.label if "_" in field.symbol else f"{field.label} {field.symbol}".strip()
 
 
 def cell_at(sweep: Sweep, x: float, y: float) -> tuple[int, ...] | None:
@@ -50,33 +49,38 @@ def draw(sweep: Sweep, measure: str, opened: tuple[int, ...] | None, colour: Col
             shade = (value - lowest) / ((highest - lowest) or 1)
             fill = _blend(colour["domain"], colour["point"], 0.15 + 0.85 * shade)
             ink = colour["paper"] if shade > 0.62 else colour["ink"]
-        edge = colour["selected"] if cell == opened else fill
-        corners = (x - HALF_CELL, y - HALF_CELL, x + HALF_CELL, y + HALF_CELL)
-        boxes.append((*corners, fill, edge, _settings_text(sweep, cell), _outcome_text(outcomes.get(cell))))
+        boxes.append((*_corners(cell), fill, _settings_text(sweep, cell), _outcome_text(outcomes.get(cell))))
         labels.append((x, y, label if len(sweep.axes[0].texts) <= MOST_LABELLED_COLUMNS else "", ink))
 
     hover = HoverTool(tooltips="<b>@setting</b><br>@outcome")
-    cells = hv.Rectangles(boxes, vdims=["fill", "edge", "setting", "outcome"])
-    cells = cells.opts(fill_color="fill", line_color="edge", line_width=2.5, tools=[hover])
+    cells = hv.Rectangles(boxes, vdims=["fill", "setting", "outcome"])
+    cells = cells.opts(fill_color="fill", line_color=colour["paper"], line_width=3, tools=[hover])
+    outline = hv.Rectangles([_corners(opened)] if opened else [])
+    outline = outline.opts(fill_alpha=0, line_color=colour["selected"], line_width=3)
     texts = hv.Labels(labels, vdims=["label", "ink"]).opts(text_color="ink", text_font_size="13px")
-    return (cells * texts).opts(**_axes(sweep), **FRAME)
+    return (cells * outline * texts).opts(**_axes(sweep), **FRAME)
+
+
+def _corners(cell: tuple[int, ...]) -> tuple[float, float, float, float]:
+    x, y = (*cell, 0)[:2]
+    return x - 0.5, y - 0.5, x + 0.5, y + 0.5
 
 
 def _axes(sweep: Sweep) -> dict[str, Any]:
     options: dict[str, Any] = {"height": 270, "show_frame": False}
     if len(sweep.axes) == 1:
-        options |= {"height": 130, "yaxis": None, "ylim": (-0.5, 0.5)}
+        options |= {"height": 130, "yaxis": None, "ylim": (-0.53, 0.53)}
     for direction, axis in zip("xy", sweep.axes, strict=False):
         stride = math.ceil(len(axis.texts) / MOST_LABELLED_COLUMNS)
         options[f"{direction}ticks"] = list(enumerate(axis.texts))[::stride]
-        options[f"{direction}lim"] = (-0.5, len(axis.texts) - 0.5)
+        options[f"{direction}lim"] = (-0.55, len(axis.texts) - 0.45)  # with room for the outline
         options[f"{direction}label"] = caption(sweep.settings, axis.name)
     return options
 
 
 def _settings_text(sweep: Sweep, cell: tuple[int, ...]) -> str:
     pairs = zip(sweep.axes, cell, strict=True)
-    return ", ".join(f"{caption(sweep.settings, axis.name)} {axis.texts[index]}" for axis, index in pairs)
+    return ", ".join(f"{caption(sweep.settings, axis.name)} = {axis.texts[index]}" for axis, index in pairs)
 
 
 def _outcome_text(outcome: Outcome | None) -> str:
