@@ -15,5 +15,5 @@ from .entry import entry
 )
 def example(domain: str = "triangle", degree: int = 6, space: str = "total", symmetric: bool = False) -> Problem:
     problem = Problem.polynomials(domains.domain(domain), degree, space=space, symmetric=symmetric)
-    problem.title += f" on {domain}"
+    problem.title += " on a polygon" if domain.startswith("polygon:") else f" on {domain}"
     return problem
