@@ -39,7 +39,9 @@ class Student(Hands):
         self.eliminate_down_to(len(self.held()[0]) - count)
 
     def _failure(self):
-        self.find(".exactness .fails").first.click()
+        """Gauss's rule of m points first fails at degree 2m."""
+        expect(self.find(".hand-detail")).to_contain_text("Click a bar")
+        self.wait().click_chart("exactness", 2 * len(self.drawn()["ids"]), 1e-12)
 
     def _end(self):
         self.play_to_end()
