@@ -11,8 +11,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
-ROOT = Path(__file__).parents[1]
+import cecm_core as cecm
+from tests.browser.screen import Screen
+
+ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
 SECTIONS = dict(section.split("\n", 1) for section in re.split(r"^## ", PAGE, flags=re.M)[1:])
 
@@ -41,10 +45,29 @@ def python(source, *arguments):
     return subprocess.run([sys.executable, *arguments], check=True, text=True, **options).stdout
 
 
-def solved(source, title):
+def run_command(source, title, *more):
     (command,) = re.findall(r"```sh\ncecm (.*)\n```", SECTIONS[title])
-    result = json.loads(python(source, "-m", "cecm_app", *shlex.split(command), "--json"))
+    return python(source, "-m", "cecm_app", *shlex.split(command), *more)
+
+
+def solved(source, title):
+    result = json.loads(run_command(source, title, "--json"))
     return np.array(result["points"]), np.array(result["weights"])
+
+
+def test_a_mesh_format(source):
+    (source / "triangle.off").write_text("OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n")
+    points, weights = solved(source, "A mesh format")
+    assert weights @ points[:, 0] ** 2 == pytest.approx(1 / 12)
+
+
+def test_a_view(source, new_page):
+    cecm.solve(cecm.example("lagrange", dim=1, degree=3)).save(source / "run.npz")
+    run_command(source, "A view")
+    page = new_page(reduced_motion="reduce")
+    page.goto((source / "page.html").as_uri())
+    Screen(page).wait().open_tab("Count")
+    expect(page.get_by_text("2 points are left.")).to_be_visible()
 
 
 def test_an_example(source):
