@@ -35,7 +35,9 @@ def main(arguments):
         began = time.perf_counter()
         index = (options.site / "index.html" if options.site else build_site(scratch)).resolve()
         size = sum(file.stat().st_size for file in index.parent.rglob("*.*"))
-        print(f"Site: {size / 1e6:.0f} MB" + ("" if options.site else f", built in {time.perf_counter() - began:.0f} s"))
+        print(
+            f"Site: {size / 1e6:.0f} MB" + ("" if options.site else f", built in {time.perf_counter() - began:.0f} s")
+        )
         with launch() as browser:
             seconds, sizes = zip(*(first_page(browser, index) for _ in range(5)), strict=True)
             median = statistics.median(seconds)

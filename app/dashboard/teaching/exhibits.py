@@ -38,7 +38,16 @@ EXHIBITS = {
     "gauss-1d": Exhibit(GAUSS, "Gauss in 1D", "Six points become Gauss's three.", "dim=1&degree=5"),
     "gauss-2d": Exhibit(GAUSS, "Gauss in 2D", "On the square, a product rule appears.", "dim=2&degree=5"),
     "gauss-3d": Exhibit(GAUSS, "Gauss in 3D", "In the cube, 64 points become eight.", "dim=3&degree=3"),
+    "lobatto": Exhibit(GAUSS, "Lobatto", "Both ends are pinned.", "example=lobatto"),
+    "radau": Exhibit(GAUSS, "Radau", "One end is pinned.", "example=radau"),
     "jacobi": Exhibit(GAUSS, "Jacobi", "A weight function pulls the points aside.", "example=jacobi"),
+    "chebyshev": Exhibit(GAUSS, "Chebyshev", "Infinite at the ends, and all weights equal.", "example=chebyshev"),
+    "laguerre": Exhibit(GAUSS, "Laguerre", "From 0 to ∞, under exp(−x).", "example=laguerre"),
+    "hermite": Exhibit(GAUSS, "Hermite", "The whole line, under the bell curve.", "example=hermite"),
+    "kronrod": Exhibit(GAUSS, "Kronrod", "Gauss's seven points stay, and eight join.", "example=kronrod&points=7"),
+    "kaleidoscope": Exhibit(
+        SHAPES, "Kaleidoscope", "Points go with their mirror images.", on_shape("hexagon", 15) + "&symmetric=1"
+    ),
     "triangle": Exhibit(SHAPES, "Triangle", "Every polynomial of total degree 8.", on_shape("triangle", 8)),
     "disk": Exhibit(SHAPES, "Disk", "Total degree 7 on a round domain.", on_shape("disk", 7)),
     "plate": Exhibit(SHAPES, "Plate with a hole", "The points keep out of the hole.", on_shape("plate-with-hole", 6)),
