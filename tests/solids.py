@@ -14,8 +14,8 @@ from scipy.stats import qmc
 import cecm_core as cecm
 from cecm_core.hyperreduction.plate import plate_mesh, welded
 from cecm_core.hyperreduction.reduced import ReducedModel
-from cecm_core.hyperreduction.sites import Sites
 from cecm_core.hyperreduction.solid import Solid
+from cecm_core.sites import Sites
 
 
 class Hencky:

@@ -19,42 +19,56 @@ _ID_OPTIONS = ("element_ids", "condition_ids")
 
 
 def select(arguments: Namespace) -> None:
-    outputs, files = arguments.out or [], given(arguments, ("weights", "candidates", *_ID_OPTIONS))
+    outputs = arguments.out or []
+    inputs = given(arguments, ("weights", "candidates", "model", *_ID_OPTIONS))
     for path in outputs:
         check_rule_path(path, [suffix for suffix in cecm.RULE_SUFFIXES if suffix != ".vtu"])
-    check_writable(outputs, [*arguments.samples, *files.values()])
+    check_writable(outputs, [*arguments.samples, *inputs.values()])
     if not any(map(is_folder, outputs)):
-        refuse_unused(arguments, _ID_OPTIONS, "A selection without --out FOLDER/")
-    with status("Selecting rows"), connect(arguments) as cluster:
-        arrays = {name: read_array(spec) for name, spec in files.items()}
-        ids = {name: arrays.pop(name) for name in _ID_OPTIONS if name in arrays}
-        values = read_blocks(arguments.samples, cluster)
-        rows = (values[0] if isinstance(values, list) else values).shape[0]
-        _check_ids(ids, rows)
-        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as notes:
-            indices, weights = cecm.select(values, **arrays, **given(arguments, ("svd_tol", "method")))
-    try:
-        for path in outputs:
-            if is_folder(path):  # Kratos multiplies each element's own weight
-                own = np.ravel(arrays["weights"])[indices] if "weights" in arrays else 1
-                cecm.write_kratos(path, indices, weights / own, **ids)
+        refuse_unused(arguments, ("model", *_ID_OPTIONS), "A selection without --out FOLDER/")
+
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as warned:
+        with status("Selecting rows"), connect(arguments) as cluster:
+            arrays = {name: read_array(spec) for name, spec in given(arguments, ("weights", "candidates")).items()}
+            values = read_blocks(arguments.samples, cluster)
+            rows = (values[0] if isinstance(values, list) else values).shape[0]
+            ids = _kratos_ids(arguments, rows)
+            options = given(arguments, ("svd_tol", "method", "max_points", "target_error"))
+            indices, weights = selection = cecm.select(values, **arrays, **options)
+        try:
+            for path in outputs:
+                if is_folder(path):  # Kratos multiplies by each element's own weight
+                    own = np.ravel(arrays["weights"])[indices] if "weights" in arrays else 1
+                    cecm.write_kratos(path, indices, weights / own, **ids)
+                else:
+                    cecm.write_selection(path, indices, weights)
+        finally:  # the result is not lost if a file cannot be written
+            notes = [*selection.notes, *(str(warning.message) for warning in warned)]
+            if arguments.json:
+                result = {"indices": indices.tolist(), "weights": weights.tolist(), "error": selection.error}
+                print(json.dumps(result | {"notes": notes}))
             else:
-                cecm.write_selection(path, indices, weights)
-    finally:
-        _print(indices.tolist(), weights.tolist(), arguments.json)
-    lines = [f"\nSelected {len(indices)} of {rows:,} rows.", *(f"Note: {note.message}" for note in notes)]
-    say("\n".join(lines + [f"Wrote {', '.join(outputs)}."] * bool(outputs)))
+                print_table({"index": indices.tolist(), "weight": weights.tolist()})
+
+    say(f"\nSelected {len(indices)} of {rows:,} rows. The relative error is {selection.error:.1e}.")
+    for note in notes:
+        say(f"Note: {note}")
+    if outputs:
+        say(f"Wrote {', '.join(outputs)}.")
 
 
-def _check_ids(ids: dict[str, Any], rows: int) -> None:
+def _kratos_ids(arguments: Namespace, rows: int) -> dict[str, Any]:
+    """The arguments of `write_kratos` that say which element or condition each of the `rows` belongs to."""
+    if arguments.model is not None:
+        refuse_unused(arguments, _ID_OPTIONS, "A selection with --model")
+        ids = dict(zip(_ID_OPTIONS, cecm.read_kratos_ids(arguments.model), strict=True))
+    else:
+        ids = {name: read_array(spec) for name, spec in given(arguments, _ID_OPTIONS).items()}
     if ids and "element_ids" not in ids:
         raise cecm.InputError("--condition-ids needs --element-ids too, to tell where the elements' rows end.")
     if ids and (count := sum(array.size for array in ids.values())) != rows:
-        raise cecm.InputError(f"The samples have {rows:,} rows, but there are {count:,} element and condition ids.")
-
-
-def _print(indices: list[float], weights: list[float], as_json: bool) -> None:
-    if as_json:
-        print(json.dumps({"indices": indices, "weights": weights}))
-    else:
-        print_table({"index": indices, "weight": weights})
+        raise cecm.InputError(
+            f"The samples have {rows:,} rows, but there are {count:,} element and condition ids. "
+            "Kratos has one row for each element, and then one for each condition."
+        )
+    return ids

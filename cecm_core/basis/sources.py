@@ -16,6 +16,7 @@ from ..errors import InputError
 BLOCK_BYTES = 2**30
 BLOCK_COLUMNS = 512
 _CACHED_ENTRIES = 2**19
+_KEPT_BYTES = 2**26  # a stream up to this size is remembered
 
 
 class Source(ABC):
@@ -50,6 +51,11 @@ class StoredSource(Source):
         if not self.columns:
             raise InputError("The samples are empty: they have no column.", "values")
         self.rows = self.parts[0].shape[0]
+
+    @property
+    def is_distributed(self) -> bool:
+        """Whether a part is a Dask array, which should be worked on where it lies."""
+        return any(hasattr(part, "__dask_graph__") for part in self.parts)
 
     def blocks(self) -> Iterator[Array]:
         for part in self.parts:
@@ -111,6 +117,36 @@ class _Generated(Source):
         columns = np.arange(self.columns)
         runs = np.split(indices, np.flatnonzero(np.diff(indices) != 1) + 1)
         return np.vstack([self._make(slice(run[0], run[-1] + 1), columns) for run in runs])
+
+
+class Tallied(Source):
+    """Passes a source on, and notes the `magnitudes` (k,), the integrals of the columns' absolute values.
+
+    A small stream is remembered, so that its rows can be read again.
+    """
+
+    def __init__(self, source: Source, weights: Array) -> None:
+        self.rows, self.columns = source.rows, source.columns
+        self.magnitudes: Array | None = None
+        self._source, self._weights = source, weights
+
+    def blocks(self) -> Iterator[Array]:
+        magnitudes, kept = [], list[Array]()
+        room = _KEPT_BYTES if self.columns is None else -1
+        for block in self._source.blocks():
+            parts = row_slices(self.rows, _CACHED_ENTRIES // block.shape[1])
+            with np.errstate(all="ignore"):  # the reader refuses what is not finite
+                magnitudes.append(sum(self._weights[rows] @ np.abs(block[rows], dtype=float) for rows in parts))
+            room -= block.nbytes
+            kept = [*kept, block.copy()] if room >= 0 else []
+            yield block
+            del block  # before the next one is read
+        self.magnitudes, self.columns = np.concatenate(magnitudes), self._source.columns
+        if kept:
+            self._source = StoredSource(kept)
+
+    def take_rows(self, indices: Array) -> Array | None:
+        return self._source.take_rows(indices)
 
 
 class _NpyFile:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Array
+from ..sites import Sites
 from .forces import internal_forces
 from .newton import equilibrium
-from .sites import Sites
 from .solid import Solid
 
 Solver = Callable[[Array], Array | None]

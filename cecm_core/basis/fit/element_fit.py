@@ -11,11 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...arrays import Array
-from ...errors import InputError
 from ...mesh import GaussPoints, Location, Mesh
 from ...mesh.block import Block, solve
-from ...mesh.validation import place
-from .error import neighbourhood, patch_error, tail_size
+from ...sites import Sites, sites_at
 from .space import Interpolant, interpolant
 
 if TYPE_CHECKING:
@@ -26,18 +24,21 @@ _CHUNK_VALUES = 2**21
 
 
 class ElementFit:
+    """The interpolation of samples at `gauss`. Cells with the same type and reference points share a pattern."""
+
     def __init__(self, mesh: Mesh, gauss: GaussPoints) -> None:
         self.mesh, self.gauss = mesh, gauss
-        labels = _labels(gauss.reference)
+        hashes = _hashes(gauss.reference)
         # Sample rows cell by cell, and inside a cell in an order that depends only on the reference points.
-        self._rows = np.argsort(gauss.cells.astype(np.uint64) << np.uint64(40) | labels >> np.uint64(24), kind="stable")
+        sort_keys = (gauss.cells.astype(np.uint64) << np.uint64(40)) | (hashes >> np.uint64(24))
+        self._rows = np.argsort(sort_keys, kind="stable")
         self._counts = np.bincount(gauss.cells, minlength=mesh.cell_count)
         self._starts = self._counts.cumsum() - self._counts
         self._kinds = np.empty(mesh.cell_count, dtype=np.uint64)
         for kind, block in enumerate(mesh.blocks):
             self._kinds[block.numbers] = kind
         patterns = self._kinds.copy()
-        np.add.at(patterns, gauss.cells, labels)
+        np.add.at(patterns, gauss.cells, hashes)
         _, self._examples, self._patterns = np.unique(patterns, return_index=True, return_inverse=True)
         self._interpolants: dict[int, Interpolant] = {}
 
@@ -48,9 +49,9 @@ class ElementFit:
             cell = self._examples[pattern]
             if (count := self._counts[cell]) <= self.mesh.dim or self._interpolant(pattern).degree < 1:
                 return (
-                    f"The samples give no gradient inside the {self._block(cell).element.name} cells that have "
+                    f"The samples give no gradient inside the {self.block_of(cell).element.name} cells that have "
                     f"{'one Gauss point' if count == 1 else f'{count} Gauss points'}, such as "
-                    f"{self.mesh.name_cell(cell)}, so the points cannot move and this is the discrete rule. "
+                    f"{self.mesh.name_cell(cell)}, so the points cannot move. "
                     "Sample with at least two points per direction."
                 )
         return None
@@ -58,48 +59,44 @@ class ElementFit:
     def jet(self, values: Array, points: Array, hint: Array | None = None) -> tuple[Array, Location]:
         """Samples (M, k) at (m, d) points -> (m, 1 + d, k): values, then derivatives. Zero outside the mesh."""
         location = self.mesh.locate(points, hint)
-        result = np.zeros((len(points), 1 + self.mesh.dim, values.shape[1]))
+        return self.jet_in(values, location), location
+
+    def jet_in(self, values: Array, location: Location) -> Array:
+        """`jet`, for points whose cells are known."""
+        result = np.zeros((len(location.cells), 1 + self.mesh.dim, values.shape[1]))
         for which, rows, shapes in self._shape_functions(location, values.shape[1]):
             cells = location.cells[which]
-            block = self._block(cells[0])
+            block = self.block_of(cells[0])
             jacobians = block.jacobians(location.reference[which], block.numbers.searchsorted(cells))
             jet = shapes @ values[rows]
             jet[:, 1:] = solve(jacobians, jet[:, 1:])
             result[which] = jet
-        return result, location
+        return result
 
     def matrix(self, points: Array) -> "csr_array":
         """The (m, M) matrix that takes samples at the Gauss points to values at `points`."""
+        return self.matrix_in(sites_at(self.mesh, points))
+
+    def matrix_in(self, sites: Sites) -> "csr_array":
+        """`matrix`, for points whose cells are known."""
         from scipy.sparse import csr_array
 
         entries = [
             (shapes[:, 0].ravel(), np.repeat(which, rows.shape[1]), rows.ravel())
-            for which, rows, shapes in self._shape_functions(self._inside(points), 1)
+            for which, rows, shapes in self._shape_functions(Location(sites.cells, sites.reference), 1)
         ]
         data, row, column = map(np.concatenate, zip(*entries, strict=True))
-        return csr_array((data, (row, column)), shape=(len(points), len(self._rows)))
+        return csr_array((data, (row, column)), shape=(len(sites.cells), len(self._rows)))
 
-    def uncertainty(self, values: Array, points: Array, weights: Array) -> Array:
-        """(k,): an estimate of the absolute error that the fit puts into each integral of this rule.
+    def interpolant_of(self, cell: int) -> Interpolant:
+        return self._interpolant(self._patterns[cell])
 
-        The points' errors are added without their signs, because the solver is free to line them up.
-        """
-        total = np.zeros(values.shape[1])
-        for point, weight, cell, reference in zip(points, weights, *self._inside(points), strict=True):
-            rows = self._rows_of(cell)
-            if np.abs(self.gauss.reference[rows] - reference).max(axis=1).min() > 1e-9:
-                total += abs(weight) * self._error_at(values, point, cell, reference)
-        return total
+    def rows_of(self, cell: int) -> Array:
+        """The cell's samples, in the order of its interpolant's points."""
+        return self._rows[self._starts[cell] : self._starts[cell] + self._counts[cell]]
 
-    def _error_at(self, values: Array, point: Array, cell: int, reference: Array) -> Array:
-        """The neighbours show what the fit misses, unless the data jump there; then its own last terms bound it."""
-        rows, fit = self._rows_of(cell), self._interpolant(self._patterns[cell])
-        error = tail_size(fit, values[rows])
-        patch = neighbourhood(self.mesh, self._block(cell), cell)
-        around = np.concatenate([rows, *map(self._rows_of, patch.cells)])
-        cardinal = fit.jet(reference[None])[0, 0]
-        missed = patch_error(patch, fit, cardinal, point, self.gauss.points[around], values[around])
-        return error if missed is None else np.minimum(error, missed)
+    def block_of(self, cell: int) -> Block:
+        return self.mesh.blocks[self._kinds[cell]]
 
     def _shape_functions(self, location: Location, columns: int) -> Iterator[tuple[Array, Array, Array]]:
         """For groups of points that are inside: (their indices, sample rows (g, n), reference jets (g, 1 + d, n))."""
@@ -114,32 +111,20 @@ class ElementFit:
                 rows = self._rows[self._starts[location.cells[which], None] + np.arange(count)]
                 yield which, rows, self._interpolant(pattern).jet(location.reference[which])
 
-    def _inside(self, points: Array) -> Location:
-        location = self.mesh.locate(points)
-        if len(outside := np.flatnonzero(location.cells < 0)):
-            raise InputError(f"Point {outside[0]} at {place(points[outside[0]])} is outside the mesh.", "points")
-        return location
-
     def _interpolant(self, pattern: int) -> Interpolant:
         if pattern not in self._interpolants:
             cell = self._examples[pattern]
-            points = self.gauss.reference[self._rows_of(cell)]
-            self._interpolants[pattern] = interpolant(self._block(cell).element.shape, points)
+            points = self.gauss.reference[self.rows_of(cell)]
+            self._interpolants[pattern] = interpolant(self.block_of(cell).element.shape, points)
         return self._interpolants[pattern]
 
-    def _rows_of(self, cell: int) -> Array:
-        return self._rows[self._starts[cell] : self._starts[cell] + self._counts[cell]]
 
-    def _block(self, cell: int) -> Block:
-        return self.mesh.blocks[self._kinds[cell]]
-
-
-def _labels(reference: Array) -> Array:
+def _hashes(reference: Array) -> Array:
     """(M, d) -> (M,): a 64-bit hash of each point's exact coordinates."""
-    labels = np.ones(len(reference), dtype=np.uint64)
+    hashes = np.ones(len(reference), dtype=np.uint64)
     for column in np.ascontiguousarray(reference.T, dtype=float).view(np.uint64):
-        labels ^= column
+        hashes ^= column
         for _ in range(2):
-            labels ^= labels >> np.uint64(32)
-            labels *= np.uint64(0x9E3779B97F4A7C15)
-    return labels ^ labels >> np.uint64(32)
+            hashes ^= hashes >> np.uint64(32)
+            hashes *= np.uint64(0x9E3779B97F4A7C15)
+    return hashes ^ hashes >> np.uint64(32)

@@ -52,7 +52,7 @@ def distributed_svd(source: StoredSource, weights: Array, tol: float) -> Generat
     rank = span.shape[1]
     level = max(RESOLUTION, *(rounding_level(source.rows, part.dtype) for part in source.parts))
     if not rank:
-        return Decomposition(np.empty(0), span, integrals, lambda count: np.empty((source.rows, 0)), level)
+        return Decomposition(np.empty(0), span, integrals, lambda count, first=0: np.empty((source.rows, 0)), level)
     thin = da.map_blocks(_projected, samples, split_weights, span=dask.delayed(span), **_like(samples.chunks[0], rank))
     if thin.chunksize[0] < 4 * rank:  # or TSQR would stack triangles as large as the chunks on one worker
         thin = thin.rechunk({0: 4 * rank})

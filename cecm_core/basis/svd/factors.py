@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from typing import Protocol, TypeVar
 
 import numpy as np
 import scipy.linalg
@@ -14,6 +15,13 @@ EPS = float(np.finfo(float).eps)
 RESOLUTION = 1e-13  # the share of the Frobenius norm that the randomized methods may leave out
 NOISE_BYTES = 4 * 2**30  # a basis beyond this size keeps nothing below `noise_level` of samples that look noisy
 
+Result = TypeVar("Result")
+
+
+class LeftVectors(Protocol):
+    def __call__(self, count: int, first: int = 0) -> Array:
+        """Columns `first` to `count` - 1 of U, (M, count - first). They are zero in rows of zero weight."""
+
 
 @dataclass(frozen=True, eq=False)
 class Decomposition:
@@ -22,7 +30,7 @@ class Decomposition:
     singular_values: Array  # (r,)
     right: Array  # (k, r)
     integrals: Array  # (k,): A^T W
-    left: Callable[[int], Array]  # count -> the leading columns of U, (M, count); zero in rows of zero weight
+    left: LeftVectors
     rounding: float  # the share of the norm below which singular values were taken for noise
 
 
@@ -71,18 +79,16 @@ def decomposition_of(
     # LAPACK's signs are arbitrary. Fixing them makes every path, and every machine, give the same modes.
     signs = np.where(np.cos(np.arange(len(right))) @ right < 0, -1.0, 1.0)
 
-    def left(count: int) -> Array:
-        modes = times_q((rotation * signs)[:, :count])
+    def left(count: int, first: int = 0) -> Array:
+        modes = times_q((rotation * signs)[:, first:count])
         modes *= np.divide(1.0, np.sqrt(weights), out=np.zeros(len(weights)), where=weights > 0)[:, None]
         return modes
 
     return Decomposition(values[:rank], right * signs, integrals, left, level)
 
 
-def drain(
-    work: Generator[Progress, None, Decomposition], progress: Callable[[Progress], object] | None = None
-) -> Decomposition:
-    """Run `work` to its end, and hand each sign of life to `progress`."""
+def drain(work: Generator[Progress, None, Result], progress: Callable[[Progress], object] | None = None) -> Result:
+    """Run `work` to its end, hand each of its events to `progress`, and return its result."""
     while True:
         try:
             event = next(work)

@@ -26,7 +26,7 @@ def decompose(source: Source, weights: Array, tol: float = 0.0) -> Generator[Pro
     """
     if len(weights) != source.rows:
         raise InputError(f"The samples have {source.rows} rows, but there are {len(weights)} weights.", "values")
-    if isinstance(source, StoredSource) and any(hasattr(part, "__dask_graph__") for part in source.parts):
+    if isinstance(source, StoredSource) and source.is_distributed:
         from .cluster import distributed_svd
 
         return (yield from distributed_svd(source, weights, tol))

@@ -3,16 +3,12 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Array
-from ...basis.fit.element_fit import ElementFit
 from ...errors import InputError
 from ...events import Step
-from ...runs.run_data import RunData
+from ...runs.run_data import RunData, place_step
 from ..atomic import replacing
 from ..text import FilePath
 from .data import write_csv, write_json, write_mat, write_npz, write_vtu
@@ -46,7 +42,21 @@ def write_rule(record: RunData, step: Step, path: FilePath) -> None:
 
 
 def write_selection(path: FilePath, indices: ArrayLike, weights: ArrayLike) -> None:
-    """Write what `select` returned, in the format that the suffix names."""
+    """Write what `select` returned.
+
+    Parameters
+    ----------
+    path : str or path
+        Its suffix, one of `RULE_SUFFIXES` but .vtu, names the format.
+    indices : array of int (m,)
+        The rows, counted from 0. MATLAB and Fortran files count them from 1.
+    weights : array (m,)
+
+    Raises
+    ------
+    InputError
+        If the suffix is unknown, the two arrays do not match, or the file cannot be written.
+    """
     write, (rows, factors) = _writer(path), checked_selection(indices, weights)
     with replacing(path) as scratch:
         write(Sheet("Selected rows", {"indices": rows, "weights": factors}), scratch)
@@ -59,34 +69,14 @@ def _writer(path: FilePath) -> Callable[[Sheet, Path], None]:
 
 
 def _sheet(record: RunData, step: Step, with_matrix: bool) -> Sheet:
-    rule, discrete = step.rule, step is record.steps[0]
-    if discrete:
-        cells, reference = record.gauss.cells[record.indices], record.gauss.reference[record.indices]
-    else:
-        cells, reference = record.mesh.locate(rule.points)
-    if (cells < 0).any():
-        raise InputError(f"Point {np.argmin(cells)} of the rule (counting from 0) is outside the mesh.")
-    columns = {"points": rule.points, "weights": rule.weights, "cells": cells}
+    placed = place_step(record, step)
+    columns = {"points": placed.points, "weights": placed.weights, "cells": placed.cells}
     if record.mesh.cell_ids is not None:
-        columns["cell_ids"] = record.mesh.cell_ids[cells]
-    columns["reference"] = reference
-    if discrete:
-        columns["indices"] = record.indices
-    return Sheet(record.title, columns, step.error, _interpolation(record, step) if with_matrix else None)
-
-
-def _interpolation(record: RunData, step: Step) -> Any:
-    """None where the cells hold too few Gauss points to interpolate between."""
-    if step is record.steps[0]:
-        return _selector(record.indices, len(record.gauss.weights))
-    fit = ElementFit(record.mesh, record.gauss)
-    return None if fit.obstacle else fit.matrix(step.rule.points)
-
-
-def _selector(indices: Array, columns: int) -> Any:
-    from scipy.sparse import csr_array
-
-    return csr_array((np.ones(len(indices)), indices, np.arange(len(indices) + 1)), shape=(len(indices), columns))
+        columns["cell_ids"] = record.mesh.cell_ids[placed.cells]
+    columns["reference"] = placed.reference
+    if placed.indices is not None:
+        columns["indices"] = placed.indices
+    return Sheet(record.title, columns, step.error, placed.interpolation if with_matrix else None)
 
 
 def _write_elements(record: RunData, step: Step, folder: FilePath) -> None:
@@ -98,7 +88,7 @@ def _write_elements(record: RunData, step: Step, folder: FilePath) -> None:
             f"{mesh.cell_count:,} cells. Give one row of samples for each element, or use `select`.",
             "path",
         )
-    if step is not record.steps[0]:
+    placed = place_step(record, step)
+    if placed.indices is None:
         raise InputError("Kratos's HROM files cannot hold moved points. Export step 0, the discrete rule.", "step")
-    factors = step.rule.weights / gauss.weights[record.indices]
-    write_kratos(folder, gauss.cells[record.indices], factors, element_ids=mesh.cell_ids)
+    write_kratos(folder, placed.cells, placed.weights / gauss.weights[placed.indices], element_ids=mesh.cell_ids)

@@ -1,5 +1,6 @@
 """A discrete rule as the four files that the hyper-reduction of Kratos Multiphysics reads."""
 
+import warnings
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -9,7 +10,41 @@ from numpy.typing import ArrayLike
 from ...arrays import Array
 from ...errors import InputError
 from ..atomic import replacing
+from ..meshes.kratos import kratos_ids
 from ..text import FilePath
+
+_ASSUMED_IDS = (
+    "Kratos's ids were assumed: row i is element i + 1, and there are no conditions. Kratos stops on these files if "
+    "the model has loads or other numbers. Take the ids from its .mdpa (--model, or read_kratos_ids)."
+)
+
+
+def read_kratos_ids(path: FilePath) -> tuple[Array, Array]:
+    """Read the ids that belong to the rows of Kratos's matrix of projected residuals.
+
+    Parameters
+    ----------
+    path : str or path
+        The full model's .mdpa file.
+
+    Returns
+    -------
+    element_ids, condition_ids : ndarray of int
+        Each ascending, which is the order in which Kratos holds them, whatever the order in the file.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or has no Elements block.
+    """
+    elements, conditions = kratos_ids(path)
+    if not len(elements):
+        raise InputError(
+            f"{Path(path).name} has no Elements block. If a modeler makes the elements from its Geometries, "
+            "give the element and condition ids of the model part itself.",
+            "model",
+        )
+    return np.unique(elements), np.unique(conditions)
 
 
 def write_kratos(
@@ -20,14 +55,29 @@ def write_kratos(
     element_ids: ArrayLike | None = None,
     condition_ids: ArrayLike | None = None,
 ) -> None:
-    """Write what `select` returned for one row per element, then one per condition, and unit weights.
+    """Write a discrete rule as the four HROM_*.npy files of Kratos's RomApplication.
 
-    `element_ids` and `condition_ids` are Kratos's ids for those rows. Without them, row i is element i + 1.
+    Parameters
+    ----------
+    folder : str or path
+        Usually the model's rom_data. It is made if it does not exist.
+    indices, weights : array (m,)
+        What `select` returned, with unit weights, for a matrix that has one row for each element and then one for
+        each condition.
+    element_ids, condition_ids : array of int, optional
+        Kratos's ids for those rows, as `read_kratos_ids` gives them. Without them, row i is taken to be element
+        i + 1, with a warning: that is wrong for any model with conditions, such as loads.
+
+    Raises
+    ------
+    InputError
+        If a row has no id, an id occurs twice, or the folder cannot be written.
     """
     rows, factors = checked_selection(indices, weights)
     if element_ids is None and condition_ids is not None:
         raise InputError("condition_ids needs element_ids too, to tell where the elements' rows end.", "element_ids")
     if element_ids is None:
+        warnings.warn(_ASSUMED_IDS, stacklevel=2)
         ids, is_element = rows + 1, np.ones(len(rows), bool)
     else:
         elements = _ids(element_ids, "element_ids")

@@ -3,8 +3,10 @@ import pytest
 
 from cecm_core import InputError, Mesh, domain
 from cecm_core.basis.fit.element_fit import ElementFit
+from cecm_core.basis.fit.error import FitError
 from cecm_core.basis.layout.recognise import recognise
 from cecm_core.mesh.elements import ELEMENTS
+from cecm_core.sites import sites_at
 from tests.core.mesh.shapes import interleaved, unit_mesh
 
 
@@ -75,22 +77,27 @@ def waves(points):
     return np.column_stack([np.exp(points.sum(axis=1)), np.sin(4 * points[:, 0]) * np.cos(3 * points[:, -1])])
 
 
+def estimate(fit, values, points):
+    return FitError(fit, values).at(sites_at(fit.mesh, points))
+
+
 @pytest.mark.parametrize("order", [2, 3, 4])
-@pytest.mark.parametrize("name", ["line", "triangle", "quad", "quad9", "tetra", "hexahedron", "wedge"])
-def test_the_estimate_is_a_little_above_the_true_error(name, order):
+@pytest.mark.parametrize("name", ["line", "triangle", "quad", "quad9", "tetra", "hexahedron", "wedge", "pyramid"])
+def test_the_estimate_is_close_to_the_true_error(name, order):
     mesh = unit_mesh(name, 5, 0.2)
-    gauss, points, weights = mesh.gauss(order), inside(mesh.dim, 12), np.full(12, 1 / 12)
+    gauss, points = mesh.gauss(order), inside(mesh.dim, 12)
     fit, values = ElementFit(mesh, gauss), waves(gauss.points)
-    true = weights @ np.abs(fit.matrix(points) @ values - waves(points))
-    assert (np.abs(np.log10(fit.uncertainty(values, points, weights) / true) - 0.3) < 0.4).all()
-    assert not fit.uncertainty(values, gauss.points[:5], weights[:5]).any()
+    true = np.linalg.norm(fit.matrix(points) @ values - waves(points))
+    assert 1 / 3 < np.linalg.norm(estimate(fit, values, points)) / true < 3
+    assert np.abs(estimate(fit, values, gauss.points[:5])).max() < 1e-12
 
 
 def test_the_estimate_is_zero_where_the_fit_is_exact_even_across_a_jump():
     mesh = domain("0:1,0:1", 4)
     gauss = mesh.gauss(3)
-    values = np.column_stack([gauss.points.prod(axis=1) ** 2, gauss.points[:, 0] > 0.5])
-    assert ElementFit(mesh, gauss).uncertainty(values, inside(2), np.ones(30) / 30).max() < 1e-13
+    x, y = gauss.points.T
+    values = np.column_stack([(x * y) ** 2, x > 0.5, x * y * (x > 0.5)])
+    assert np.abs(estimate(ElementFit(mesh, gauss), values, inside(2))).max() < 1e-13
 
 
 def test_a_single_cell_still_gets_an_estimate():
@@ -98,5 +105,5 @@ def test_a_single_cell_still_gets_an_estimate():
     gauss, points = mesh.gauss(6), inside(1)
     fit, values = ElementFit(mesh, gauss), waves(gauss.points)
     true = np.abs(fit.matrix(points) @ values - waves(points)).sum(axis=0)
-    ratio = fit.uncertainty(values, points, np.ones(30)) / true
+    ratio = np.abs(estimate(fit, values, points)).sum(axis=0) / true
     assert ((ratio > 1) & (ratio < 100)).all()

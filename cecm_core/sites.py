@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
-from ..errors import InputError
-from ..mesh import Mesh
-from ..mesh.block import Block, solve
+from .arrays import Array
+from .errors import InputError
+from .mesh import Mesh
+from .mesh.block import Block, solve
+from .mesh.validation import place
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,3 +102,11 @@ def by_block(mesh: Mesh, cells: Array) -> Iterator[tuple[Block, Array, Array]]:
         which = np.flatnonzero(block.numbers[rows] == cells)
         if len(which):
             yield block, which, rows[which]
+
+
+def sites_at(mesh: Mesh, points: Array) -> Sites:
+    """The sites of these points in space. Raises `InputError` if one is outside the mesh."""
+    cells, reference = mesh.locate(points)
+    if len(outside := np.flatnonzero(cells < 0)):
+        raise InputError(f"Point {outside[0]} at {place(points[outside[0]])} is outside the mesh.", "points")
+    return Sites(mesh, points, cells, reference)
