@@ -13,12 +13,14 @@ from .events import Rejected as Rejected
 from .events import Rejection as Rejection
 from .events import Step as Step
 from .events import StopReason as StopReason
+from .hyperreduction.forces import internal_forces as internal_forces
 from .integrands.formulas.family import formula as formula
 from .integrands.formulas.family import formula_parameters as formula_parameters
 from .io.meshes.formats import MESH_FORMATS as MESH_FORMATS
 from .io.meshes.formats import read_mesh as read_mesh
 from .io.rules.formats import RULE_SUFFIXES as RULE_SUFFIXES
 from .io.rules.formats import write_selection as write_selection
+from .io.rules.kratos_hrom import read_kratos_ids as read_kratos_ids
 from .io.rules.kratos_hrom import write_kratos as write_kratos
 from .io.samples.formats import read_samples as read_samples
 from .mesh import Mesh as Mesh

@@ -145,31 +145,27 @@ def eliminate(
 def conclude(
     problem: Problem, discrete: DiscreteStage, method: Method, start: Step, exact: Iterable[Event]
 ) -> Iterator[Event]:
-    """Measure the `exact` steps, spend any error budget, and say why the run ends."""
-    error_of = partial(problem.integrands.error, discrete.basis)
-    last, rejections = start, list[Rejected]()
+    """Measure the `exact` steps, spend any error budget, let the integrands review it all, and say why the run ends."""
+    integrands, last, rejections = problem.integrands, start, list[Rejected]()
+    proposals = () if discrete.obstacle else _with_budget(problem, discrete, method, start, exact)
+    for event in integrands.review(discrete.basis, discrete.exact_system(), method, start, proposals):
+        if isinstance(event, Step):
+            last, rejections = event, []
+        elif isinstance(event, Rejected):
+            rejections.append(event)
+        yield event
 
-    def measured(events: Iterable[Event]) -> Iterator[Event]:
-        nonlocal last
-        for event in events:
-            if isinstance(event, Step):
-                event = last = replace(event, error=error_of(event.rule)) if isnan(event.error) else event
-                rejections.clear()
-            elif isinstance(event, Rejected):
-                rejections.append(event)
-            yield event
-
-    yield from measured(exact)
-    if discrete.exact_system().lacks_fixed_points(last.ids):
+    budgeted = isinstance(method, Damped) and (method.target_error or last.stage == "budget")
+    if discrete.obstacle:
+        ending = Finished(StopReason.DISCRETE_ONLY, "This is the discrete rule.")
+        if isinstance(method, Damped) and budgeted:
+            ending = _budget_ending(method, last, last.error)
+        notes = ("The fixed points are not in this rule.",) if len(problem.fixed) else ()
+        ending = replace(ending, message=f"{discrete.obstacle} {ending.message}", notes=ending.notes + notes)
+    elif discrete.exact_system().lacks_fixed_points(last.ids):
         ending = Finished(StopReason.NO_POSITIVE_WEIGHT, _NO_POSITIVE_WEIGHT)
-    elif isinstance(method, Damped) and (method.target_error or len(last.rule) > (method.max_points or np.inf)):
-        space, gauss = Workspace(discrete.lossy_system(), last), problem.gauss.points
-        sites = np.vstack(
-            [discrete.step.rule.points, np.random.default_rng(0).choice(gauss, min(len(gauss), 1000), False)]
-        )
-        spent = spend_budget(space.system, space.start, space.sites(sites), method, lambda r: error_of(space.rule(r)))
-        yield from measured(with_threads_for(space.system.size**3, _without_warnings(space.outward(spent))))
-        ending = _budget_ending(method, last)
+    elif isinstance(method, Damped) and budgeted:
+        ending = _budget_ending(method, last, integrands.expected_error(discrete.basis, last))
         if discrete.exact_system().loses_fixed_point(discrete.exact_system().at_step(last)):
             ending = replace(
                 ending, notes=(*ending.notes, "The weight of a fixed point is all but zero; allow more points.")
@@ -180,7 +176,27 @@ def conclude(
         ending = _exact_ending(problem, method, last, rejections)
         if symmetry := symmetry_of(problem.polynomial_space, method):
             ending = replace(ending, message=f"{symmetry.describe(last.rule)} {ending.message}".strip())
-    yield problem.integrands.appraise(discrete.basis, last.rule, ending)
+    yield integrands.appraise(discrete.basis, last.rule, ending)
+
+
+def _with_budget(
+    problem: Problem, discrete: DiscreteStage, method: Method, last: Step, exact: Iterable[Event]
+) -> Iterator[Event]:
+    """The `exact` steps after `last` with their errors, and then those of an error budget."""
+    error_of = partial(problem.integrands.error, discrete.basis)
+    for event in exact:
+        if isinstance(event, Step):
+            event = last = replace(event, error=error_of(event.rule)) if isnan(event.error) else event
+        yield event
+    if discrete.exact_system().lacks_fixed_points(last.ids):
+        return
+    if isinstance(method, Damped) and (method.target_error or len(last.rule) > (method.max_points or np.inf)):
+        space, gauss = Workspace(discrete.lossy_system(), last), problem.gauss.points
+        sites = np.vstack(
+            [discrete.step.rule.points, np.random.default_rng(0).choice(gauss, min(len(gauss), 1000), False)]
+        )
+        spent = spend_budget(space.system, space.start, space.sites(sites), method, lambda r: error_of(space.rule(r)))
+        yield from with_threads_for(space.system.size**3, _without_warnings(space.outward(spent)))
 
 
 def _events(
@@ -189,8 +205,7 @@ def _events(
     discrete = (yield from problem.trace_discrete_stage()) if start is None else problem.discrete_stage()
     start = start or discrete.step
     if discrete.obstacle:
-        notes = ("The fixed points are not in this rule.",) if len(problem.fixed) else ()
-        yield Finished(StopReason.DISCRETE_ONLY, f"{discrete.obstacle} This is the discrete rule.", notes=notes)
+        yield from conclude(problem, discrete, method, start, ())
     elif move is not None:
         yield from _dragged(problem, discrete, method, start, *move)
     else:
@@ -248,9 +263,9 @@ def _exact_ending(problem: Problem, method: Method, last: Step, rejections: list
     )
 
 
-def _budget_ending(method: Damped, last: Step) -> Finished:
+def _budget_ending(method: Damped, last: Step, error: float) -> Finished:
     target, count = method.target_error, len(last.rule)
-    if target is not None and last.error <= target:
+    if target is not None and error <= target:
         reason = StopReason.ONE_POINT if count == 1 else StopReason.TARGET_ERROR
         return Finished(reason, f"No rule with fewer than {count} points was found within the error {target:g}.")
     capped = count == method.max_points

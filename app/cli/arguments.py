@@ -177,12 +177,15 @@ def _select(parser: argparse.ArgumentParser) -> None:
     add("samples", nargs="+", metavar="FILE", help=f"one row for each point or element: {_SAMPLE_FORMATS}")
     add("--weights", metavar="FILE", help="one weight for each row; by default 1")
     add("--svd-tol", type=float, metavar="X", help="relative tolerance of the basis (1e-6)")
+    add("--max-points", type=int, metavar="N", help="at most this many rows, with the least error that is found")
+    add("--target-error", type=float, metavar="X", help="the fewest rows that are found within this relative error")
     add("--candidates", metavar="FILE", help="the rows to choose from, counted from 0")
     add("--method", choices=("decm", "nnls", "lp", "niht"), help="by default decm")
     add("--scheduler", metavar="ADDRESS", help="reduce the samples on this Dask cluster")
     add("--json", action="store_true", help="print one JSON object instead of the table")
     add("--out", action="append", metavar="FILE", help=f"write the rule: {_RULE_FORMATS.replace(' .vtu,', '')}")
-    add("--element-ids", metavar="FILE", help="Kratos's ids of the first rows; by default 1, 2, 3, ...")
+    add("--model", metavar="FILE", help="Kratos's .mdpa file, whose elements and then conditions the rows are")
+    add("--element-ids", metavar="FILE", help="instead of --model: Kratos's ids of the first rows")
     add("--condition-ids", metavar="FILE", help="Kratos's ids of the conditions, whose rows follow the elements'")
 
 

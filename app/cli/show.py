@@ -44,7 +44,7 @@ def export(arguments: Namespace) -> None:
         elif arguments.digits is not None:
             run.refined(arguments.digits, step).export(target)
         else:
-            run.export(target, step=0 if step is None and is_folder(target) else step)
+            run.export(target, step=step)
     say(f"Wrote {target}.")
 
 

@@ -107,7 +107,7 @@ def _write(run: cecm.Run, refined: Any, arguments: Namespace) -> list[str]:
     with status("Writing"):
         for path in rules:
             if refined is None:
-                run.export(path, step=0 if is_folder(path) else None)
+                run.export(path)
             else:
                 refined.export(path)
         for path in runs:

@@ -1,12 +1,14 @@
 """What a problem needs of its integrands: their modes, and the error of a rule."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 
 from ..arrays import Array
 from ..basis.build import Basis
 from ..basis.modes import Modes
-from ..events import Finished, Progress
+from ..elimination.methods import Method
+from ..elimination.system import System
+from ..events import Event, Finished, Progress, Step
 from ..mesh import GaussPoints
 from ..reference.chart import Chart
 from ..rule import Rule
@@ -41,3 +43,17 @@ class Integrands(ABC):
     def obstacle(self, basis: Basis) -> str | None:
         """Why the points cannot move, if so."""
         return None
+
+    def review(
+        self, basis: Basis, system: System, method: Method, start: Step, proposals: Iterable[Event]
+    ) -> Iterable[Event]:
+        """The events of the run after `start`, given those that the method proposes."""
+        return proposals
+
+    def expected_error(self, basis: Basis, step: Step) -> float:
+        """The error that a target error is held against."""
+        return step.error
+
+    def error_curves(self, basis: Basis, steps: Sequence[Step]) -> Mapping[str, tuple[Array, Array]]:
+        """See `Run.error_curves`."""
+        return {}

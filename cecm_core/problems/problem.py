@@ -15,6 +15,7 @@ from ..basis.sources import source_of
 from ..elimination.fixed import checked_fixed_points
 from ..errors import InputError, real_number, whole_number
 from ..events import Event
+from ..hyperreduction.truth import Evaluate
 from ..integrands.callables import Function
 from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas
@@ -282,10 +283,13 @@ class Problem:
         *,
         points: ArrayLike | None = None,
         weights: ArrayLike | None = None,
-        svd_tol: float = 1e-6,
+        svd_tol: float | None = None,
         fixed: ArrayLike | None = None,
+        evaluate: Evaluate | None = None,
+        unseen: Any = None,
+        names: Sequence[str] | None = None,
     ) -> "Problem":
-        """Integrands that are known only at the Gauss points of a mesh, as finite element codes write them.
+        """Integrands that are known at the Gauss points of a mesh, as finite element codes write them.
 
         Parameters
         ----------
@@ -298,10 +302,18 @@ class Problem:
             Where each row was taken. Without it, the rows go cell by cell in the order of `mesh.gauss`.
         weights : array (M,), optional
             The quadrature weight of each row, with the Jacobian in it. By default it follows from the mesh.
-        svd_tol : float
-            The share of the integrands' weighted Frobenius norm that the basis may leave out.
+        svd_tol : float, optional
+            The share of the integrands' weighted Frobenius norm that the basis may leave out. By default 1e-6, or
+            more if, without `evaluate`, the interpolation between the Gauss points cannot support that accuracy.
         fixed : array (f, d), optional
             Points that stay in the rule and do not move. See `with_fixed`.
+        evaluate : callable, optional
+            `evaluate(at)` gives the true integrands (m, k) at `at.points`, which lie in `at.cells` at the coordinates
+            `at.reference`. The rule is then corrected on them, and its error is measured. Calls are batched.
+        unseen : array (M, j), or column blocks of it, optional
+            Held-out snapshots at the same Gauss points. The rule's error on them is the `unseen_error`.
+        names : sequence of k str, optional
+            A label for each column, for the pictures and for the worst member.
 
         Returns
         -------
@@ -310,14 +322,18 @@ class Problem:
         Raises
         ------
         InputError
-            If the rows do not fit the mesh, or a value is not finite.
+            If the rows do not fit the mesh, or a value is not finite. Solving raises it if `evaluate` returns the
+            wrong shape, or disagrees with the samples at the Gauss points.
         """
         if any(_checked_mesh(mesh).infinite):
             raise InputError("Samples need a finite mesh, not an infinite range.", "mesh")
         source = source_of(values)
         gauss = recognise(mesh, source.rows, points, weights, columns=source.columns)
         title = f"{source.columns} sampled integrands" if source.columns else "Sampled integrands"
-        return cls(mesh, Sampled(source, mesh, gauss), title, svd_tol).with_fixed(fixed)
+        sampled = Sampled(
+            source, mesh, gauss, stop_at_floor=svd_tol is None, evaluate=evaluate, unseen=unseen, names=names
+        )
+        return cls(mesh, sampled, title, 1e-6 if svd_tol is None else svd_tol).with_fixed(fixed)
 
     def with_fixed(self, fixed: ArrayLike | None) -> "Problem":
         """The same integrands with other fixed points. A basis and a discrete rule that exist are shared.

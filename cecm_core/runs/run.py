@@ -15,6 +15,7 @@ from ..blas import one_thread
 from ..elimination.methods import Damped, Method
 from ..errors import InputError
 from ..events import Event, Finished, Step, StopReason
+from ..hyperreduction.placement import Placement
 from ..portable.by_hand import checked_step
 from ..portable.exactness import Exactness
 from ..precision.refine import check_refinable, refine
@@ -27,7 +28,7 @@ from ..solver import Move, checked_method, trace
 from ..symmetry.space import mirrors_of, symmetry_of
 from .event_log import EventLog
 from .notebook import run_html
-from .run_data import RunData
+from .run_data import RunData, place_step
 
 SPECTRA_WORK = 4e9  # multiply-adds spent on the Jacobians of one run
 REBUILT_ENTRIES = 5e7  # the largest integrand matrix that a loaded run decomposes again for `exactness`
@@ -53,8 +54,8 @@ class Run(RunData):
         corners of a polygon, in turn, in 3D. Empty for other rules.
     thinned : bool
         Whether some `Pick`s and `Iterate`s were left out to bound the memory.
-    quadrature, tabulate, measure_spectra, recipe
-        What `gauss`, `fields`, `spectra` and `problem` are made from on first use.
+    quadrature, tabulate, measure_spectra, measure_curves, recipe
+        What `gauss`, `fields`, `spectra`, `error_curves` and `problem` are made from on first use.
     """
 
     _find_problem: Callable[[], Problem | None] = field(default=lambda: None, kw_only=True)
@@ -126,6 +127,27 @@ class Run(RunData):
         from ..io.rules.formats import write_rule
 
         write_rule(self, self.final if step is None else self._valid_step(step), path)
+
+    def placement(self, step: int | None = None) -> Placement:
+        """One rule as a finite element code needs it, with no file between.
+
+        Parameters
+        ----------
+        step : int, optional
+            An index into `steps`; by default the final rule.
+
+        Returns
+        -------
+        Placement
+            Its `points`, `weights`, `cells`, `reference` coordinates and `interpolation` matrix; `indices` for a
+            discrete rule; and `values(nodal)` and `gradients(nodal)` of fields that are given at the nodes.
+
+        Raises
+        ------
+        InputError
+            If there is no such step, or it has negative weights.
+        """
+        return place_step(self, self.final if step is None else self._valid_step(step))
 
     def refined(self, digits: int, step: int | None = None) -> RefinedRule:
         """A polynomial rule in extended precision. It keeps its symmetries and its fixed points.
@@ -305,6 +327,7 @@ class Recorder:
         if not isinstance(events[-1], Finished):
             ending = Finished(StopReason.CANCELLED, "Stopped. This is the best rule so far.")
             events = (*events[: events.index(last) + 1], _appraised(problem, last, ending))
+        steps = [event for event in events if isinstance(event, Step)]
         return Run(
             problem.title,
             problem.mesh,
@@ -312,11 +335,12 @@ class Recorder:
             events,
             problem.integrands.quadrature,
             lambda: problem.fields,
-            partial(_spectra, problem, [event for event in events if isinstance(event, Step)]),
+            partial(_spectra, problem, steps),
             problem.known,
             problem.recipe,
             self._log.thinned,
             mirrors_of(problem.polynomial_space, self.method, last.rule),
+            lambda: problem.integrands.error_curves(problem.discrete_stage().basis, steps),
             _find_problem=lambda: problem,
         )
 
@@ -380,8 +404,7 @@ def load(path: str | PathLike[str]) -> Run:
 
 def _appraised(problem: Problem, step: Step, ending: Finished) -> Finished:
     """`ending`, with the errors of the rule of `step` that only the problem can measure."""
-    discrete = problem.discrete_stage()
-    return ending if discrete.obstacle else problem.integrands.appraise(discrete.basis, step.rule, ending)
+    return problem.integrands.appraise(problem.discrete_stage().basis, step.rule, ending)
 
 
 def _spectra(problem: Problem, steps: Sequence[Step]) -> tuple[Array, ...]:

@@ -8,6 +8,7 @@ from typing import Any
 from ..arrays import Array
 from ..elimination.methods import Method
 from ..events import BasisBuilt, Event, Finished, Pick, Step, StopReason
+from ..hyperreduction.placement import Placement, place_rule
 from ..mesh import GaussPoints, Mesh
 from ..problems.fields import Fields
 from ..problems.known import Known
@@ -36,6 +37,7 @@ class RunData:
     recipe: Mapping[str, Any] | None = None
     thinned: bool = False
     mirrors: tuple[Array, ...] = ()
+    measure_curves: Callable[[], Mapping[str, tuple[Array, Array]]] = dict
 
     def __repr__(self) -> str:
         error = self.total_error
@@ -50,6 +52,15 @@ class RunData:
     def spectra(self) -> tuple[Array, ...]:
         """The singular values of the Jacobian at each step; empty at steps skipped because the run is large."""
         return self.measure_spectra()
+
+    @cached_property
+    def error_curves(self) -> Mapping[str, tuple[Array, Array]]:
+        """For samples, error against points: (counts, errors) under "discrete" and "continuous". Otherwise empty.
+
+        The discrete rules come from a short search among the Gauss points. The continuous ones are this run's steps,
+        with the error of the fit included.
+        """
+        return self.measure_curves()
 
     @cached_property
     def gauss(self) -> GaussPoints:
@@ -116,3 +127,8 @@ class RunData:
     def stop_reason(self) -> StopReason:
         """Why the run ended; `ending.message` says it in a sentence."""
         return self.ending.reason
+
+
+def place_step(data: RunData, step: Step) -> Placement:
+    """The rule of one of the run's steps, in its mesh."""
+    return place_rule(data.mesh, data.gauss, step.rule, data.indices if step is data.steps[0] else None)

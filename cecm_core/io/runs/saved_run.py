@@ -1,5 +1,6 @@
 """A whole run in one versioned .npz file. docs/file-formats.md lists its entries."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -35,6 +36,7 @@ def write_run(data: RunData, path: FilePath) -> None:
         **ragged("spectra", data.spectra, float),
         **_pack_known(data.known),
         **ragged("mirrors", [corners.ravel() for corners in data.mirrors], float),
+        **_pack_curves(data.error_curves),
     }
     write_store(path, entries)
 
@@ -47,6 +49,7 @@ def read_run(path: FilePath) -> RunData:
         quadrature = _unpack_quadrature(store, mesh)
         count = mesh.cell_count * quadrature**mesh.dim if isinstance(quadrature, int) else len(quadrature.weights)
         fields, spectra = _unpack_fields(store, mesh.dim), tuple(store.ragged("spectra", float, None))
+        curves = _unpack_curves(store)
         data = RunData(
             title=checked_text(store.value("title", str), "title"),
             mesh=mesh,
@@ -59,6 +62,7 @@ def read_run(path: FilePath) -> RunData:
             recipe=store.value("recipe", dict) if "recipe" in store else None,
             thinned=store.value("thinned", bool),
             mirrors=_unpack_mirrors(store, mesh.dim),
+            measure_curves=lambda: curves,
         )
         require(len(spectra) == len(data.steps), "the spectra do not match the steps")
         return data
@@ -146,6 +150,20 @@ def _unpack_fields(store: Store, dim: int) -> Fields:
     weight = store.array("fields/weight", float, (len(points),)) if "fields/weight" in store else None
     groups = functions("basis"), functions("integrands"), functions("displacements", dim)
     return Fields(points, simplices, *groups, weight)
+
+
+def _pack_curves(curves: Mapping[str, tuple[Array, Array]]) -> dict[str, Any]:
+    entries = {f"curves/{kind}/counts": counts for kind, (counts, _) in curves.items()}
+    return entries | {f"curves/{kind}/errors": errors for kind, (_, errors) in curves.items()}
+
+
+def _unpack_curves(store: Store) -> dict[str, tuple[Array, Array]]:
+    curves = {}
+    for kind in ("discrete", "continuous"):
+        if f"curves/{kind}/counts" in store:
+            counts = store.array(f"curves/{kind}/counts", int, (None,))
+            curves[kind] = counts, store.array(f"curves/{kind}/errors", float, counts.shape, finite=False)
+    return curves
 
 
 def _pack_known(known: Known | None) -> dict[str, Any]:
