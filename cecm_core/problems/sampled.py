@@ -56,7 +56,7 @@ class Sampled(Integrands):
         self.shape = source.rows, source.columns
         self._truth = None if evaluate is None else Truth(evaluate)
         self._unseen = None if unseen is None else held_out_source(unseen, source.rows)
-        self._names = _checked_names(names, source.columns)
+        self._names = checked_names(names, source.columns)
         self._stop_at_floor = stop_at_floor and evaluate is None
         # These are filled in as the basis and the discrete rule are made.
         self._verdict = FitVerdict(Survey(0.0, 0.0))
@@ -66,7 +66,7 @@ class Sampled(Integrands):
 
     def modes(self, svd_tol: float) -> Generator[Progress, None, Modes]:
         modes = yield from fitted_modes(self.source, self.fit, self.gauss.weights, svd_tol)
-        _checked_names(self._names, len(modes.integrals))
+        checked_names(self._names, len(modes.integrals))
         if self._truth is not None:
             self._check_truth(self._truth, modes, svd_tol)
         if modes.rank and not self.fit.obstacle:
@@ -167,7 +167,7 @@ class Sampled(Integrands):
         return replace(ending, member_error=float(errors.max()), worst_member=self._name(int(errors.argmax())))
 
 
-def _checked_names(names: Sequence[str] | None, columns: int | None) -> tuple[str, ...] | None:
+def checked_names(names: Sequence[str] | None, columns: int | None) -> tuple[str, ...] | None:
     """Names that occur twice get their column's number, since each labels a field."""
     if names is None:
         return None

@@ -68,9 +68,8 @@ class ElementFit:
             cells = location.cells[which]
             block = self.block_of(cells[0])
             jacobians = block.jacobians(location.reference[which], block.numbers.searchsorted(cells))
-            jet = shapes @ values[rows]
-            jet[:, 1:] = solve(jacobians, jet[:, 1:])
-            result[which] = jet
+            shapes[:, 1:] = solve(jacobians, shapes[:, 1:])
+            result[which] = shapes @ values[rows]
         return result
 
     def matrix(self, points: Array) -> "csr_array":

@@ -76,7 +76,9 @@ def _sheet(record: RunData, step: Step, with_matrix: bool) -> Sheet:
     columns["reference"] = placed.reference
     if placed.indices is not None:
         columns["indices"] = placed.indices
-    return Sheet(record.title, columns, step.error, placed.interpolation if with_matrix else None)
+    # A symmetric run makes Gauss points of its own, at which no user has data.
+    own_points = bool(record.mirrors) and not isinstance(record.quadrature, int) and placed.indices is None
+    return Sheet(record.title, columns, step.error, placed.interpolation if with_matrix and not own_points else None)
 
 
 def _write_elements(record: RunData, step: Step, folder: FilePath) -> None:
