@@ -16,6 +16,11 @@ def is_folder(path: str) -> bool:
     return path.endswith(("/", os.sep)) or os.path.isdir(path)
 
 
+def default_step(run: cecm.Run, path: str) -> int | None:
+    """The final rule; but Kratos's files cannot hold moved points, and then get the discrete rule."""
+    return 0 if is_folder(path) and run.placement().indices is None else None
+
+
 def check_rule_path(path: str, suffixes: Collection[str]) -> None:
     if not is_folder(path) and Path(path).suffix.lower() not in suffixes:
         raise cecm.InputError(

@@ -6,7 +6,7 @@ from pathlib import Path
 import cecm_core as cecm
 
 from .arguments import refuse_unused
-from .outputs import check_digits_path, check_rule_path, check_writable, is_folder
+from .outputs import check_digits_path, check_rule_path, check_writable, default_step, is_folder
 from .progress import status
 from .report import say
 
@@ -44,7 +44,7 @@ def export(arguments: Namespace) -> None:
         elif arguments.digits is not None:
             run.refined(arguments.digits, step).export(target)
         else:
-            run.export(target, step=step)
+            run.export(target, step=default_step(run, target) if step is None else step)
     say(f"Wrote {target}.")
 
 

@@ -10,7 +10,7 @@ import cecm_core as cecm
 
 from .arguments import flag
 from .inputs import build_method, build_problem, connect
-from .outputs import check_digits_path, check_rule_path, check_writable, is_folder
+from .outputs import check_digits_path, check_rule_path, check_writable, default_step, is_folder
 from .progress import Status, status
 from .report import print_run, say, summary
 
@@ -107,7 +107,7 @@ def _write(run: cecm.Run, refined: Any, arguments: Namespace) -> list[str]:
     with status("Writing"):
         for path in rules:
             if refined is None:
-                run.export(path)
+                run.export(path, step=default_step(run, path))
             else:
                 refined.export(path)
         for path in runs:
