@@ -14,6 +14,7 @@ from ..elimination.system import EliminationLog, State, System
 from ..errors import InputError
 from ..events import Step
 from ..mesh.validation import numbers, place
+from ..problems.charted import Workspace
 from ..problems.problem import Problem
 from ..rule import Rule
 
@@ -76,21 +77,27 @@ def follow(
         raise InputError(f"The rule has no point with id {point_id!r}.", "by_hand")
     if point_id in system.fixed_ids:
         raise InputError(f"Point {point_id} is fixed.", "by_hand")
+    # On an infinite range the methods work in other coordinates and weights.
+    start = Step(rule, state.ids, (), 0, 0, state.violation, np.nan, "hand")
+    space = Workspace(system, start, targets=None if position is None else position[None])
+    system, state = space.system, space.system.at_step(space.start)
     index, tolerance = state.index_of(point_id), system.tolerance(1e-11, state)
-    at_goal = None
+    forced = None
     for share in SHARES:
         with np.errstate(all="ignore"):
-            if position is not None:
-                waypoint = rule.points[index] + share * (position - rule.points[index])
-                moved = _moved(system, state, index, waypoint, tolerance)
+            if weight is not None:
+                factor = 1 - share + share * weight / rule.weights[index]
+                moved = _reweighted(system, state, index, factor * state.weights[index], tolerance)
             else:
-                assert weight is not None
-                moved = _reweighted(system, state, index, (1 - share) * rule.weights[index] + share * weight, tolerance)
-        if moved is not None and moved.violation <= tolerance:
-            return share, moved.ids, Rule(moved.points, moved.weights), None
-        if moved is not None and share == 1:
-            at_goal = Rule(moved.points, moved.weights)
-    return 0.0, state.ids, rule, at_goal
+                waypoint = rule.points[index] + share * (position - rule.points[index])
+                moved = _moved(system, state, index, space.inward(waypoint[None])[0], tolerance)
+        if moved is None:
+            continue
+        reached = space.rule(Rule(moved.points, moved.weights))
+        if moved.violation <= tolerance:
+            return share, moved.ids, reached, None
+        forced = reached if share == 1 else forced
+    return 0.0, state.ids, rule, forced
 
 
 def _system(problem: Problem) -> System:

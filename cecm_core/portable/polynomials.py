@@ -117,7 +117,10 @@ def _hold_basis(polynomials: Polynomials, run: RunData) -> bool:
     fields = run.fields
     rows = np.random.default_rng(0).permutation(len(fields.points))[: 4 * count + 50]
     table = polynomials.values(fields.points[rows])[:, :count]
+    if any(run.mesh.infinite) and fields.weight is not None:  # there the fields are drawn times the weight
+        table = table * fields.weight[rows, None]
     sizes = np.linalg.norm(table, axis=1, keepdims=True)
+    sizes = np.maximum(sizes, 1e-20 * sizes.max())  # smaller values have underflowed
     basis = np.column_stack(list(fields.basis.values()))[rows] / sizes
     missed = basis - table / sizes @ np.linalg.lstsq(table / sizes, basis, rcond=None)[0]
     return bool(np.abs(missed).max() <= 1e-5 * np.abs(basis).max())

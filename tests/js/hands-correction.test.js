@@ -5,6 +5,7 @@ import {Basis} from "../../app/viewer/js/hands/basis.js"
 import {LocalFollower} from "../../app/viewer/js/hands/followers.js"
 import {
   cholesky,
+  factorByRotations,
   solveLower,
   solveUpper,
   sumOfOuterProducts,
@@ -33,6 +34,11 @@ test("a Cholesky factor solves its system, and there is none for an indefinite m
   const factor = cholesky(gram, 2)
   assert.deepEqual([...solveUpper(factor, solveLower(factor, [8, 6]))], [1, 2])
   assert.equal(cholesky(gram, 2, -1), null)
+})
+
+test("rotations keep a singular value that the product of the matrices would lose", () => {
+  const factor = factorByRotations([Float64Array.of(1, 1), Float64Array.of(0, 1e-10)], 2, 1e-40)
+  near(factor[3], 1e-10, 1e-20)
 })
 
 test("the basis holds Legendre's polynomials and their slopes", () => {

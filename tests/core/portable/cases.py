@@ -15,6 +15,7 @@ SERVED = {
     "square, tensor": lambda: cecm.example("lagrange", dim=2, degree=3),
     "box, total": lambda: polynomials(domain("10:12,0:0.001,-1:0", 3), 3),
     "weighted": lambda: cecm.example("jacobi"),
+    "infinite, weighted": lambda: cecm.example("hermite"),
     "triangle": lambda: polynomials(domain("triangle", 4), 12),
     "tetrahedron": lambda: polynomials(domain("tetrahedron", 2), 4),
     "polygon with a hole, weighted": lambda: polynomials(domain(HOLED, 4), 4, weight="1 + x*y"),

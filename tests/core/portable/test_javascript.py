@@ -52,7 +52,8 @@ def test_the_browsers_basis_agrees_with_pythons(name, in_node):
     functions, count = exactness._groups, exactness.conditions
     jets = np.array([each["jet"] for each in in_node[name]])[inside]
     values = functions.values(points[inside])[:, :count]
-    assert np.abs(jets[:, 0] - values).max() < 1e-10
+    sizes = np.abs(values).max(axis=1, keepdims=True) if any(run.mesh.infinite) else 1  # there they reach 1e6
+    assert np.abs((jets[:, 0] - values) / sizes).max() < 1e-10
 
     # The derivatives are in the unit box. Central differences check them to seven digits or so.
     steps = 1e-5 * np.diag(np.ptp(run.mesh.bounds, axis=0) / 2)

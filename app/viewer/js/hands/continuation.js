@@ -23,6 +23,7 @@ const SLACKS = [1e-3, 0.04, 0.12, 0.35, 1, 3]
 const STRIDE = 0.5 // the longest step of the held point or weight, in spacings or natural weights
 const TRUST_RADIUS = 0.5 // the same for the others
 const ARRIVED = 1e-5
+const AT_WALL = 1e-4
 const STALLED = 2e-4 // a step that gains less than this has met resistance
 
 /** @param {Node} node @param {Aim} aim */
@@ -179,7 +180,10 @@ export class Continuation {
   /** @param {Node} node */
   touchesWall(node) {
     const {newton} = this
-    return !newton.fixed.has(node.id) && newton.wallsOf(node)[0].distance < 5 * newton.region.margin
+    return (
+      !newton.fixed.has(node.id) &&
+      newton.wallsOf(node)[0].distance < 3 * newton.region.margin + AT_WALL
+    )
   }
 
   /** @param {State} state @param {Aim} aim @returns {Resistance} */

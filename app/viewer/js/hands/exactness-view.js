@@ -4,7 +4,7 @@ import {Chart, chartPage, FLOOR} from "../chart.js"
 import {scientific, whenChanged} from "../common.js"
 import {html, set} from "./dom.js"
 import {EXACT, failing, FrameErrors} from "./errors.js"
-import {describeBar, verdict} from "./words.js"
+import {describeBar, size, verdict} from "./words.js"
 
 /** @import {Picture} from "../chart.js" */
 /** @import {Moment, Viewer} from "../types.js" */
@@ -116,14 +116,15 @@ export class ExactnessView {
       "aria-label": "The bars of the errors",
       "aria-valuemin": 0,
     })
-    canvas.onclick = (/** @type {MouseEvent} */ event) => this.choose(this.barAt(event))
+    canvas.onclick = (/** @type {MouseEvent} */ event) => {
+      canvas.focus({preventScroll: true})
+      this.choose(this.barAt(event))
+    }
     canvas.onkeydown = (/** @type {KeyboardEvent} */ event) => this.press(event)
     canvas.onpointermove = (/** @type {MouseEvent} */ event) => {
       const index = this.barAt(event)
       const text =
-        index === null
-          ? ""
-          : `${mode.conditions?.labels?.[index]}: ${scientific(this.errors[index])}`
+        index === null ? "" : `${mode.conditions?.labels?.[index]}: ${size(this.errors[index])}`
       this.chart.hover(text ? {text, choose() {}} : null)
     }
     const show = whenChanged(() => this.draw(viewer.moment))

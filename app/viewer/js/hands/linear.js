@@ -68,6 +68,31 @@ export function cholesky(matrix, size, shift = 0) {
   return factor
 }
 
+/**
+ * The L with L L^T = shift I + the sum of v v^T, by Givens rotations. This is slower than forming the sum
+ * and calling `cholesky`, but keeps the singular values that are below 1e-8 of the largest.
+ * @param {Float64Array[]} vectors @param {number} size @param {number} shift It must be positive.
+ */
+export function factorByRotations(vectors, size, shift) {
+  const factor = zeros(size * size)
+  for (let i = 0; i < size; i++) factor[i * size + i] = Math.sqrt(shift)
+  const rest = zeros(size)
+  for (const vector of vectors) {
+    rest.set(vector)
+    for (let j = 0; j < size; j++) {
+      const length = Math.sqrt(factor[j * size + j] ** 2 + rest[j] ** 2)
+      const cosine = factor[j * size + j] / length
+      const sine = rest[j] / length
+      for (let i = j, at = j * size + j; i < size; i++, at += size) {
+        const entry = factor[at]
+        factor[at] = cosine * entry + sine * rest[i]
+        rest[i] = cosine * rest[i] - sine * entry
+      }
+    }
+  }
+  return factor
+}
+
 /** The x with L x = b. @param {Float64Array} factor @param {Vector} b */
 export function solveLower(factor, b) {
   const x = Array.from(b)

@@ -5,6 +5,7 @@ import {
   addScaled,
   cholesky,
   dot,
+  factorByRotations,
   norm,
   solveLower,
   solveUpper,
@@ -24,7 +25,8 @@ import {
 
 export const TOLERANCE = 1e-13
 export const LEAST_WEIGHT = 1e-3 // of a node's natural weight; only the hand takes a weight below this
-const LEAST_MOBILITY = 1e-3 // the squared share of its usual step that a node keeps towards a wall
+const LEAST_MOBILITY = 1e-5 // the squared share of its usual step that a node keeps towards a wall
+const GRADED = 1e-5 // the ratio of the natural weights below which J J^T is not formed
 const MIN_DAMPING = 1e-14
 const PULLED_POINT_SLACK = 0.02 // a point whose weight is held stays put, unless nothing else helps
 
@@ -144,14 +146,12 @@ export class Newton {
   linearise(state, hold) {
     const variables = this.variables(state, hold)
     const columns = variables.map(({column}) => column)
-    const gram = sumOfOuterProducts(columns, this.count)
+    const factorise = this.factoriser(state, columns)
     return (/** @type {ArrayLike<number>} */ residual, /** @type {number} */ damping) => {
-      let factor = null
-      for (let shift = damping + MIN_DAMPING; !factor && shift < 1e3; shift *= 30)
-        factor = cholesky(gram, this.count, shift)
+      const factor = factorise(damping)
       const multipliers = factor
         ? solveUpper(factor, solveLower(factor, residual))
-        : new Float64Array(this.count)
+        : zeros(this.count)
       const changes = state.nodes.map(({point}) => ({weight: 0, point: point.map(() => 0)}))
       let size = 0
       for (const {index, change, column} of variables) {
@@ -161,6 +161,22 @@ export class Newton {
         if (state.nodes[index].id !== hold?.id) size = Math.max(size, Math.abs(amount))
       }
       return {changes, size}
+    }
+  }
+
+  /** A function from the damping to the Cholesky factor of J J^T + damping I. @param {State} state @param {Float64Array[]} columns */
+  factoriser(state, columns) {
+    const natural = this.naturalWeights(state)
+    // Under a weight such as exp(-x^2), the outer points' columns are so small that J J^T would lose them.
+    if (Math.min(...natural) < GRADED * Math.max(...natural))
+      return (/** @type {number} */ damping) =>
+        factorByRotations(columns, this.count, damping + MIN_DAMPING ** 2)
+    const gram = sumOfOuterProducts(columns, this.count)
+    return (/** @type {number} */ damping) => {
+      let factor = null
+      for (let shift = damping + MIN_DAMPING; !factor && shift < 1e3; shift *= 30)
+        factor = cholesky(gram, this.count, shift)
+      return factor
     }
   }
 
@@ -189,10 +205,33 @@ export class Newton {
   }
 
   /**
-   * Levenberg-Marquardt iterations, until the rule is exact or `patience` of them fail to halve the residual.
+   * The exact state near this one, or else the best that was found.
    * @param {State} state @param {Hold | null} hold @param {number} patience
    */
   correct(state, hold, patience) {
+    return this.undamped(state, hold) ?? this.damped(state, hold, patience)
+  }
+
+  /**
+   * Full steps for as long as they shrink, or null. The residual may grow on the way: where the conditions
+   * are badly scaled, its norm says little about the distance to a solution (Deuflhard's natural monotonicity).
+   * @param {State} state @param {Hold | null} hold
+   */
+  undamped(state, hold) {
+    for (let longest = 1; state.violation > TOLERANCE;) {
+      const {changes, size} = this.linearise(state, hold)(state.residual, 0)
+      if (!(size < longest)) return state.violation < 30 * TOLERANCE ? state : null
+      state = this.apply(state, changes, hold)
+      longest = size / 1.5
+    }
+    return state
+  }
+
+  /**
+   * Levenberg-Marquardt iterations, until the rule is exact or `patience` of them fail to halve the residual.
+   * @param {State} state @param {Hold | null} hold @param {number} patience
+   */
+  damped(state, hold, patience) {
     const costs = [state.cost]
     let damping = 0.1
     while (state.violation > TOLERANCE && costs.length < 20 * patience) {

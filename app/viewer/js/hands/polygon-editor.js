@@ -62,7 +62,7 @@ class Editor {
     const clear = html("button", {type: "button"}, "Start again")
     this.root = html(
       "div",
-      {class: "polygon-editor"},
+      {class: "polygon-sheet"},
       this.canvas,
       this.hint,
       html("div", {}, clear, this.undoButton),

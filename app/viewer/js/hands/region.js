@@ -6,7 +6,7 @@ import {addScaled, dot, minus, norm} from "./linear.js"
 /** @typedef {{corners: number[][], normal: number[], centre: number[], radius: number}} Facet */
 /** @typedef {{distance: number, normal: number[], foot: number[]}} Wall */
 
-const CLEARANCE = 2e-4 // points keep this far from the boundary, or the mesh's own margin if that is more
+const CLEARANCE = 1e-6 // points keep this far from the boundary, or the mesh's own margin if that is more
 const SAME_WALL = 0.7 // the cosine above which two facets face the same way
 const RAY = [0.6180339887, 0.7548776662, 0.2196219271] // through no corner or edge of an ordinary mesh
 

@@ -1,6 +1,6 @@
 // What the hands-on mode and the Exactness view say.
 
-import {counted, scientific} from "../common.js"
+import {counted, rounded, scientific} from "../common.js"
 import {EXACT, failing} from "./errors.js"
 
 /** @import {Hand} from "./hand.js" */
@@ -8,6 +8,10 @@ import {EXACT, failing} from "./errors.js"
 
 /** @param {string} text */
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1)
+
+/** An error, for reading. @param {number} error */
+export const size = (error) =>
+  error >= 0.01 && error < 1000 ? rounded(error, 2) : scientific(error)
 
 /** Each point has a weight and, unless it is fixed, its coordinates. @param {Rule} rule @param {Set<number>} fixed */
 export const countUnknowns = (rule, fixed) =>
@@ -103,5 +107,5 @@ export function verdict(errors, conditions) {
 export function describeBar(index, error, {labels = [], required}) {
   const finding =
     error <= EXACT ? "exact" : index < required ? "fails" : "fails, and was not asked for"
-  return `${capitalised(labels[index])}: ${finding} (error ${scientific(error)}).`
+  return `${capitalised(labels[index])}: ${finding} (error ${size(error)}).`
 }
