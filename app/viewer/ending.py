@@ -17,7 +17,9 @@ FAILURES = {
 }
 # The sentences of the solver's message that are said better here, as any saved run may word them.
 RESTATED = re.compile(
-    r"No further point could go[^.]*\.\s*|No published rule has fewer\.|There is no smaller rule that we know of[^.]*\."
+    r"No further point could go[^.]*\.\s*"
+    r"|No published rule has fewer\."
+    r"|There is no smaller [\w ]* that we know of[^.]*\."
 )
 ADVICE = re.compile(r"[^.]* may find fewer\.")
 
@@ -91,7 +93,7 @@ def _shortage(run: cecm.Run) -> str:
     dim, conditions = run.mesh.dim, run.basis.functions
     unknowns = len(run.rule) * (dim + 1) - len(run.fixed) * dim
     fewer = unknowns - (dim + 1)
-    if fewer >= conditions or len(getattr(run, "mirrors", ())):
+    if fewer >= conditions or run.mirrors:
         return ""
     if unknowns < conditions:
         return f"Its {unknowns} unknowns already meet {conditions} conditions."
@@ -99,9 +101,12 @@ def _shortage(run: cecm.Run) -> str:
 
 
 def _standing(run: cecm.Run) -> str:
+    """A known count holds only among rules of the same kind."""
     if run.known is None:
         return ""
+    symmetric = run.mirrors and getattr(run.method, "subgroup", None) is None
+    kind = "symmetric rule" if symmetric else "rule with these fixed points" if run.fixed else "rule"
+    if not _is_as_small(run):
+        return f"The smallest {kind} that we know of has {run.known.count} ({run.known.source})."
     source = run.known.source if _is_known_rule(run) else f"{run.known.source}: {run.known.count}"
-    if _is_as_small(run):
-        return f"There is no smaller rule that we know of ({source})."
-    return f"The smallest rule that we know of has {run.known.count} ({run.known.source})."
+    return f"There is no smaller {kind} that we know of ({source})."

@@ -40,9 +40,9 @@ def _rule_layers() -> list[hv.Element]:
 def _stems() -> Plot:
     """In 1D: the weights as stems, over the integrands."""
     layers = [
-        areas("density", "high", fill_alpha=0.22),
+        areas("density", "high", "high", fill_alpha=0.25, line_width=1.5),
         curves("integrands", "faint", line_width=1, line_alpha=0.38),
-        curves("field", "low", line_width=2.5),
+        curves("field", "curve", line_width=2.5),
         curves("domain", "muted", line_width=2),
         dots("candidates", line="muted", size=7, marker="dash", angle=np.pi / 2),
         curves("ghosts", "leaving", line_width=1.5, line_dash=[4, 3]),

@@ -29,12 +29,18 @@ class Frame:
 
 
 def frame_of(run: cecm.Run) -> Frame:
-    """The domain's bounds. An infinite range is cut a little past its discrete and its known rule."""
+    """The domain's bounds. An infinite range is cut a little past the discrete and the known rule.
+
+    The whole line is shown around the mean of the weights.
+    """
     lower, upper = run.mesh.bounds
     if not any(run.mesh.infinite):
         return Frame(lower, upper)
     rules = [run.steps[0].rule, *([run.known.rule] if run.known and run.known.rule else [])]
     finite_ends = [end for end, endless in zip((lower, upper), run.mesh.infinite, strict=True) if not endless]
     x = np.concatenate([rule.points[:, 0] for rule in rules] + finite_ends)
+    if all(run.mesh.infinite):
+        mean = np.average(rules[0].points[:, 0], weights=rules[0].weights)
+        x = np.concatenate([x, 2 * mean - x])
     margin = ENDLESS_MARGIN * (np.ptp(x) or 10)
     return Frame(np.maximum(lower, x.min() - margin), np.minimum(upper, x.max() + margin))

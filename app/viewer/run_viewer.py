@@ -1,6 +1,7 @@
 """One run on a stage, with its player and its linked views."""
 
 import asyncio
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -301,5 +302,8 @@ def view(run: cecm.Run) -> RunViewer:
     if not pn.extension._loaded:  # a second copy of Bokeh would orphan the first one's views
         pn.extension(inline=True)
     viewer = RunViewer(standalone=True)
-    viewer.show(run, play=True)
+    with warnings.catch_warnings():
+        # In a notebook, importing pyvista complains of a progress bar that we never use.
+        warnings.filterwarnings("ignore", "IProgress not found")
+        viewer.show(run, play=True)
     return viewer

@@ -43,7 +43,7 @@ def summary(run: cecm.Run, live: bool) -> dict[str, Any]:
         "basis": asdict(run.basis),
         "errors": _errors(run),
         "fixed": run.fixed,
-        "mirrors": [section.tolist() for section in getattr(run, "mirrors", ())],
+        "mirrors": [section.tolist() for section in run.mirrors],
     }
 
 

@@ -8,13 +8,11 @@ import numpy as np
 from cecm_app.viewer.feed import Feed
 
 import cecm_core as cecm
-from cecm_core.limits import RECORDED_BYTES
 from tests.browser.chromium import launch
 from tests.browser.screen import Screen
 from tests.browser.viewer_runs import open_run
 
 POINTS = 130
-STALL_MS = 250
 
 # Both return the milliseconds between the frames that the browser drew.
 PLAY = """async ({viewer}, seconds) => {
@@ -66,29 +64,25 @@ def main(argv):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--run", type=Path, help="a saved run to scrub, in place of solving 3D degree 7")
     saved = parser.parse_args(argv).run
-    playing = [("2D", crowded(2, 11), 30), ("3D", crowded(3, 5), 20)]
+    playing = [("2D", crowded(2, 11)), ("3D", crowded(3, 5))]
     large = cecm.load(saved) if saved else cecm.solve(cecm.example("lagrange", dim=3, degree=7))
     rows = []
     with launch() as browser, tempfile.TemporaryDirectory() as folder:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
-        for name, run, target in playing:
+        for name, run in playing:
             rate = frame_rate(open_run(page, run, Path(folder)))
             work = f"{name} playback, {len(run.steps[0].rule)} to {len(run.rule)} points"
-            rows.append((work, f"{rate:.0f} frames/s", f"at least {target}"))
+            rows.append((work, f"{rate:.0f} frames/s"))
         screen = open_run(page, large, Path(folder))
         gaps = screen.root.evaluate(SCRUB, np.random.default_rng(0).random(100).tolist())
     work = f"{len(large.steps[0].rule)}-point run"
     feed = Feed()
     feed.change(large, live=False)
     rows += [
-        (
-            f"{work}, 100 jumps of the slider",
-            f"median {np.median(gaps):.0f} ms, worst {max(gaps):.0f} ms",
-            f"under {STALL_MS} ms",
-        ),
-        (f"{work}, recorded frames", f"{recorded_bytes(large) / 1e6:.1f} MB", f"under {RECORDED_BYTES / 1e6:.0f} MB"),
-        (f"{work}, sent to the browser", f"{len(feed.chunk()) / 1e6:.1f} MB", ""),
+        (f"{work}, 100 jumps of the slider", f"median {np.median(gaps):.0f} ms, worst {max(gaps):.0f} ms"),
+        (f"{work}, recorded frames", f"{recorded_bytes(large) / 1e6:.1f} MB"),
+        (f"{work}, sent before it plays", f"{len(feed.chunk()) / 1e6:.1f} MB"),
     ]
-    print("| Work | Measured | Target |\n|---|---|---|")
+    print("| Work | Measured |\n|---|---|")
     for row in rows:
         print(f"| {' | '.join(row)} |")

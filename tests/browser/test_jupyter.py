@@ -87,5 +87,6 @@ def test_a_run_and_its_views_in_2d_and_3d_show_with_no_traceback(browser, notebo
     outputs = " ".join(page.locator(".jp-OutputArea").all_inner_texts())
     assert "Traceback" not in outputs
     assert "failed to validate" not in outputs
+    expect(page.locator('.jp-OutputArea [data-mime-type="application/vnd.jupyter.stderr"]')).to_have_count(0)
     assert not faults
     page.close()

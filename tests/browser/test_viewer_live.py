@@ -185,7 +185,7 @@ def test_the_step_has_one_owner_and_outlasts_a_new_rendering(serve, page):
 
 
 def test_the_tolerance_line_and_the_pin_button_ask_python_to_solve_again(serve, page):
-    problem = cecm.Problem.from_formulas(cecm.domain("0:1"), "exp(a*x)", {"a": (-9, 9, 20)}, svd_tol=1e-8)
+    problem = cecm.Problem.from_formulas("exp(a*x)", cecm.domain("0:1"), params={"a": "-9:9:20"}, svd_tol=1e-8)
     run, heard = cecm.solve(problem), {}
 
     def build():

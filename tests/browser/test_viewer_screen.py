@@ -1,9 +1,12 @@
 """The screen as a whole, and what the stage draws to show why, on exported pages."""
 
+import re
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+from cecm_app.viewer import library, static
 from cecm_app.viewer.export.formats import write_html
 from playwright.sync_api import expect
 
@@ -111,6 +114,27 @@ def test_in_3d_points_have_shadows_and_axes_have_ticks_that_turn_with_the_scene(
         assert set(screen.page.evaluate("written")) == {"x", "y", "z", "−1", "−0.5", "0", "0.5", "1"}
 
 
+def test_an_infinite_range_is_framed_on_its_points_under_its_weight_function(show):
+    screen = show(cecm.solve(cecm.example("hermite", points=5)))
+    nodes, weights = np.polynomial.hermite.hermgauss(5)
+    rings = screen.layer("stems", "known")
+    np.testing.assert_allclose([rings["x"], rings["y"]], [nodes, weights], atol=1e-12)
+    stage = screen.find(".stage").bounding_box()
+    left, right = (screen.project([x])[0] - stage["x"] for x in nodes[[0, -1]])
+    assert 0 < left < right - stage["width"] / 4
+    assert right < stage["width"]
+    x, y = (np.array(screen.layer("stems", "density")[column][0][0][0][1:-1]) for column in ("xs", "ys"))
+    np.testing.assert_allclose(y / y.max(), np.exp(-(x**2)), atol=2e-3)
+
+
+def test_mirrors_are_drawn_and_every_second_sector_is_tinted(show):
+    screen = show(cecm.solve(cecm.example("polynomials", domain="square", degree=3, symmetric=True)))
+    expect(screen.find(".legend")).to_contain_text("mirror")
+    angles = np.pi / 8 + np.arange(8) * np.pi / 4
+    tinted = screen.annotated([screen.project([0.4 * np.cos(angle), 0.4 * np.sin(angle)]) for angle in angles])
+    assert tinted in ([True, False] * 4, [False, True] * 4)
+
+
 def test_a_run_of_format_1_names_its_fields_in_words_and_answers_to_their_symbols(show):
     run = cecm.load(Path(__file__).parents[1] / "core" / "io" / "format-1.npz")
     assert "u2" in list(run.fields.basis)
@@ -121,3 +145,19 @@ def test_a_run_of_format_1_names_its_fields_in_words_and_answers_to_their_symbol
         expect(screen.find(".field option:checked")).to_have_text("basis function 2")
     assert "published" not in screen.find(".side").inner_text()
     expect(screen.find(".headline .error")).to_have_text(f"error {run.total_error:.1e}".replace("e-0", "e-"))
+
+
+def test_a_view_takes_one_new_file_as_the_manual_says(show, tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[2] / "docs" / "extending.md").read_text(encoding="utf-8")
+    name, code = re.search(r"Write `app/viewer/(.+?)`:\n\n```js\n(.*?)```", manual, re.S).groups()
+    copy = shutil.copytree(library.HERE, tmp_path / "viewer")
+    (copy / name).write_text(code, encoding="utf-8")
+    monkeypatch.setattr(library, "HERE", copy)
+    monkeypatch.setattr(static, "library", library.library.__wrapped__)
+    run = solved("line").until(2)
+    screen = show(run)
+    screen.open_tab("Lightest")
+    lightest = [step.rule.weights.min() for step in run.steps]
+    assert screen.wait().layer("Lightest weight", "dots")["y"][:-1] == lightest
+    screen.click_chart("Lightest weight", 1, lightest[1])
+    assert_shows(screen.wait(), run.steps[1].rule)

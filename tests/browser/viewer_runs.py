@@ -9,6 +9,7 @@ from cecm_app.viewer.export.formats import write_html
 import cecm_core as cecm
 from tests.browser.screen import Screen
 
+_PAGES = {}  # by run
 FAR = np.array([1e6, -2e6])
 
 
@@ -43,11 +44,11 @@ def iterates(run):
 
 
 def open_run(page, run, folder):
-    """Export the run, unless it is in the folder already, and open it at rest on its final rule."""
-    path = folder / f"run-{id(run)}.html"
-    if not path.exists():
-        write_html(run, path)
-    page.goto(path.as_uri())
+    """Export the run, unless that is done, and open it at rest on its final rule."""
+    if run not in _PAGES:
+        _PAGES[run] = folder / f"run-{len(_PAGES)}.html"
+        write_html(run, _PAGES[run])
+    page.goto(_PAGES[run].as_uri())
     return Screen(page).cue(step=run.steps.index(run.final))
 
 

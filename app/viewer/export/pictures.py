@@ -87,7 +87,7 @@ def _keys(run: cecm.Run, shots: Sequence[Shot]) -> list[Line2D]:
         keys.append(key("pinned", "ink", "D", filled=False))
     if run.mesh.dim == 1 and run.fields.weight is not None:
         keys.append(key("weight function", "high", "s"))
-    if len(getattr(run, "mirrors", ())):
+    if run.mirrors:
         keys.append(key("mirror", "low", "_"))
     return keys
 
@@ -201,8 +201,7 @@ def _plane(figure: Figure, run: cecm.Run, shots: Sequence[Shot]) -> Painter:
     triangles = list(run.fields.points[run.fields.simplices])
     axes.add_collection(PolyCollection(triangles, color=COLOURS["domain"], antialiased=False))
     axes.add_collection(LineCollection(_segments(run, "boundary"), color=COLOURS["muted"], linewidth=1.1))
-    mirrors = list(getattr(run, "mirrors", ()))
-    axes.add_collection(LineCollection(mirrors, color=COLOURS["low"], linewidth=0.9, linestyle="--"))
+    axes.add_collection(LineCollection(run.mirrors, color=COLOURS["low"], linewidth=0.9, linestyle="--"))
     lower, upper = run.mesh.bounds
     margin = 0.07 * (upper - lower).max()
     axes.set(xlim=(lower[0] - margin, upper[0] + margin), ylim=(lower[1] - margin, upper[1] + margin), aspect="equal")

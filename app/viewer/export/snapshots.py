@@ -57,7 +57,7 @@ def _stage(run: cecm.Run, shots: Sequence[Shot]) -> pv.MultiBlock:
             blocks[name] = _coloured(scene[name], "faint")
     if run.known and run.known.rule:
         blocks["known"] = _spheres(run, camera.frame.unit(run.known.rule.points), run.known.rule.weights, "known")
-    if mirrors := [camera.frame.unit(section) for section in getattr(run, "mirrors", ())]:
+    if mirrors := [camera.frame.unit(section) for section in run.mirrors]:
         polygons = [pv.PolyData.from_regular_faces(each, [range(len(each))]) for each in mirrors]
         blocks["mirrors"] = _coloured(pv.merge(polygons, merge_points=False), "low")
     moving = pv.MultiBlock([_shot(run, shot, camera) for shot in shots])

@@ -6,7 +6,7 @@ import {pointNames, storyOf} from "./words.js"
 function fieldKey(run, field) {
   const [low, high] = run.dim === 1 ? [field.low, field.high] : colourLimits(field)
   const ramp = low === -high ? "ramp" : high > -low ? "ramp upper" : "ramp lower"
-  return [run.dim === 1 ? "line" : ramp, "low", `${rounded(low)} to ${rounded(high)}`]
+  return [run.dim === 1 ? "line" : ramp, "curve", `${rounded(low)} to ${rounded(high)}`]
 }
 
 /** All the words around the stage: headline, legend, notice, readout and story. */

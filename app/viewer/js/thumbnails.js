@@ -38,7 +38,7 @@ export class Thumbnails {
       context.putImageData(new ImageData(contourPixels(fields, field, palette, SIDE), SIDE), 0, 0)
       return canvas
     }
-    Object.assign(context, {fillStyle: palette.rule, strokeStyle: palette.low, lineWidth: 4}).fillRect(
+    Object.assign(context, {fillStyle: palette.rule, strokeStyle: palette.curve, lineWidth: 5}).fillRect(
       0,
       SIDE / 2 - 1,
       SIDE,

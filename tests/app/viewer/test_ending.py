@@ -42,6 +42,15 @@ def test_a_count_comes_with_its_source(gauss, count, title, standing):
     assert standing in ending["why"]
 
 
+def test_a_count_is_compared_only_with_rules_of_its_kind():
+    symmetric = cecm.solve(cecm.example("polynomials", domain="square", degree=5, symmetric=True))
+    assert result(symmetric)["why"].count("symmetric rule that we know of") == 1
+    assert "smaller rule" not in result(symmetric)["why"]
+    lobatto = result(cecm.solve(cecm.example("lobatto", points=4)))
+    assert lobatto["title"] == "The Gauss-Lobatto rule: 4 points"
+    assert "no smaller rule with these fixed points" in lobatto["why"]
+
+
 def test_a_rule_that_is_not_exact_beats_nothing():
     run = cecm.solve(cecm.example("lagrange", dim=1, degree=5), cecm.Damped(max_points=2))
     assert not result(run)["good"]

@@ -48,7 +48,7 @@ export class Annotations {
     }
     if (mirrored) {
       drawMirrors(ink, screen, run)
-      this.keys.push(["dashes", "low", "mirror"])
+      this.keys.push(["dashes", "curve", "mirror"])
     }
     if (run.dim < 3 && !mirrored) return
     // The points lie on the canvas below, and must show through.

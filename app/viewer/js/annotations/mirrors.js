@@ -41,14 +41,14 @@ export function drawMirrors(ink, screen, run) {
   const sections = run.mirrors.map((section) => section.map((corner) => screen.project(corner)))
   if (run.dim === 1) {
     const posts = run.mirrors.map(([at]) => [screen.project(at, 0), screen.project(at, 1.25 * run.heaviest)])
-    ink.lines(posts, "low", stroke)
+    ink.lines(posts, "curve", stroke)
   } else if (run.dim === 2) {
     tintSectors(ink, screen, run, sections)
-    ink.lines(sections, "low", stroke)
+    ink.lines(sections, "curve", stroke)
   } else {
     for (const section of sections) ink.fill([section], "low", 0.25 / (sections.length + 1))
     const outlines = sections.map((section) => [...section, section[0]])
-    ink.lines(outlines, "low", {alpha: 0.35})
+    ink.lines(outlines, "curve", {alpha: 0.35})
   }
 }
 
