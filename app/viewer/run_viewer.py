@@ -154,7 +154,7 @@ class RunViewer(pn.viewable.Viewer):
         """Call `callback(data)` on the event loop when the browser tells `kind` of the run on show.
 
         Listening turns a control on. "svd_tol" brings {"value"}, as its line is dragged. "pin"
-        brings {"fixed"}, the new list of fixed points. "drag" brings {"step", "id", "position"}.
+        brings {"fixed"}, the new list of fixed points.
         """
         self._listeners.setdefault(kind, []).append(callback)
         self._send({"offers": [*self._listeners, *self._answerers]})
@@ -166,10 +166,6 @@ class RunViewer(pn.viewable.Viewer):
         """
         self._answerers[kind] = answer
         self._send({"offers": [*self._listeners, *self._answerers]})
-
-    def on_drag(self, callback: Callable[[int, int, tuple[float, ...]], Any]) -> None:
-        """`callback` gets the step's index, the id of a dragged point and its new position."""
-        self.on_message("drag", lambda drag: callback(drag["step"], drag["id"], tuple(drag["position"])))
 
     def add_tab(self, title: str, panel: Any, wide: bool = False, hidden: bool = False) -> None:
         """Add a view that Panel draws.

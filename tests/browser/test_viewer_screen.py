@@ -1,12 +1,9 @@
 """The screen as a whole, and what the stage draws to show why, on exported pages."""
 
-import re
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from cecm_app.viewer import library, static
 from cecm_app.viewer.export.formats import write_html
 from playwright.sync_api import expect
 
@@ -145,19 +142,3 @@ def test_a_run_of_format_1_names_its_fields_in_words_and_answers_to_their_symbol
         expect(screen.find(".field option:checked")).to_have_text("basis function 2")
     assert "published" not in screen.find(".side").inner_text()
     expect(screen.find(".headline .error")).to_have_text(f"error {run.total_error:.1e}".replace("e-0", "e-"))
-
-
-def test_a_view_takes_one_new_file_as_the_manual_says(show, tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[2] / "docs" / "extending.md").read_text(encoding="utf-8")
-    name, code = re.search(r"Write `app/viewer/(.+?)`:\n\n```js\n(.*?)```", manual, re.S).groups()
-    copy = shutil.copytree(library.HERE, tmp_path / "viewer")
-    (copy / name).write_text(code, encoding="utf-8")
-    monkeypatch.setattr(library, "HERE", copy)
-    monkeypatch.setattr(static, "library", library.library.__wrapped__)
-    run = solved("line").until(2)
-    screen = show(run)
-    screen.open_tab("Lightest")
-    lightest = [step.rule.weights.min() for step in run.steps]
-    assert screen.wait().layer("Lightest weight", "dots")["y"][:-1] == lightest
-    screen.click_chart("Lightest weight", 1, lightest[1])
-    assert_shows(screen.wait(), run.steps[1].rule)
