@@ -1,12 +1,15 @@
 """Functions built from other functions: by a matrix, or by the element-wise fit."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
 from ..integrands.family import Family
 from .fit.element_fit import ElementFit
+
+COPIED_ENTRIES = 2**23  # the largest table of samples that is worth a copy, to save a product at every evaluation
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,10 @@ class Combination:
 
     def jet(self, points: Array) -> Array:
         """(n, 1 + d, p). A slope that is not finite counts as zero, which only keeps its point still."""
+        if self._refitted is not None:
+            jet = self._refitted.jet(points)
+            jet[:, 0] += self.offset
+            return jet
         jet = self.frame.jet(points)
         if self.coefficients is None:
             return jet
@@ -41,6 +48,13 @@ class Combination:
         layers = jet.transpose(1, 0, 2) @ self.coefficients
         layers[0] += self.offset
         return layers.transpose(1, 0, 2)
+
+    @cached_property
+    def _refitted(self) -> "Fitted | None":
+        """The fit is linear, so the coefficients can be applied once, to the samples."""
+        if isinstance(self.frame, Fitted) and self.coefficients is not None and self.frame.table.size <= COPIED_ENTRIES:
+            return Fitted(self.frame.fit, self.frame.table @ self.coefficients)
+        return None
 
     def scaled(self, factors: Array) -> "Combination":
         assert self.coefficients is not None

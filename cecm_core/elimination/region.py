@@ -93,25 +93,43 @@ class Polytope(Region):
         return points + self._slide(points, moves)
 
 
-class Box(Polytope):
-    """Here the axes are independent, which is cheaper."""
+class Parallelepiped(Polytope):
+    """A box that may be turned and sheared. It is [-1, 1]^d in unit coordinates."""
+
+    def __init__(self, mesh: Mesh, from_unit: Array) -> None:
+        planes = np.column_stack([np.vstack([-np.eye(mesh.dim), np.eye(mesh.dim)]), -np.ones(2 * mesh.dim)])
+        super().__init__(mesh, from_unit, planes)
+
+    def along_edges(self, lengths: Array) -> Array:
+        """Steps of `lengths` (m, d) along the unit axes, in the form that `step_scaling` returns."""
+        return lengths[:, :, None] * self.from_unit
+
+    def step_scaling(self, distances: Array, normals: Array) -> Array:
+        spacing, room = self.spacing(len(distances)), np.minimum(distances[:, : self.dim], distances[:, self.dim :])
+        return self.along_edges(np.sqrt(np.minimum(np.abs(room) * (spacing / BOUNDARY_LAYER), spacing**2)))
+
+    def move(self, points: Array, moves: Array) -> Array:
+        unit, limit = self.unit(points), 1 - self.margin
+        lowest, highest = FRACTION_TO_BOUNDARY * (-limit - unit), FRACTION_TO_BOUNDARY * (limit - unit)
+        return points + np.minimum(np.maximum(moves @ self.to_unit, lowest), highest) @ self.from_unit
+
+
+class Box(Parallelepiped):
+    """A box along the axes, which needs no change of coordinates."""
 
     def __init__(self, mesh: Mesh) -> None:
-        planes = np.column_stack([np.vstack([-np.eye(mesh.dim), np.eye(mesh.dim)]), -np.ones(2 * mesh.dim)])
-        super().__init__(mesh, np.diag(mesh.bounds[1] - mesh.bounds[0]) / 2, planes)
+        super().__init__(mesh, np.diag(mesh.bounds[1] - mesh.bounds[0]) / 2)
         self.low, self.high = self.lower + self.margin * self.half, self.upper - self.margin * self.half
 
     def contains(self, points: Array) -> Array:
         return np.minimum(points - self.lower, self.upper - points).min(axis=1) >= 0
 
-    def step_scaling(self, distances: Array, normals: Array) -> Array:
-        spacing, room = self.spacing(len(distances)), np.minimum(distances[:, : self.dim], distances[:, self.dim :])
-        return np.sqrt(np.minimum(np.abs(room) * (spacing / BOUNDARY_LAYER), spacing**2)) * self.half
+    def along_edges(self, lengths: Array) -> Array:
+        return lengths * self.half
 
     def move(self, points: Array, moves: Array) -> Array:
-        return points + np.minimum(
-            np.maximum(moves, FRACTION_TO_BOUNDARY * (self.low - points)), FRACTION_TO_BOUNDARY * (self.high - points)
-        )
+        lowest, highest = FRACTION_TO_BOUNDARY * (self.low - points), FRACTION_TO_BOUNDARY * (self.high - points)
+        return points + np.minimum(np.maximum(moves, lowest), highest)
 
 
 class Meshed(Region):
@@ -152,10 +170,24 @@ def region_of(mesh: Mesh) -> Region:
         return Box(mesh)
     gauss = mesh.gauss(2)
     shares = gauss.weights / gauss.weights.sum()
-    from_unit = np.linalg.qr((gauss.points - shares @ gauss.points) * np.sqrt(3 * shares)[:, None]).R
+    from_unit = np.linalg.qr((gauss.points - shares @ gauss.points) * np.sqrt(3 * shares)[:, None])[1]
     meshed = Meshed(mesh, from_unit)
     planes = _convex_faces(meshed.unit(mesh.boundary()[0]), meshed.volume)
-    return meshed if planes is None else Polytope(mesh, from_unit, planes)
+    if planes is None:
+        return meshed
+    if (edges := _half_edges(planes)) is not None:
+        return Parallelepiped(mesh, edges @ from_unit)
+    return Polytope(mesh, from_unit, planes)
+
+
+def _half_edges(planes: Array) -> Array | None:
+    """If the faces are d opposite pairs: half of an edge in each direction, as rows (d, d)."""
+    normals, offsets = planes[:, :-1], planes[:, -1]
+    first, second = np.nonzero(np.triu(np.abs(normals[:, None] + normals).max(axis=2) < 1e-12))
+    if not len(planes) == 2 * len(first) == 2 * normals.shape[1]:
+        return None
+    half_widths = -(offsets[first] + offsets[second]) / 2
+    return np.linalg.inv(normals[first].T / half_widths)
 
 
 def _convex_faces(vertices: Array, volume: float) -> Array | None:

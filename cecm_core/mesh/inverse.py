@@ -9,6 +9,7 @@ from .shapes import lattice
 NEAR = 0.05  # in reference coordinates
 _NEWTON_ITERATIONS = 40
 _DAMPED_ITERATIONS = 60
+_NEAR_APEX = 0.9
 _OUTSIDE = 9.0  # a reference coordinate beyond every shape
 
 
@@ -37,10 +38,15 @@ class InverseMap:
         excess = self._shape.excess(reference)
         if self._bent and len(close := (excess <= self._reach[rows]).nonzero()[0]):
             reference[close] = self._newton(targets[close], rows[close], reference[close])
-            if len(doubtful := close[self._singular[rows[close]]]):
+            if len(doubtful := close[self._is_doubtful(rows[close], reference[close])]):
                 reference[doubtful] = self._confirmed(targets[doubtful], rows[doubtful], reference[doubtful])
             excess = self._shape.excess(reference)
         return reference, excess - self._tolerances[rows]
+
+    def _is_doubtful(self, rows: Array, reference: Array) -> Array:
+        """Whether Newton's method may have stopped where the Jacobian vanishes, as it does at a pyramid's apex."""
+        singular = self._singular[rows]
+        return singular | (reference[:, -1] > _NEAR_APEX) if self._shape.collapsed else singular
 
     def _tangent_errors(self) -> Array:
         """(c,): a bound on how far the tangent map misplaces a point of the cell, from how far it misplaces nodes."""
@@ -98,6 +104,11 @@ class InverseMap:
 
 
 def _singular_cells(block: Block) -> Array:
-    """(c,) bool: the Jacobian all but vanishes at a node, as in a collapsed or quarter-point cell."""
-    sizes = (np.abs(block.map(block.element.nodes, rows)[1]) for rows in block.chunks(block.element.size))
+    """(c,) bool: the Jacobian all but vanishes at a node, as in a collapsed or quarter-point cell.
+
+    A pyramid's own apex does not count.
+    """
+    nodes = block.element.nodes
+    nodes = nodes[nodes[:, -1] < 1] if block.element.shape.collapsed else nodes
+    sizes = (np.abs(block.map(nodes, rows)[1]) for rows in block.chunks(block.element.size))
     return np.concatenate([size.min(axis=1) < 1e-3 * size.max(axis=1) for size in sizes])

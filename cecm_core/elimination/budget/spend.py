@@ -10,10 +10,11 @@ from ...events import Event, Step
 from ...rule import Rule
 from ..methods import Damped
 from ..system import EliminationLog, State, System
-from .frontier import Frontier
+from .frontier import ACCURATE, BRIEF, ROUGH, Frontier
 
 HEADROOM = 1.5  # rules are grown to this multiple of the count that is needed, and then cut down
 EXCHANGES = 8
+TRIES = 2  # points that are tried for each removal near the count that is needed
 # (error / target, exchanges): a near miss is worth more tries.
 EXCHANGES_BY_MISS = ((1.25, 48), (1.7, 24), (3.0, EXCHANGES))
 
@@ -27,6 +28,7 @@ def spend_budget(
     yield from search.survey(count, method.target_error or 0.0)
     if count < len(start.rule):
         yield from search.emit_down_to(count + 1)
+        yield from search.frontier.offer(search.frontier.best[count], ACCURATE)
         for _ in range(EXCHANGES):
             yield from search.frontier.exchange(count)
         if method.target_error is not None:
@@ -41,12 +43,17 @@ class _BudgetSearch:
         self.frontier, self.last, self.error_of = frontier, start, error_of
 
     def survey(self, count: int, target: float) -> Iterator[Event]:
-        """Find a rule of every count up to the exact rule's."""
-        frontier = self.frontier
-        yield from frontier.offer(frontier.system.at_step(self.last))
-        yield from frontier.grow(int(HEADROOM * count) + 2, target / 2)
-        for fewer in range(max(frontier.best) - 1, frontier.system.fewest_points - 1, -1):
-            yield from frontier.descend(fewer)
+        """Find a rule of every count up to the exact rule's, with most care near the count that is needed."""
+        frontier, exact = self.frontier, len(self.last.rule)
+        yield from frontier.offer(frontier.system.at_step(self.last), ROUGH)
+        grown = yield from frontier.grow(int(HEADROOM * count) + 2, target / 2)
+        for fewer in range(exact - 1, grown, -1):
+            yield from frontier.descend(fewer, BRIEF)
+        for fewer in range(min(grown, max(frontier.best) - 1), frontier.system.fewest_points - 1, -1):
+            error = frontier.best[fewer + 1].cost
+            if fewer < count and fewer in frontier.best and error > 2 * target:
+                continue
+            yield from frontier.descend(fewer, ROUGH, tries=TRIES)
 
     def meet(self, target: float) -> Iterator[Event]:
         """Go down to the fewest points within `target`, then work on the count below, which just misses it."""
@@ -60,7 +67,7 @@ class _BudgetSearch:
                 yield from self._emit(count)
             if count == fewest:
                 return
-            yield from self.frontier.descend(count - 1)
+            yield from self.frontier.descend(count - 1, ACCURATE, tries=TRIES)
             yield from self.refine(count - 1, target)
             if self._error(count - 1) > target:
                 return

@@ -9,7 +9,7 @@ from ...arrays import Array
 from ...events import Event, Rejection
 from ..levenberg import StoppingRule, minimise, polish
 from ..methods import Damped
-from ..region import Box
+from ..region import Parallelepiped
 from ..relocation import relocate
 from ..system import EliminationLog, State, System
 from .barrier import BarrierDescent, BarrierSettings
@@ -37,7 +37,7 @@ def sparsify_damped(system: System, state: State, method: Damped, first: int | N
     if first is not None and len(state) > system.fewest_points:
         yield from removal.try_removing(state.index_of(first))
     # The barrier phase needs spare points, so that every minimum of its objective gets one.
-    if isinstance(system.region, Box) and len(removal.best) > max(system.fewest_points, 0.7 * system.size):
+    if isinstance(system.region, Parallelepiped) and len(removal.best) > max(system.fewest_points, 0.7 * system.size):
         for settings in BARRIER_SETTINGS:
             if (yield from removal.barrier_phase(settings)):
                 break
