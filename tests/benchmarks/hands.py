@@ -33,8 +33,15 @@ CIRCLE = """async ({viewer}, [x, y, seconds]) => {
     now = next
     rules.add(viewer.hands.hand.rule)
   }
-  return {rate: (1000 * rules.size) / (now - start), longest}
+  return {rules: rules.size, seconds: (now - start) / 1000, longest}
 }"""
+
+
+def busy_seconds(session):
+    """The processor time of the page's main thread."""
+    return next(
+        each["value"] for each in session.send("Performance.getMetrics")["metrics"] if each["name"] == "TaskDuration"
+    )
 
 
 def measure(browser, run, folder, seconds):
@@ -45,10 +52,15 @@ def measure(browser, run, folder, seconds):
     ids, rule = hands.held()
     x, y = hands.locate(ids[rule.weights.argmax()])
     hands.grab((x, y), 6, 0)
+    hands.root.evaluate(CIRCLE, [x, y, 1])  # lets the JavaScript be compiled
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+    before = busy_seconds(session)
     timing = hands.root.evaluate(CIRCLE, [x, y, seconds])
+    rate, cost = timing["rules"] / timing["seconds"], 1000 * (busy_seconds(session) - before) / timing["rules"]
     residual = np.max([event["residual"] for event in hands.heard("hand-rule")])
     page.close()
-    return f"{len(rule):6d} {timing['rate']:16.0f} {timing['longest']:14.0f} {residual:17.0e}"
+    return f"{len(rule):6d} {rate:19.0f} {timing['longest']:13.0f} {cost:20.0f} {residual:17.0e}"
 
 
 def main(arguments):
@@ -57,7 +69,7 @@ def main(arguments):
     parser.add_argument("--seconds", type=float, default=4)
     options = parser.parse_args(arguments)
     runs = {name: cecm.solve(CASES[name]()).until(0) for name in options.cases}
-    print(f"{'':16} points  new rules a second  slowest (ms)  largest residual")
+    print(f"{'':16} points  new rules a second  slowest (ms)  processor (ms each)  largest residual")
     with tempfile.TemporaryDirectory() as folder, launch() as browser:
         for name, run in runs.items():
             print(f"{name:16} {measure(browser, run, Path(folder), options.seconds)}", flush=True)

@@ -193,7 +193,7 @@ export class ExactnessView {
     this.errors = errors ?? []
     if (!errors || !conditions) {
       this.caption.textContent = errors === undefined ? "Measuring the rule…" : this.excuse(moment)
-      this.detail.textContent = ""
+      this.detail.textContent = " "
       return
     }
     const {chosen} = this

@@ -23,6 +23,7 @@ export class Mode {
     /** @type {Rule[]} The history of the rule that was last put down, for Redo. */
     this.putDown = []
     this.wanted = false // asked for, while the conditions are on their way
+    this.spoken = "" // for screen readers: the outcome of the last gesture
     this.note = "" // why it is not on
     /** @type {{conditions: Conditions, fixed: string, follower: Follower} | null} */
     this.made = null
@@ -32,7 +33,8 @@ export class Mode {
 
   /** Undefined while on their way. @returns {Conditions | null | undefined} */
   get conditions() {
-    return this.viewer.extras.get("conditions")
+    const {run, extras} = this.viewer
+    return "preview" in run && run.preview ? null : extras.get("conditions")
   }
 
   /** Null if the run only plays, or its conditions are not here yet. */
@@ -138,19 +140,21 @@ export class Mode {
       rigid: settled && follower.isRigid(rule),
     }
     const sinking = gesture?.kind === "weight" && !hand.fixed.has(gesture.id) ? gesture.id : null
-    const held = {
+    const [changed, good] = [rule !== hand.start, Boolean(standing.known)]
+    const [headline, sentence] = [
+      balance(unknowns, conditions.count),
+      story(hand, conditions, standing),
+    ]
+    viewer.hold({
       marks: rule.map((point) => ({...point, leaving: point.id === sinking})),
-      headline: balance(unknowns, conditions.count),
-      sentence: story(hand, conditions, standing),
+      headline,
+      sentence,
       residual,
-      good: Boolean(standing.known),
-      badge: {
-        text: standing.known ? `= ${standing.known}` : "by hand",
-        good: Boolean(standing.known),
-      },
-      unchecked: viewer.offers("keep") && rule !== hand.start,
-    }
-    viewer.hold(held)
+      good,
+      badge: {text: good ? `= ${standing.known}` : changed ? "made by hand" : "in your hand", good},
+      unchecked: changed && viewer.offers("keep"),
+    })
+    if (settled) this.spoken = `${sentence} ${headline}.`
     if (settled) this.settle(hand)
     const counts = {
       points: rule.length,

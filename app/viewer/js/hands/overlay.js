@@ -46,7 +46,8 @@ export class Overlay {
     )
     this.note = html("p", {class: "hand-note", role: "status"})
     this.note.onclick = () => mode.say("")
-    viewer.overlay.append(this.node, this.note)
+    this.spoken = html("p", {class: "hand-spoken", role: "status"})
+    viewer.overlay.append(this.node, this.note, this.spoken)
     /** @type {{id: number, at: number[]} | null} The point whose weight is being pulled. */
     this.sinking = null
     this.origin = [0, 0]
@@ -69,6 +70,7 @@ export class Overlay {
     const {viewer, mode} = this
     const {hand} = mode
     if (this.note.textContent !== mode.note) this.note.textContent = mode.note
+    if (this.spoken.textContent !== mode.spoken) this.spoken.textContent = mode.spoken
     const screen = hand && viewer.stage?.screen
     this.node.hidden = !screen
     if (!hand || !screen) return void (this.sinking = null)
