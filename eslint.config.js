@@ -4,7 +4,7 @@ import globals from "globals"
 import {UNCHECKED} from "./tests/js/unchecked.js"
 
 export default [
-  {ignores: [".venv", "build", "dist", "site", ...UNCHECKED]},
+  {ignores: [".venv*", "build", "dist", "site", ...UNCHECKED]},
   js.configs.recommended,
   {rules: {eqeqeq: "error", "prefer-const": "error"}},
   {rules: {"no-eval": "error", "no-implied-eval": "error", "no-new-func": "error"}},
