@@ -7,6 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 
+from ..blas import with_threads_for
 from ..elimination.methods import Damped
 from ..elimination.system import System
 from ..errors import InputError, real_number, whole_number
@@ -142,7 +143,7 @@ def searching(
     seconds = real_number("seconds", seconds, 0, MAX_SEARCH_SECONDS)
     workers = cpu_count() if workers is None else whole_number("workers", workers, 1, 10_000)
     goal = 1 if goal is None else whole_number("goal", goal, 1, 10**6)
-    return _search(problem, seconds, damped, executor, workers, goal)
+    return with_threads_for(0, _search(problem, seconds, damped, executor, workers, goal))  # as a seed's own run
 
 
 def _search(
@@ -151,7 +152,9 @@ def _search(
     # The restarts compete on the exact rule, and only the winner spends the error budget.
     exact = replace(method, target_error=None, max_points=None)
     best = yield from _record(problem, exact, trace(problem, exact), to_beat=math.inf)
-    if problem.discrete_stage().obstacle:
+    if problem.discrete_stage().obstacle:  # no point can move, so restarts would all be the same
+        if exact != method:
+            yield from _record(problem, method, trace(problem, method), to_beat=0)
         return
     with ExitStack() as stack:
         if executor is None and seconds and len(best.rule) > goal:
@@ -181,25 +184,25 @@ def _restart(
     """Keep `workers` batches under way until the time is up, and return the best run."""
     discrete, deadline = problem.discrete_stage(), time.monotonic() + seconds
     system, portfolio = discrete.exact_system(), _portfolio(problem, method, best)
-    seed, restarts = (method.seed or 0) + 1, 0
+    seed = (method.seed or 0) + 1
     pending: dict[Future[_Report], Strategy] = {}
     try:
         while (left := deadline - time.monotonic()) > 0 and len(best.rule) > goal:
             while len(pending) < workers:
-                strategy = portfolio.choose(len(best.rule))
+                strategy = portfolio.choose(len(best.rule), list(pending.values()))
                 symmetry, length = strategy.symmetry, min(max(strategy.seconds, SHORTEST_BATCH), LONGEST_BATCH)
                 first = replace(method, seed=seed, subgroup=None if symmetry is None else symmetry.subgroup)
                 batch = _Batch(system, symmetry, discrete.step, first, len(best.rule), length, left)
                 pending[executor.submit(_run_batch, batch)] = strategy
-                strategy.seconds += LONGEST_BATCH  # a deposit, so that the next worker gets another strategy
                 seed += SEEDS_PER_BATCH
             for future in wait(pending, min(HEARTBEAT, left), FIRST_COMPLETED).done:
                 report = future.result()
-                pending.pop(future).record(report.cpu_seconds - LONGEST_BATCH, report.count)
-                restarts += report.restarts
+                pending.pop(future).record(report.restarts, report.cpu_seconds, report.count)
                 if report.winner is not None and report.count is not None and report.count < len(best.rule):
                     best = yield from _replay(problem, report.winner, report.events, report.count)
-            yield Progress(f"Searching: {len(best.rule)} points after {restarts} restarts", 1 - left / seconds)
+            yield Progress(
+                f"Searching: {len(best.rule)} points after {portfolio.restarts} restarts", 1 - left / seconds
+            )
     finally:
         for future in pending:
             future.cancel()
@@ -217,7 +220,7 @@ def _run_batch(batch: _Batch) -> _Report:
         method = replace(batch.method, seed=(batch.method.seed or 0) + len(counts))
         count = len(batch.start.rule)
         log = EventLog(allowance=3 * RECORDED_BYTES)  # a looser bound, so that the run does its own thinning
-        for event in eliminate(batch.system.fresh(), batch.start, method, symmetry=batch.symmetry):
+        for event in eliminate(batch.system, batch.start, method, symmetry=batch.symmetry):
             if time.monotonic() - began > batch.seconds_left:
                 return report()
             log.add(event)

@@ -1,27 +1,33 @@
-"""How a search shares its time between plain restarts and restarts that keep a subgroup's symmetries."""
+"""How a search shares its time between plain restarts and restarts that keep a subgroup's symmetries.
 
-import math
+Each strategy has a penalty, and gets time in inverse proportion to it. Counting unknowns tells how few points a
+strategy could reach at best, and its restarts tell how few it does reach.
+"""
+
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..symmetry.symmetry import Symmetry
 
-PENALTY = 3.0  # a strategy that ends one point behind the best gets this much less time
+RESULT_PENALTY = 3.0  # for each point by which a subgroup's best rule is larger than the best of all
+COUNTING_PENALTY = 2.0  # for each point by which counting allows it less than it allows another subgroup
+MIRROR_PENALTY = 15.0  # for each mirror, until it is tried: groups with mirrors seldom reach what counting allows
+COUNTED_OUT_PENALTY = 16.0  # for plain restarts, where a smaller rule would have fewer unknowns than conditions
 MOST_POINTS_BEHIND = 4
-LARGE_RULE = 60  # above this many points, a lag is counted in proportion
-MIRROR_PENALTY = 9.0  # counting flatters groups with mirrors: they seldom reach what it allows
-COUNTED_OUT_PENALTY = 8.0  # for plain restarts where a smaller rule would have fewer unknowns than conditions
+LARGE_RULE = 75  # above this many points, a lag counts in proportion
 
 
 @dataclass(eq=False)
 class Strategy:
-    """Restarts under one `symmetry`, or none. They have taken `seconds`, and their best rule has `count` points."""
+    """`restarts` under one `symmetry`, or none. They have taken `seconds`, and their best rule has `count` points."""
 
     symmetry: Symmetry | None
+    restarts: int = 0
     seconds: float = 0.0
     count: int | None = None
 
-    def record(self, seconds: float, count: int | None) -> None:
-        self.seconds += seconds
+    def record(self, restarts: int, seconds: float, count: int | None) -> None:
+        self.restarts, self.seconds = self.restarts + restarts, self.seconds + seconds
         if count is not None:
             self.count = min(count, self.count or count)
 
@@ -33,22 +39,43 @@ class Portfolio:
     """
 
     def __init__(self, own: Strategy, subgroups: list[Symmetry], fewest_plain: int) -> None:
-        self.own, self.fewest_plain = own, fewest_plain
+        self.own, self.subgroups, self.fewest_plain = own, subgroups, fewest_plain
         # Among equals the larger group comes first, since its restarts are cheaper.
         self.strategies = [own, *map(Strategy, reversed(subgroups))]
 
-    def choose(self, best: int) -> Strategy:
-        """The strategy that has had the least time for its promise, among those that could go below `best` points."""
-        while True:
-            chosen = min(self.strategies, key=lambda strategy: (strategy.seconds + 1) * self._penalty(strategy, best))
-            if chosen is self.own or chosen.symmetry is None or chosen.symmetry.consistency.fewest_points < best:
-                return chosen
-            self.strategies.remove(chosen)
+    @property
+    def restarts(self) -> int:
+        return sum(strategy.restarts for strategy in self.strategies)
+
+    def choose(self, best: int, busy: list[Strategy]) -> Strategy:
+        """The one that has had the least time for its promise to go below `best` points. `busy` ones are at work."""
+        if len(self.strategies) == 1:
+            return self.own
+        restart_seconds = (1 + sum(strategy.seconds for strategy in self.strategies)) / (1 + self.restarts)
+
+        def charge(strategy: Strategy) -> float:
+            return (strategy.seconds + (1 + busy.count(strategy)) * restart_seconds) * self._penalty(strategy, best)
+
+        # Counting takes a while, so a group with mirrors is counted only when its turn comes.
+        in_turn = sorted(self.strategies, key=charge)
+        return next(each for each in in_turn if each.symmetry is None or _fewest(each.symmetry) < best)
 
     def _penalty(self, strategy: Strategy, best: int) -> float:
         if strategy.symmetry is None:
             return COUNTED_OUT_PENALTY if best <= self.fewest_plain else 1.0
-        if strategy.count is None:
-            return max(1.0, MIRROR_PENALTY * len(strategy.symmetry.group.mirrors))
-        behind = (strategy.count - best) / max(1.0, best / LARGE_RULE)
-        return math.pow(PENALTY, min(behind, MOST_POINTS_BEHIND))
+        behind = 0 if strategy.count is None else _lag(strategy.count, best)
+        if mirrors := len(strategy.symmetry.group.mirrors):
+            return MIRROR_PENALTY * mirrors if strategy.count is None else RESULT_PENALTY ** (1 + behind)
+        return RESULT_PENALTY**behind * COUNTING_PENALTY ** _lag(_fewest(strategy.symmetry), self._fewest_of_all)
+
+    @cached_property
+    def _fewest_of_all(self) -> int:
+        return min(_fewest(symmetry) for symmetry in self.subgroups if not symmetry.group.mirrors)
+
+
+def _fewest(symmetry: Symmetry) -> int:
+    return symmetry.consistency.fewest_points
+
+
+def _lag(count: int, least: int) -> float:
+    return min((count - least) / max(1.0, least / LARGE_RULE), MOST_POINTS_BEHIND)

@@ -11,7 +11,7 @@ from .exchange import Exchange
 from .orbits import Orbits, OrbitSystem
 from .reduction import REMOVED, Reduction, cheapest_reductions, consistent_batch, reduced
 
-STOPPING = StoppingRule(window=6, reduction=0.92, max_iterations=150)
+STOPPING = StoppingRule(window=4, reduction=0.94, max_iterations=150)
 TRIES = 3  # of reductions, before the exchanges begin
 EXCHANGES_PER_INVARIANT, MOST_EXCHANGES = 3, 60
 TEMPERATURE = 0.6  # an exchange that multiplies the residual by q > 1 is kept with the probability q^(-1 / this)

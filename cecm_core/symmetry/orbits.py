@@ -10,12 +10,12 @@ from ..arrays import Array, norm
 from ..elimination.levenberg import StoppingRule
 from .invariants import Invariants
 
-STEP_TO_FACE = 0.9  # the share of its distance to a face that a point may cover in one step
+STEP_TO_FACE = 0.7  # the share of its distance to a face that a point may cover in one step
 LEAST_WEIGHT_KEPT = 0.1  # the share of itself that a weight keeps in one step
-BARRIER_WEIGHT = 0.05
+BARRIER_WEIGHT = 0.1
 MOBILITY = 3.0  # how readily a point moves, compared with how readily its weight changes
 FIRST_DAMPING, LEAST_DAMPING = 0.1, 1e-14
-DAMPING_RISE, DAMPING_FALL = 6.0, 4.0
+DAMPING_RISE, DAMPING_FALL = 4.0, 2.5
 SINGLE_PRECISION_COST = 1e-3  # above this residual, the rounding of float32 does no harm
 POLISHED = 5e-16
 

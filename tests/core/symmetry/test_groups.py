@@ -65,8 +65,8 @@ def test_a_subgroup_that_counting_rules_out_gets_no_time():
     space = cecm.Problem.polynomials(cecm.domain("triangle", 1), 18).polynomial_space
     portfolio, chosen = Portfolio(Strategy(None), space.subgroups(), 64), set()
     for _ in range(100):
-        strategy = portfolio.choose(65)
-        strategy.record(1.0, 65)
+        strategy = portfolio.choose(65, [])
+        strategy.record(1, 1.0, 65)
         chosen.add(strategy.symmetry and len(strategy.symmetry.group))
     assert chosen == {None, 2, 3}  # with all six symmetries, the unknowns of 64 points are too few
 
