@@ -120,3 +120,13 @@ ELEMENTS = {
         Pyramid("pyramid14", PYRAMID, (*PYRAMID.edges, range(4))),
     )
 }
+
+# GiD, and Kratos after it, list the upright edges before the top ones. For each of our nodes, its place there.
+_HEXAHEDRON20 = (*range(12), *range(16, 20), *range(12, 16))
+_WEDGE15 = (*range(9), 12, 13, 14, 9, 10, 11)
+GID_ORDER = {
+    "hexahedron20": _HEXAHEDRON20,
+    "hexahedron27": (*_HEXAHEDRON20, 24, 22, 21, 23, 20, 25, 26),
+    "wedge15": _WEDGE15,
+    "wedge18": (*_WEDGE15, 15, 16, 17),
+}

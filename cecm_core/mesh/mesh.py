@@ -331,11 +331,31 @@ class Mesh:
         return simplices.tessellate(self.blocks, max_points)
 
     def spread(self, rules: Sequence[ReferenceRule]) -> GaussPoints:
-        """Map `rules`, the reference points and weights for each of the `blocks`, to every cell."""
+        """Map rules from the reference shapes to every cell.
+
+        Parameters
+        ----------
+        rules : sequence of (points (n, d), weights (n,))
+            One for each cell type, in the order of `cells`.
+
+        Returns
+        -------
+        GaussPoints
+        """
         return map_rules(self.blocks, rules)
 
     def name_cell(self, cell: int) -> str:
-        """The file's own label of cell number `cell`, if it has one, and its position: for a message."""
+        """Words for a message: the file's own label of a cell, if it has one, and its position.
+
+        Parameters
+        ----------
+        cell : int
+            Its number, counting from 0.
+
+        Returns
+        -------
+        str
+        """
         block = next(block for block in self.blocks if cell in block.numbers)
         centre = self.nodes[block.connectivity[block.numbers.searchsorted(cell)]].mean(axis=0)
         label = f"cell {cell} (counting from 0)" if self.cell_ids is None else f"element {self.cell_ids[cell]}"

@@ -59,7 +59,7 @@ def _pair_facets(blocks: Sequence[Block]) -> tuple[list[Facets], Array, Array, A
     shared = (key[1:] == key[:-1]).all(axis=1)
     clashing = np.flatnonzero(shared & (turn[1:] == turn[:-1]))
     cells = np.concatenate([side.block.numbers[side.rows] for side in sides])
-    return sides, order, shared, cells[order[clashing[:, None] + [0, 1]]]
+    return sides, order, shared, cells[order[np.column_stack([clashing, clashing + 1])]]
 
 
 def _turn_inverted_cells(blocks: Sequence[Block], clashes: Array) -> bool:

@@ -12,8 +12,8 @@ from ...mesh import Location, Mesh
 from ...mesh.block import Block
 from ...mesh.inverse import NEAR
 from ...mesh.validation import place
+from .rules import MAX_POINTS_PER_CELL
 
-MAX_POINTS_PER_CELL = 2_000
 _PRINTED = 1e-5  # twice the relative error of coordinates with six digits
 _SLACK = 1e-3  # in reference coordinates
 _MAX_PATTERNS = 64  # a tetrahedron can be turned in 24 ways
@@ -32,7 +32,7 @@ class Pattern(NamedTuple):
 
 def assign_cells(mesh: Mesh, points: Array) -> Location:
     """Rows that come cell by cell are taken so: position alone cannot place a point that lies on a cell's edge."""
-    slack = np.minimum(_blur(mesh), NEAR)
+    slack = np.minimum(_print_error(mesh), NEAR)
     probe = np.linspace(0, len(points) - 1, 50).astype(int)
     for cells in _cell_by_cell(mesh, points):
         if (mesh.cell_locator.invert(points[probe], cells[probe])[1] <= slack[cells[probe]]).all():
@@ -59,7 +59,8 @@ def _refuse_shared_points(mesh: Mesh, points: Array, location: Location) -> None
         if len(edge := own[block.element.shape.excess(location.reference[own]) > -1e-6]):
             raise InputError(
                 f"Row {edge[0]} of the points, at {place(points[edge[0]])}, lies on the edge of a cell. Such points "
-                "must be listed cell by cell, once for each cell. Values at nodes are not Gauss-point samples.",
+                "must be listed cell by cell, once for each cell. For values at the nodes, the points must be "
+                "`mesh.nodes` itself.",
                 "points",
             )
 
@@ -79,7 +80,7 @@ def _cell_by_cell(mesh: Mesh, points: Array) -> Iterator[Array]:
             yield np.repeat(cells, len(points) // mesh.cell_count)
 
 
-def _blur(mesh: Mesh) -> Array:
+def _print_error(mesh: Mesh) -> Array:
     """(cells,): how far printing may have moved a point, in reference coordinates."""
     return _SLACK + _PRINTED * mesh.cell_locator.magnification()
 
@@ -88,16 +89,22 @@ def find_patterns(mesh: Mesh, location: Location) -> tuple[list[Pattern], Array]
     """The patterns, and the cells that were left over when too many had been found."""
     counts = np.bincount(location.cells, minlength=mesh.cell_count)
     _check_counts(mesh, counts)
-    by_cell, starts, blur = np.argsort(location.cells, kind="stable"), counts.cumsum() - counts, _blur(mesh)
+    by_cell, starts, uncertainty = (
+        np.argsort(location.cells, kind="stable"),
+        counts.cumsum() - counts,
+        _print_error(mesh),
+    )
     patterns: list[Pattern] = []
     left = [np.empty(0, dtype=int)]
     for block in mesh.blocks:
         for size in np.unique(counts[block.numbers]):
             rows = np.flatnonzero(counts[block.numbers] == size)
-            rows = rows[np.argsort(blur[block.numbers[rows]], kind="stable")]  # the sharpest cell is the template
+            rows = rows[
+                np.argsort(uncertainty[block.numbers[rows]], kind="stable")
+            ]  # the sharpest cell is the template
             while len(rows) and len(patterns) < _MAX_PATTERNS * len(mesh.blocks):
                 samples = by_cell[starts[block.numbers[rows], None] + np.arange(size)]
-                alike, order, points, tolerance = _match(location.reference[samples], blur[block.numbers[rows]])
+                alike, order, points, tolerance = _match(location.reference[samples], uncertainty[block.numbers[rows]])
                 samples = np.take_along_axis(samples[alike], order, axis=1)
                 patterns.append(Pattern(block, rows[alike], samples, points, tolerance))
                 rows = rows[~alike]
@@ -120,13 +127,13 @@ def _check_counts(mesh: Mesh, counts: Array) -> None:
         )
 
 
-def _match(reference: Array, blur: Array) -> tuple[Array, Array, Array, float]:
+def _match(reference: Array, uncertainty: Array) -> tuple[Array, Array, Array, float]:
     """Which of these (c, n, d) cells are like the first; their order of points; their mean points; its tolerance."""
     from scipy.spatial import KDTree
 
     tree = KDTree(reference[0])
     gap = tree.query(reference[0], k=[2], p=np.inf)[0].min()
-    tolerance = np.minimum(blur + blur[0], min(gap / 3, 0.1))
+    tolerance = np.minimum(uncertainty + uncertainty[0], min(gap / 3, 0.1))
     nearest = np.tile(np.arange(reference.shape[1]), (len(reference), 1))
     alike = np.abs(reference - reference[0]).max(axis=(1, 2)) <= tolerance
     others = np.flatnonzero(~alike)
@@ -136,4 +143,9 @@ def _match(reference: Array, blur: Array) -> tuple[Array, Array, Array, float]:
     alike[others] = one_to_one & (distances.max(axis=1) <= tolerance[others])
     order = np.argsort(nearest[alike], axis=1)
     scatter = np.take_along_axis(reference[alike], order[:, :, None], axis=1) - reference[0]
-    return alike, order, reference[0] + np.average(scatter, axis=0, weights=blur[alike] ** -2), float(tolerance[0])
+    return (
+        alike,
+        order,
+        reference[0] + np.average(scatter, axis=0, weights=uncertainty[alike] ** -2),
+        float(tolerance[0]),
+    )

@@ -11,8 +11,8 @@ from ...errors import InputError
 from ...mesh import GaussPoints, Mesh
 from ...mesh.quadrature import ReferenceRule, gauss_rule
 from ...mesh.validation import numbers, place
-from .points import MAX_POINTS_PER_CELL, Pattern, assign_cells, find_patterns
-from .rules import Recovered, recover_rule, reference_measure, usual_rules
+from .points import Pattern, assign_cells, find_patterns
+from .rules import MAX_POINTS_PER_CELL, Recovered, recover_rule, reference_measure, usual_rules
 
 
 def recognise(
@@ -24,15 +24,38 @@ def recognise(
     columns: int | None = None,
 ) -> GaussPoints:
     """The Gauss point of each of `rows` samples. `columns` serves only to tell a transposed matrix."""
-    samples = f"The samples have {rows:,} rows" if columns is None else f"The samples have the shape {(rows, columns)}"
     if points is None:
-        gauss = mesh.spread(_assumed_rules(mesh, rows, columns, samples))
+        gauss = mesh.spread(assumed_rules(mesh, rows, columns))
     else:
-        gauss = _from_points(mesh, _checked_points(mesh, points, rows, columns, samples), weights is None)
-    return gauss if weights is None else replace(gauss, weights=_checked_weights(mesh, gauss, weights, samples))
+        gauss = _from_points(mesh, _checked_points(mesh, points, rows, columns), weights is None)
+    refuse_folds(mesh, gauss)
+    return with_weights(mesh, gauss, weights, columns)
 
 
-def _assumed_rules(mesh: Mesh, rows: int, columns: int | None, samples: str) -> list[ReferenceRule]:
+def with_weights(mesh: Mesh, gauss: GaussPoints, weights: ArrayLike | None, columns: int | None) -> GaussPoints:
+    """The same points with the user's own `weights`, if there are any."""
+    if weights is None:
+        return gauss
+    return replace(gauss, weights=_checked_weights(mesh, gauss, weights, _size_of(len(gauss.cells), columns)))
+
+
+def refuse_folds(mesh: Mesh, gauss: GaussPoints) -> None:
+    """A sample in a fold has no positive weight, and no gradient."""
+    if mesh.folds and len(bad := np.flatnonzero(mesh.folds.holds(gauss.cells, gauss.reference))):
+        raise InputError(
+            f"The sample at {_name_row(mesh, gauss, bad[0])} lies in a fold of that cell, or next to one. Mend the "
+            "mesh (in Gmsh, with Mesh.HighOrderOptimize), or use `select`, which needs no mesh.",
+            "values",
+        )
+
+
+def _size_of(rows: int, columns: int | None) -> str:
+    return f"The samples have {rows:,} rows" if columns is None else f"The samples have the shape {(rows, columns)}"
+
+
+def assumed_rules(mesh: Mesh, rows: int, columns: int | None) -> list[ReferenceRule]:
+    """For each block of the mesh, the usual rule; so that together they have `rows` points."""
+    samples = _size_of(rows, columns)
     choices = _rules_that_count(mesh, rows)
     if len(choices) == 1:
         return choices[0]
@@ -42,7 +65,7 @@ def _assumed_rules(mesh: Mesh, rows: int, columns: int | None, samples: str) -> 
     elif columns and _rules_that_count(mesh, columns):
         advice = f"They look transposed: the shape {(columns, rows)} would fit."
     elif rows == len(mesh.nodes):
-        advice = "That is one row a node, but the samples must be taken at Gauss points."
+        advice = "That is one row a node, so pass `points=mesh.nodes`, or give the fields in a result file."
     else:
         advice = "For any other rule, pass the positions of the samples as `points`."
     counts = ", ".join(f"{mesh.cell_count * order**mesh.dim:,}" for order in (1, 2, 3))
@@ -68,8 +91,8 @@ def _rules_that_count(mesh: Mesh, rows: int) -> list[list[ReferenceRule]]:
     ]
 
 
-def _checked_points(mesh: Mesh, points: ArrayLike, rows: int, columns: int | None, samples: str) -> Array:
-    given = numbers(points, "The points", "points").astype(float)
+def _checked_points(mesh: Mesh, points: ArrayLike, rows: int, columns: int | None) -> Array:
+    given, samples = numbers(points, "The points", "points").astype(float), _size_of(rows, columns)
     array = given.reshape(-1, given.shape[-1]) if given.ndim > 1 and given.size else given.reshape(-1, 1)
     if len(array) != rows or not mesh.dim <= array.shape[1] <= 3 or not rows:
         advice = ""
@@ -84,13 +107,15 @@ def _checked_points(mesh: Mesh, points: ArrayLike, rows: int, columns: int | Non
         )
     if len(bad := np.flatnonzero(~(np.abs(array) < 1e100).all(axis=1))):
         raise InputError(f"Row {bad[0]} of the points holds NaN or infinity: {place(array[bad[0]])}.", "points")
-    if np.ptp(array[:, mesh.dim :], axis=0).max(initial=0) > 1e-6 * np.ptp(mesh.bounds, axis=0).max():
+    axes = mesh.axes if array.shape[1] > max(mesh.axes) else tuple(range(mesh.dim))
+    others = np.delete(array, axes, axis=1)
+    if np.ptp(others, axis=0).max(initial=0) > 1e-6 * np.ptp(mesh.bounds, axis=0).max():
         raise InputError(
             f"The points have the shape {given.shape} and vary in their last column, but the mesh is {mesh.dim}D. "
             "Give only their coordinates.",
             "points",
         )
-    return np.ascontiguousarray(array[:, : mesh.dim])
+    return np.ascontiguousarray(array[:, axes])
 
 
 def _from_points(mesh: Mesh, points: Array, needs_weights: bool) -> GaussPoints:

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, norm
+from ...mesh.elements import ELEMENTS, GID_ORDER
 from ...mesh.orthonormal import Orthonormal, exponents_of_degree, exponents_up_to
 from ...mesh.quadrature import ReferenceRule, gauss_rule, product_rule
 from ...mesh.shapes import LINE, TETRA, TRIANGLE, WEDGE, Shape
 from ..fit.space import interpolant
 
+MAX_POINTS_PER_CELL = 2_000
 _LARGEST_POLISHED = 400
 
 
@@ -22,8 +24,16 @@ class Recovered(NamedTuple):
     gaussian: bool  # exact beyond what interpolation at so many points gives by itself
 
 
+class Order(NamedTuple):
+    """A rule with its points in the order of the rows of each cell."""
+
+    name: str  # of the order, as in "in the order of the nodes"
+    points_name: str  # of the rule, as in "2 x 2 Gauss points"
+    rule: ReferenceRule
+
+
 def usual_rules(shape: Shape) -> dict[int, ReferenceRule]:
-    """By their number of points, the rules that are assumed when no points are given. docs/meshes.md lists them."""
+    """The rules that are assumed when no points are given, by their number of points. See docs/meshes.md."""
     rules = {order**shape.dim: gauss_rule(shape, order) for order in range(1, 6)}
     if shape == TRIANGLE:
         root = math.sqrt(15)
@@ -40,6 +50,75 @@ def usual_rules(shape: Shape) -> dict[int, ReferenceRule]:
     return rules
 
 
+def usual_rule(shape: Shape, size: int) -> ReferenceRule | None:
+    """The rule that is assumed for `size` points in a cell, if there is one."""
+    order = round(size ** (1 / shape.dim))
+    if 0 < order**shape.dim == size <= MAX_POINTS_PER_CELL:
+        return gauss_rule(shape, order)
+    return usual_rules(shape).get(size)
+
+
+def assumed_order(shape: Shape, size: int, code: str = "") -> Order | None:
+    """Where the rows of a cell lie unless the data say otherwise. GiD's own points follow its nodes or edges."""
+    orders = known_orders(shape, size)
+    if code == "GiD":
+        by_nodes = [order for order in orders if order.name.startswith("in the order of")]
+        orders = by_nodes[-1:] or orders
+    return orders[0] if orders else None
+
+
+def known_orders(shape: Shape, size: int) -> list[Order]:
+    """How finite element codes list `size` points of a cell. The usual order comes first."""
+    rule = usual_rule(shape, size)
+    if rule is None:
+        return []
+    points, weights = rule
+    name, on_grid = describe_rule(shape, points), len(shape.factors) == shape.dim > 1
+    orders = [Order("with the first axis fastest" if on_grid else "in the usual order", name, rule)]
+    if len(shape.factors) > 1:
+        first_slowest = (
+            np.lexsort(points.round(12).T[::-1]) if on_grid else np.argsort(_triangle_ranks(points), kind="stable")
+        )
+        orders.append(Order("with the last axis fastest", name, (points[first_slowest], weights[first_slowest])))
+    for element in ELEMENTS.values():
+        if element.shape == shape and element.size == size:
+            nearest = _nearest_points(element.nodes - shape.centre, points - shape.centre)
+            orders.append(Order("in the order of the cell's nodes", name, (points[nearest], weights[nearest])))
+            if element.name in GID_ORDER:
+                nearest = nearest[np.argsort(GID_ORDER[element.name])]
+                orders.append(Order("in the order of GiD's nodes", name, (points[nearest], weights[nearest])))
+    if (shape, size) == (TRIANGLE, 3):
+        orders.append(
+            Order("in the order of the edges", "3 mid-edge points", (ELEMENTS["triangle6"].nodes[3:], weights))
+        )
+    return orders
+
+
+def _triangle_ranks(points: Array) -> Array:
+    """For the points of a wedge, which go layer by layer: their places within a layer."""
+    return np.arange(len(points)) % np.count_nonzero(points[:, 2] == points[0, 2])
+
+
+def _nearest_points(nodes: Array, points: Array) -> Array:
+    """For each node, the point that lies toward it from the centre; each point once."""
+    from scipy.optimize import linear_sum_assignment
+
+    return linear_sum_assignment(nodes @ points.T, maximize=True)[1]
+
+
+def describe_rule(shape: Shape, points: Array) -> str:
+    """For example "2 x 2 Gauss points", or "6 points of degree 4"."""
+    if len(points) == 1:
+        return "1 point"
+    levels = [np.unique(x.round(6)) for x in points.T]
+    if len(shape.factors) == shape.dim and math.prod(map(len, levels)) == len(points):
+        grid = " x ".join(str(len(level)) for level in levels)
+        gaussian = all(np.allclose(level, gauss_rule(LINE, len(level))[0][:, 0], atol=1e-5) for level in levels)
+        return f"{grid}{' Gauss' * gaussian} points"
+    degree = recover_rule(shape, points, 1e-6).degree if len(points) <= 100 else 0
+    return f"{len(points)} points" + f" of degree {degree}" * (degree > 0)
+
+
 def _symmetric(shape: Shape, *orbits: float | None) -> ReferenceRule:
     """An orbit `a` has one point for each corner in turn, with `a` as its other barycentric coordinates."""
     corners = np.array(shape.corners)
@@ -53,6 +132,8 @@ def recover_rule(shape: Shape, points: Array, tolerance: float) -> Recovered:
     Its weights solve the moment equations. Where those hold to a higher degree than chance allows, Newton's
     method on points and weights makes them hold exactly.
     """
+    if shape.collapsed:
+        return _recover_in_pyramid(shape, shape.clamp(points), tolerance)
     points = _snapped_to_lines(shape, shape.clamp(points), tolerance)
     fit = interpolant(shape, points)
     weights = fit.coefficients[0] * reference_measure(shape)
@@ -60,6 +141,16 @@ def recover_rule(shape: Shape, points: Array, tolerance: float) -> Recovered:
     points, weights = rule or (points, weights)
     degree = _exactness(shape, points, weights, 1e-3)
     return Recovered(points, weights, degree, degree > fit.degree)
+
+
+def _recover_in_pyramid(shape: Shape, points: Array, tolerance: float) -> Recovered:
+    """The moments are those with the factor (1 - w)^2 of every pyramid's Jacobian."""
+    if known := _as_product_rule(shape, points, tolerance):
+        return Recovered(*known, 2 * round(len(points) ** (1 / 3)) - 1, True)
+    points = _snapped_to_lines(shape, points, tolerance)
+    fit, (fine, weights) = interpolant(shape, points), gauss_rule(shape, 8)
+    moments = weights * (1 - fine[:, 2]) ** 2 @ fit.jet(fine)[:, 0]
+    return Recovered(points, moments / np.maximum(1 - points[:, 2], 1e-9) ** 2, max(fit.degree, 1), False)
 
 
 def _as_product_rule(shape: Shape, points: Array, tolerance: float) -> ReferenceRule | None:
@@ -88,7 +179,8 @@ def _as_exact_rule(shape: Shape, points: Array, weights: Array, granted: int, to
 
 
 def reference_measure(shape: Shape) -> float:
-    return float(gauss_rule(shape, 1)[1][0])
+    """The length, area or volume of the reference cell."""
+    return math.prod(2.0 if len(factor) == 1 else 1 / math.factorial(len(factor)) for factor in shape.factors)
 
 
 def _exactness(shape: Shape, points: Array, weights: Array, tolerance: float) -> int:

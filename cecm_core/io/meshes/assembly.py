@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Array, frozen
 from ...errors import InputError
+from ...labels import rows_of
 from ...mesh import Mesh
 from ...mesh.block import ROUNDING
 from ...mesh.elements import ELEMENTS
@@ -15,7 +16,7 @@ from ...reading import plural
 from .draft import Cells, Draft
 
 # Pairs of opposite sides, by their corners. In an interface of no thickness, one such pair coincides.
-_OPPOSITE_SIDES = {
+_OPPOSITE_SIDES: dict[str, list[tuple[tuple[int, ...], tuple[int, ...]]]] = {
     "line": [((0,), (1,))],
     "quad": [((0, 1), (3, 2)), ((0, 3), (1, 2))],
     "wedge": [((0, 1, 2), (3, 4, 5))],
@@ -25,8 +26,21 @@ _INTERFACES = "interface element: an interface of no thickness is not domain"
 
 
 class Assembled(NamedTuple):
-    mesh: Mesh
-    labels: Array  # the draft's label of each cell of the mesh
+    """The arguments of `Mesh`, and what else the file told."""
+
+    nodes: Array
+    cells: dict[str, Array]
+    cell_ids: Array | None
+    cell_order: Array
+    node_ids: Array | None
+    notes: tuple[str, ...]
+    domain: dict[str, Array]  # the `cells` of the highest dimension
+    domain_labels: dict[str, Array]  # the draft's labels of those
+
+    def mesh(self) -> Mesh:
+        mesh = Mesh(self.nodes, self.cells, cell_ids=self.cell_ids, cell_order=self.cell_order)
+        mesh.notes, mesh.node_ids = self.notes + mesh.notes, self.node_ids
+        return mesh
 
 
 class _Table(NamedTuple):
@@ -64,32 +78,22 @@ def assemble(draft: Draft) -> Assembled:
         tables[name] = tables[name].where(first)
     places, ids = (np.concatenate([table[column] for table in tables.values()]) for column in (0, 1))
     order = np.argsort(places, kind="stable")
-    in_domain = np.repeat([name in domain for name in tables], [len(table.ids) for table in tables.values()])
     shown = ids if draft.cell_labels is None else draft.cell_labels[ids]
-    mesh = Mesh(
-        nodes,
-        {name: table.nodes for name, table in tables.items()},
+    return Assembled(
+        nodes=nodes,
+        cells={name: table.nodes for name, table in tables.items()},
         cell_ids=shown[order] if draft.labelled or draft.cell_labels is not None else None,
         cell_order=np.argsort(order),
+        node_ids=frozen(np.concatenate(draft.node_ids), np.int64) if draft.labelled else None,
+        notes=(*dict.fromkeys(draft.notes), *_drop_notes(draft)),
+        domain={name: tables[name].nodes for name in domain},
+        domain_labels={name: tables[name].ids for name in domain},
     )
-    mesh.notes = (*dict.fromkeys(draft.notes), *_drop_notes(draft), *mesh.notes)
-    if draft.labelled:
-        mesh.node_ids = frozen(np.concatenate(draft.node_ids), np.int64)
-    return Assembled(mesh, ids[order][in_domain[order]])
 
 
 def node_rows(draft: Draft, labels: Array) -> Array:
     """Where the nodes with these labels stand among all of the draft's; -1 if it has none such."""
     return rows_of(labels, np.concatenate([*draft.node_ids, np.empty(0, np.int64)]))
-
-
-def rows_of(labels: Array, known: Array) -> Array:
-    """The first place of each of `labels` in `known`, or -1."""
-    distinct, rows = np.unique(known, return_index=True)
-    if not len(distinct):
-        return np.full(labels.shape, -1)
-    found = np.minimum(distinct.searchsorted(labels), len(distinct) - 1)
-    return np.where(distinct[found] == labels, rows[found], -1)
 
 
 def _resolved(draft: Draft) -> tuple[Array, dict[str, _Table]]:

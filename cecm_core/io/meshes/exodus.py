@@ -16,10 +16,10 @@ from ..hdf5_links import refuse_hdf5_links
 from .child import read_in_child
 from .draft import Draft
 from .entry import MeshFormat
-from .vtk_grid import add_step, draft_of, joined, refusing_vtk_errors
+from .vtk_grid import add_step, draft_of, fill_missing_arrays, refusing_vtk_errors
 
 _ELEMENT_IDS = "PedigreeElementId"
-_BOOKKEEPING = (_ELEMENT_IDS, "GlobalElementId", "ObjectId", "ImplicitNodeId")
+_BOOKKEEPING = (_ELEMENT_IDS, "GlobalElementId", "ObjectId")
 
 
 def read_exodus(path: Path, follow_links: bool) -> Draft:
@@ -49,40 +49,40 @@ def load_exodus(source: str, names: list[str] | None) -> Draft:
     reader.SetFileName(source)
     reader.SetApplyDisplacements(False)
     reader.SetGenerateGlobalElementIdArray(True)
-    reader.SetGenerateImplicitNodeIdArray(True)
+    reader.SetSqueezePoints(False)  # or else each block gets its own copy of its nodes, in single precision
     with refusing_vtk_errors():
         reader.UpdateInformation()
     for kind in (reader.NODAL, reader.ELEM_BLOCK) if names != [] else ():
         offered = [reader.GetObjectArrayName(kind, index) for index in range(reader.GetNumberOfObjectArrays(kind))]
-        for name in offered:
+        for name in names if names and names[0] in offered else offered:
             reader.SetObjectArrayStatus(kind, name, 1)
     grid = _step(reader, 0)
     draft = draft_of(grid)
     draft.cell_labels = np.asarray(grid.cell_data[_ELEMENT_IDS], dtype=np.int64)
-    # Each block has its own copy of its nodes. Joined again, they stand in the file's order.
-    numbers, first, renumbered = np.unique(grid.point_data["ImplicitNodeId"], return_index=True, return_inverse=True)
-    draft.node_ids, draft.coordinates = [np.arange(len(numbers))], [draft.coordinates[0][first]]
-    draft.cells = [cells._replace(nodes=renumbered[cells.nodes]) for cells in draft.cells]
     for step in range(reader.GetNumberOfTimeSteps() if names != [] else 0):
         add_step(draft, _step(reader, step), names)
-    draft.fields = [
-        field._replace(values=field.values[first]) if field.on_nodes else field
-        for field in draft.fields
-        if field.name not in _BOOKKEEPING
-    ]
+    draft.fields = [field for field in draft.fields if field.name not in _BOOKKEEPING]
     return draft
 
 
 def _step(reader: Any, step: int) -> Any:
+    """The element blocks as one grid. They all have the same nodes; a field that some lack is NaN there."""
     import pyvista
 
     with refusing_vtk_errors():
         reader.SetTimeStep(step)
         reader.Update()
-    blocks = pyvista.wrap(reader.GetOutput())
-    if not blocks.n_blocks:
-        raise InputError("This netCDF file holds no Exodus mesh.")
-    return joined([blocks[0].copy(deep=False)])
+    output = pyvista.wrap(reader.GetOutput())
+    blocks = [block for block in output[0] if block is not None and block.n_cells] if output.n_blocks else []
+    if not blocks:
+        raise InputError("The file holds no Exodus element blocks.")
+    cells, types = (np.concatenate([getattr(block, part) for block in blocks]) for part in ("cells", "celltypes"))
+    grid = pyvista.UnstructuredGrid(cells, types, blocks[0].points, deep=False)
+    grid.point_data.update(blocks[0].point_data)
+    fill_missing_arrays([block.cell_data for block in blocks], [block.n_cells for block in blocks])
+    for name in blocks[0].cell_data:
+        grid.cell_data[name] = np.concatenate([block.cell_data[name] for block in blocks])
+    return grid
 
 
 def _check_container(source: str) -> None:

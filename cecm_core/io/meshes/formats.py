@@ -14,7 +14,7 @@ from ...reading import listing
 from ..text import FilePath, existing_file
 from .assembly import assemble
 from .entry import MeshFormat
-from .unread import UNREAD
+from .unread import UNREAD, Unread
 
 # Each name is a module of this folder that defines `mesh_format`. Signatures are tried in this order.
 _MODULES = (
@@ -69,13 +69,13 @@ def read_mesh(path: FilePath, *, follow_links: bool = True) -> Mesh:
     path = existing_file(path)
     with naming_file(path, "domain"):
         mesh_format = _format_of(path)
-        mesh = assemble(mesh_format.read(path, follow_links)).mesh
+        mesh = assemble(mesh_format.read(path, follow_links)).mesh()
     mesh.format = mesh_format.name
     return mesh
 
 
 @contextmanager
-def naming_file(path: Path, option: str) -> Iterator[None]:
+def naming_file(path: Path, option: str | None) -> Iterator[None]:
     """Make every refusal start with the name of the file, and blame `option` unless a `name` is at fault."""
     try:
         with np.errstate(all="ignore"):  # whatever overflows is refused with its place
@@ -104,7 +104,7 @@ def _format_of(path: Path) -> MeshFormat:
     head = read_head(path)
     if not head.strip():
         raise InputError("The file is empty.")
-    known = (*MESH_FORMATS, *UNREAD)
+    known: list[MeshFormat | Unread] = [*MESH_FORMATS, *UNREAD]
     by_content = [entry for entry in known if matches(entry.signature, head)]
     by_suffix = [entry for entry in known if path.suffix.lower() in entry.suffixes]
     if not by_content + by_suffix:

@@ -3,19 +3,11 @@
 import re
 from pathlib import Path
 
+from ...mesh.elements import GID_ORDER
 from ..lines import Line, read_lines, table, until_end
 from .draft import Draft, cell_type
 from .entry import MeshFormat
 
-# GiD, and Kratos after it, list the upright edges before the top ones.
-_HEXAHEDRON20 = (*range(12), *range(16, 20), *range(12, 16))
-_WEDGE15 = (*range(9), 12, 13, 14, 9, 10, 11)
-GID_ORDER = {
-    "hexahedron20": _HEXAHEDRON20,
-    "hexahedron27": (*_HEXAHEDRON20, 24, 22, 21, 23, 20, 25, 26),
-    "wedge15": _WEDGE15,
-    "wedge18": (*_WEDGE15, 15, 16, 17),
-}
 _SHAPES = {"line": 1, "tria": 2, "quad": 2, "tetr": 3, "hexa": 3, "pris": 3, "pyra": 3, "poin": 0, "sphe": 0, "circ": 0}
 _HEADER = re.compile(r"\bElemType\s+([a-z]{4})[a-z]*\s+Nnode\s+(\d{1,3})\b", re.IGNORECASE)
 

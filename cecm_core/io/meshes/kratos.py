@@ -8,13 +8,13 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ...mesh.elements import ELEMENTS
+from ...mesh.elements import ELEMENTS, GID_ORDER
 from ..lines import Line, read_lines, table
 from ..text import FilePath, existing_file
 from .assembly import node_rows
 from .draft import Draft, cell_type
 from .entry import MeshFormat
-from .gid import GID_ORDER, add_node_rows
+from .gid import add_node_rows
 
 
 def read_kratos(path: Path, follow_links: bool) -> Draft:

@@ -13,7 +13,7 @@ from .with_meshio import from_meshio, meshio_module
 
 # The types that meshio does not know. Those that we do not support are then refused by name, if they matter.
 _MORE_TYPES = {"QU9": "quad9", "H27": "hexahedron27", "P18": "wedge18", "TR7": "triangle7", "SE4": "line4"}
-_HEXAHEDRON27 = (*range(20), 24, 22, 21, 23, 20, 25, 26)
+_HEXAHEDRON27 = (*range(20), 24, 22, 21, 23, 20, 25, 26)  # MED lists the centres of the faces otherwise
 
 
 def read_med(path: Path, follow_links: bool) -> Draft:

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
+from ...labels import rows_of
 from ..lines import read_lines, table
-from .assembly import rows_of
 from .child import read_in_child
 from .draft import Draft
 from .entry import MeshFormat

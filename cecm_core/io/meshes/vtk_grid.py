@@ -51,13 +51,13 @@ def joined(datasets: list[Any]) -> Any:
     if not pieces:
         raise InputError("The file holds no cells. It may be cut short or damaged.")
     if len(pieces) > 1:
-        _fill_missing_arrays([piece.point_data for piece in pieces], [piece.n_points for piece in pieces])
-        _fill_missing_arrays([piece.cell_data for piece in pieces], [piece.n_cells for piece in pieces])
+        fill_missing_arrays([piece.point_data for piece in pieces], [piece.n_points for piece in pieces])
+        fill_missing_arrays([piece.cell_data for piece in pieces], [piece.n_cells for piece in pieces])
     grid = pieces[0] if len(pieces) == 1 else pyvista.MultiBlock(pieces).combine()
     return grid if isinstance(grid, pyvista.UnstructuredGrid) else grid.cast_to_unstructured_grid()
 
 
-def _fill_missing_arrays(tables: list[Any], sizes: list[int]) -> None:
+def fill_missing_arrays(tables: list[Any], sizes: list[int]) -> None:
     """VTK would silently keep only the arrays that every piece has."""
     examples = {name: np.asarray(array) for table in tables for name, array in table.items()}
     for table, size in zip(tables, sizes, strict=True):

@@ -52,7 +52,8 @@ class _Grids:
         """A grid of tags or of a field refers to the nodes of the mesh before it, and repeats some of its cells."""
         nodes, piece = np.empty((0, 0)), _Piece(np.empty(0, int), np.empty(0, int))
         seen: dict[bytes, int] = {}
-        for grid in grids:
+        first = next((grid for grid in grids if grid.find("Geometry[DataItem]") is not None), None)
+        for grid in sorted(grids, key=lambda grid: grid is not first):  # meshio writes a series before its mesh
             geometry = grid.find("Geometry[DataItem]")
             if geometry is not None and not np.array_equal(own := self._nodes(geometry), nodes):
                 nodes, seen = own, {}

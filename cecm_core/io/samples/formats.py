@@ -9,20 +9,52 @@ import numpy as np
 
 from ...basis.sources import StoredSource, source_of
 from ...errors import InputError
+from ...reading import listing
 from ..archive import npy_header, open_archive, reading
+from ..meshes.formats import MESH_FORMATS, matches, naming_file, read_head
 from ..text import FilePath, existing_file
+from . import calculix, gid
 from .array_choice import LAZY_BYTES, as_matrix, check_matrix, choose
 from .hdf5 import is_hdf5, read_hdf5
 from .matlab import is_matlab, read_matlab
+from .results import from_draft
 from .tables import read_table
 
 
-def read_samples(path: FilePath, name: str | None = None) -> Any:
-    """A matrix (rows, columns) from .npy, .npz, MATLAB, HDF5 or text, told apart by content. A vector is a column.
+def read_samples(path: FilePath, name: str | None = None, *, follow_links: bool = True) -> Any:
+    """Read a matrix of samples, Gauss points or weights. The format is told from the content.
 
-    `name` picks an array in a file that holds several. Large .npy and HDF5 arrays stay on disk and are read
-    as they are sliced. A folder gives the list of its .npy files, as column blocks for `Problem.from_samples`.
-    No other file is ever opened on this one's word.
+    Arrays come from .npy, .npz, MATLAB, HDF5 and text tables; results from VTK, XDMF, Exodus, GiD's
+    .post.res and CalculiX's .dat. Each component of a result at each time step is a column. Columns of
+    element and point numbers are left out.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file, or a folder of .npy files.
+    name : str, optional
+        The array or field to take from a file that holds several. By default, all fields of a result file.
+    follow_links : bool
+        If False, a result file that names other files is refused, and those are not opened. Use this
+        for files from strangers. No other format leads to other files.
+
+    Returns
+    -------
+    array (rows, columns), or a list of them
+        For `Problem.from_samples`. A vector is one column. Large .npy and HDF5 arrays stay on disk, and are
+        read as they are sliced. A folder gives a list, and so does a file with both point and cell fields.
+        An array of results remembers where its rows belong, and so does a choice of its columns.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, too large or doubtful, or `name` is missing or wrong. The message gives
+        the line and column of a text file.
+
+    Examples
+    --------
+    >>> cecm.read_samples("assets/samples/stress.npy").shape
+    (1152, 27)
     """
     if Path(path).is_dir():
         _refuse_name(Path(path), name)
@@ -32,6 +64,11 @@ def read_samples(path: FilePath, name: str | None = None) -> Any:
         start = file.read(520)
     if start.startswith(b"PK") and start[2:4] in (b"\3\4", b"\5\6"):
         return _read_npz(path, name)
+    if (
+        not start.startswith((b"\x93NUMPY", b"MATLAB"))
+        and (results := _read_results(path, name, follow_links)) is not None
+    ):
+        return results
     if is_hdf5(start):
         return read_hdf5(path, name, matlab=start.startswith(b"MATLAB"))
     if is_matlab(start, path):
@@ -42,6 +79,26 @@ def read_samples(path: FilePath, name: str | None = None) -> Any:
     if path.suffix.lower() in (".npy", ".npz", ".h5", ".hdf5"):
         raise InputError(f"{path.name} is cut short, damaged, or not a {path.suffix} file.")
     return read_table(path)
+
+
+def _read_results(path: Path, name: str | None, follow_links: bool) -> Any:
+    """None if this is not a solver's result file."""
+    head = read_head(path)
+    with naming_file(path, None):
+        if matches(gid.SIGNATURE, head):
+            return gid.read_gid_results(path, name)
+        if matches(calculix.SIGNATURE, head):
+            return calculix.read_calculix(path, name)
+        for entry in MESH_FORMATS:
+            if entry.read_results and matches(entry.signature, head):
+                return from_draft(path, entry.read_results(path, follow_links, name), name)
+        for entry in MESH_FORMATS:
+            if path.suffix.lower() in entry.suffixes and matches(entry.signature, head) and name is None:
+                formats = listing([entry.name for entry in MESH_FORMATS if entry.read_results])
+                raise InputError(f"This is a mesh ({entry.name}). Fields are read from {formats} files only.")
+        if path.name.lower().endswith(".post.bin"):
+            raise InputError("GiD's binary results are not read. In Kratos, set GiDPostMode to GiD_PostAscii.")
+    return None
 
 
 def _refuse_name(path: Path, name: str | None) -> None:

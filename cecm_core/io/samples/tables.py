@@ -12,13 +12,13 @@ from ...arrays import Array
 from ...errors import InputError
 from ...limits import require_memory
 from ..text import read_text
+from .labels import without_labels
 from .table_numbers import is_data, read_numbers
 
 # A spreadsheet writes #N/A or #DIV/0! in a failed cell, and dropping that row as a comment would shift the rest.
 _COMMENT = re.compile(r"""\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|//|!)""")
 # A lone "" is how pandas writes a missing value in a single column.
 _BLANK = re.compile(r"""(?!""$)[\s,;|"]*$|```|sep=.\s*$|[-=\s|+:]{3,}$""")
-_ROW_LABELS = {"", "unnamed: 0", "id", "index", "row", "no", "no.", "element", "cell", "point"}
 
 
 class _Line(NamedTuple):
@@ -27,7 +27,7 @@ class _Line(NamedTuple):
 
 
 def read_table(path: Path) -> Array:
-    """(rows, columns). Titles, a header, comments, empty rows and columns, and a column of row numbers are dropped."""
+    """(rows, columns). Titles, a header, comments, empty rows and columns, and columns of labels are dropped."""
     lines = _lines(read_text(path), path.name)
     delimiter = _delimiter(lines, path.name)
     header, body = _split_header(lines, delimiter, path.name)
@@ -36,7 +36,7 @@ def read_table(path: Path) -> Array:
     values, first_column = _values(body, delimiter, path.name)
     if not header:
         _refuse_numbered_header(body, delimiter, path.name)
-    return values[:, 1:] if _has_row_numbers(header[first_column:], values) else values
+    return without_labels(_headings(header[first_column:], values.shape[1]), values)
 
 
 def _lines(text: str, name: str) -> list[_Line]:
@@ -154,11 +154,8 @@ def _refuse_numbered_header(body: list[_Line], delimiter: str, name: str) -> Non
         )
 
 
-def _has_row_numbers(header: list[str], values: Array) -> bool:
-    """Whether the first column is an index: whole numbers that rise, under no name or under one such as "id"."""
-    first = values[:, 0]
-    if not header or values.shape[1] < 2 or (first % 1).any() or (first[1:] <= first[:-1]).any():
-        return False
-    if len(header) == values.shape[1]:
-        return header[0].lower() in _ROW_LABELS
-    return len(header) == values.shape[1] - 1 > 1 and header[0] == "V1"  # R leaves its row names without a header
+def _headings(header: list[str], width: int) -> list[str]:
+    """One for each column, or none."""
+    if len(header) == width - 1 > 1 and header[0] == "V1":  # R leaves its row names without a heading
+        return ["", *header]
+    return header if len(header) == width else []

@@ -77,7 +77,7 @@ def test_bounds_reach_beyond_the_nodes_of_a_curved_edge():
 
 
 MEASURES = {"interval": 2, "square": 4, "cube": 8, "triangle": 1 / 2, "tetrahedron": 1 / 6, "l-shape": 3}
-MEASURES |= {"wedge": 1, "pyramid": 4 / 3}
+MEASURES |= {"wedge": 1, "pyramid": 4 / 3, "hexagon": 1.5 * 3**0.5}
 
 
 @pytest.mark.parametrize("cells", [None, 7])

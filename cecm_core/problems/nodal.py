@@ -1,0 +1,209 @@
+"""Fields that are known at the nodes or in the cells of a mesh. The cells' own shape functions give
+their values everywhere, so there is no fit, and no error of a fit."""
+
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array, length, spread
+from ..basis.build import Basis
+from ..basis.layout.samples import Column
+from ..basis.modes import TAIL, Modes
+from ..basis.sources import generated_source, row_slices
+from ..basis.svd.weighted import decompose, truncation_rank
+from ..events import Finished, Progress
+from ..integrands.family import Family
+from ..mesh import GaussPoints, Location, Mesh
+from ..mesh.block import solve
+from ..rule import Rule
+from .integrands import SHOWN_INTEGRANDS, Integrands
+
+_SMALLEST_STEP = 1e-6  # of its field's largest: a smaller step may be noise, and is not scaled up further
+
+
+class NodalFields(Family):
+    """Columns of `values`: a row for each node, and then a row for each cell if any field is constant in the cells.
+
+    A column is the sum of its two parts. It is zero outside the mesh.
+    """
+
+    def __init__(self, mesh: Mesh, gauss: GaussPoints, values: Array) -> None:
+        self.mesh, self.gauss, self.table, self.size = mesh, gauss, values, values.shape[1]
+
+    def values(self, points: Array) -> Array:
+        return self._jet(self.mesh.locate(points), 0)[:, 0]
+
+    def jet(self, points: Array) -> Array:
+        return self._jet(self.mesh.locate(points), self.mesh.dim)
+
+    def rows(self, gauss_points: Array, rows: slice | Array) -> Array:
+        return self._jet(Location(self.gauss.cells[rows], self.gauss.reference[rows]), 0)[:, 0]
+
+    def take(self, columns: Array | slice) -> "NodalFields":
+        return NodalFields(self.mesh, self.gauss, self.table[:, columns])
+
+    def _jet(self, location: Location, derivatives: int) -> Array:
+        result = np.zeros((len(location.cells), 1 + derivatives, self.size))
+        for block in self.mesh.blocks:
+            rows = np.minimum(block.numbers.searchsorted(location.cells), len(block) - 1)
+            inside = np.flatnonzero(block.numbers[rows] == location.cells)
+            for part in row_slices(len(inside), 2**20 // (block.element.size * max(self.size, 1))):
+                own = inside[part]
+                shapes = block.element.jet(location.reference[own])[:, : 1 + derivatives]
+                if derivatives:
+                    shapes[:, 1:] = solve(block.jacobians(location.reference[own], rows[own]), shapes[:, 1:])
+                result[own] = shapes @ self.table[block.connectivity[rows[own]]]
+            if len(self.table) > len(self.mesh.nodes):
+                result[inside, 0] += self.table[len(self.mesh.nodes) + location.cells[inside]]
+        return result
+
+
+class Nodal(Integrands):
+    """`values` and `unseen` are as in `NodalFields`.
+
+    Fields differ in their units, and steps in their size. So for the basis, each step of each field is
+    scaled to the same norm.
+    """
+
+    def __init__(self, mesh: Mesh, values: Array, columns: Sequence[Column], unseen: Array | None = None) -> None:
+        self.mesh, self._columns = mesh, columns
+        self._in_cells_only = not values[: len(mesh.nodes)].any() and len(values) > len(mesh.nodes)
+        self.gauss = self.quadrature = _mesh_rule(mesh, self._in_cells_only and unseen is None)
+        self.shape = len(self.gauss.weights), values.shape[1]
+        self._fields = NodalFields(mesh, self.gauss, values)
+        self._unseen = None if unseen is None else NodalFields(mesh, self.gauss, unseen)
+        self._integrals, self._magnitudes, self._norms = _moments(self._fields)
+        self._steps: dict[tuple[str, int], list[int]] = {}  # the columns of each field at each step
+        for index, column in enumerate(columns):
+            self._steps.setdefault((column.field, column.step), []).append(index)
+        self._gaps: dict[tuple[str, int], float] = {}
+
+    def modes(self, svd_tol: float) -> Generator[Progress, None, Modes]:
+        scales = self._scales()
+        scaled = NodalFields(self.mesh, self.gauss, self._fields.table / scales)
+        modes, right = yield from _modes_of(scaled, svd_tol)
+        self._gaps = _gaps(self._steps, modes.singular_values[: right.shape[1]], right, scales)
+        return modes
+
+    def obstacle(self, basis: Basis) -> str | None:
+        if self._in_cells_only:
+            return "The fields are constant in each cell, so moving a point gains nothing. This is the discrete rule."
+        return None
+
+    def error(self, basis: Basis, rule: Rule, rows: Array | None = None) -> float:
+        return length(self._misses(rule)) / _size(self._integrals, self._magnitudes)
+
+    def appraise(self, basis: Basis, rule: Rule, ending: Finished) -> Finished:
+        misses = self._misses(rule)
+        floors = _SMALLEST_STEP * self._scales() * self.mesh.measure**0.5  # a component may be only noise
+        shares = np.abs(misses) / np.maximum(self._magnitudes, floors)
+        worst = int(shares.argmax())
+        ending = replace(ending, member_error=float(shares[worst]), worst_member=self._columns[worst].name)
+        fields = {column.field for column in self._columns}
+        if len(fields) > 1:  # the error as a whole sees only the field with the largest numbers
+            owns = ([column.field == field for column in self._columns] for field in fields)
+            errors = [length(misses[own]) / _size(self._integrals[own], self._magnitudes[own]) for own in owns]
+            ending = replace(ending, measured_error=max(errors))
+        if self._unseen is not None:
+            integrals, magnitudes, _ = _moments(self._unseen)
+            missed = length(rule.weights @ self._unseen.values(rule.points) - integrals)
+            return replace(ending, unseen_error=missed / _size(integrals, magnitudes))
+        return self._with_error_between_steps(ending, rule, misses)
+
+    def tabulate(self, basis: Basis, points: Array) -> dict[str, Array]:
+        columns = spread(self._fields.size, SHOWN_INTEGRANDS)
+        names = (self._columns[column].name for column in columns)
+        return dict(zip(names, self._fields.take(columns).values(points).T, strict=True))
+
+    def _misses(self, rule: Rule) -> Array:
+        return rule.weights @ self._fields.values(rule.points) - self._integrals
+
+    def _scales(self) -> Array:
+        """(k,): the norm of each column's step."""
+        norms = {step: length(self._norms[own]) for step, own in self._steps.items()}
+        largest: dict[str, float] = {}
+        for (field, _), norm in norms.items():
+            largest[field] = max(largest.get(field, 0.0), norm)
+        scales = np.empty(self._fields.size)
+        for step, own in self._steps.items():
+            scales[own] = max(norms[step], _SMALLEST_STEP * largest[step[0]]) or 1.0
+        return scales
+
+    def _with_error_between_steps(self, ending: Finished, rule: Rule, misses: Array) -> Finished:
+        """Estimate the error at a time between the steps, by the worst step had it been left out.
+
+        That is its own error, and what the rule makes of the part that the other steps do not span. On a
+        function of norm 1 that it was not made for, a rule errs by about sqrt(sum(w^2) / volume).
+        """
+        if not self._gaps:
+            return ending
+        volume, scales = self.mesh.measure, self._scales()
+        sensitivity = 2 * length(rule.weights) / volume**0.5
+        seen = unseen = 0.0
+        for step, own in self._steps.items():
+            size = max(_size(self._integrals[own], self._magnitudes[own]), 1e-3 * scales[own[0]] * volume**0.5)
+            seen = max(seen, length(misses[own]) / size)
+            unseen = max(unseen, (length(misses[own]) + sensitivity * self._gaps.get(step, 0.0)) / size)
+        ending = replace(ending, unseen_error=2 * unseen)
+        if unseen > 5 * seen and unseen > 1e-10:
+            cause = "The time steps are too far apart to show what the fields do between them."
+            return replace(ending, cause=cause, cure="Save more time steps, if other times matter.")
+        return ending
+
+
+def _mesh_rule(mesh: Mesh, one_per_cell: bool) -> GaussPoints:
+    """Exact for a shape function times the Jacobian, with enough points in a cell to tell those functions apart."""
+    order = 2 if any(block.element.between for block in mesh.blocks) else 1
+    gauss = mesh.gauss(max(order + 1, mesh.gauss_order(0) + 1))
+    if not one_per_cell or mesh.folds:
+        return gauss
+    return replace(mesh.gauss(1), weights=np.bincount(gauss.cells, gauss.weights))
+
+
+def _moments(fields: NodalFields) -> tuple[Array, Array, Array]:
+    """(k,) each: the integrals of the columns, those of their absolute values, and their L2 norms."""
+    gauss, sums = fields.gauss, np.zeros((3, fields.size))
+    largest = np.maximum(np.abs(fields.table).max(axis=0), 1e-300)  # so that the squares cannot overflow
+    for rows in row_slices(len(gauss.weights), 2**19 // fields.size):
+        values = fields.rows(gauss.points, rows) / largest
+        sums += [gauss.weights[rows] @ part for part in (values, np.abs(values), values**2)]
+    return sums[0] * largest, sums[1] * largest, np.sqrt(sums[2]) * largest
+
+
+def _size(integrals: Array, magnitudes: Array) -> float:
+    """What an error is relative to: the integrals; or, where they all but cancel, those of the absolute values."""
+    return length(integrals) if length(integrals) > 1e-3 * length(magnitudes) else length(magnitudes) or 1.0
+
+
+def _modes_of(fields: NodalFields, svd_tol: float) -> Generator[Progress, None, tuple[Modes, Array]]:
+    """The modes, which are nodal fields too, and their right singular vectors (k, modes)."""
+    gauss = fields.gauss
+
+    def entries(rows: slice, columns: Array) -> Array:
+        return fields.take(slice(columns[0], columns[-1] + 1)).rows(gauss.points, rows)  # the columns are adjacent
+
+    svd = yield from decompose(generated_source(len(gauss.weights), fields.size, entries), gauss.weights, svd_tol)
+    rank, count = (truncation_rank(svd.singular_values, share * svd_tol) for share in (1, TAIL))
+    singular, right = svd.singular_values[:count], svd.right[:, :count]
+    frame = NodalFields(fields.mesh, gauss, fields.table @ (right / singular))
+    return Modes(frame, np.eye(count), svd.singular_values, rank, np.ones(count), svd.integrals), right
+
+
+def _gaps(
+    steps: dict[tuple[str, int], list[int]], singular: Array, right: Array, scales: Array
+) -> dict[tuple[str, int], float]:
+    """For each step that has one before and after it: its distance from the span of all other columns.
+
+    With G the Gram matrix of the columns, the Gram matrix of that distance is the inverse of the step's
+    block of inv(G). What lies beyond the modes is given the size of the last.
+    """
+    gaps = {}
+    for (field, step), own in steps.items():
+        if len(singular) and (field, step - 1) in steps and (field, step + 1) in steps:
+            rows = right[own]
+            relative = rows * (singular[-1] / singular)
+            block = relative @ relative.T + np.eye(len(own)) - rows @ rows.T
+            values = np.maximum(np.linalg.eigvalsh(block), (singular[-1] / singular[0]) ** 2)
+            gaps[field, step] = float(singular[-1] * np.sqrt((1 / values).sum()) * scales[own[0]])
+    return gaps
