@@ -11,7 +11,10 @@ import cecm_core as cecm
 _METAVARS = {int: "N", float: "X", str: "TEXT"}
 _FLAGS = {"formulas": "--formula", "params": "--param", "constant": "--no-constant", "relative": "--no-relative"}
 _RULE_FORMATS = ".csv, .json, .npz, .mat, .vtu, .py, .c, .h or .f90; a FOLDER/ gets Kratos HROM files"
-_SAMPLE_FORMATS = ".npy, .npz, .mat, HDF5, text or a folder of .npy; FILE:NAME picks an array; several add columns"
+_SAMPLE_FORMATS = (
+    ".npy, .npz, .mat, HDF5, text, a folder of .npy, or the results in VTK, XDMF, Exodus, GiD's .post.res or "
+    "CalculiX's .dat; FILE:NAME picks an array or a field; several add columns"
+)
 _DIGITS = "refine a polynomial rule to this many digits, and verify its residual"
 _USAGE = """examples:
   cecm                                                  the dashboard

@@ -11,6 +11,7 @@ import numpy as np
 import cecm_core as cecm
 
 from .arguments import given, refuse_unused
+from .reading import lies_on_mesh
 
 _POLYNOMIAL_OPTIONS = ("degree", "space", "gauss", "weight", "symmetric")
 _FORMULA_OPTIONS = ("formulas", "params", "svd_tol", "gauss", "weight", "constant", "relative")
@@ -58,6 +59,8 @@ def _free_problem(arguments: Namespace, cluster: Any) -> cecm.Problem:
             f"Say what to integrate: an example ({', '.join(cecm.EXAMPLES)}), "
             "or --domain with --degree, --formula or --samples."
         )
+    if arguments.domain is None and arguments.samples and _holds_mesh(path := split_name(arguments.samples[0])[0]):
+        arguments.domain = path
     if arguments.domain is None:
         raise cecm.InputError(f"Add --domain: a mesh file, a box such as 0:2,0:1, or {', '.join(cecm.DOMAINS)}.")
     if arguments.samples:
@@ -86,6 +89,10 @@ def _example(arguments: Namespace) -> cecm.Problem:
     if re.fullmatch(r"[0-9]{1,9}", options.get("points", "")):
         options["points"] = int(options["points"])
     return cecm.example(name, **options)
+
+
+def _holds_mesh(path: str) -> bool:
+    return any(path.lower().endswith(entry.suffixes) for entry in cecm.MESH_FORMATS if entry.read_results)
 
 
 def _mesh(arguments: Namespace) -> cecm.Mesh:
@@ -121,7 +128,7 @@ def split_name(spec: str) -> tuple[str, str | None]:
 def read_array(spec: str) -> Any:
     array = cecm.read_samples(*split_name(spec))
     if isinstance(array, list):
-        raise cecm.InputError(f"{spec} is a folder, where one file is needed.")
+        raise cecm.InputError(f"{spec} is a folder or holds several fields, where one array is needed.")
     return np.asarray(array)
 
 
@@ -134,7 +141,7 @@ def read_blocks(specs: list[str], cluster: Any) -> Any:
     for spec, path, name in zip(specs, paths, names, strict=True):
         found = cecm.read_samples(path, name)
         blocks += found if isinstance(found, list) else [found]
-        if blocks[-1].shape[0] != blocks[0].shape[0]:
+        if blocks[-1].shape[0] != blocks[0].shape[0] and not any(map(lies_on_mesh, blocks)):
             raise cecm.InputError(
                 f"{spec} has shape {blocks[-1].shape}, but {specs[0]} has {blocks[0].shape}. "
                 "The files stand side by side, so they need the same rows."

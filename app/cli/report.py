@@ -55,6 +55,7 @@ def _as_object(run: cecm.Run) -> dict[str, Any]:
         "worst_member": run.ending.worst_member or None,
         "deviation": _deviation(run),
         "published": run.known and {"count": int(run.known.count), "source": run.known.source},
+        "read": run.reading.as_dict(),
         "title": run.title,
         "method": {"name": run.method.name, **dataclasses.asdict(run.method)},
         "stop_reason": run.stop_reason,
@@ -90,7 +91,7 @@ def _facts(run: cecm.Run, seconds: float) -> Iterator[tuple[str, str]]:
     if ending.reference_error:
         yield "reference error", f"{ending.reference_error:.1e}, estimated, in the integrals that the rule reproduces"
     if ending.unseen_error is not None:
-        yield "unseen error", f"{ending.unseen_error:.1e}, at parameter values that were not sampled"
+        yield "unseen error", f"{ending.unseen_error:.1e}, on integrands that the rule was not made from"
     if ending.fit_error is not None:
         yield "fit error", f"{ending.fit_error:.1e}, estimated, from interpolating between Gauss points"
     chosen = {name: getattr(run.method, name, None) for name in ("seed", "subgroup")}

@@ -12,6 +12,7 @@ from .arguments import flag
 from .inputs import build_method, build_problem, connect
 from .outputs import check_digits_path, check_rule_path, check_writable, default_step, is_folder
 from .progress import Status, status
+from .reading import say_reading
 from .report import print_run, say, summary
 
 
@@ -20,6 +21,7 @@ def solve(arguments: Namespace) -> None:
     _check_outputs(arguments)
     with status("Setting up") as progress, connect(arguments) as cluster:
         problem = build_problem(arguments, cluster)
+        say_reading(problem)
         if arguments.digits is not None:
             problem.check_digits(arguments.digits)
         if any(map(is_folder, arguments.out or ())) and problem.shape[0] != problem.mesh.cell_count:

@@ -10,8 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array
-from ..basis.layout.recognise import recognise
-from ..basis.sources import source_of
 from ..elimination.fixed import checked_fixed_points
 from ..errors import InputError, real_number, whole_number
 from ..events import Event
@@ -23,6 +21,7 @@ from ..integrands.polynomials import SPACES, polynomial_count
 from ..limits import MAX_DEGREE, MAX_FUNCTIONS
 from ..mesh import GaussPoints, Mesh
 from ..precision.refine import check_refinable
+from ..reading import Reading
 from ..symmetry.space import PolynomialSpace
 from . import known, preparation
 from .analytic import Analytic
@@ -32,7 +31,7 @@ from .integrands import Integrands
 from .known import Known
 from .mesh_rule import MeshRule
 from .preparation import Weight
-from .sampled import Sampled
+from .results import sampled_integrands
 from .symmetric import symmetric_integrands
 
 RECIPE_VERSION = 2  # a recipe without one is from format 1, where nothing adapted
@@ -75,6 +74,11 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem {self.title!r} on {self.mesh!r}>"
+
+    @cached_property
+    def reading(self) -> Reading:
+        """What was read: the mesh, what was dropped from it, and how any samples were understood."""
+        return self.mesh.reading
 
     @property
     def gauss(self) -> GaussPoints:
@@ -295,11 +299,13 @@ class Problem:
         ----------
         values : array (M, k), or column blocks of it
             One row for each Gauss point and one column for each integrand. It may be a list or an iterator of blocks,
-            a folder of .npy files, or a Dask array.
+            a folder of .npy files, or a Dask array. The fields that `read_samples` takes from a result file may also
+            lie at the nodes or in the cells.
         mesh : Mesh
             The domain, from `domain`, `read_mesh` or `Mesh`.
         points : array (M, d), optional
-            Where each row was taken. Without it, the rows go cell by cell in the order of `mesh.gauss`.
+            Where each row was taken. Without it, the rows go cell by cell, and their order is tested against the
+            data. `mesh.nodes` itself says that the rows are values at the nodes.
         weights : array (M,), optional
             The quadrature weight of each row, with the Jacobian in it. By default it follows from the mesh.
         svd_tol : float, optional
@@ -327,13 +333,12 @@ class Problem:
         """
         if any(_checked_mesh(mesh).infinite):
             raise InputError("Samples need a finite mesh, not an infinite range.", "mesh")
-        source = source_of(values)
-        gauss = recognise(mesh, source.rows, points, weights, columns=source.columns)
-        title = f"{source.columns} sampled integrands" if source.columns else "Sampled integrands"
-        sampled = Sampled(
-            source, mesh, gauss, stop_at_floor=svd_tol is None, evaluate=evaluate, unseen=unseen, names=names
-        )
-        return cls(mesh, sampled, title, 1e-6 if svd_tol is None else svd_tol).with_fixed(fixed)
+        options = {"stop_at_floor": svd_tol is None, "evaluate": evaluate, "unseen": unseen, "names": names}
+        integrands, reading = sampled_integrands(values, mesh, points, weights, **options)
+        title = f"{integrands.shape[1]} sampled integrands" if integrands.shape[1] else "Sampled integrands"
+        problem = cls(mesh, integrands, title, 1e-6 if svd_tol is None else svd_tol)
+        problem.reading = reading
+        return problem.with_fixed(fixed)
 
     def with_fixed(self, fixed: ArrayLike | None) -> "Problem":
         """The same integrands with other fixed points. A basis and a discrete rule that exist are shared.

@@ -54,7 +54,7 @@ class Run(RunData):
         corners of a polygon, in turn, in 3D. Empty for other rules.
     thinned : bool
         Whether some `Pick`s and `Iterate`s were left out to bound the memory.
-    quadrature, tabulate, measure_spectra, measure_curves, recipe
+    quadrature, tabulate, measure_spectra, measure_curves, recipe, stored_reading
         What `gauss`, `fields`, `spectra`, `error_curves` and `problem` are made from on first use.
     """
 
@@ -342,6 +342,7 @@ class Recorder:
             mirrors_of(problem.polynomial_space, self.method, last.rule),
             lambda: problem.integrands.error_curves(problem.discrete_stage().basis, steps),
             _find_problem=lambda: problem,
+            stored_reading=problem.reading,
         )
 
 

@@ -12,6 +12,7 @@ from ..hyperreduction.placement import Placement, place_rule
 from ..mesh import GaussPoints, Mesh
 from ..problems.fields import Fields
 from ..problems.known import Known
+from ..reading import Reading
 from ..reference.total_error import total_error
 from ..rule import Rule
 
@@ -38,10 +39,16 @@ class RunData:
     thinned: bool = False
     mirrors: tuple[Array, ...] = ()
     measure_curves: Callable[[], Mapping[str, tuple[Array, Array]]] = dict
+    stored_reading: Reading | None = None
 
     def __repr__(self) -> str:
         error = self.total_error
         return f"<Run {self.title!r}: {len(self.steps[0].rule)} -> {len(self.rule)} points, error {error:.1e}>"
+
+    @property
+    def reading(self) -> Reading:
+        """What was read: the mesh, what was dropped from it, and how any samples were understood."""
+        return self.stored_reading or self.mesh.reading
 
     @cached_property
     def fields(self) -> Fields:

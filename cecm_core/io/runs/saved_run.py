@@ -15,6 +15,7 @@ from ...problems.fields import Fields
 from ...problems.known import Known
 from ...rule import Rule
 from ...runs.run_data import RunData
+from ..saved_reading import pack_reading, unpack_reading
 from ..text import FilePath
 from .event_tables import pack_events, unpack_events
 from .store import Store, checked_text, open_store, ragged, require, write_store
@@ -35,6 +36,7 @@ def write_run(data: RunData, path: FilePath) -> None:
         **_pack_fields(data.fields),
         **ragged("spectra", data.spectra, float),
         **_pack_known(data.known),
+        **pack_reading(data.reading),
         **ragged("mirrors", [corners.ravel() for corners in data.mirrors], float),
         **_pack_curves(data.error_curves),
     }
@@ -62,6 +64,7 @@ def read_run(path: FilePath) -> RunData:
             recipe=store.value("recipe", dict) if "recipe" in store else None,
             thinned=store.value("thinned", bool),
             mirrors=_unpack_mirrors(store, mesh.dim),
+            stored_reading=unpack_reading(store, mesh),
             measure_curves=lambda: curves,
         )
         require(len(spectra) == len(data.steps), "the spectra do not match the steps")
