@@ -97,9 +97,9 @@ class Assessor:
         hidden = self.assess(rule).misses - self.misses_on_fit(*self.row_weights(self.place(rule)))
         return hidden / self.scale.value @ self._right / self.sizes
 
-    def discrete_descent(self, rows: Array) -> DiscreteDescent:
+    def discrete_descent(self, rows: Array, **options: int) -> DiscreteDescent:
         """From the discrete rule on `rows`."""
-        return DiscreteDescent(self.table, self.sizes, self.gauss.weights, rows)
+        return DiscreteDescent(self.table, self.sizes, self.gauss.weights, rows, None, **options)
 
     @cached_property
     def objective(self) -> Objective:

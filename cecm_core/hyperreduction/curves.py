@@ -12,7 +12,7 @@ from .assessor import Assessor
 
 ErrorCurves = Mapping[str, tuple[Array, Array]]
 
-_DISCRETE_COUNTS = 8
+_DISCRETE_COUNTS = 7
 _MOST_STEPS = 40
 
 
@@ -22,7 +22,7 @@ def error_curves(assessor: Assessor, discrete_rows: Array, steps: Sequence[Step]
     shown = valid[:: -1 - len(valid) // _MOST_STEPS][::-1]
     errors: dict[str, dict[int, float]] = {"discrete": {len(steps[0].rule): steps[0].error}, "continuous": {}}
 
-    descent, smallest = assessor.discrete_descent(discrete_rows), min(len(step.rule) for step in steps)
+    descent, smallest = assessor.discrete_descent(discrete_rows, pool_size=1500), min(len(step.rule) for step in steps)
     lowest = smallest if valid else max(1, smallest // 8)
     for count in np.geomspace(len(descent), lowest, _DISCRETE_COUNTS).round().astype(int)[1:].tolist():
         deque(descent.down_to(count, QUICK), maxlen=0)

@@ -11,7 +11,6 @@ from ..events import Progress
 from .exchange import Subset, pruned, swapped
 
 THOROUGH, QUICK = 800, 150  # swaps that are tried for one count
-_POOL_ROWS = 6000
 _FULL_EFFORT_ENTRIES = 1e6  # in the table of errors; a larger one gets fewer swaps
 _FEWEST_TRIALS = 20
 
@@ -22,20 +21,28 @@ class DiscreteDescent:
     """A rule on rows of `modes` (M, r) that only ever gets smaller. It starts on the rows `start` of an exact rule.
 
     The modes are orthonormal in the inner product of `weights`. `sizes` (r,) are their singular values, divided by
-    the scale of the error. New rows come from `candidates`, by default from all rows of positive weight.
+    the scale of the error. New rows come from `candidates`, by default from all rows of positive weight; beyond
+    `pool_size` of them, from a random sample.
     """
 
     def __init__(
-        self, modes: Array, sizes: Array, weights: Array, start: Array, candidates: Array | None = None
+        self,
+        modes: Array,
+        sizes: Array,
+        weights: Array,
+        start: Array,
+        candidates: Array | None = None,
+        *,
+        pool_size: int = 6000,
     ) -> None:
         self._random, self._volume, self._sizes = np.random.default_rng(0), float(weights.sum()), sizes
         pool = np.flatnonzero(weights > 0)
         pool = pool if candidates is None else np.intersect1d(pool, candidates)
-        if len(pool) > _POOL_ROWS:
+        if len(pool) > pool_size:
             # Half of the pool goes by volume, and half to where the modes are large.
             leverages = np.einsum("ij,ij->i", modes, modes)[pool] * weights[pool]
             chances = weights[pool] / weights[pool].sum() + leverages / (leverages.sum() or 1)
-            pool = self._random.choice(pool, _POOL_ROWS, replace=False, p=chances / chances.sum())
+            pool = self._random.choice(pool, pool_size, replace=False, p=chances / chances.sum())
         self._pool = np.union1d(pool, start)
         errors = (modes[self._pool] * self._volume - weights @ modes) * sizes
         self._unit = float(np.median(np.linalg.norm(errors, axis=1))) or 1.0  # balances the column of ones

@@ -13,7 +13,8 @@ def example(svd_tol: float = 1e-10) -> Problem:
     from ...integrands.unit_cell import solve_unit_cell
 
     cell = solve_unit_cell()
-    problem = Problem.from_samples(cell.samples, cell.mesh, points=cell.points, svd_tol=svd_tol)
+    names = [f"strain of mode {i} × stress of mode {j}" for i in range(1, 6) for j in range(1, 6)]
+    problem = Problem.from_samples(cell.samples, cell.mesh, points=cell.points, svd_tol=svd_tol, names=names)
     problem.title = "Virtual work in an elastic unit cell"
     problem.displacements = cell.displacements
     return problem

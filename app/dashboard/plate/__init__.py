@@ -1,0 +1,1 @@
+"""The live demonstration of the example "nonlinear-plate"."""
