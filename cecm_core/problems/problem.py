@@ -70,6 +70,7 @@ class Problem:
         self._svd_tol, self._constant = _checked_svd_tol(svd_tol), bool(constant)
         self.recipe: Mapping[str, Any] | None = None
         self.displacements: Callable[[Array], Array] | None = None
+        self.model: Any = None  # the finite element model behind an example, for the dashboard to run
         self._discrete: DiscreteStage | None = None
 
     def __repr__(self) -> str:

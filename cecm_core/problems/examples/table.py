@@ -21,6 +21,7 @@ _NAMES = (
     "polynomials",
     "exp-sin",
     "unit-cell",
+    "nonlinear-plate",
     "log",
     "jacobi",
     "chebyshev",
