@@ -1,5 +1,7 @@
-// The basis functions, from the coefficients of cecm_core/portable. Points are in the unit box [-1, 1]^d.
-// A jet holds the values of some functions and then, if asked for, their derivatives along each axis.
+// The basis functions, from the coefficients of cecm_core/portable. Points are in the unit box [-1,
+// 1]^d.
+// A jet holds the values of some functions and then, if asked for, their derivatives along each
+// axis.
 
 import {zeros} from "./linear.js"
 
@@ -54,7 +56,10 @@ export class Basis {
     })
   }
 
-  /** The rule's error on each group of functions, as `run.exactness.errors` gives it. @param {Rule} rule */
+  /**
+   * The rule's error on each group of functions, as `run.exactness.errors` gives it.
+   * @param {Rule} rule
+   */
   errors(rule) {
     const {means, volume, ends} = this.coefficients
     const residual = Float64Array.from(means, (mean) => -mean)
@@ -66,7 +71,11 @@ export class Basis {
   }
 }
 
-/** The Legendre polynomials with mean square 1, and their slopes. @param {number} x @param {number} degree */
+/**
+ * The Legendre polynomials with mean square 1, and their slopes.
+ * @param {number} x
+ * @param {number} degree
+ */
 function legendre(x, degree) {
   const [values, slopes] = [zeros(degree + 1), zeros(degree + 1)]
   let [before, value, slope] = [0, 1, 0]
@@ -83,8 +92,11 @@ function legendre(x, degree) {
 }
 
 /**
- * @param {LegendreFrame} frame @param {number} degree @param {number[]} point
- * @param {number} count @param {number} rows
+ * @param {LegendreFrame} frame
+ * @param {number} degree
+ * @param {number[]} point
+ * @param {number} count
+ * @param {number} rows
  */
 function legendreJet({orders}, degree, point, count, rows) {
   const factors = point.map((x) => legendre(x, degree))
@@ -102,9 +114,12 @@ function legendreJet({orders}, degree, point, count, rows) {
 }
 
 /**
- * Each block of functions is a matrix times [coordinates times the `raised` functions, the `earlier` functions].
- * The coordinates are y = (point - centre) transform.
- * @param {RecurrenceFrame} frame @param {number[]} point @param {number} count @param {number} rows
+ * Each block of functions is a matrix times [coordinates times the `raised` functions, the
+ * `earlier` functions]. The coordinates are y = (point - centre) transform.
+ * @param {RecurrenceFrame} frame
+ * @param {number[]} point
+ * @param {number} count
+ * @param {number} rows
  */
 function recurrenceJet({size, constant, centre, transform, blocks}, point, count, rows) {
   const dim = point.length

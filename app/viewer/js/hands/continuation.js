@@ -1,4 +1,5 @@
-// Taking one point towards the hand's goal through exact rules: a step along the tangent, then Newton's correction.
+// Taking one point towards the hand's goal through exact rules: a step along the tangent, then
+// Newton's correction.
 
 import {addScaled, minus, norm} from "./linear.js"
 import {LEAST_WEIGHT, Newton} from "./newton.js"
@@ -14,11 +15,13 @@ import {LEAST_WEIGHT, Newton} from "./newton.js"
  * @property {number[]} target Its position, or its weight alone.
  * @property {number} unit The natural size of a change of that.
  * @property {boolean} removes
- * @property {boolean} outside The goal is outside the domain, and the target is the nearest place inside.
+ * @property {boolean} outside The goal is outside the domain, and the target is the nearest place
+ * inside.
  */
 
 const EXACT = 1e-11 // the largest residual of a rule that is shown
-// From a firm hold to a loose one. A loose hold asks less of the others, and lets the point slide along a limit.
+// From a firm hold to a loose one. A loose hold asks less of the others, and lets the point slide
+// along a limit.
 const SLACKS = [1e-3, 0.04, 0.12, 0.35, 1, 3]
 const STRIDE = 0.5 // the longest step of the held point or weight, in spacings or natural weights
 const TRUST_RADIUS = 0.5 // the same for the others
@@ -30,7 +33,12 @@ const STALLED = 2e-4 // a step that gains less than this has met resistance
 const heldPart = (node, {on}) => (on === "position" ? node.point : [node.weight])
 
 export class Continuation {
-  /** @param {Basis} basis @param {Region} region @param {Set<number>} fixed @param {number} count */
+  /**
+   * @param {Basis} basis
+   * @param {Region} region
+   * @param {Set<number>} fixed
+   * @param {number} count
+   */
   constructor(basis, region, fixed, count = basis.conditions) {
     this.newton = new Newton(basis, region, fixed, count)
     this.level = 0 // the index of the slack that served last
@@ -52,7 +60,10 @@ export class Continuation {
     return newton.state(nodes)
   }
 
-  /** @param {State} state @param {Rule} before Its fixed points keep their positions to the last digit. */
+  /**
+   * @param {State} state
+   * @param {Rule} before Its fixed points keep their positions to the last digit.
+   */
   ruleOf(state, before) {
     const {basis, fixed} = this.newton
     const rule = state.nodes.map(({id, point, weight}) => {
@@ -68,7 +79,13 @@ export class Continuation {
     return this.newton.isRigid(this.stateOf(rule))
   }
 
-  /** The goal in the terms of a state. @param {State} state @param {number} index @param {Goal} goal @returns {Aim} */
+  /**
+   * The goal in the terms of a state.
+   * @param {State} state
+   * @param {number} index
+   * @param {Goal} goal
+   * @returns {Aim}
+   */
   aimAt(state, index, {position, weight}) {
     const {newton} = this
     if (!position) {
@@ -88,7 +105,12 @@ export class Continuation {
     }
   }
 
-  /** One step from an exact rule towards the goal. @param {Rule} rule @param {Goal} goal @returns {Progress} */
+  /**
+   * One step from an exact rule towards the goal.
+   * @param {Rule} rule
+   * @param {Goal} goal
+   * @returns {Progress}
+   */
   advance(rule, goal) {
     this.steps = goal === this.goal ? this.steps + 1 : 0
     this.goal = goal
@@ -110,7 +132,8 @@ export class Continuation {
     if (this.newton.isRigid(state))
       return {rule, done: true, resistance: {reason: "conditions", rigid: true}}
 
-    // The longer a goal takes, the more a step must gain. Otherwise the point could creep on for ever.
+    // The longer a goal takes, the more a step must gain. Otherwise the point could creep on for
+    // ever.
     const worthwhile = Math.min(STALLED, gap(state) / 10) * 1.15 ** this.steps
     for (this.level = Math.max(this.level - 1, 0); this.level < SLACKS.length; this.level++) {
       const trial = this.step(state, aim, {id: goal.id, on: aim.on, slack: SLACKS[this.level]})
@@ -125,8 +148,11 @@ export class Continuation {
   }
 
   /**
-   * The corrected state after a step of the held node towards its target, or null if that asks too much.
-   * @param {State} state @param {Aim} aim @param {Hold} hold
+   * The corrected state after a step of the held node towards its target, or null if that asks too
+   * much.
+   * @param {State} state
+   * @param {Aim} aim
+   * @param {Hold} hold
    */
   step(state, aim, hold) {
     const {newton} = this
@@ -155,9 +181,10 @@ export class Continuation {
   }
 
   /**
-   * The exact state with the node at its target, where no path of exact rules leads there: across a hole,
-   * or to a weight of zero, where the Jacobian may be singular. Null if there is none nearby.
-   * @param {State} state @param {Aim} aim
+   * The exact state with the node at its target, where no path of exact rules leads there: across a
+   * hole, or to a weight of zero, where the Jacobian may be singular. Null if there is none nearby.
+   * @param {State} state
+   * @param {Aim} aim
    */
   jump(state, {index, target, on, removes}) {
     const {newton} = this

@@ -6,7 +6,11 @@
 export const EXACT = 1e-8 // errors up to this count as none
 const LEVELS_PER_DECADE = 1000 // as in hands/extras.py
 
-/** The key that `keyed_rules` of hands/extras.py gives a frame. @param {Pick<Run, "attempts">} run @param {Entry} entry */
+/**
+ * The key that `keyed_rules` of hands/extras.py gives a frame.
+ * @param {Pick<Run, "attempts">} run
+ * @param {Entry} entry
+ */
 export function frameKey(run, {kind, frame, step, attempt}) {
   if (kind === "pick") return `pick ${frame.number}`
   if (!attempt) return `step ${step}`
@@ -23,7 +27,10 @@ export function lookUp({keys, levels}, key) {
   )
 }
 
-/** The indices of the groups that are not exact. @param {number[]} errors */
+/**
+ * The indices of the groups that are not exact.
+ * @param {number[]} errors
+ */
 export const failing = (errors) => errors.flatMap((error, index) => (error <= EXACT ? [] : [index]))
 
 export class FrameErrors {
@@ -31,7 +38,10 @@ export class FrameErrors {
   constructor(viewer, mode) {
     this.viewer = viewer
     this.mode = mode
-    /** @type {{name: string, errors?: number[] | null}} The frame that the server was last asked about. */
+    /**
+     * @type {{name: string, errors?: number[] | null}} The frame that the server was last asked
+     * about.
+     */
     this.asked = {name: ""}
   }
 

@@ -37,6 +37,7 @@ export function picture(errors, forced, {required, degrees}, chosen) {
     colour: "leaving",
     width,
   }))
+  const isClear = [errors, forced ?? []].every((bars) => !(failing(bars)[0] < errors.length / 3)) // for a label
   const beyond = errors.length > required
   return {
     x: degrees ? (degrees === "tensor" ? "degree in each variable" : "degree") : "basis function",
@@ -68,7 +69,7 @@ export function picture(errors, forced, {required, degrees}, chosen) {
         : []),
     ],
     labels: [
-      {at: [left, EXACT], text: " exact below this", colour: "muted"},
+      ...(isClear ? [{at: [left, EXACT], text: " exact below this", colour: "muted"}] : []),
       ...(beyond
         ? [
             {

@@ -6,7 +6,8 @@ import {Region} from "./region.js"
 
 /** @import {Coefficients, Follower, Goal, Outcome, Progress, Rule, Strain} from "./types.js" */
 
-const FRAME_MILLISECONDS = 7 // no further step is begun after this; the rest waits for the next frame
+// No further step is begun after this; the rest waits for the next frame.
+const FRAME_MILLISECONDS = 7
 
 /** @implements {Follower} */
 export class LocalFollower {
@@ -17,7 +18,8 @@ export class LocalFollower {
     this.fixed = fixed
     this.exact = new Continuation(this.basis, this.region, fixed)
     /**
-     * While a point is resisted, a second rule follows it all the same, and meets only `groups` of the conditions.
+     * While a point is resisted, a second rule follows it all the same, and meets only `groups` of
+     * the conditions.
      * @type {{rule: Rule, groups: number, continuation: Continuation, id: number} | null}
      */
     this.relaxed = null
@@ -55,7 +57,9 @@ export class LocalFollower {
 
   /**
    * Give up the highest conditions, a group at a time, until the point can reach its goal.
-   * @param {Rule} rule @param {Goal} goal @param {number} deadline
+   * @param {Rule} rule
+   * @param {Goal} goal
+   * @param {number} deadline
    * @returns {{done: boolean, strain: Strain}}
    */
   strain(rule, goal, deadline) {
@@ -75,7 +79,12 @@ export class LocalFollower {
     return {done, strain: {rule: relaxed.rule, errors: this.basis.errors(relaxed.rule)}}
   }
 
-  /** The rule under fewer than `groups` of the conditions. @param {Rule} rule @param {number} groups @param {number} id */
+  /**
+   * The rule under fewer than `groups` of the conditions.
+   * @param {Rule} rule
+   * @param {number} groups
+   * @param {number} id
+   */
   relax(rule, groups, id) {
     const fewer = Math.max(1, groups - Math.ceil(groups / 20))
     const count = this.basis.coefficients.ends[fewer - 1]

@@ -14,14 +14,24 @@ const REACH = {idle: 5, mouse: 12, touch: 22} // beyond a point's rim, in pixels
 const SNAP_TO_ZERO = 0.06 // of the weight at the start of a pull
 const MOST_RAISED = 2.5
 
-/** How far, in pixels, a weight is pulled down to reach zero. @param {Viewer} viewer @param {Screen} screen @param {Point} point */
+/**
+ * How far, in pixels, a weight is pulled down to reach zero.
+ * @param {Viewer} viewer
+ * @param {Screen} screen
+ * @param {Point} point
+ */
 export function pullLength({run, scale}, screen, {position, weight}) {
   if (run.dim > 1) return Math.max(58 * scale, screen.radius(weight, position) + 38 * scale)
   return Math.max(screen.project(position, 0)[1] - screen.project(position, weight)[1], 24)
 }
 
 export class Gestures {
-  /** @param {Viewer} viewer @param {Mode} mode @param {Element} layer It captures the pointer. @param {() => void} onPress */
+  /**
+   * @param {Viewer} viewer
+   * @param {Mode} mode
+   * @param {Element} layer It captures the pointer.
+   * @param {() => void} onPress
+   */
   constructor(viewer, mode, layer, onPress) {
     this.viewer = viewer
     this.mode = mode
@@ -43,7 +53,10 @@ export class Gestures {
     )
   }
 
-  /** The point that a pointer would grab. @param {PointerEvent} event */
+  /**
+   * The point that a pointer would grab.
+   * @param {PointerEvent} event
+   */
   markAt(event) {
     const {viewer, mode} = this
     const screen = viewer.stage?.screen
@@ -119,7 +132,13 @@ export class Gestures {
       press.grip.hand.aim(press.grip.gesture, this.goal(screen, press.grip, press, event))
   }
 
-  /** @param {Screen} screen @param {Grip} grip @param {Place} from @param {Place} to @returns {Goal} */
+  /**
+   * @param {Screen} screen
+   * @param {Grip} grip
+   * @param {Place} from
+   * @param {Place} to
+   * @returns {Goal}
+   */
   goal(screen, {gesture, point}, from, to) {
     const {id, position, weight} = point
     if (gesture.kind === "move") {

@@ -1,4 +1,5 @@
-// A rule in the user's hand: the gesture in progress, and the history of those before. It needs no page.
+// A rule in the user's hand: the gesture in progress, and the history of those before. It needs no
+// page.
 
 /** @import {Follower, Goal, Outcome, Resistance, Rule, Strain} from "./types.js" */
 /**
@@ -22,7 +23,12 @@ const PULL_FRAMES = 14 // a weight that is pulled out by a key sinks over this m
 const MOST_UNDONE = 200
 
 export class Hand {
-  /** @param {Rule} rule @param {Follower} follower @param {Set<number>} fixed @param {Listener} listener */
+  /**
+   * @param {Rule} rule
+   * @param {Follower} follower
+   * @param {Set<number>} fixed
+   * @param {Listener} listener
+   */
   constructor(rule, follower, fixed, listener) {
     this.rule = this.start = rule
     this.follower = follower
@@ -34,7 +40,10 @@ export class Hand {
     this.future = []
     /** @type {Gesture | null} */
     this.gesture = null
-    /** @type {{gesture: Gesture, resistance?: Resistance, strain?: Strain, fault?: string} | null} What it met. */
+    /**
+     * @type {{gesture: Gesture, resistance?: Resistance, strain?: Strain, fault?: string} | null}
+     * What it met.
+     */
     this.latest = null
     this.following = false
   }
@@ -78,13 +87,19 @@ export class Hand {
     if (!this.following) this.follow()
   }
 
-  /** The gesture ends once the rule has caught up with it. @param {Gesture} gesture */
+  /**
+   * The gesture ends once the rule has caught up with it.
+   * @param {Gesture} gesture
+   */
   release(gesture) {
     gesture.released = true
     if (gesture === this.gesture && gesture.done) this.finish()
   }
 
-  /** Lower a weight to zero, at a pace that the eye can follow. @param {number} id */
+  /**
+   * Lower a weight to zero, at a pace that the eye can follow.
+   * @param {number} id
+   */
   async pullOut(id) {
     const [weight, gesture] = [this.point(id)?.weight ?? 0, this.begin(id, "weight")]
     for (let frame = PULL_FRAMES - 1; frame >= 0; frame--) {

@@ -21,7 +21,11 @@ const WEIGHTS = {"-": -1, "+": 1, "=": 1}
 /** @type {Record<string, number>} */
 const TURNS = {",": -1, ".": 1}
 
-/** @param {Viewer} viewer @param {Mode} mode @param {() => void} focus Puts the focus on the chosen point. */
+/**
+ * @param {Viewer} viewer
+ * @param {Mode} mode
+ * @param {() => void} focus Puts the focus on the chosen point.
+ */
 export function listenToKeys(viewer, mode, focus) {
   /** @param {KeyboardEvent} event */
   const press = (event) => {
@@ -44,7 +48,12 @@ export function listenToKeys(viewer, mode, focus) {
   window.addEventListener("keydown", press, {capture: true, signal: viewer.signal})
 }
 
-/** Whether the key was ours. @param {KeyboardEvent} event @param {Mode} mode @param {boolean} arrowsAreTaken */
+/**
+ * Whether the key was ours.
+ * @param {KeyboardEvent} event
+ * @param {Mode} mode
+ * @param {boolean} arrowsAreTaken
+ */
 function command(event, mode, arrowsAreTaken) {
   const {hand, viewer} = mode
   const letter = event.key.toLowerCase()

@@ -7,7 +7,8 @@ let pool = new Float64Array(0)
 let used = 0
 
 /**
- * A new vector of zeros. Short ones share a buffer, since making a buffer costs more than most uses of it.
+ * A new vector of zeros. Short ones share a buffer, since making a buffer costs more than most uses
+ * of it.
  * @param {number} size
  */
 export function zeros(size) {
@@ -27,13 +28,22 @@ export function dot(a, b) {
 /** @param {Vector} a */
 export const norm = (a) => Math.sqrt(dot(a, a))
 
-/** a + factor b. @param {number[]} a @param {number} factor @param {Vector} b */
+/**
+ * a + factor b.
+ * @param {number[]} a
+ * @param {number} factor
+ * @param {Vector} b
+ */
 export const addScaled = (a, factor, b) => a.map((value, i) => value + factor * b[i])
 
 /** @param {number[]} a @param {Vector} b */
 export const minus = (a, b) => addScaled(a, -1, b)
 
-/** The lower triangle of the sum of v v^T over the `vectors`. @param {Float64Array[]} vectors @param {number} size */
+/**
+ * The lower triangle of the sum of v v^T over the `vectors`.
+ * @param {Float64Array[]} vectors
+ * @param {number} size
+ */
 export function sumOfOuterProducts(vectors, size) {
   const sum = zeros(size * size)
   const zero = zeros(size)
@@ -69,9 +79,11 @@ export function cholesky(matrix, size, shift = 0) {
 }
 
 /**
- * The L with L L^T = shift I + the sum of v v^T, by Givens rotations. This is slower than forming the sum
- * and calling `cholesky`, but keeps the singular values that are below 1e-8 of the largest.
- * @param {Float64Array[]} vectors @param {number} size @param {number} shift It must be positive.
+ * The L with L L^T = shift I + the sum of v v^T, by Givens rotations. This is slower than forming
+ * the sum and calling `cholesky`, but keeps the singular values that are below 1e-8 of the largest.
+ * @param {Float64Array[]} vectors
+ * @param {number} size
+ * @param {number} shift It must be positive.
  */
 export function factorByRotations(vectors, size, shift) {
   const factor = zeros(size * size)
@@ -93,7 +105,11 @@ export function factorByRotations(vectors, size, shift) {
   return factor
 }
 
-/** The x with L x = b. @param {Float64Array} factor @param {Vector} b */
+/**
+ * The x with L x = b.
+ * @param {Float64Array} factor
+ * @param {Vector} b
+ */
 export function solveLower(factor, b) {
   const x = Array.from(b)
   for (let i = 0; i < x.length; i++) {
@@ -103,7 +119,11 @@ export function solveLower(factor, b) {
   return x
 }
 
-/** The x with L^T x = b. @param {Float64Array} factor @param {Vector} b */
+/**
+ * The x with L^T x = b.
+ * @param {Float64Array} factor
+ * @param {Vector} b
+ */
 export function solveUpper(factor, b) {
   const x = Array.from(b)
   for (let i = x.length - 1; i >= 0; i--) {

@@ -1,4 +1,5 @@
-// The hands-on mode of one viewer: when it is on, what it shows, and what it tells the page and the server.
+// The hands-on mode of one viewer: when it is on, what it shows, and what it tells the page and the
+// server.
 
 import {EXACT} from "./errors.js"
 import {LocalFollower, ServerFollower} from "./followers.js"
@@ -120,7 +121,10 @@ export class Mode {
     this.viewer.refresh()
   }
 
-  /** Give the rule to the server, which checks it and adds it to the runs. @param {boolean} finish */
+  /**
+   * Give the rule to the server, which checks it and adds it to the runs.
+   * @param {boolean} finish
+   */
   keep(finish) {
     this.hand?.finish()
     if (this.hand) this.viewer.tell("keep", {step: this.step, rules: this.hand.milestones, finish})
@@ -165,7 +169,10 @@ export class Mode {
     this.announce("cecm-hand-rule", {...counts, residual, exact: residual <= EXACT, settled})
   }
 
-  /** Offer the lightest point if none is chosen, and let the server know what an export should hold. @param {Hand} hand */
+  /**
+   * Offer the lightest point if none is chosen, and let the server know what an export should hold.
+   * @param {Hand} hand
+   */
   settle(hand) {
     const {viewer} = this
     const free = hand.rule.filter(({id}) => !hand.fixed.has(id))
@@ -189,7 +196,10 @@ export class Mode {
     })
   }
 
-  /** The name of the known rule, if this is it. @param {Rule} rule */
+  /**
+   * The name of the known rule, if this is it.
+   * @param {Rule} rule
+   */
   knownName(rule) {
     const {known, optimum, size} = this.viewer.run
     const isMatched = (/** @type {Rule[number]} */ {position}) =>

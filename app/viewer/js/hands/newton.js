@@ -1,4 +1,5 @@
-// The damped Newton correction of a rule: the least change, in scaled variables, that restores the conditions.
+// The damped Newton correction of a rule: the least change, in scaled variables, that restores the
+// conditions.
 // Positions are in the unit box, and weights are shares of the volume.
 
 import {
@@ -45,7 +46,8 @@ export class Newton {
     const origin = Array(region.dim).fill(0)
     this.axes = origin.map((_, axis) => origin.with(axis, 1))
     const {weights, means} = basis.coefficients
-    // Steps treat all conditions alike. Only the test of convergence weights the ill-conditioned ones down.
+    // Steps treat all conditions alike. Only the test of convergence weights the ill-conditioned
+    // ones down.
     this.weights = Float64Array.from({length: count}, (_, k) => weights?.[k] ?? 1)
     this.means = this.weights.map((weight, k) => means[k] / weight)
   }
@@ -70,7 +72,10 @@ export class Newton {
     }
   }
 
-  /** The weights at which all nodes would have the same leverage w |u(x)|^2, as in a good rule. @param {State} state */
+  /**
+   * The weights at which all nodes would have the same leverage w |u(x)|^2, as in a good rule.
+   * @param {State} state
+   */
   naturalWeights({nodes}) {
     const squares = nodes.map(({jet}) => Math.max(dot(jet[0], jet[0]), 1e-3))
     const leverage = nodes.reduce((sum, {weight}, i) => sum + weight * squares[i], 0) / nodes.length
@@ -88,9 +93,11 @@ export class Newton {
   }
 
   /**
-   * The variables of a step. Each changes one node's weight or position by a natural amount, which is small
-   * for a light weight and towards a near wall (affine scaling). `column` is its effect on the residual.
-   * @param {State} state @param {Hold | null} hold
+   * The variables of a step. Each changes one node's weight or position by a natural amount, which
+   * is small for a light weight and towards a near wall (affine scaling). `column` is its effect on
+   * the residual.
+   * @param {State} state
+   * @param {Hold | null} hold
    */
   variables(state, hold) {
     const [natural, spacing] = [this.naturalWeights(state), this.spacing(state)]
@@ -115,7 +122,11 @@ export class Newton {
     return variables
   }
 
-  /** The axes of an ellipsoid that is flattened towards near walls. @param {Wall[]} walls @param {number} spacing */
+  /**
+   * The axes of an ellipsoid that is flattened towards near walls.
+   * @param {Wall[]} walls
+   * @param {number} spacing
+   */
   directions(walls, spacing) {
     const {dim, margin} = this.region
     const metric = zeros(dim * dim)
@@ -129,7 +140,11 @@ export class Newton {
     return this.axes.map((axis) => solveUpper(factor, axis))
   }
 
-  /** The residual's change, to first order. @param {Node} node @param {Change} change */
+  /**
+   * The residual's change, to first order.
+   * @param {Node} node
+   * @param {Change} change
+   */
   effect({jet, weight}, change) {
     const effect = zeros(this.count)
     jet.forEach((row, at) => {
@@ -140,8 +155,10 @@ export class Newton {
   }
 
   /**
-   * A function that gives the least changes which cancel a residual, and their `size`: the largest variable.
-   * @param {State} state @param {Hold | null} hold
+   * A function that gives the least changes which cancel a residual, and their `size`: the largest
+   * variable.
+   * @param {State} state
+   * @param {Hold | null} hold
    */
   linearise(state, hold) {
     const variables = this.variables(state, hold)
@@ -164,10 +181,15 @@ export class Newton {
     }
   }
 
-  /** A function from the damping to the Cholesky factor of J J^T + damping I. @param {State} state @param {Float64Array[]} columns */
+  /**
+   * A function from the damping to the Cholesky factor of J J^T + damping I.
+   * @param {State} state
+   * @param {Float64Array[]} columns
+   */
   factoriser(state, columns) {
     const natural = this.naturalWeights(state)
-    // Under a weight such as exp(-x^2), the outer points' columns are so small that J J^T would lose them.
+    // Under a weight such as exp(-x^2), the outer points' columns are so small that J J^T would
+    // lose them.
     if (Math.min(...natural) < GRADED * Math.max(...natural))
       return (/** @type {number} */ damping) =>
         factorByRotations(columns, this.count, damping + MIN_DAMPING ** 2)
@@ -206,16 +228,20 @@ export class Newton {
 
   /**
    * The exact state near this one, or else the best that was found.
-   * @param {State} state @param {Hold | null} hold @param {number} patience
+   * @param {State} state
+   * @param {Hold | null} hold
+   * @param {number} patience
    */
   correct(state, hold, patience) {
     return this.undamped(state, hold) ?? this.damped(state, hold, patience)
   }
 
   /**
-   * Full steps for as long as they shrink, or null. The residual may grow on the way: where the conditions
-   * are badly scaled, its norm says little about the distance to a solution (Deuflhard's natural monotonicity).
-   * @param {State} state @param {Hold | null} hold
+   * Full steps for as long as they shrink, or null. The residual may grow on the way: where the
+   * conditions are badly scaled, its norm says little about the distance to a solution (Deuflhard's
+   * natural monotonicity).
+   * @param {State} state
+   * @param {Hold | null} hold
    */
   undamped(state, hold) {
     for (let longest = 1; state.violation > TOLERANCE;) {
@@ -228,8 +254,11 @@ export class Newton {
   }
 
   /**
-   * Levenberg-Marquardt iterations, until the rule is exact or `patience` of them fail to halve the residual.
-   * @param {State} state @param {Hold | null} hold @param {number} patience
+   * Levenberg-Marquardt iterations, until the rule is exact or `patience` of them fail to halve the
+   * residual.
+   * @param {State} state
+   * @param {Hold | null} hold
+   * @param {number} patience
    */
   damped(state, hold, patience) {
     const costs = [state.cost]
@@ -254,7 +283,10 @@ export class Newton {
     return state
   }
 
-  /** Whether the Jacobian has full column rank, so that no other exact rule is near. @param {State} state */
+  /**
+   * Whether the Jacobian has full column rank, so that no other exact rule is near.
+   * @param {State} state
+   */
   isRigid(state) {
     const columns = this.variables(state, null).map(({column}) => column)
     if (columns.length > this.count) return false

@@ -1,4 +1,5 @@
-// In 1D: the polynomial whose zeros are the points, beside the orthogonal polynomial that it becomes.
+// In 1D: the polynomial whose zeros are the points, beside the orthogonal polynomial that it
+// becomes.
 
 import {clamp} from "../common.js"
 import {Basis} from "./basis.js"
@@ -8,9 +9,11 @@ import {html, pathThrough, set, svg} from "./dom.js"
 /** @import {Mode} from "./mode.js" */
 /** @import {Coefficients} from "./types.js" */
 
-// Where the curves are sampled, as shares of the domain: more densely near its ends, as the zeros are.
+// Where the curves are sampled, as shares of the domain: more densely near its ends, as the zeros
+// are.
 const SHARES = Array.from({length: 321}, (_, k) => (1 - Math.cos((Math.PI * k) / 320)) / 2)
-// As shares of the heaviest final weight: the height of the arches, and the room that the stage has.
+// As shares of the heaviest final weight: the height of the arches, and the room that the stage
+// has.
 const [AMPLITUDE, BELOW, ABOVE] = [0.26, 0.3, 1.25]
 const MORPH_MILLISECONDS = 350
 
@@ -30,11 +33,20 @@ export function normalised(values) {
   return values.map((value) => value / (height || 1))
 }
 
-/** The product of (x - zero) / size over the zeros. @param {number[]} xs @param {number[]} zeros @param {number} size */
+/**
+ * The product of (x - zero) / size over the zeros.
+ * @param {number[]} xs
+ * @param {number[]} zeros
+ * @param {number} size
+ */
 export const nodePolynomial = (xs, zeros, size) =>
   normalised(xs.map((x) => zeros.reduce((product, zero) => (product * 4 * (x - zero)) / size, 1)))
 
-/** The orthogonal polynomial whose zeros are Gauss's points. @param {number[]} xs @param {Coefficients} coefficients */
+/**
+ * The orthogonal polynomial whose zeros are Gauss's points.
+ * @param {number[]} xs
+ * @param {Coefficients} coefficients
+ */
 export function orthogonalPolynomial(xs, coefficients) {
   const [basis, degree] = [new Basis(coefficients), Math.ceil(coefficients.required / 2)]
   const at = (/** @type {number[]} */ point) => basis.jet(point, degree + 1, false)[0][degree]
@@ -47,11 +59,14 @@ export class NodePolynomial {
   constructor(viewer, mode) {
     this.viewer = viewer
     this.mode = mode
-    /** @type {boolean | null} Until the user or a cue has chosen, it is shown with the hands-on mode. */
+    /**
+     * @type {boolean | null} Until the user or a cue has chosen, it is shown with the hands-on
+     * mode.
+     */
     this.chosen = null
     this.target = svg("path", {class: "hand-orthogonal"})
     this.curve = svg("path", {class: "hand-polynomial"})
-    this.layer = svg("svg", {class: "hand-curves", "aria-hidden": "true"}, this.target, this.curve)
+    this.layer = svg("svg", {class: "hand-curves", "aria-hidden": "true"}, this.curve, this.target)
     this.key = html("span", {class: "hand-key"})
     this.button = html("button", {}, "Polynomial with these zeros")
     this.button.onclick = () => this.choose(!this.on)
@@ -108,15 +123,19 @@ export class NodePolynomial {
       this.place = place
       this.layer.style.clipPath = `inset(${top}px 0 ${box.height - bottom}px 3em)`
       const target = coefficients && orthogonalPolynomial(xs, coefficients)
-      const name = coefficients?.frame.kind === "legendre" ? "Legendre's" : "orthogonal"
+      const name = coefficients?.frame.kind === "legendre" ? "Legendre" : "orthogonal"
       set(this.target, {d: target && path(target.values)})
-      this.key.textContent = `${name} polynomial of degree ${target?.degree}`
+      this.key.textContent = `${name}, degree ${target?.degree}`
     }
     const zeros = marks.map(({position}) => position[0])
     this.morph(path(nodePolynomial(xs, zeros, run.size)), zeros.length)
   }
 
-  /** When a zero goes, the curve flows into its new shape. @param {string} d @param {number} zeros */
+  /**
+   * When a zero goes, the curve flows into its new shape.
+   * @param {string} d
+   * @param {number} zeros
+   */
   morph(d, zeros) {
     const before = this.curve.getAttribute("d")
     set(this.curve, {d})

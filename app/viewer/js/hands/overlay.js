@@ -1,4 +1,5 @@
-// What the mode draws over the stage: the knob of the chosen weight, and the strain of a resisted point.
+// What the mode draws over the stage: the knob of the chosen weight, and the strain of a resisted
+// point.
 
 import {rounded} from "../common.js"
 import {html, pathThrough, set, svg} from "./dom.js"
@@ -61,7 +62,11 @@ export class Overlay {
     )
   }
 
-  /** In the overlay's pixels. @param {Screen} screen @param {{position: number[], weight: number}} point */
+  /**
+   * In the overlay's pixels.
+   * @param {Screen} screen
+   * @param {{position: number[], weight: number}} point
+   */
   locate(screen, {position, weight}) {
     return screen.project(position, weight).map((value, axis) => value - this.origin[axis])
   }
@@ -100,7 +105,10 @@ export class Overlay {
     this.drawLabel(hand, grip)
   }
 
-  /** A ripple where a point has just gone. @param {Hand} hand */
+  /**
+   * A ripple where a point has just gone.
+   * @param {Hand} hand
+   */
   drawDeparture(hand) {
     if (!this.sinking || hand.point(this.sinking.id)) return
     place(this.ripple, this.sinking.at)
@@ -109,13 +117,24 @@ export class Overlay {
     this.sinking = null
   }
 
-  /** The height of the knob is the weight, as a share of that before the pull. @param {Screen} screen @param {Hand} hand @param {Point} point */
+  /**
+   * The height of the knob is the weight, as a share of that before the pull.
+   * @param {Screen} screen
+   * @param {Hand} hand
+   * @param {Point} point
+   */
   knobHeight(screen, {gesture}, point, weight = point.weight) {
     const before = gesture?.before.find(({id}) => id === point.id) ?? point
     return (pullLength(this.viewer, screen, before) * weight) / before.weight
   }
 
-  /** Gives the place where the hand holds the point. @param {Screen} screen @param {Hand} hand @param {Point} point @param {number[]} at */
+  /**
+   * Gives the place where the hand holds the point.
+   * @param {Screen} screen
+   * @param {Hand} hand
+   * @param {Point} point
+   * @param {number[]} at
+   */
   drawKnob(screen, hand, point, at) {
     this.knob.hidden =
       this.viewer.run.dim === 1 || hand.gesture?.kind === "move" || hand.fixed.has(point.id)
@@ -126,7 +145,13 @@ export class Overlay {
     return knob
   }
 
-  /** Gives the way from the point to the hand, if it resists. @param {Screen} screen @param {Hand} hand @param {Point} point @param {number[]} grip */
+  /**
+   * Gives the way from the point to the hand, if it resists.
+   * @param {Screen} screen
+   * @param {Hand} hand
+   * @param {Point} point
+   * @param {number[]} grip
+   */
   drawStrain(screen, hand, point, grip) {
     const goal = hand.gesture?.goal
     if (!goal || !hand.latest?.resistance) return

@@ -123,7 +123,10 @@ class Editor {
     return [((x - left) / side) * SIZE, SIZE - ((y - bottom) / side) * SIZE]
   }
 
-  /** The point of the sheet under the pointer. @param {MouseEvent} event */
+  /**
+   * The point of the sheet under the pointer.
+   * @param {MouseEvent} event
+   */
   pointerOn({clientX, clientY}) {
     const [{left, bottom, side}, box] = [this.sheet, this.canvas.getBoundingClientRect()]
     const shares = [(clientX - box.left) / box.width, (box.bottom - clientY) / box.height]
@@ -142,7 +145,10 @@ class Editor {
     return (Math.hypot(a[0] - b[0], a[1] - b[1]) / this.sheet.side) * SIZE
   }
 
-  /** The place of the nearest corner within reach. @param {number[]} point */
+  /**
+   * The place of the nearest corner within reach.
+   * @param {number[]} point
+   */
   cornerAt(point, rings = this.rings) {
     const places = rings.flatMap((corners, ring) =>
       corners.map((at, corner) => ({ring, corner, gap: this.gap(at, point)})),
@@ -205,14 +211,20 @@ class Editor {
     this.grip = null
   }
 
-  /** Put a corner in the middle of the edge that starts at this one. @param {{ring: number, corner: number}} place */
+  /**
+   * Put a corner in the middle of the edge that starts at this one.
+   * @param {{ring: number, corner: number}} place
+   */
   addCorner({ring, corner}) {
     const middle = this.snapped(this.middles[ring][corner])
     this.change(this.rings.with(ring, this.rings[ring].toSpliced(corner + 1, 0, middle)), [])
     return {ring, corner: corner + 1}
   }
 
-  /** A triangular hole goes as a whole. @param {{ring: number, corner: number} | null} place */
+  /**
+   * A triangular hole goes as a whole.
+   * @param {{ring: number, corner: number} | null} place
+   */
   removeCorner(place) {
     if (!place) return
     const [{rings}, {ring, corner}] = [this, place]

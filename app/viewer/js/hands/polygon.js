@@ -2,13 +2,20 @@
 
 /** @typedef {number[][]} Ring */
 
-/** A number, or a fraction such as 1/3. @param {string} text */
+/**
+ * A number, or a fraction such as 1/3.
+ * @param {string} text
+ */
 function readNumber(text) {
   const [numerator, denominator = "1", ...rest] = text.replaceAll("−", "-").split("/")
   return numerator.trim() && !rest.length ? Number(numerator) / Number(denominator) : NaN
 }
 
-/** The outline and then the holes; none if the text cannot be drawn. @param {string} text @returns {Ring[]} */
+/**
+ * The outline and then the holes; none if the text cannot be drawn.
+ * @param {string} text
+ * @returns {Ring[]}
+ */
 export function parseRings(text) {
   const rings = text
     .toLowerCase()
@@ -27,10 +34,16 @@ export function parseRings(text) {
 /** @param {Ring[]} rings */
 export const formatRings = (rings) => rings.map((ring) => ring.join(";")).join(";hole:")
 
-/** Each edge as its two ends. @param {Ring} ring */
+/**
+ * Each edge as its two ends.
+ * @param {Ring} ring
+ */
 export const edgesOf = (ring) => ring.map((corner, k) => [corner, ring[(k + 1) % ring.length]])
 
-/** Where two edges cross, or null. Edges that only touch are left to the server. @param {Ring[]} rings */
+/**
+ * Where two edges cross, or null. Edges that only touch are left to the server.
+ * @param {Ring[]} rings
+ */
 export function findCrossing(rings) {
   const edges = rings.flatMap(edgesOf)
   for (const [first, [[ax, ay], [bx, by]]] of edges.entries()) {
@@ -44,7 +57,11 @@ export function findCrossing(rings) {
   return null
 }
 
-/** Whether a point is in the polygon, and in none of its holes. @param {Ring[]} rings @param {number[]} point */
+/**
+ * Whether a point is in the polygon, and in none of its holes.
+ * @param {Ring[]} rings
+ * @param {number[]} point
+ */
 export function encloses(rings, [x, y]) {
   const crossed = rings
     .flatMap(edgesOf)
@@ -54,7 +71,10 @@ export function encloses(rings, [x, y]) {
   return crossed.length % 2 === 1
 }
 
-/** A square sheet that holds the rings, and the round `step` of its grid. @param {Ring[]} rings */
+/**
+ * A square sheet that holds the rings, and the round `step` of its grid.
+ * @param {Ring[]} rings
+ */
 export function sheetFor(rings) {
   const corners = rings.length
     ? rings.flat()
@@ -72,5 +92,9 @@ export function sheetFor(rings) {
   return {left, bottom, side, step}
 }
 
-/** The nearest multiple of `step`, without binary noise in its digits. @param {number} value @param {number} step */
+/**
+ * The nearest multiple of `step`, without binary noise in its digits.
+ * @param {number} value
+ * @param {number} step
+ */
 export const snap = (value, step) => Number((Math.round(value / step) * step).toPrecision(12))

@@ -1,4 +1,5 @@
-// The domain in the unit box, known by the flat facets of its boundary: points, segments or triangles.
+// The domain in the unit box, known by the flat facets of its boundary: points, segments or
+// triangles.
 
 import {addScaled, dot, minus, norm} from "./linear.js"
 
@@ -6,9 +7,11 @@ import {addScaled, dot, minus, norm} from "./linear.js"
 /** @typedef {{corners: number[][], normal: number[], centre: number[], radius: number}} Facet */
 /** @typedef {{distance: number, normal: number[], foot: number[]}} Wall */
 
-const CLEARANCE = 1e-6 // points keep this far from the boundary, or the mesh's own margin if that is more
+// Points keep this far from the boundary, or the mesh's own margin if that is more.
+const CLEARANCE = 1e-6
 const SAME_WALL = 0.7 // the cosine above which two facets face the same way
-const RAY = [0.6180339887, 0.7548776662, 0.2196219271] // through no corner or edge of an ordinary mesh
+// Through no corner or edge of an ordinary mesh.
+const RAY = [0.6180339887, 0.7548776662, 0.2196219271]
 
 export class Region {
   /** @param {Boundary} boundary */
@@ -29,13 +32,19 @@ export class Region {
     })
   }
 
-  /** A ray from a point inside crosses the boundary an odd number of times. @param {number[]} point */
+  /**
+   * A ray from a point inside crosses the boundary an odd number of times.
+   * @param {number[]} point
+   */
   contains(point) {
     const ray = RAY.slice(0, this.dim)
     return this.facets.filter((facet) => isHit(facet, point, ray)).length % 2 === 1
   }
 
-  /** The nearest facet, and up to `count` - 1 more that face other ways. @param {number[]} point */
+  /**
+   * The nearest facet, and up to `count` - 1 more that face other ways.
+   * @param {number[]} point
+   */
   walls(point, count = this.dim) {
     const {facets} = this
     // No point of a facet is nearer than its bound, so only a few facets need their exact distance.
@@ -64,12 +73,18 @@ export class Region {
     return walls
   }
 
-  /** Whether the point is inside, and at least `clearance` from the boundary. @param {number[]} point */
+  /**
+   * Whether the point is inside, and at least `clearance` from the boundary.
+   * @param {number[]} point
+   */
   admits(point, clearance = this.margin) {
     return this.walls(point, 1)[0].distance >= clearance && this.contains(point)
   }
 
-  /** The point itself if it is admitted; else an admitted one beside the nearest wall, or null. @param {number[]} point */
+  /**
+   * The point itself if it is admitted; else an admitted one beside the nearest wall, or null.
+   * @param {number[]} point
+   */
   clamp(point) {
     if (this.admits(point)) return point
     const [{foot}] = this.walls(point, 1)
@@ -87,7 +102,9 @@ export class Region {
 
   /**
    * The point after a step, which slides along any of its `walls` that it would come too near.
-   * @param {number[]} point @param {number[]} step @param {Wall[]} walls
+   * @param {number[]} point
+   * @param {number[]} step
+   * @param {Wall[]} walls
    */
   move(point, step, walls) {
     const [nearest] = walls
@@ -122,7 +139,9 @@ function isHit({corners, normal, centre, radius}, origin, ray) {
   return distance(hit, centre) <= radius && barycentric(corners, hit).every((share) => share >= 0)
 }
 
-/** The shares of the corners in the point's projection on a segment's line or a triangle's plane. */
+/**
+ * The shares of the corners in the point's projection on a segment's line or a triangle's plane.
+ */
 function barycentric(/** @type {number[][]} */ corners, /** @type {number[]} */ point) {
   const [offset, u] = [minus(point, corners[0]), minus(corners[1], corners[0])]
   if (corners.length === 2) {

@@ -1,11 +1,16 @@
-// The dashboard reloads its page after a dropped connection. The rule in the hand comes back with it.
+// The dashboard reloads its page after a dropped connection. The rule in the hand comes back with
+// it.
 
 /** @import {Run, Viewer} from "../types.js" */
 /** @import {Mode} from "./mode.js" */
 
 const KEY = "cecm-hand"
 
-/** Tells one run's step from another's. @param {Run} run @param {number} step */
+/**
+ * Tells one run's step from another's.
+ * @param {Run} run
+ * @param {number} step
+ */
 const signature = (run, step) =>
   JSON.stringify(run.steps[step] && [...run.points(run.steps[step]).values()])
 

@@ -7,9 +7,18 @@ import {html, set, svg} from "./dom.js"
 
 const UNDO_ICON = "M6 2 1.5 6 6 10V6.9h3.6a2.7 2.7 0 0 1 0 5.4H5V14h4.6a4.4 4.4 0 0 0 0-8.8H6z"
 
-/** @param {Viewer} viewer @param {Mode} mode @param {() => void} focus Puts the focus on the chosen point. */
+/**
+ * @param {Viewer} viewer
+ * @param {Mode} mode
+ * @param {() => void} focus Puts the focus on the chosen point.
+ */
 export function addToolbar(viewer, mode, focus) {
-  /** @param {string} name @param {string} title @param {Node | string} face @param {() => void} act */
+  /**
+   * @param {string} name
+   * @param {string} title
+   * @param {Node | string} face
+   * @param {() => void} act
+   */
   const button = (name, title, face, act) => {
     const node = html("button", {class: `hand-${name}`, title}, face)
     node.onclick = act

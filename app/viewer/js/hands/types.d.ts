@@ -1,30 +1,41 @@
-// The data of the hands-on mode. `Coefficients` is what `run.exactness.coefficients()` gives in Python.
+// The data of the hands-on mode. `Coefficients` is what `run.exactness.coefficients()` gives in
+// Python.
 
 import type {Point} from "../types.js"
 
 export type {Point}
 export type Rule = Point[]
 
-/** Where the hand wants one point: a new position, or a new weight. A weight of 0 removes the point. */
+/**
+ * Where the hand wants one point: a new position, or a new weight. A weight of 0 removes the point.
+ */
 export type Goal =
   | {id: number; position: number[]; weight?: undefined}
   | {id: number; weight: number; position?: undefined}
 
-/** Why a point stops short of its goal. `id` is the point that has reached the boundary, or has no weight left. */
+/**
+ * Why a point stops short of its goal. `id` is the point that has reached the boundary, or has no
+ * weight left.
+ */
 export interface Resistance {
   reason: "conditions" | "boundary" | "weight" | "fixed"
   id?: number
   rigid?: boolean
 }
 
-/** An exact rule on the way to a goal. It is `done` when it has arrived, or has met `resistance`. */
+/**
+ * An exact rule on the way to a goal. It is `done` when it has arrived, or has met `resistance`.
+ */
 export interface Progress {
   rule: Rule
   done: boolean
   resistance?: Resistance
 }
 
-/** The rule that would result if the resisted point were forced to its goal, and its error on each group. */
+/**
+ * The rule that would result if the resisted point were forced to its goal, and its error on each
+ * group.
+ */
 export interface Strain {
   rule: Rule
   errors: number[]
@@ -81,7 +92,10 @@ export interface Coefficients {
   region: Boundary
 }
 
-/** The extra "conditions" of hands/extras.py. Without `labels`, nothing can be measured, for the `reason` given. */
+/**
+ * The extra "conditions" of hands/extras.py. Without `labels`, nothing can be measured, for the
+ * `reason` given.
+ */
 export interface Conditions {
   labels?: string[]
   required: number

@@ -9,11 +9,18 @@ import {EXACT, failing} from "./errors.js"
 /** @param {string} text */
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1)
 
-/** An error, for reading. @param {number} error */
+/**
+ * An error, for reading.
+ * @param {number} error
+ */
 export const size = (error) =>
   error >= 0.01 && error < 1000 ? rounded(error, 2) : scientific(error)
 
-/** Each point has a weight and, unless it is fixed, its coordinates. @param {Rule} rule @param {Set<number>} fixed */
+/**
+ * Each point has a weight and, unless it is fixed, its coordinates.
+ * @param {Rule} rule
+ * @param {Set<number>} fixed
+ */
 export const countUnknowns = (rule, fixed) =>
   rule.reduce((sum, {id, position}) => sum + 1 + (fixed.has(id) ? 0 : position.length), 0)
 
@@ -25,7 +32,11 @@ export function balance(unknowns, conditions) {
   return `${counted(unknowns, "unknown")}, ${counted(conditions, "condition")}: ${verdict}`
 }
 
-/** For example "degrees 4 to 6", or "degree 1 and 2 more". @param {number[]} indices @param {Conditions} conditions */
+/**
+ * For example "degrees 4 to 6", or "degree 1 and 2 more".
+ * @param {number[]} indices
+ * @param {Conditions} conditions
+ */
 export function nameGroups(indices, {labels = []}) {
   const [first, last] = [indices[0], indices[indices.length - 1]]
   if (indices.length === 1) return labels[first]
@@ -37,7 +48,11 @@ export function nameGroups(indices, {labels = []}) {
   return `${labels[first]} and ${indices.length - 1} more`
 }
 
-/** The conditions that would give way to a resisted point, or "". @param {Hand} hand @param {Conditions} conditions */
+/**
+ * The conditions that would give way to a resisted point, or "".
+ * @param {Hand} hand
+ * @param {Conditions} conditions
+ */
 export function givingWay({latest}, conditions) {
   const indices = failing(latest?.strain?.errors.slice(0, conditions.required) ?? [])
   return indices.length ? nameGroups(indices, conditions) : ""
@@ -62,7 +77,8 @@ function resistanceSentence({reason, id, rigid}, held, lost) {
  * One or two sentences on the held rule.
  * @param {Hand} hand
  * @param {Conditions} conditions
- * @param {{known: string | null, rigid: boolean}} standing `known` names the published rule that it equals.
+ * @param {{known: string | null, rigid: boolean}} standing `known` names the published rule that it
+ * equals.
  */
 export function story(hand, conditions, {known, rigid}) {
   const {latest, rule} = hand
@@ -82,13 +98,20 @@ export function story(hand, conditions, {known, rigid}) {
     : "Drag a point, and the others follow. Pull the knob above it all the way down, and it is gone."
 }
 
-/** Why a run only plays. @param {Conditions | null} conditions */
+/**
+ * Why a run only plays.
+ * @param {Conditions | null} conditions
+ */
 export function refusal(conditions) {
   const advice = conditions?.steerable ? " In the dashboard, the server does it." : ""
   return `This run only plays: its rules cannot be corrected here. ${conditions?.reason ?? ""}${advice}`
 }
 
-/** The caption of the Exactness view. @param {number[]} errors @param {Conditions} conditions */
+/**
+ * The caption of the Exactness view.
+ * @param {number[]} errors
+ * @param {Conditions} conditions
+ */
 export function verdict(errors, conditions) {
   const {required, degrees, count} = conditions
   const fails = failing(errors)
