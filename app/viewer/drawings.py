@@ -70,7 +70,10 @@ def fields(run: cecm.Run) -> dict[str, Any]:
         if run.mesh.dim == 1:
             values = without_spikes(run.fields.points[:, 0], values)
         low, high = float(values.min()), float(values.max())
-        entries[key] = {"low": low, "high": high, "values": _quantised(values[used], max(-low, high))}
+        peak = max(-low, high)
+        if run.mesh.dim == 3:  # a thumbnail of the middle plane, which may hold far less than the peak
+            peak = max(float(np.abs(values[used]).max(initial=0)), peak / 20)
+        entries[key] = {"low": low, "high": high, "values": _quantised(values[used], peak)}
         if table.ndim == 2 and run.mesh.dim == 2:
             deformed = points + table * (DEFORMATION / (high or 1))
             entries[key]["outline"] = deformed[_free_edges(simplices)].astype("f4")

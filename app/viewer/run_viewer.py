@@ -20,6 +20,7 @@ from .static import payload
 
 DEPTHS = ("picks", "steps", "iterates")
 OPTIONS = ("dark", "height", "framed", "svd_tol")
+LASTING_KEYS = ("view", "field")
 # From a parameter to its name in the browser's state.
 SETTABLE = {"step": "step", "selected": "selected", "tab": "view"}
 MIRRORED = SETTABLE | {"depth": "depth", "field": "field", "playing": "playing"}
@@ -107,7 +108,7 @@ class RunViewer(pn.viewable.Viewer):
         changes = self._contents(run)
         mirrored: dict[str, Any] = {"selected": None} if lineage != self._feed.lineage else {}
         if not grows:
-            self._orders = [order for order in self._orders if order["cue"].keys() <= {"view", "field"}]
+            self._drop_orders_for_last_run()
             if play:
                 self._add_order({"step": 0, "play": True})
             mirrored |= {"step": 0, "depth": "steps"}
@@ -119,9 +120,10 @@ class RunViewer(pn.viewable.Viewer):
 
     def show_mesh(self, mesh: cecm.Mesh, title: str, notes: Sequence[str] = ()) -> None:
         """Show a domain alone, under a headline `title` and beside its `notes`. `run` becomes None."""
-        self._mesh, self._orders = mesh, []
+        self._mesh = mesh
+        self._drop_orders_for_last_run()
         self._feed.clear(preview(mesh, title, notes))
-        self._send({"chunk": self._feed.chunk(), "orders": []})
+        self._send({"chunk": self._feed.chunk(), "orders": self._numbered_orders()})
         self._mirror({"step": 0, "selected": None})
 
     def cue(self, **order: Any) -> None:
@@ -211,6 +213,12 @@ class RunViewer(pn.viewable.Viewer):
     def _add_order(self, cue: dict[str, Any]) -> None:
         self._last_order += 1
         self._orders.append({"serial": self._last_order, "cue": cue})
+
+    def _drop_orders_for_last_run(self) -> None:
+        """Only the choice of a view or a field carries over, as one new order."""
+        cues = [order["cue"] for order in self._orders]
+        self._orders = []
+        self._add_order({key: cue[key] for cue in cues for key in LASTING_KEYS if key in cue})
 
     def _numbered_orders(self) -> list[dict[str, Any]]:
         return [order | {"edition": self._feed.edition} for order in self._orders]

@@ -28,6 +28,11 @@ class Screen(JSComponent):
         Screen._esm = Screen._esm or f"export const render = {library()}.render;"
         super().__init__(**params)
 
+    @classmethod
+    def _render_esm(cls, *_: Any, **__: Any) -> str:
+        """As it is. Panel would dedent the whole of it for every page."""
+        return str(cls._esm)
+
     def _get_properties(self, doc: Any) -> dict[str, Any]:
         """Named as a bundle, our JavaScript skips Panel's transpiler, which would delay every page."""
         return super()._get_properties(doc) | {"bundle": hashlib.sha256(str(self._esm).encode()).hexdigest()}

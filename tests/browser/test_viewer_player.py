@@ -197,8 +197,8 @@ def test_frozen_points_and_negative_weights_stand_out(show):
         expect(screen.find(".legend")).to_contain_text(words)
 
 
-def test_a_narrow_dark_window_holds_everything(new_page, tmp_path_factory):
-    page = new_page(viewport={"width": 420, "height": 800}, color_scheme="dark")
+def test_a_dark_phone_holds_everything_and_a_finger_taps_and_scrolls(new_page, tmp_path_factory):
+    page = new_page(viewport={"width": 420, "height": 700}, color_scheme="dark", has_touch=True, is_mobile=True)
     screen = open_run(page, solved("square"), tmp_path_factory.getbasetemp())
     assert screen.drawn()["colours"] == [PALETTES["dark"]["point"]] * 4
     for selector in (".stage", ".player", ".choices", ".side", ".tabs"):
@@ -206,6 +206,16 @@ def test_a_narrow_dark_window_holds_everything(new_page, tmp_path_factory):
         assert box["x"] >= 0
         assert box["x"] + box["width"] <= 420
     assert page.evaluate("document.documentElement.scrollWidth") <= 420
+    point = solved("square").final.ids[0]
+    page.touchscreen.tap(*screen.locate(point))
+    expect(screen.find(".legend")).to_contain_text(f"point {point}")
+    axis = screen.root.evaluate("({viewer}) => viewer.stage.plane.range('y')")
+    touch = page.context.new_cdp_session(page)
+    for kind, y in [("touchStart", 330), *[("touchMove", y) for y in range(310, 150, -20)]]:
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": 210, "y": y}]})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    page.wait_for_function("scrollY > 50")
+    assert screen.root.evaluate("({viewer}) => viewer.stage.plane.range('y')") == axis
 
 
 def test_without_webgl_the_stage_says_so_and_the_rest_works(page, tmp_path):

@@ -35,6 +35,7 @@ export class Captions {
   drawPreview() {
     const {viewer} = this
     viewer.find(".headline .count").textContent = viewer.run.title
+    Object.assign(viewer.find(".phase"), {textContent: "What was read", className: "phase"})
     viewer.find(".sentence").textContent = viewer.run.notes.join("\n")
     viewer.find(".notice").hidden = !viewer.stage.fault
     viewer.find(".notice").textContent = viewer.stage.fault ?? ""

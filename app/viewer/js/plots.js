@@ -18,10 +18,17 @@ export class Plot {
       signal.addEventListener("abort", () => views.clear())
       this.view = views.get(figure)
       this.view.canvas_view.events_el.style.outline = "none" // Bokeh would frame the figure at every click
+      this.allowTouchPanning(false)
       viewer.redraw()
     })
     observer.observe(holder)
     signal.addEventListener("abort", () => observer.disconnect())
+  }
+
+  /** A finger scrolls the page, unless the figure has been magnified. */
+  allowTouchPanning(allowed) {
+    if (!matchMedia("(pointer: coarse)").matches) return
+    for (const tool of this.figure.toolbar.gestures.pan.tools) tool.active = allowed
   }
 
   /** Give a layer its columns; those left out become empty. */

@@ -13,7 +13,13 @@ export class Pointer {
     window.addEventListener("pointerup", (event) => this.up(event), options)
     window.addEventListener("pointercancel", () => this.release(), options)
     for (const button of viewer.findAll("[data-zoom]"))
-      button.onclick = () => viewer.stage?.zoom(Number(button.dataset.zoom))
+      button.onclick = () => this.zoom(Number(button.dataset.zoom))
+  }
+
+  zoom(factor) {
+    const {stage} = this.viewer
+    stage.zoom(factor)
+    for (const plot of stage.plots) plot.allowTouchPanning(factor > 0)
   }
 
   markAt(event) {

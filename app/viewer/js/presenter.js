@@ -37,6 +37,7 @@ export class Presenter {
     this.on = on
     root.classList.toggle("presenting", on)
     this.viewer.find(".present").ariaPressed = String(on)
+    root.focus({preventScroll: true})
     // Where full screen is refused, as in some frames and on phones, it still fills the window.
     if (on) root.requestFullscreen?.().catch(() => {})
     else if (root.matches(":fullscreen")) document.exitFullscreen()

@@ -33,7 +33,7 @@ function pickStory(run, pick) {
   const sentence =
     pick === run.picks.at(-1)
       ? `The last pick: ${pick.ids.length} ${among} now integrate all ${counted(run.basis.functions, "basis function")}.`
-      : `The DECM adds the one ${among} that best lines up with the residual, and fits the weights again.`
+      : `The DECM adds the ${run.mirrors.length ? "orbit" : "one"} ${among} that best lines up with the residual, and fits the weights again.`
   return {phase: `DECM pick ${pick.number}`, sentence}
 }
 

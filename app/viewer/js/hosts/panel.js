@@ -119,7 +119,7 @@ class PanelHost {
     for (const order of this.model.orders) {
       if (order.edition !== this.edition || order.serial <= this.obeyed) continue
       this.obeyed = order.serial
-      viewer.cue(order.cue)
+      if (Object.keys(order.cue).length) viewer.cue(order.cue)
     }
     this.report(viewer.state)
   }
