@@ -17,7 +17,7 @@ EMBEDDED_FIELD_BYTES = 2_200_000  # compressed, as a page holds them
 
 
 def _error_curves(run: cecm.Run) -> dict[str, list[np.ndarray]]:
-    curves = getattr(run, "error_curves", {})
+    curves = run.error_curves
     return {kind: [np.asarray(column, dtype=float) for column in curve] for kind, curve in curves.items()}
 
 

@@ -189,7 +189,11 @@ def test_frozen_points_and_negative_weights_stand_out(show):
     screen = show(run)
     for has_one, marker, words in [
         (lambda iterate: iterate.frozen, "square", "frozen"),
-        (lambda iterate: not iterate.frozen and iterate.rule.weights.min() < -1e-3, "inverted_triangle", "negative"),
+        (
+            lambda iterate: set(iterate.ids[iterate.rule.weights < -1e-6]) - set(iterate.frozen),
+            "inverted_triangle",
+            "negative",
+        ),
     ]:
         step, frame = next((step, frame) for step, frame, iterate, _ in iterates(run) if has_one(iterate))
         screen.cue(step=step, depth="iterates", frame=frame)

@@ -91,7 +91,9 @@ def test_arrows_show_each_newton_step_and_where_a_frozen_point_tried_to_go(show)
 def test_in_3d_points_have_shadows_and_axes_have_ticks_that_turn_with_the_scene(show):
     run = solved("cube", "damped")
     screen = show(run)
+    seen = []
     for _ in range(2):
+        seen.append(screen.locate(run.final.ids[0]))
         feet = [screen.project([x, y, -1]) for x, y, z in run.rule.points if z < 0]
         assert all(screen.annotated(feet))
         assert not any(screen.annotated([screen.locate(each) for each in run.final.ids]))
@@ -109,6 +111,7 @@ def test_in_3d_points_have_shadows_and_axes_have_ticks_that_turn_with_the_scene(
         screen.page.mouse.up()
         screen.wait()
         assert set(screen.page.evaluate("written")) == {"x", "y", "z", "−1", "−0.5", "0", "0.5", "1"}
+    assert seen[0] != seen[1]
 
 
 def test_an_infinite_range_is_framed_on_its_points_under_its_weight_function(show):

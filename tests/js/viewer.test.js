@@ -16,6 +16,7 @@ import {presenterScale} from "../../app/viewer/js/presenter.js"
 import {Run} from "../../app/viewer/js/run.js"
 import {Supplies} from "../../app/viewer/js/supplies.js"
 import {modesKept, roundTolerance, tailNorms} from "../../app/viewer/js/tolerance.js"
+import {turned} from "../../app/viewer/js/turntable.js"
 import {rankOf} from "../../app/viewer/js/views/jacobian.js"
 import {weightTracks} from "../../app/viewer/js/views/weights.js"
 
@@ -109,6 +110,13 @@ test("ticks are round, inside, and few, at any scale", () => {
   assert.deepEqual(ticksBetween(-1, 1), [-1, -0.5, 0, 0.5, 1])
   assert.deepEqual(ticksBetween(5e-6, 7e-6), [5e-6, 5.5e-6, 6e-6, 6.5e-6, 7e-6])
   assert.deepEqual(ticksBetween(1e6 + 0.01, 1e6 + 0.33), [1000000.1, 1000000.2, 1000000.3])
+})
+
+test("a drag keeps the camera's distance, turns it at one height, and never passes the pole", () => {
+  const [sideways, steep] = [turned([3, 0, 4], 100, 0), turned([3, 0, 4], 0, 5000)]
+  for (const offset of [sideways, steep]) assert.ok(Math.abs(Math.hypot(...offset) - 5) < 1e-12)
+  assert.ok(sideways[1] < -1 && Math.abs(sideways[2] - 4) < 1e-12)
+  assert.ok(steep[0] > 0 && steep[2] > 4.9)
 })
 
 test("two mirrors tint opposite quarters about their crossing", () => {

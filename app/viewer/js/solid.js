@@ -3,6 +3,7 @@ import {channels, clamp, element, freshCanvas, whenChanged} from "./common.js"
 import {fieldColour, shader} from "./fields.js"
 import {highlighted} from "./marks.js"
 import {roleOf} from "./moment.js"
+import {attachTurntable} from "./turntable.js"
 
 const TRAIL_LENGTH = 8
 const EYE = [0.83, 0.41, 0.38] // the direction from which the scene is first seen
@@ -14,7 +15,6 @@ export class SolidStage {
     signal.addEventListener("abort", () => this.close())
     Object.assign(this, {viewer, plots: [], holder: element("div"), overlay: element("canvas")})
     viewer.find(".solid").replaceChildren(this.holder, this.overlay)
-    this.holder.addEventListener("wheel", (event) => event.ctrlKey || event.stopPropagation(), {capture: true})
     this.showSize = whenChanged(() => this.window.resize())
     this.showRun = whenChanged(() => this.zoom(0))
     this.showDomain = whenChanged((scene) => this.drawDomain(scene))
@@ -46,7 +46,8 @@ export class SolidStage {
     this.window.setContainer(this.holder)
     const renderer = (this.renderer = this.window.getRenderer())
     this.camera = renderer.getActiveCamera()
-    this.camera.onModified(() => this.turned())
+    this.window.getInteractor().unbindEvents()
+    attachTurntable(this.holder, this.camera, () => this.viewer.redraw())
     const flat = {lighting: false}
     this.shapes = {
       boundary: new Shape(renderer, {ambient: 0.95, diffuse: 0.08}),
@@ -57,13 +58,6 @@ export class SolidStage {
       points: new Shape(renderer, {ambient: 0.62, diffuse: 0.5, specular: 0.25, specularPower: 30}, "vtkSphereMapper"),
     }
     this.shapes.candidates.mapper.setRadius(0.003)
-  }
-
-  turned() {
-    if (this.rendering || this.viewer.run?.dim !== 3) return
-    this.drawOverlay()
-    this.viewer.annotations.draw(this.viewer.moment)
-    if (!this.viewer.run.preview) this.viewer.emit("draw", this.viewer.moment)
   }
 
   /** Give the WebGL context back; a page may hold only a few. */
@@ -85,7 +79,7 @@ export class SolidStage {
       this.camera.setPosition(...EYE.map((component) => component * distance))
       this.camera.setViewUp(0, 0, 1)
     }
-    this.render()
+    this.viewer.redraw()
   }
 
   toUnit(position) {
@@ -159,9 +153,7 @@ export class SolidStage {
   }
 
   render() {
-    this.rendering = true
     this.renderer.resetCameraClippingRange([-0.9, 0.9, -0.9, 0.9, -0.9, 0.9])
-    this.rendering = false
     this.window.getRenderWindow().render()
     this.drawOverlay()
   }

@@ -23,7 +23,8 @@ def blobs(image, role, rows=(0.13, 0.87)):
     hue, saturation, _ = np.asarray(image.convert("RGB").convert("HSV"), dtype=int).transpose(2, 0, 1)
     wanted = Image.new("RGB", (1, 1), ImageColor.getrgb(PALETTES["light"][role])).convert("HSV").getpixel((0, 0))[0]
     mask = ((abs(hue - wanted) < 6) & (saturation > 170))[slice(*(round(share * image.height) for share in rows))]
-    return ndimage.label(ndimage.binary_erosion(mask, iterations=image.width // 250))[1]
+    whole = ndimage.binary_closing(mask, iterations=2)  # an edge of the domain may cross a point
+    return ndimage.label(ndimage.binary_erosion(whole, iterations=image.width // 250))[1]
 
 
 @pytest.mark.filterwarnings("ignore:pyvista could not render")
