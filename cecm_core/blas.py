@@ -1,4 +1,7 @@
-"""One BLAS thread for small matrices, where more only wait for each other."""
+"""One BLAS thread for small matrices, where more only wait for each other, and for seeded runs.
+
+The number of threads changes the rounding, and the elimination magnifies that into another run.
+"""
 
 import threading
 from collections.abc import Generator, Iterator
@@ -10,6 +13,7 @@ import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controll
 from threadpoolctl import ThreadpoolController
 
 THREADED_WORK = 10**9  # multiply-adds in one call, above which threads pay
+THREADED_BASIS_WORK = 10**11  # below it, a basis takes seconds, and is the same with any number of threads
 
 Item = TypeVar("Item")
 
@@ -46,14 +50,20 @@ def one_thread() -> Iterator[None]:
                     library.set_num_threads(threads)
 
 
-def with_threads_for(work: float, source: Iterator[Item]) -> Generator[Item, None, Any]:
+def with_threads_for(
+    work: float, source: Iterator[Item], threshold: float = THREADED_WORK
+) -> Generator[Item, None, Any]:
     """Pass `source` on. If its `work` is small it runs on one thread, but the caller's code between items does not."""
-    if work > THREADED_WORK:
+    if work > threshold:
         return (yield from source)
-    while True:
-        with one_thread():
-            try:
-                item = next(source)
-            except StopIteration as end:
-                return end.value
-        yield item
+    try:
+        while True:
+            with one_thread():
+                try:
+                    item = next(source)
+                except StopIteration as end:
+                    return end.value
+            yield item
+    finally:
+        if isinstance(source, Generator):  # a search ends its processes when it is closed
+            source.close()

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
+from ..integrands.arnoldi import OrthonormalPolynomials
 from ..integrands.family import Family
 from .fit.element_fit import ElementFit
 
@@ -34,8 +35,13 @@ class Combination:
         values = self.frame.values(points)
         return values if self.coefficients is None else values @ self.coefficients + self.offset
 
-    def jet(self, points: Array) -> Array:
-        """(n, 1 + d, p). A slope that is not finite counts as zero, which only keeps its point still."""
+    def jet(self, points: Array, values: Array | None = None) -> Array:
+        """(n, 1 + d, p). A slope that is not finite counts as zero, which only keeps its point still.
+
+        The `values` at these points, if they are known, may save work.
+        """
+        if values is not None and self.coefficients is None and isinstance(self.frame, OrthonormalPolynomials):
+            return self.frame.jet_from_values(points, values)
         if self._refitted is not None:
             jet = self._refitted.jet(points)
             jet[:, 0] += self.offset

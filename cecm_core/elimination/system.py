@@ -43,7 +43,7 @@ class State:
     def jet(self) -> Array:
         """(m, 1 + d, p): the values, then the derivatives along each axis. Most trial rules never need it."""
         if self.known_jet is None:
-            self.known_jet = self.basis.jet(self.points)
+            self.known_jet = self.basis.jet(self.points, self.values)
         return self.known_jet
 
     def squared_norms(self) -> Array:

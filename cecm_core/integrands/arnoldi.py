@@ -10,6 +10,8 @@ from ..errors import InputError
 from .family import Family
 from .polynomials import polynomial_count
 
+SMALL = 300  # functions, up to which a matrix gives the derivatives faster than the recurrence does
+
 
 @dataclass(frozen=True)
 class _Recurrence:
@@ -48,6 +50,9 @@ class OrthonormalPolynomials(Family):
         unit = np.ascontiguousarray(((points - self.centre) @ self.to_unit).T)
         table = np.empty((self.size, len(points)))
         table[0] = np.sqrt(weights) * self.constant
+        self._multiplication = (
+            np.zeros((dim, self.size, self.size)) if space == "total" and self.size <= SMALL else None
+        )
         if space == "total":
             self._add_blocks(table, unit, slice(0, dim), [polynomial_count(dim, k, space) for k in range(degree + 1)])
         else:
@@ -74,14 +79,44 @@ class OrthonormalPolynomials(Family):
             table[new] -= leftover @ table[earlier]
             matrix = np.hstack([mix, -mix @ overlap - leftover])
             self.recurrences.append(_Recurrence(axes, raised, earlier, new, matrix))
+            if self._multiplication is not None:
+                along_new = directions[:, -count:] * np.sqrt(energies[-count:])
+                expansions = np.hstack([overlap, along_new]).reshape(len(unit), raised.stop - raised.start, -1)
+                self._multiplication[:, raised, earlier.start : new.stop] = expansions
 
     def values(self, points: Array) -> Array:
         return self._evaluate(points, 0)[:, 0].T
 
     def jet(self, points: Array) -> Array:
+        if self._multiplication is not None:
+            return self.jet_from_values(points, self.values(points))
         table = self._evaluate(points, points.shape[1])
         table[:, 1:] = self.to_unit @ table[:, 1:]
         return table.transpose(2, 1, 0).copy()
+
+    def jet_from_values(self, points: Array, values: Array) -> Array:
+        if self._multiplication is None:
+            return self.jet(points)
+        lower = values[:, : self._differentiation.shape[1]]
+        return np.concatenate([values[None], lower @ self._differentiation]).transpose(1, 0, 2)
+
+    @cached_property
+    def _differentiation(self) -> Array:
+        """(d, k, size): each function's derivatives, as combinations of the k functions below the top degree.
+
+        They obey the same recurrence, with `_multiplication` (d, size, size) acting on their coefficients.
+        """
+        assert self._multiplication is not None
+        dim, lower = len(self.to_unit), self.recurrences[-1].new.start if self.recurrences else 0
+        slopes = np.zeros((dim, self.size, lower))
+        for step in self.recurrences:
+            raised = np.arange(step.raised.start, step.raised.stop)
+            products = slopes[:, None, step.raised] @ self._multiplication[:, :lower, :lower]
+            for axis in range(dim):  # the product rule
+                products[axis, axis, raised - raised[0], raised] += 1
+            terms = np.concatenate([products.reshape(dim, -1, lower), slopes[:, step.earlier]], axis=1)
+            slopes[:, step.new] = step.matrix @ terms
+        return np.ascontiguousarray(np.tensordot(self.to_unit, slopes, axes=1).transpose(0, 2, 1))
 
     @cached_property
     def _rows_needed(self) -> int:
@@ -94,7 +129,8 @@ class OrthonormalPolynomials(Family):
         are one slice of the table.
         """
         count = len(points)
-        unit = np.tile(((points - self.centre) @ self.to_unit).T[:, None], 1 + derivatives)
+        unit = ((points - self.centre) @ self.to_unit).T[:, None]
+        unit = np.concatenate([unit] * (1 + derivatives), axis=2)
         table = np.empty((self._rows_needed, (1 + derivatives) * count))
         table[0, :count], table[0, count:] = self.constant, 0
         for step in self.recurrences:

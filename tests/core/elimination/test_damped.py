@@ -1,5 +1,6 @@
 import itertools
 import json
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -85,3 +86,35 @@ def test_the_known_rule_plays_no_part():
     told, untold = (cecm.example("lagrange", dim=2, degree=5) for _ in range(2))
     untold.known = None
     assert np.array_equal(cecm.solve(told).rule.points, cecm.solve(untold).rule.points)
+
+
+@pytest.mark.parametrize(("dim", "degree", "seed"), [(2, 15, 0), (2, 9, 1), (3, 5, 2)])
+def test_a_turned_and_sheared_box_gives_the_gauss_rule(dim, degree, seed):
+    random, box = np.random.default_rng(seed), cecm.Mesh.box([-1] * dim, [1] * dim, 4)
+    matrix, shift = np.eye(dim) + 0.4 * random.normal(size=(dim, dim)), 10 * random.normal(size=dim)
+    matrix[0] *= np.sign(np.linalg.det(matrix))
+
+    def products(points):
+        tables = np.polynomial.legendre.legvander(np.linalg.solve(matrix.T, (points - shift).T), degree)
+        return reduce(lambda a, b: (a[:, :, None] * b[:, None]).reshape(len(points), -1), tables)
+
+    mesh = cecm.Mesh(box.nodes @ matrix + shift, box.cells)
+    run = cecm.solve(cecm.Problem.from_function(products, mesh, gauss=degree // 2 + 1))
+    points = np.linalg.solve(matrix.T, (run.rule.points - shift).T).T
+    rule = cecm.Rule(points, run.rule.weights / np.linalg.det(matrix))
+    assert rule.deviation(gauss_product(dim, degree // 2 + 1)) < 1e-10
+    assert len(run.steps) < 12  # the barrier phase removes most points at once
+
+
+def test_few_attempts_go_to_a_count_with_fewer_unknowns_than_conditions():
+    run = cecm.solve(cecm.example("polynomials", domain="triangle", degree=9))
+    after_the_last_rule = run.events[run.events.index(run.final) :]
+    assert 3 * (len(run.rule) - 1) < run.basis.functions
+    assert sum(isinstance(event, cecm.Rejected) for event in after_the_last_rule) <= 5
+
+
+def test_steep_integrands_next_to_zero_do_not_loosen_the_tolerance():
+    powers = np.linspace(-0.9, 1, 6)
+    problem = cecm.Problem.from_function(lambda x: x[:, :1] ** powers, cecm.domain("0:1,0:1", 2), svd_tol=1e-8)
+    rule = cecm.solve(problem).rule
+    assert rule.integrate(lambda x: x[:, :1] ** powers) == pytest.approx(1 / (1 + powers), rel=1e-4)
