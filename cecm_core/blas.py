@@ -31,7 +31,8 @@ def _libraries() -> list[Any]:
 def one_thread() -> Iterator[None]:
     """The limit is the whole process's, so solves in several threads share it, and the last one out lifts it.
 
-    It is set for every event, so it calls the libraries directly: `threadpool_limits` is several times slower.
+    It is set for every event, so it calls the libraries directly: `threadpool_limits` is several
+    times slower.
     """
     global _holders
     with _lock:
@@ -53,7 +54,10 @@ def one_thread() -> Iterator[None]:
 def with_threads_for(
     work: float, source: Iterator[Item], threshold: float = THREADED_WORK
 ) -> Generator[Item, None, Any]:
-    """Pass `source` on. If its `work` is small it runs on one thread, but the caller's code between items does not."""
+    """Pass `source` on.
+
+    If its `work` is small it runs on one thread, but the caller's code between items does not.
+    """
     if work > threshold:
         return (yield from source)
     try:

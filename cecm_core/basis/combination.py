@@ -27,7 +27,10 @@ class Combination:
 
     @property
     def has_cheap_values(self) -> bool:
-        """Whether `values` costs much less than `jet`. A fit spends its time on locating the points."""
+        """Whether `values` costs much less than `jet`.
+
+        A fit spends its time on locating the points.
+        """
         return not isinstance(self.frame, Fitted)
 
     def values(self, points: Array) -> Array:

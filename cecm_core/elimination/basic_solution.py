@@ -1,8 +1,8 @@
 """The sparse solution of a Newton step's linear system (Section 5.2).
 
-The paper truncates the SVD of the Jacobian, J = U S G, and takes the basic solution of G dq = c from a pivoted QR.
-That solution depends only on the space that G's orthonormal rows span. So where nothing would be truncated, a QR
-factorisation of J gives the same step, several times faster.
+The paper truncates the SVD of the Jacobian, J = U S G, and takes the basic solution of G dq = c
+from a pivoted QR. That solution depends only on the space that G's orthonormal rows span. So where
+nothing would be truncated, a QR factorisation of J gives the same step, several times faster.
 """
 
 from functools import lru_cache
@@ -19,7 +19,10 @@ _BLOCK = 32  # LAPACK's workspace, in columns
 
 
 def basic_solution(columns: Array, right: Array) -> Array:
-    """The least-squares solution of `columns`.T @ x = `right` that has at most rank nonzeros. `columns` is (n, p)."""
+    """The least-squares solution of `columns`.T @ x = `right` that has at most rank nonzeros.
+
+    `columns` is (n, p).
+    """
     unknowns, equations = columns.shape
     if unknowns > equations:
         triangle = _triangle(columns)

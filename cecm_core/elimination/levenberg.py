@@ -5,20 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, norm
+from ..arrays import norm
 from ..events import Event
 from .linearisation import Linearisation
 from .region import normal_components, sum_normals
 from .system import EliminationLog, State, System
 
 ROUNDING_LEVEL = 2e-15
-MIN_DAMPING = 1e-14
-BARRIER_WEIGHT = 0.05
-CORRECTIONS = 1
-BRISK_REDUCTION = 0.85
+FIRST_DAMPING, MIN_DAMPING = 0.1, 1e-14  # the first is relative to the residual
 DAMPING_RISE, DAMPING_FALL = 6, 3  # after a failed step, and after a good one
-MAX_STEP_FACTOR = 10.0
+MAX_FAILED_STEPS = 6  # in one iteration
+BARRIER_WEIGHT = 0.05
 FIXED_WEIGHT_BARRIER = 4.0  # relative to the barrier at a face
+MAX_STEP_FACTOR = 10.0  # how much further than an average point a light one may move
+BRISK_REDUCTION = 0.85
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,35 +66,35 @@ class _Model:
         self.strength = barrier_weight * state.cost**2 / len(state)
 
     def step(self, shift: float) -> State | None:
-        """The damped step, if it lowers the cost."""
-        if not self.linear.factorise(shift):
+        """The damped step, if it lowers the merit function."""
+        state, linear, scale = self.state, self.linear, self.system.scale
+        if not linear.factorise(shift):
             return None
-        force = sum_normals(self.normals, 1 / self.distances) @ self.system.region.to_unit.T
-        factor = -self.strength * self.system.scale**2
-        lift = 0.0 if self.fixed is None else FIXED_WEIGHT_BARRIER * self.fixed / self.state.weights
-        change = self.linear.solve_with_gradient(self.state.residual, factor * force, factor * lift)
-        moved = self.linear.take_step(self.state, change)
-        gain = self._gain(moved)
-        # Second-order corrections, with the same factorisation, make up for the curvature.
-        predicted = self.state.residual - self.linear.jacobian @ change.ravel()
-        hoped = max(norm(predicted) / self.system.scale, self.state.cost / 2)
-        for _ in range(CORRECTIONS):
-            if moved.cost < (hoped + self.state.cost) / 2:
-                break
-            again = self.linear.take_step(moved, self.linear.solve(moved.residual - predicted))
-            if not (better := self._gain(again)) > gain:
-                break
-            moved, gain = again, better
-        return moved if gain > 0 or moved.violation < self.state.violation / 2 else None
+        # The gradient of the barrier, in the positions and in the weights.
+        factor = -self.strength * scale**2
+        inwards = sum_normals(self.normals, 1 / self.distances) @ self.system.region.to_unit.T
+        upwards = 0.0 if self.fixed is None else FIXED_WEIGHT_BARRIER * self.fixed / state.weights
+        change = linear.solve_with_gradient(state.residual, factor * inwards, factor * upwards)
+        moved = linear.take_step(state, change)
+        decrease = self._decrease(moved)
+        # If it gains under half of what the model predicts, try a second-order correction.
+        predicted = state.residual - linear.jacobian @ change.ravel()
+        expected_cost = max(norm(predicted) / scale, state.cost / 2)
+        if not moved.cost < (expected_cost + state.cost) / 2:
+            corrected = linear.take_step(moved, linear.solve(moved.residual - predicted))
+            if (larger := self._decrease(corrected)) > decrease:
+                moved, decrease = corrected, larger
+        return moved if decrease > 0 or moved.violation < state.violation / 2 else None
 
-    def _gain(self, moved: State) -> float:
-        retreat: Array = normal_components(
-            self.normals, (moved.points - self.state.points) @ self.system.region.to_unit
-        )
-        relief = np.log(np.maximum(1 + retreat / self.distances, 0.01)).sum()
+    def _decrease(self, moved: State) -> float:
+        """Of the merit function."""
+        shifts = (moved.points - self.state.points) @ self.system.region.to_unit
+        distance_ratios = 1 + normal_components(self.normals, shifts) / self.distances
+        of_barrier = np.log(np.maximum(distance_ratios, 0.01)).sum()
         if self.fixed is not None:
-            relief += FIXED_WEIGHT_BARRIER * np.log(moved.weights / self.state.weights)[self.fixed].sum()
-        return (self.state.cost**2 - moved.cost**2) / 2 + self.strength * float(relief)
+            weight_ratios = (moved.weights / self.state.weights)[self.fixed]
+            of_barrier += FIXED_WEIGHT_BARRIER * np.log(weight_ratios).sum()
+        return (self.state.cost**2 - moved.cost**2) / 2 + self.strength * float(of_barrier)
 
 
 def minimise(
@@ -108,10 +108,10 @@ def minimise(
     pinned: int | None = None,
 ) -> Generator[Event, None, State]:
     """Lower the residual to `goal`, or until `stopping` applies. Point `pinned` does not move."""
-    history, damping = [state.cost], 0.1
+    history, damping = [state.cost], FIRST_DAMPING
     while state.violation > goal and not stopping.applies(history):
         model = _Model(system, state, barrier_weight, pinned)
-        for _ in range(6):
+        for _ in range(MAX_FAILED_STEPS):
             if (moved := model.step(damping * state.cost + MIN_DAMPING)) is not None:
                 break
             damping *= DAMPING_RISE
@@ -124,6 +124,7 @@ def minimise(
 
 
 def linearise(system: System, state: State, pinned: int | None = None) -> Linearisation:
+    """The Jacobian in the variables that `minimise` uses."""
     return _Model(system, state, 0.0, pinned).linear
 
 
@@ -131,12 +132,13 @@ def polish(system: System, state: State, pinned: int | None = None) -> State:
     """Undamped steps from the tolerance down to rounding, while each halves the residual."""
     while state.violation > ROUNDING_LEVEL:
         linear, before = linearise(system, state, pinned), state.violation
-        if linear.factorise(MIN_DAMPING):
-            while (
-                state.violation > ROUNDING_LEVEL / 4
-                and (moved := linear.correct(state)).violation < state.violation / 2
-            ):
-                state = moved
+        if not linear.factorise(MIN_DAMPING):
+            break
+        while state.violation > ROUNDING_LEVEL / 4:
+            moved = linear.correct(state)
+            if not moved.violation < state.violation / 2:
+                break
+            state = moved
         if state.violation == before or state.violation < 10 * ROUNDING_LEVEL:
             break
     return state

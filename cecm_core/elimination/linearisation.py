@@ -18,14 +18,18 @@ class Linearisation:
     """
 
     def __init__(self, system: System, state: State, weight_scales: Array, position_scales: Array) -> None:
-        self.system, self.weight_scales, self.position_scales = system, weight_scales, position_scales
-        if position_scales.ndim == 2:
-            units = np.concatenate([weight_scales[:, None], position_scales * state.weights[:, None]], axis=1)
+        self.system, self.weight_scales = system, weight_scales
+        self.position_scales, self._along_axes = position_scales, position_scales.ndim == 2
+        count, layers = state.jet.shape[:2]
+        if self._along_axes:
+            units = np.empty((count, layers))
+            units[:, 0], units[:, 1:] = weight_scales, position_scales * state.weights[:, None]
             scaled = np.multiply(state.jet, units[..., None], order="C")
         else:
-            units = np.zeros((len(state), state.jet.shape[1], state.jet.shape[1]))
-            units[:, 0, 0], units[:, 1:, 1:] = weight_scales, position_scales * state.weights[:, None, None]
-            scaled = units @ state.jet
+            units = np.zeros((count, layers, layers))
+            units[:, 0, 0] = weight_scales
+            units[:, 1:, 1:] = position_scales * state.weights[:, None, None]
+            scaled = np.matmul(units, state.jet, order="C")
         self.jacobian = scaled.reshape(-1, system.size).T
         self._is_wide = self.jacobian.shape[1] >= system.size
         self._mean_square = np.vdot(scaled, scaled) / min(self.jacobian.shape)
@@ -60,26 +64,26 @@ class Linearisation:
         """As `solve`, for |r|^2 / 2 plus a term with these gradients in the positions (m, d) and the weights (m,)."""
         slope = np.empty((len(gradient), gradient.shape[1] + 1))
         slope[:, 0] = weight_gradient * self.weight_scales
-        slope[:, 1:] = (
-            gradient * self.position_scales
-            if self.position_scales.ndim == 2
-            else (self.position_scales @ gradient[..., None])[..., 0]
-        )
+        if self._along_axes:
+            slope[:, 1:] = gradient * self.position_scales
+        else:
+            slope[:, 1:] = (self.position_scales @ gradient[..., None])[..., 0]
         slope /= self._damping
         return slope + self.solve(residual - self.jacobian @ slope.ravel())
 
     def take_step(self, state: State, change: Array) -> State:
         """`state` minus `change`, shortened where needed to stay feasible."""
-        moves = (
-            change[:, 1:] * self.position_scales
-            if self.position_scales.ndim == 2
-            else (change[:, None, 1:] @ self.position_scales)[:, 0]
-        )
-        weights = np.maximum(state.weights - change[:, 0] * self.weight_scales, MIN_WEIGHT_FRACTION * state.weights)
+        if self._along_axes:
+            moves = change[:, 1:] * self.position_scales
+        else:
+            moves = (change[:, None, 1:] @ self.position_scales)[:, 0]
+        weights = state.weights - change[:, 0] * self.weight_scales
+        weights = np.maximum(weights, MIN_WEIGHT_FRACTION * state.weights)
         points = self.system.region.move(state.points, -moves)
         if len(self.system.fixed_ids):  # the region would push one off the boundary
             points = np.where(self.system.is_fixed(state.ids)[:, None], state.points, points)
         return self.system.at(points, weights, state.ids)
 
     def correct(self, state: State) -> State:
+        """A chord step: Newton's, with this Jacobian in place of the one at `state`."""
         return self.take_step(state, self.solve(state.residual))

@@ -1,4 +1,7 @@
-"""The table of methods and their options. It imports nothing heavy, so that the command line's help can read it."""
+"""The table of methods and their options.
+
+It imports nothing heavy, so that the command line's help can read it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +17,8 @@ _NEWTON_TOL = "The relative residual at which a rule counts as exact"
 class Paper(MethodOptions):
     """The paper's Algorithms 1 to 5, with its settings as defaults.
 
-    One weight at a time is driven to zero, while Newton's method moves the other points and weights.
+    One weight at a time is driven to zero, while Newton's method moves the other points and
+    weights.
     """
 
     name: ClassVar[str] = "paper"

@@ -1,4 +1,7 @@
-"""A method's option is declared once. Its check, its flag, its control and its docstring entry follow from that."""
+"""A method's option is declared once.
+
+Its check, its flag, its control and its docstring entry follow from that.
+"""
 
 import dataclasses
 import inspect
@@ -13,8 +16,8 @@ from ..errors import real_number, whole_number
 class Option:
     """An option of a method. It takes whole numbers if its limits are whole, and None if that is its default.
 
-    `stage` names a module of `cecm_core.elimination` whose `apply(events, system, value)` wraps the method's stream
-    of events whenever the option is not None.
+    `stage` names a module of `cecm_core.elimination` whose `apply(events, system, value)` wraps the
+    method's stream of events whenever the option is not None.
     """
 
     default: float | None

@@ -50,7 +50,8 @@ def sparsify_in_two_stages(system: System, state: State, method: Paper, first: i
 def _sparsify(stage: _Stage, state: State) -> Generator[Event, None, State]:
     """Algorithm 2 (SPARSIF): remove points until none can go, and return the last rule with positive weights.
 
-    Steps with negative weights are held back until a positive one follows, so the stream never ends on one.
+    Steps with negative weights are held back until a positive one follows, so the stream never ends
+    on one.
     """
     while len(state) > stage.system.fewest_points:
         log = EliminationLog(state, stage.name)

@@ -1,4 +1,4 @@
-"""The domain as the solver sees it: what is inside, and how freely a point can move in each direction."""
+"""The domain as the solver sees it: what is inside, and how far a point may move."""
 
 from abc import ABC, abstractmethod
 
@@ -14,20 +14,26 @@ MAX_FACES = 24
 
 
 class Region(ABC):
-    """Distances are in coordinates y = (x - centre) @ to_unit, where the domain is about as round as [-1, 1]^d."""
+    """A domain, with unit coordinates y = (x - centre) @ to_unit in which it resembles [-1, 1]^d.
+
+    Distances, normals and `volume` are in those coordinates. Points stay `margin` inside.
+    """
 
     def __init__(self, mesh: Mesh, from_unit: Array) -> None:
         self.lower, self.upper = mesh.bounds
-        self.dim, self.centre, self.half = mesh.dim, (self.lower + self.upper) / 2, (self.upper - self.lower) / 2
+        self.dim = mesh.dim
+        self.centre, self.half = (self.lower + self.upper) / 2, (self.upper - self.lower) / 2
         self.from_unit, self.to_unit = from_unit, np.linalg.inv(from_unit)
         self.volume = mesh.measure / abs(np.linalg.det(from_unit))
-        self.resolution = float((np.spacing(np.abs(self.centre) + self.half) @ np.abs(self.to_unit)).max())
+        rounding = np.spacing(np.abs(self.centre) + self.half)
+        self.resolution = float((rounding @ np.abs(self.to_unit)).max())
         self.margin = 16 * self.resolution
 
     def unit(self, points: Array) -> Array:
         return (points - self.centre) @ self.to_unit
 
     def spacing(self, count: int) -> float:
+        """The distance between `count` evenly spread points."""
         return float((self.volume / count) ** (1 / self.dim))
 
     @abstractmethod
@@ -53,8 +59,10 @@ class Region(ABC):
         """The moved points. One that would leave the domain slides along the boundary instead."""
 
     def _slide(self, points: Array, moves: Array) -> Array:
+        """Project each move off the face that it oversteps most; at a corner, shorten it."""
         distances, normals = self.face_distances(points)
-        room, moves = FRACTION_TO_BOUNDARY * np.maximum(distances - self.margin, 0), moves @ self.to_unit
+        room = FRACTION_TO_BOUNDARY * np.maximum(distances - self.margin, 0)
+        moves = moves @ self.to_unit
         for _ in range(3):
             excess = -normal_components(normals, moves) - room
             worst = excess.max(axis=1, keepdims=True)
@@ -62,7 +70,8 @@ class Region(ABC):
                 return moves @ self.from_unit
             moves = moves + sum_normals(normals, np.where(excess >= worst, np.maximum(worst, 0), 0))
         approach = np.maximum(-normal_components(normals, moves), 1e-300)
-        return (moves * (np.minimum(room, approach) / approach).min(axis=1, keepdims=True)) @ self.from_unit
+        fractions = (np.minimum(room, approach) / approach).min(axis=1, keepdims=True)
+        return (fractions * moves) @ self.from_unit
 
 
 def normal_components(normals: Array, vectors: Array) -> Array:
@@ -105,7 +114,8 @@ class Parallelepiped(Polytope):
         return lengths[:, :, None] * self.from_unit
 
     def step_scaling(self, distances: Array, normals: Array) -> Array:
-        spacing, room = self.spacing(len(distances)), np.minimum(distances[:, : self.dim], distances[:, self.dim :])
+        spacing = self.spacing(len(distances))
+        room = np.minimum(distances[:, : self.dim], distances[:, self.dim :])
         return self.along_edges(np.sqrt(np.minimum(np.abs(room) * (spacing / BOUNDARY_LAYER), spacing**2)))
 
     def move(self, points: Array, moves: Array) -> Array:
@@ -170,7 +180,8 @@ def region_of(mesh: Mesh) -> Region:
         return Box(mesh)
     gauss = mesh.gauss(2)
     shares = gauss.weights / gauss.weights.sum()
-    from_unit = np.linalg.qr((gauss.points - shares @ gauss.points) * np.sqrt(3 * shares)[:, None])[1]
+    centred = gauss.points - shares @ gauss.points
+    from_unit = np.linalg.qr(centred * np.sqrt(3 * shares)[:, None])[1]  # a root of the covariance
     meshed = Meshed(mesh, from_unit)
     planes = _convex_faces(meshed.unit(mesh.boundary()[0]), meshed.volume)
     if planes is None:
@@ -191,6 +202,7 @@ def _half_edges(planes: Array) -> Array | None:
 
 
 def _convex_faces(vertices: Array, volume: float) -> Array | None:
+    """The planes of the convex hull, if the domain fills it and they are few."""
     if vertices.shape[1] == 1:
         return None
     try:
@@ -198,4 +210,5 @@ def _convex_faces(vertices: Array, volume: float) -> Array | None:
     except QhullError:
         return None
     distinct = np.unique(hull.equations.round(8) + 0.0, axis=0, return_index=True)[1]
-    return hull.equations[distinct] if abs(hull.volume / volume - 1) < 1e-12 and len(distinct) <= MAX_FACES else None
+    is_convex = abs(hull.volume / volume - 1) < 1e-12
+    return hull.equations[distinct] if is_convex and len(distinct) <= MAX_FACES else None

@@ -11,15 +11,13 @@ SHORTLIST = 6
 def relocate(system: System, state: State, candidates: State, random: np.random.Generator) -> State:
     """Move a point of low leverage to a candidate that is well aligned with -r, as in the DECM."""
     values = candidates.values
-    candidate = _one_of_the_first(
-        np.argsort(values @ state.residual / np.linalg.norm(values, axis=1), kind="stable"), random
-    )
+    lengths = np.linalg.norm(values, axis=1)
+    by_alignment = np.argsort(values @ state.residual / lengths, kind="stable")
+    candidate = _one_of_the_first(by_alignment, random)
     index = _one_of_the_first(system.free_in_order(state, state.leverages()), random)
     points, weights = state.points.copy(), state.weights.copy()
-    points[index], weights[index] = (
-        candidates.points[candidate],
-        np.median(state.leverages()) / (values[candidate] @ values[candidate]) / 2,
-    )
+    points[index] = candidates.points[candidate]
+    weights[index] = np.median(state.leverages()) / lengths[candidate] ** 2 / 2
     return system.at(points, weights, state.ids)
 
 

@@ -41,7 +41,10 @@ class State:
 
     @property
     def jet(self) -> Array:
-        """(m, 1 + d, p): the values, then the derivatives along each axis. Most trial rules never need it."""
+        """(m, 1 + d, p): the values, then the derivatives along each axis.
+
+        Most trial rules never need it.
+        """
         if self.known_jet is None:
             self.known_jet = self.basis.jet(self.points, self.values)
         return self.known_jet
@@ -87,9 +90,6 @@ class System:
         self.volume, self.weight_unit = volume, volume / 2**region.dim
         self.conditions, self.region = conditions, region
         self.size, self.scale = len(conditions.integrals), scale or norm(conditions.integrals)
-
-    def fresh(self) -> "System":
-        return self
 
     def is_fixed(self, ids: Array) -> Array:
         """(m,) bool."""

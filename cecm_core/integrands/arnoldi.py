@@ -32,8 +32,8 @@ class _Recurrence:
 class OrthonormalPolynomials(Family):
     """A basis of the total-degree or tensor space, orthonormal under the rule (`points`, `weights`).
 
-    Each block comes from the one before, times the coordinates. Multiplication is symmetric, so the product is
-    already orthogonal to all but the last two blocks, and evaluation needs only those.
+    Each block comes from the one before, times the coordinates. Multiplication is symmetric, so the
+    product is already orthogonal to all but the last two blocks, and evaluation needs only those.
     """
 
     def __init__(self, points: Array, weights: Array, degree: int, space: str) -> None:
@@ -104,7 +104,8 @@ class OrthonormalPolynomials(Family):
     def _differentiation(self) -> Array:
         """(d, k, size): each function's derivatives, as combinations of the k functions below the top degree.
 
-        They obey the same recurrence, with `_multiplication` (d, size, size) acting on their coefficients.
+        They obey the same recurrence, with `_multiplication` (d, size, size) acting on their
+        coefficients.
         """
         assert self._multiplication is not None
         dim, lower = len(self.to_unit), self.recurrences[-1].new.start if self.recurrences else 0

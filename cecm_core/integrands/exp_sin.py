@@ -14,8 +14,8 @@ _DECAY_PARAMETER = np.array([0, 0, 0, 0, 1, 0])
 class ExpSin(Family):
     """a = B(r) C(r, mu1) E(s, mu) + 1, on a `grid` x `grid` sample of [1, pi]^2.
 
-    B(r) = 1 - r, C(r, mu) = cos(3 pi mu (r + 1)) and E(s, mu) = exp(-(1 + s) mu). These give the ranks of Table 4;
-    the formulas as printed do not (docs/method.md).
+    B(r) = 1 - r, C(r, mu) = cos(3 pi mu (r + 1)) and E(s, mu) = exp(-(1 + s) mu). These give the
+    ranks of Table 4; the formulas as printed do not (docs/method.md).
     """
 
     more_samples = "Take a finer grid of the parameters (--grid)."

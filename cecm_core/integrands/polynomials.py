@@ -73,7 +73,10 @@ class Legendre(_Products):
         return jet.transpose(1, 0, 2)
 
     def _chebyshev(self, points: Array) -> Array:
-        """(d, n, degree + 1). Each pass doubles the degree, by T_(k + j) = 2 T_k T_j - T_(k - j)."""
+        """(d, n, degree + 1).
+
+        Each pass doubles the degree, by T_(k + j) = 2 T_k T_j - T_(k - j).
+        """
         table = np.empty((self.degree + 2, *points.T.shape))
         table[0], table[1] = 1, ((points - self.centre) / self.half).T
         known = 1

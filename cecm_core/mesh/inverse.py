@@ -32,7 +32,10 @@ class InverseMap:
             self._reach = np.where(block.affine, -np.inf, self._tangent_errors() + NEAR)
 
     def __call__(self, points: Array, rows: Array) -> tuple[Array, Array]:
-        """(reference (m, d), excess (m,)). Both are rough for points that are outside by more than NEAR."""
+        """(reference (m, d), excess (m,)).
+
+        Both are rough for points that are outside by more than NEAR.
+        """
         targets = points - self._origins[rows]
         reference = ((targets - self._centres[rows])[:, None] @ self._inverses[rows])[:, 0] + self._shape.centre
         excess = self._shape.excess(reference)
@@ -83,7 +86,8 @@ class InverseMap:
     def _confirmed(self, targets: Array, rows: Array, guess: Array) -> Array:
         """Where the Jacobian vanishes, a short step proves nothing: judge by the distance in space instead.
 
-        If the guess fails, start again from the centre, with damped steps that never reach the boundary.
+        If the guess fails, start again from the centre, with damped steps that never reach the
+        boundary.
         """
         shape, local = self._shape, self._block.local(rows)[1]
         tolerances = 1e-13 * np.abs(local).max(axis=(1, 2)) + ROUNDING * np.abs(self._origins[rows]).max(axis=1)

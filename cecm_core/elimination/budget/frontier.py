@@ -50,7 +50,10 @@ class Frontier:
         return state
 
     def grow(self, most: int, enough: float) -> Generator[Event, None, int]:
-        """From one point, or from the fixed ones, up to `most` or until the error is `enough`. Returns the count."""
+        """From one point, or from the fixed ones, up to `most` or until the error is `enough`.
+
+        Returns the count.
+        """
         system, count = self.system, len(self.system.fixed_ids)
         if count:
             start = system.at(system.fixed_points, np.full(count, 0.5 * system.volume / count), system.fixed_ids)

@@ -1,4 +1,4 @@
-"""Spending the error budget: below the exact rule, the fewest points for an error, or the least error for a count."""
+"""Below the exact rule: the fewest points for an error, or the least error for a count."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -22,7 +22,11 @@ EXCHANGES_BY_MISS = ((1.25, 48), (1.7, 24), (3.0, EXCHANGES))
 def spend_budget(
     system: System, start: Step, candidates: Array, method: Damped, error_of: Callable[[Rule], float]
 ) -> Iterator[Event]:
-    """`system` weighs each mode by its singular value, so its residual is close to what `error_of` measures."""
+    """The steps after `start`, the exact rule, down to the method's budget.
+
+    `system` weighs each mode by its singular value, so its residual is close to what `error_of`
+    measures. New points start at one of the `candidates` (n, d).
+    """
     search = _BudgetSearch(Frontier(system, candidates, method.seed or 0), start, error_of)
     count = min(len(start.rule), method.max_points or len(start.rule))
     yield from search.survey(count, method.target_error or 0.0)
@@ -38,25 +42,31 @@ def spend_budget(
         yield from search.meet(method.target_error)
 
 
+def _exchanges_worth(miss: float) -> int:
+    """For a rule whose error is `miss` times the target."""
+    return max((count for limit, count in EXCHANGES_BY_MISS if 1 < miss < limit), default=0)
+
+
 class _BudgetSearch:
+    """Improves the `frontier`, and turns its rules into steps. `last` is the latest step."""
+
     def __init__(self, frontier: Frontier, start: Step, error_of: Callable[[Rule], float]) -> None:
         self.frontier, self.last, self.error_of = frontier, start, error_of
 
     def survey(self, count: int, target: float) -> Iterator[Event]:
-        """Find a rule of every count up to the exact rule's, with most care near the count that is needed."""
+        """Find a rule of every count, with most care near `count` or the `target` error."""
         frontier, exact = self.frontier, len(self.last.rule)
         yield from frontier.offer(frontier.system.at_step(self.last), ROUGH)
         grown = yield from frontier.grow(int(HEADROOM * count) + 2, target / 2)
         for fewer in range(exact - 1, grown, -1):
             yield from frontier.descend(fewer, BRIEF)
         for fewer in range(min(grown, max(frontier.best) - 1), frontier.system.fewest_points - 1, -1):
-            error = frontier.best[fewer + 1].cost
-            if fewer < count and fewer in frontier.best and error > 2 * target:
-                continue
-            yield from frontier.descend(fewer, ROUGH, tries=TRIES)
+            too_few = fewer < count and frontier.best[fewer + 1].cost > 2 * target
+            if not too_few:
+                yield from frontier.descend(fewer, ROUGH, tries=TRIES)
 
     def meet(self, target: float) -> Iterator[Event]:
-        """Go down to the fewest points within `target`, then work on the count below, which just misses it."""
+        """Go down to the fewest points within `target`, then work on the count below."""
         count, fewest = len(self.last.rule), self.frontier.system.fewest_points
         if self.last.error > target:
             yield from self.refine(count, target)
@@ -73,10 +83,9 @@ class _BudgetSearch:
                 return
 
     def refine(self, count: int, target: float) -> Iterator[Event]:
+        """Exchange points until the rule of `count` meets `target`, or is not worth more tries."""
         exchanges = 0
-        while (miss := self._error(count) / target) > 1 and any(
-            miss < far and exchanges < n for far, n in EXCHANGES_BY_MISS
-        ):
+        while exchanges < _exchanges_worth(self._error(count) / target):
             yield from self.frontier.exchange(count)
             exchanges += 1
 
@@ -85,8 +94,8 @@ class _BudgetSearch:
             yield from self._emit(fewer)
 
     def _emit(self, count: int) -> Iterator[Event]:
-        before, state = self.frontier.system.at_step(self.last), self._relabelled(self.frontier.best[count])
-        log = EliminationLog(before, "budget")
+        state = self._relabelled(self.frontier.best[count])
+        log = EliminationLog(self.frontier.system.at_step(self.last), "budget")
         log.start_attempt()
         log.mark_removed(state)
         yield log.iterate(state)
@@ -94,7 +103,7 @@ class _BudgetSearch:
         yield self.last
 
     def _relabelled(self, state: State) -> State:
-        """The rule may not descend from the last step, so each point takes the id of a near one there."""
+        """The rule need not descend from the last step, so its points take the ids of near ones."""
         system = self.frontier.system
         ids, order = system.nearest_ids(self.last, state.points)
         return replace(system.subset(state, order), ids=ids)

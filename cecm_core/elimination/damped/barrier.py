@@ -1,8 +1,9 @@
 """The barrier phase: push the points away from the boundary as far as the conditions allow.
 
-Among all positive rules that meet the conditions, those that minimise the integral of a barrier are extreme points,
-and have few nodes. For a Chebyshev system, the Markov-Krein theorem says that the minimiser is the Gaussian rule.
-Unlike the count of points, this objective is convex, so the points find its minima from any start, and merge there.
+Among all positive rules that meet the conditions, those that minimise the integral of a barrier are
+extreme points, and have few nodes. For a Chebyshev system, the Markov-Krein theorem says that the
+minimiser is the Gaussian rule. Unlike the count of points, this objective is convex, so the points
+find its minima from any start, and merge there.
 """
 
 from dataclasses import dataclass, replace

@@ -15,16 +15,18 @@ from ..system import EliminationLog, State, System
 from .barrier import BarrierDescent, BarrierSettings
 from .merging import merge
 
+# The second settings are for when the first lost a point that was needed.
 BARRIER_SETTINGS = (
     BarrierSettings(step_length=0.25, merge_radius=0.4),
     BarrierSettings(step_length=0.15, merge_radius=0.2),
-)  # the second is for when the first lost a point that was needed
+)
 BRIEF = StoppingRule(window=2, reduction=0.3, max_iterations=8)
 AFTER_BATCH = StoppingRule(window=4, reduction=0.8, max_iterations=60)
 AFTER_SINGLE = StoppingRule(window=4, reduction=0.96, max_iterations=300)
-MERGE_RADIUS = 0.1
-BATCH = 5
-LARGE = 600  # functions, above which an iteration is too dear to spend on rules along the way
+MERGE_RADIUS = 0.1  # in point spacings
+BATCHES = 5  # a batch is one part in this many of the spare points
+LARGE = 600  # functions, above which the barrier phase does not stop for rules along the way
+SEED_NOISE = 0.3  # the standard deviation that a seed adds to the logarithm of each leverage
 MIN_TRIES, MAX_TRIES, RELOCATIONS = 3, 16, 12
 OVERDETERMINED_TRIES = 4  # with fewer unknowns than conditions, only a hidden symmetry gives a rule
 UNPROMISING = 2.0  # times the least residual at which an attempt on the same count has failed
@@ -37,7 +39,8 @@ def sparsify_damped(system: System, state: State, method: Damped, first: int | N
     if first is not None and len(state) > system.fewest_points:
         yield from removal.try_removing(state.index_of(first))
     # The barrier phase needs spare points, so that every minimum of its objective gets one.
-    if isinstance(system.region, Parallelepiped) and len(removal.best) > max(system.fewest_points, 0.7 * system.size):
+    has_spare_points = len(removal.best) > max(system.fewest_points, 0.7 * system.size)
+    if has_spare_points and isinstance(system.region, Parallelepiped):
         for settings in BARRIER_SETTINGS:
             if (yield from removal.barrier_phase(settings)):
                 break
@@ -46,13 +49,22 @@ def sparsify_damped(system: System, state: State, method: Damped, first: int | N
         pass
 
 
+def _to_beat(nearest: State | None) -> StoppingRule:
+    """An attempt that is slow, and far behind the `nearest` miss so far, ends early."""
+    if nearest is None:
+        return AFTER_SINGLE
+    return replace(AFTER_SINGLE, unpromising=UNPROMISING * nearest.cost)
+
+
 class _Removal:
     """Each attempt starts from `best`, the exact rule with the fewest points so far."""
 
     def __init__(self, system: System, state: State, method: Damped) -> None:
-        self.system, self.first, self.best, self.log = system, state, state, EliminationLog(state, "damped")
+        self.system, self.first, self.best = system, state, state
+        self.log = EliminationLog(state, "damped")
         self.tolerance = system.tolerance(method.newton_tol, state)
-        self.random, self.noise = np.random.default_rng(method.seed or 0), 0.0 if method.seed is None else 0.3
+        self.random = np.random.default_rng(method.seed or 0)
+        self.noise = 0.0 if method.seed is None else SEED_NOISE
 
     def barrier_phase(self, settings: BarrierSettings) -> Generator[Event, None, bool]:
         """True unless it ended on a rule that is not exact."""
@@ -69,35 +81,49 @@ class _Removal:
         return len(state) == len(self.best)
 
     def remove_batches(self) -> Generator[Event, None, None]:
-        """Go on through counts that do not converge: the residual often collapses again lower down."""
-        state, region = self.best, self.system.region
-        while len(state) > self.system.fewest_points and (state is self.best or self._scaled_residual(state) < 1):
-            fewer = merge(self.system, state, region.unit(state.points), MERGE_RADIUS * region.spacing(len(state)))
-            if len(fewer) == len(state):
-                batch = max(1, self._spare_points(state) // BATCH)
-                fewer = self.system.subset(state, np.delete(np.arange(len(state)), self._removal_order(state)[:batch]))
+        """Go on through counts that do not converge, since a lower count often does."""
+        state = self.best
+        while len(state) > self.system.fewest_points:
+            if state is not self.best and not self._scaled_residual(state) < 1:
+                break
+            fewer = self._without_a_batch(state)
             yield self._announce(fewer, from_best=state is self.best)
             state = yield from self._minimise(fewer, AFTER_BATCH)
         yield from self._reject(state)
 
+    def _without_a_batch(self, state: State) -> State:
+        """Merge the points that have met or, if none have, drop those of least leverage."""
+        region = self.system.region
+        radius = MERGE_RADIUS * region.spacing(len(state))
+        merged = merge(self.system, state, region.unit(state.points), radius)
+        if len(merged) < len(state):
+            return merged
+        batch = self._removal_order(state)[: max(1, self._spare_points(state) // BATCHES)]
+        return self.system.subset(state, np.delete(np.arange(len(state)), batch))
+
     def remove_one(self) -> Generator[Event, None, bool]:
-        """Try the cheapest points one at a time; then mend the nearest miss by moving other points far."""
-        start, nearest = self.best, None
-        overdetermined, stopping = self._spare_points(start) < 1, AFTER_SINGLE
+        """Try the points of least leverage, one at a time. True if one could go."""
+        start, overdetermined = self.best, self._spare_points(self.best) < 1
         order = self._removal_order(start)[: OVERDETERMINED_TRIES if overdetermined else MAX_TRIES]
+        nearest: State | None = None
         for tries, index in enumerate(order, 1):
-            state = yield from self.try_removing(index, stopping)
+            state = yield from self.try_removing(index, _to_beat(nearest))
             if self.best is not start:
                 return True
             nearest = state if nearest is None or state.cost < nearest.cost else nearest
-            stopping = replace(stopping, unpromising=UNPROMISING * nearest.cost)
             if tries >= MIN_TRIES and self._scaled_residual(nearest) > HOPELESS:
                 return False
-        assert nearest is not None
-        for _ in range(RELOCATIONS if len(nearest) > self.system.fewest_points and not overdetermined else 0):
+        if overdetermined or nearest is None or len(nearest) <= self.system.fewest_points:
+            return False
+        return (yield from self._relocate_points(nearest))
+
+    def _relocate_points(self, nearest: State) -> Generator[Event, None, bool]:
+        """Restart the attempt that came `nearest`, with one point moved far. True on success."""
+        start = self.best
+        for _ in range(RELOCATIONS):
             state = relocate(self.system, nearest, self.first, self.random)
             yield self._announce(state, from_best=True)
-            state = yield from self._minimise(state, replace(stopping, unpromising=UNPROMISING * nearest.cost))
+            state = yield from self._minimise(state, _to_beat(nearest))
             if self.best is not start:
                 return True
             yield from self._reject(state)
@@ -118,8 +144,12 @@ class _Removal:
         return self.log.iterate(state, moved=moved)
 
     def _minimise(self, state: State, stopping: StoppingRule) -> Generator[Event, None, State]:
+        """If the result is exact, it becomes a step and the new `best`."""
         state = yield from minimise(self.system, self.log, state, self.tolerance, stopping)
-        if state.violation <= self.tolerance and not self.system.loses_fixed_point(state := polish(self.system, state)):
+        if not state.violation <= self.tolerance:
+            return state
+        state = polish(self.system, state)
+        if not self.system.loses_fixed_point(state):
             self.best = state
             yield self.log.step(state)
             self.log = EliminationLog(state, "damped")
@@ -141,7 +171,8 @@ class _Removal:
     def _spare_points(self, state: State) -> int:
         """How many points can go before there are fewer unknowns than conditions."""
         per_point = self.system.region.dim + 1
-        return (per_point * len(state) - self.system.fixed_points.size - self.system.size) // per_point
+        unknowns = per_point * len(state) - self.system.fixed_points.size
+        return (unknowns - self.system.size) // per_point
 
     def _scaled_residual(self, state: State) -> float:
         """|r| / median(w_i |u(x_i)|): 1 is what dropping a typical point leaves."""

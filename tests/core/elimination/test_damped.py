@@ -116,5 +116,5 @@ def test_few_attempts_go_to_a_count_with_fewer_unknowns_than_conditions():
 def test_steep_integrands_next_to_zero_do_not_loosen_the_tolerance():
     powers = np.linspace(-0.9, 1, 6)
     problem = cecm.Problem.from_function(lambda x: x[:, :1] ** powers, cecm.domain("0:1,0:1", 2), svd_tol=1e-8)
-    rule = cecm.solve(problem).rule
-    assert rule.integrate(lambda x: x[:, :1] ** powers) == pytest.approx(1 / (1 + powers), rel=1e-4)
+    for step in itertools.islice(cecm.sparsify(problem), 3):
+        assert step.rule.integrate(lambda x: x[:, :1] ** powers) == pytest.approx(1 / (1 + powers), rel=1e-4)

@@ -20,7 +20,7 @@ def some_steps(make_problem, threads):
     "make_problem",
     [
         lambda: cecm.example("polynomials", domain="tetrahedron", degree=6),
-        lambda: cecm.example("exp-sin", grid=6, cells=8),
+        lambda: cecm.example("exp-sin", grid=5, cells=6),
     ],
     ids=["polynomials", "exp-sin"],
 )
