@@ -78,7 +78,8 @@ def trace(
     if start is None and (remove is not None or move is not None):
         raise InputError("`remove` and `move` need the step to `start` from.", "start")
     drag_to = None if start is None else _checked_steering(problem, start, remove, move)
-    return _events(problem, method, start, remove, drag_to)
+    events = _events(problem, method, start, remove, drag_to)
+    return with_threads_for(0, events) if _is_seeded(method) else events
 
 
 def sparsify(problem: Problem, method: Method | None = None) -> Iterator[Step]:
@@ -137,9 +138,12 @@ def eliminate(
                 stream = import_module(f".elimination.{option.stage}", __package__).apply(stream, system, value)
         yield from stream
 
-    # A seed must give the same run in a search's worker as in the caller, so it always gets one BLAS thread.
-    seeded = isinstance(method, Damped) and method.seed is not None
-    return with_threads_for(0 if seeded else system.size**3, _without_warnings(space.outward(events())))
+    return with_threads_for(0 if _is_seeded(method) else system.size**3, _without_warnings(space.outward(events())))
+
+
+def _is_seeded(method: Method) -> bool:
+    """A seed must give the same run in a search's worker and with any number of BLAS threads, so it gets one."""
+    return isinstance(method, Damped) and method.seed is not None
 
 
 def conclude(

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array
+from ..blas import THREADED_BASIS_WORK, with_threads_for
 from ..elimination.fixed import checked_fixed_points
 from ..errors import InputError, real_number, whole_number
 from ..events import Event
@@ -402,7 +403,9 @@ class Problem:
         """The events up to the discrete rule, computed or replayed."""
         if self._discrete is None:
             symmetry = self.polynomial_space.symmetry() if self.polynomial_space and self.symmetric else None
-            built = yield from build_discrete_stage(self.mesh, self.integrands, self._svd_tol, self._constant, symmetry)
+            building = build_discrete_stage(self.mesh, self.integrands, self._svd_tol, self._constant, symmetry)
+            rows, columns = self.shape
+            built = yield from with_threads_for(rows * (columns or rows) ** 2, building, THREADED_BASIS_WORK)
             self._discrete = replace(built, fixed=self.fixed)
             yield self._discrete.step
         else:
