@@ -14,6 +14,7 @@ import cecm_core as cecm
 from ..viewer import RunViewer
 from ..viewer.summary import method_name
 from . import downloads
+from .form.fields import SAVED
 from .form.form import Form
 from .form.settings import Settings
 from .form.uploads import Uploads
@@ -89,7 +90,7 @@ class Dashboard:
             if not self.workspace.find(self.form.settings):
                 pn.state.onload(partial(self._stage_query, query))  # only a real tab starts work, not a bare request
                 return
-        self.form.load(settings or Settings())
+        self.form.load(settings or Settings({"example": SAVED}))
         self.workspace.show(entry, play=not (asked.given or "step" in cues))
         self.workspace.status = status
         self._cue(cues)
@@ -166,7 +167,7 @@ class Dashboard:
         entry = self.workspace.current
         if entry and not self.workspace.busy:
             moment = "play=1" if self.viewer.playing else f"step={self.viewer.step}"
-            self.frame.query = f"{entry.settings.query()}&{moment}" if entry.settings else ""
+            self.frame.query = entry.query and f"{entry.query}&{moment}"
 
 
 def _listing(entry: Entry) -> dict[str, Any]:

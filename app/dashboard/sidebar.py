@@ -4,10 +4,13 @@ from typing import Any
 
 import cecm_core as cecm
 
+from .form.effects import achieved_tolerance
+from .form.fields import SAVED
 from .form.form import Form
 from .form.problems import Files
 from .form.settings import Settings, as_text
 from .frame.frame import Frame
+from .jobs.pool import Status
 from .workspace import Workspace
 
 PIN_DIGITS = 12
@@ -46,7 +49,9 @@ class Sidebar:
         self._workspace.solve(settings, files, draft=True)
 
     def solve_if_quick(self) -> None:
-        if missing := self._form.missing_files():
+        if self._form.settings.example == SAVED:
+            self._workspace.wait("A saved run opens when you choose its file. The method is for its branches.")
+        elif missing := self._form.missing_files():
             self._workspace.wait(missing)
         else:
             self._workspace.solve(self._form.settings, self._form.files, draft=True, only_if_quick=True)
@@ -62,15 +67,29 @@ class Sidebar:
             self.edit("svd_tol", text)
 
     def _pin(self, points: list[list[float]]) -> None:
+        if self._last_run() is None:
+            self._workspace.status = Status("Only a run of the sidebar's example can be pinned.", failed=True)
+            return
         rows = (",".join(f"{coordinate:.{PIN_DIGITS}g}" for coordinate in point) for point in points)
         self.edit("fixed", "; ".join(rows))
 
+    def _last_run(self) -> cecm.Run | None:
+        """The last run on the stage, if it is of the example that the form shows."""
+        entry = self._workspace.current
+        related = entry and entry.settings and entry.settings.example == self._form.settings.example
+        return entry.run if related else None
+
     def _draw(self, *_: Any) -> None:
-        settings, entry = self._form.settings, self._workspace.current
-        related = entry and entry.settings and entry.settings.example == settings.example
-        controls = self._form.controls(entry.run if related else None)
-        self._frame.describe("form", controls=controls, acknowledged=self._acknowledged)
+        run = self._last_run()
+        self._frame.describe("form", controls=self._form.controls(run), acknowledged=self._acknowledged)
+        self._workspace.viewer.svd_tol = None if run is None else self._line_position(run)
+
+    def _line_position(self, run: cecm.Run) -> float | None:
+        """The SVD tolerance to draw on the singular values: where it is automatic, the one that the run came to."""
+        if "svd_tol" not in self._form.settings.defaults():
+            return None
         try:
-            self._workspace.viewer.svd_tol = settings.value("svd_tol") if related else None
+            tolerance = self._form.settings.value("svd_tol")
         except cecm.InputError:  # it is refused beside its slider
-            self._workspace.viewer.svd_tol = None
+            tolerance = None
+        return achieved_tolerance(run.basis) if tolerance is None else tolerance

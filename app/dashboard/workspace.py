@@ -25,8 +25,8 @@ from .server import limits
 class Entry:
     """A run in the list.
 
-    `settings` and `files` would solve it again; `settings` is None for a branch or a saved run. `origin` says what a
-    branch came from. A `draft` came from a moved control, and gives way to the next run of the same example.
+    `settings` and `files` describe its problem; `settings` is None for a saved run. `origin` says what a branch
+    came from. A `draft` came from a moved control, and gives way to the next run of the same example.
     """
 
     number: int
@@ -35,6 +35,11 @@ class Entry:
     files: Files = field(default_factory=dict)
     origin: str = ""
     draft: bool = False
+
+    @property
+    def query(self) -> str:
+        """The settings that give this very run again, for a link. Empty for a branch or a saved run."""
+        return self.settings.query() if self.settings and not self.origin else ""
 
     @property
     def counts(self) -> str:
@@ -81,11 +86,16 @@ class Workspace(param.Parameterized):
         self.entries = [*entries, new]
         return new
 
+    def add_branch(self, run: cecm.Run, parent: Entry, what: str) -> Entry:
+        """List a run of `parent`'s problem. The parent stays in the list."""
+        parent.draft = False
+        return self.add(run, parent.settings, files=parent.files, origin=f"From run {parent.number}: {what}")
+
     def find(self, settings: Settings) -> Entry | None:
         """The latest run of these settings that was solved to its end, without uploads."""
         for entry in reversed(self.entries):
             whole = entry.run.stop_reason != cecm.StopReason.CANCELLED
-            if whole and entry.settings and not entry.files and entry.settings.query() == settings.query():
+            if whole and not entry.files and entry.query == settings.query():
                 return entry
         return None
 
@@ -178,10 +188,9 @@ class Workspace(param.Parameterized):
             self.status = Status("A branch needs a run that has ended: wait, or press Stop.", failed=True)
             return
         parent = self.current
-        parent.draft = False
 
         def keep(run: cecm.Run) -> None:
-            self.show(self.add(run, origin=f"Branch of run {parent.number}: {what}"))
+            self.show(self.add_branch(run, parent, what))
             then(run)
 
         self._start(task, keep)
@@ -253,7 +262,8 @@ class Workspace(param.Parameterized):
 
 
 def _gives_way(old: Entry, new: Entry) -> bool:
-    return bool(old.draft and old.settings and new.settings and old.settings.example == new.settings.example)
+    same_example = old.settings and new.settings and old.settings.example == new.settings.example
+    return bool(old.draft and same_example and not new.origin)
 
 
 def _repeating(settings: Settings, run: cecm.Run) -> Settings | None:

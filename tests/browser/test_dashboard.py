@@ -96,11 +96,10 @@ def test_sliders_solve_at_once_and_only_long_work_waits_for_run(visit, tmp_path)
     expect(tab.runs.first).to_contain_text("7")
 
     tab.choose("Dimension", "3D")
+    tab.finished(8)
+    tab.fill("Degree", "7")
     expect(tab.page.locator("#hint")).to_contain_text("waits for Run")
-    tab.shows("12 → 6")
-    tab.fill("Degree", "1")
-    tab.finished(1)
-    assert drawn_rule(tab).deviation(gauss(1, 3)) < 1e-5
+    assert drawn_rule(tab).deviation(gauss(2, 3)) < 1e-5
     tab.choose("Method", "Damped")
     expect(tab.slider("N_steps")).to_be_disabled()
     expect(tab.control("Steps")).to_contain_text("only Paper")

@@ -134,6 +134,12 @@ def test_a_dropped_connection_is_said_and_the_tab_comes_back_with_all_that_it_ha
     assert all(url.startswith(relay.url) for url in requests if not url.startswith("blob:"))
 
 
+def test_a_page_whose_socket_is_not_passed_on_says_so(server, bare_page):
+    bare_page.route_web_socket(re.compile("/ws"), lambda route: route.close())
+    bare_page.goto(server.url)
+    expect(bare_page.locator("#connection")).to_contain_text("must pass WebSockets")
+
+
 def test_a_page_that_connects_after_its_session_has_gone_asks_nothing_of_other_hosts(server, new_page):
     page, held = new_page(reduced_motion="reduce"), []
     page.route("**/bokeh.min.js*", lambda route: held.append(route))

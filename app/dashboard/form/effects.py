@@ -37,6 +37,12 @@ def effects(settings: Settings, run: cecm.Run | None) -> dict[str, Effect]:
     return found
 
 
+def achieved_tolerance(basis: cecm.BasisBuilt) -> float:
+    """The share of the Frobenius norm that was cut."""
+    values = basis.singular_values
+    return float(np.linalg.norm(values[basis.rank :]) / (np.linalg.norm(values) or 1))
+
+
 def _truncation(basis: cecm.BasisBuilt) -> Effect:
     values = basis.singular_values
     if basis.rank < basis.integrands:

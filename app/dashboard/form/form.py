@@ -16,7 +16,8 @@ from .uploads import Uploads
 
 _KEPT_ACROSS_EXAMPLES = ("formulas", "params")
 _ALWAYS_SHOWN = ("svd_tol", "newton_tol", "n_steps")  # where they do not apply, they say why
-_REQUIRED_FILES = ("mesh", "samples", "saved")
+_REQUIRED_FILES = ("mesh", "samples")
+_QUICK_DEGREE_IN_3D = 3  # a click on 3D comes down to it, and so shows something at once
 _HIGHEST_DEGREE = {"1": 25, "3": 9}  # on the slider, by dimension
 
 
@@ -48,6 +49,8 @@ class Form(param.Parameterized):
             settings = settings.changed("fixed", "").changed("subgroup", "")
         elif (name, text) == ("symmetric", "1"):
             settings = settings.changed("method", cecm.Damped.name)  # the only one that knows orbits
+        if (name, text) == ("dim", "3") and settings.text("degree").isdecimal():
+            settings = settings.changed("degree", str(min(int(settings.text("degree")), _QUICK_DEGREE_IN_3D)))
         self.load(settings.changed(name, text))
 
     def refuse(self, error: cecm.InputError) -> bool:

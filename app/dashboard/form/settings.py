@@ -32,7 +32,7 @@ _OWN_OPTIONS: dict[str, dict[str, Any]] = {
     },
     SAMPLES: {
         **dict.fromkeys(["mesh", "samples", "positions", "weights", "samples_name", "positions_name", "weights_name"]),
-        "svd_tol": 1e-6,
+        "svd_tol": None,
     },
     SAVED: {"saved": None},
 }

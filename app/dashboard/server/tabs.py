@@ -54,9 +54,9 @@ class Tabs:
         """Measured once, and again after a solve that was under way has ended."""
         if session_id in self._sizes or session_id not in self.dashboards:
             return self._sizes.get(session_id, 0)
-        workspace = self.dashboards[session_id].workspace
-        size = PAGE_BYTES + memory_of([entry.run for entry in workspace.entries])
-        if not workspace.busy:
+        dashboard = self.dashboards[session_id]
+        size = PAGE_BYTES + memory_of([dashboard.workspace.entries, dashboard.uploads.files])
+        if not dashboard.workspace.busy:
             self._sizes[session_id] = size
         return size
 

@@ -72,7 +72,8 @@ class CompareView(pn.viewable.Viewer):
             if job.out_of_time:
                 self._say("That took longer than the server allows.", failed=True)
                 return
-            self._list_runs(chosen=tuple(self._workspace.add(run).number for run in runs))
+            kept = [self._workspace.add_branch(run, entry, "solved again to compare") for run in runs]
+            self._list_runs(chosen=tuple(each.number for each in kept))
             self._compare()
 
         listener = Listener(keep, lambda error: self._say(str(error), failed=True), lambda now: self._say(now.text))

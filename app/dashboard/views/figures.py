@@ -25,7 +25,6 @@ def pane(plot: hv.Overlay | hv.DynamicMap, colour: Colours) -> pn.pane.Bokeh:
     figure = hv.renderer("bokeh").get_plot(plot).state
     ink, faint = colour["ink"], colour["rule"]
     figure.update(background_fill_alpha=0, border_fill_alpha=0, outline_line_color=None, output_backend="canvas")
-    figure.styles = {"--bokeh-outline-width": "0"}  # a click would leave a dotted frame round the plot
     for axis in figure.axis:
         axis.update(axis_label_text_color=ink, axis_label_text_font_style="normal", axis_label_text_font_size="12px")
         axis.update(major_label_text_color=colour["muted"], major_label_text_font_size="12px")

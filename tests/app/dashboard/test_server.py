@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from cecm_app.dashboard.form.uploads import Uploads
 from cecm_app.dashboard.server import limits
 from cecm_app.dashboard.server.names import HostNames
 from cecm_app.dashboard.server.start import listening_socket, serve
@@ -70,7 +71,7 @@ class Session:
 
 def dashboard_holding(size):
     entry = SimpleNamespace(run=np.empty(int(size), np.uint8))
-    return SimpleNamespace(workspace=SimpleNamespace(entries=[entry], busy=False))
+    return SimpleNamespace(workspace=SimpleNamespace(entries=[entry], busy=False), uploads=Uploads())
 
 
 def ended(tabs, sessions):

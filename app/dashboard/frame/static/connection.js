@@ -9,6 +9,7 @@ const SILENT_TICKS = 5 // a socket that answers no ping for so long has dropped,
 const SESSION_ARGUMENT = "bokeh-session-id"
 
 const LOST = "The connection to the server is lost. Reconnecting… Your runs are kept, and this one still plays."
+const REFUSED = "The page could not connect to the server. If there is a proxy in between, it must pass WebSockets."
 const GONE = "The server is back, but it no longer has this tab's runs. It was restarted, or you were away too long."
 
 export class Connection {
@@ -25,6 +26,8 @@ export class Connection {
     this.ping = null
     this.timer = setInterval(() => this.tick(), TICK_MILLISECONDS)
     addEventListener("online", () => this.lost && this.askServer())
+    // This is how Bokeh reports that the first connection failed.
+    addEventListener("unhandledrejection", ({reason}) => !this.ping && /websocket/i.test(reason) && this.say(REFUSED))
     find("#connection button").onclick = () => location.reload()
   }
 
@@ -79,7 +82,7 @@ export class Connection {
   /** @param {string} message empty while all is well */
   say(message) {
     find("#connection").hidden = !message
-    find("#connection button").hidden = message !== GONE
+    find("#connection button").hidden = message === LOST
     if (find("#connection p").textContent !== message) find("#connection p").textContent = message
     document.documentElement.classList.toggle("disconnected", Boolean(message))
     for (const part of ["#settings", "#run-shown", "#lessons", "#exports", "#open-gallery"]) find(part).inert = Boolean(message)
