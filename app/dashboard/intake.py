@@ -5,7 +5,7 @@ from typing import Any
 
 import cecm_core as cecm
 
-from .form.fields import SAVED
+from .form.fields import MESH, SAMPLES, SAVED
 from .form.form import Form
 from .form.problems import uploaded_mesh
 from .form.uploads import Uploads
@@ -55,8 +55,15 @@ class Intake:
         form.param.trigger("settings")
         if name == SAVED and name in files:
             self._workspace.solve(form.settings, files)
-        elif name == "mesh" and name in files:
-            then = form.missing_files() or "This is what was read. Press Run to solve on it."
-            self._workspace.show_mesh(lambda _: uploaded_mesh(files), files[name].name, then)
+        elif name == MESH and name in files:
+            self._workspace.show_mesh(lambda _: uploaded_mesh(files), files[name].name, self._next_step)
         else:
             self._solve_if_quick()
+
+    def _next_step(self) -> str:
+        """What to do once the mesh is on the stage."""
+        if missing := self._form.missing_files():
+            return missing
+        if SAMPLES in self._form.settings.defaults() and SAMPLES not in self._form.files:
+            return "Press Run to integrate this file's own fields, or choose a file of samples."
+        return "Press Run to solve on this mesh."

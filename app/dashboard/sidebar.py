@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from param.parameterized import batch_call_watchers
+
 import cecm_core as cecm
 
 from .form.effects import achieved_tolerance
@@ -11,7 +13,7 @@ from .form.problems import Files
 from .form.settings import Settings, as_text
 from .frame.frame import Frame
 from .jobs.pool import Status
-from .workspace import Workspace
+from .workspace import JUST_STARTED, Workspace
 
 PIN_DIGITS = 12
 
@@ -24,7 +26,7 @@ class Sidebar:
         self._acknowledged = 0
         frame.on(edit=self._edited, run=self.run, stop=workspace.stop)
         form.param.watch(self._draw, ["settings", "refusal"])
-        workspace.param.watch(self._draw, "current")
+        workspace.param.watch(self._draw, ["current", "status"])
         workspace.viewer.on_message("svd_tol", lambda line: self._drag_line(line["value"]))
         workspace.viewer.on_message("pin", lambda pins: self._pin(pins["fixed"]))
         self._draw()
@@ -37,12 +39,13 @@ class Sidebar:
         """Change one setting, and solve unless that is predicted to be long."""
         if name not in self._form.settings.defaults():
             return
-        try:
-            self._form.edit(name, text)
-        except cecm.InputError as error:
-            self._workspace.fail(error)
-        else:
-            self.solve_if_quick()
+        with batch_call_watchers(self._form):  # the form is drawn once the solve has started
+            try:
+                self._form.edit(name, text)
+            except cecm.InputError as error:
+                self._workspace.fail(error)
+            else:
+                self.solve_if_quick()
 
     def open_run(self, settings: Settings, files: Files) -> None:
         self._form.load(settings)
@@ -80,9 +83,12 @@ class Sidebar:
         return entry.run if related else None
 
     def _draw(self, *_: Any) -> None:
-        run = self._last_run()
-        self._frame.describe("form", controls=self._form.controls(run), acknowledged=self._acknowledged)
-        self._workspace.viewer.svd_tol = None if run is None else self._line_position(run)
+        run, space = self._last_run(), self._workspace
+        # What the last run says of the controls holds for its own problem. It stays a moment, not to blink.
+        holds = run and (space.status == JUST_STARTED or space.current.settings.same_problem(self._form.settings))
+        controls = self._form.controls(run if holds else None)
+        self._frame.describe("form", controls=controls, acknowledged=self._acknowledged)
+        space.viewer.svd_tol = None if run is None else self._line_position(run)
 
     def _line_position(self, run: cecm.Run) -> float | None:
         """The SVD tolerance to draw on the singular values: where it is automatic, the one that the run came to."""

@@ -20,6 +20,8 @@ from .jobs.pool import SEARCHES, SOLVES, Job, Lane, Status
 from .jobs.tasks import Listener, Tasks
 from .server import limits
 
+JUST_STARTED = Status("Solving")  # until the job first reports
+
 
 @dataclass(eq=False)
 class Entry:
@@ -142,13 +144,13 @@ class Workspace(param.Parameterized):
 
         self._start(task, keep, SEARCHES if seconds else SOLVES, play and not seconds)
 
-    def show_mesh(self, read: Callable[[Job], cecm.Mesh], title: str, then: str) -> None:
-        """Put a domain alone on the stage, with what was read. `then` tells the visitor how to go on."""
+    def show_mesh(self, read: Callable[[Job], cecm.Mesh], title: str, next_step: Callable[[], str]) -> None:
+        """Put a domain alone on the stage, with what was read. `next_step` tells the visitor how to go on."""
 
         self._restore()
 
         def draw(mesh: cecm.Mesh | None) -> None:
-            self.param.update(busy=False, status=Status(), waiting=then)
+            self.param.update(busy=False, status=Status(), waiting=next_step())
             if mesh is not None:
                 facts = [f"{label.capitalize()}: {text}." for label, text in mesh.reading.facts()]
                 self.viewer.show_mesh(mesh, title, [*facts, *mesh.reading.notes])
@@ -258,7 +260,7 @@ class Workspace(param.Parameterized):
         preview = partial(self.viewer.show, live=True, play=play)
         listener = Listener(ended, failed, partial(setattr, self, "status"), preview)
         job = self.tasks.start("solve", task, listener, lane)
-        self.param.update(busy=True, waiting="", status=Status("Solving"))
+        self.param.update(busy=True, waiting="", status=JUST_STARTED)
 
 
 def _gives_way(old: Entry, new: Entry) -> bool:

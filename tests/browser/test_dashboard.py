@@ -324,9 +324,10 @@ def test_every_export_holds_the_step_on_the_stage_and_a_saved_run_opens(visit, n
     assert drawn_rule(tab).deviation(gauss(3, 1)) < 1e-5
 
 
-def test_an_uploaded_mesh_is_drawn_and_described_and_with_its_samples_gives_a_rule(visit, tmp_path):
+def test_an_upload_is_drawn_and_described_and_gives_a_rule_for_its_fields_or_for_samples(visit, tmp_path):
     mesh = cecm.Mesh.box([0, 0], [2, 1], cells=20)
-    meshio.Mesh(np.pad(mesh.nodes, [(0, 0), (0, 1)]), dict(mesh.cells)).write(tmp_path / "mesh.vtu")
+    fields = {"heat": mesh.nodes.prod(axis=1), "shift": mesh.nodes[:, 0]}
+    meshio.Mesh(np.pad(mesh.nodes, [(0, 0), (0, 1)]), dict(mesh.cells), fields).write(tmp_path / "mesh.vtu")
     x, y = mesh.gauss(4).points.T
     np.save(samples := io.BytesIO(), np.column_stack([x**i * y**j for i in range(4) for j in range(4)]))
     assert samples.tell() > 2**19  # more than one chunk
@@ -335,6 +336,10 @@ def test_an_uploaded_mesh_is_drawn_and_described_and_with_its_samples_gives_a_ru
     tab.upload("Mesh", f"{MARKUP}.vtu", (tmp_path / "mesh.vtu").read_bytes())
     tab.shows(re.escape(MARKUP))
     expect(tab.root).to_contain_text("400 quad")
+    tab.run()
+    tab.finished()
+    expect(tab.page.locator(".reading")).to_contain_text("heat, shift")
+    assert drawn_rule(tab).integrate(lambda x: x[:, 0] * x[:, 1]) == pytest.approx(1, rel=1e-5)
     tab.upload("Samples", "stress.npy", samples.getvalue())
     tab.finished(4)
     tab.shows("16 → 4")

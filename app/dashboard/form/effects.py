@@ -20,7 +20,7 @@ class Effect:
 
 
 def effects(settings: Settings, run: cecm.Run | None) -> dict[str, Effect]:
-    """By the control's name. `run` is the last one solved for this example, if there is one."""
+    """By the control's name. `run` is the last one solved for this problem, if there is one."""
     applying, found = settings.defaults(), {}
     if "svd_tol" not in applying:
         reason = "the run is already solved" if settings.example == SAVED else "this basis is exact"

@@ -9,14 +9,13 @@ import cecm_core as cecm
 
 from ..server import limits
 from .effects import effects
-from .fields import FIELDS, number, seconds, switch, whole
-from .problems import Files
+from .fields import FIELDS, MESH, SAMPLES, number, seconds, switch, whole
+from .problems import Files, may_hold_results
 from .settings import OFFERED_RANGE, Settings
 from .uploads import Uploads
 
 _KEPT_ACROSS_EXAMPLES = ("formulas", "params")
 _ALWAYS_SHOWN = ("svd_tol", "newton_tol", "n_steps")  # where they do not apply, they say why
-_REQUIRED_FILES = ("mesh", "samples")
 _QUICK_DEGREE_IN_3D = 3  # a click on 3D comes down to it, and so shows something at once
 _HIGHEST_DEGREE = {"1": 25, "3": 9}  # on the slider, by dimension
 
@@ -62,12 +61,16 @@ class Form(param.Parameterized):
 
     def missing_files(self) -> str:
         """A request for the uploads without which nothing can be solved. Empty if they are all there."""
-        needed = [name for name in _REQUIRED_FILES if name in self.settings.defaults()]
-        missing = [FIELDS[name].label for name in needed if name not in self._uploads.files]
-        return f"Choose a file for {' and '.join(missing)}." if missing else ""
+        applying, files = self.settings.defaults(), self._uploads.files
+        if MESH in applying and MESH not in files:
+            return "Choose a mesh, or a result file." if SAMPLES in applying else "Choose a mesh."
+        if SAMPLES in applying and SAMPLES not in files:
+            mesh = files[MESH].mesh
+            return "" if mesh is not None and may_hold_results(mesh) else "Choose a file of samples."
+        return ""
 
     def controls(self, run: cecm.Run | None) -> list[dict[str, Any]]:
-        """A description of each control. `run`, the last one of this example, shows which of them have no effect."""
+        """A description of each control. `run`, the last one of this problem, shows which of them have no effect."""
         applying, notes = self.settings.defaults(), effects(self.settings, run)
         names = [name for name in FIELDS if name in applying or name in _ALWAYS_SHOWN]
         names += [name for name in applying if name not in names]

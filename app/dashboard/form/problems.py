@@ -66,6 +66,11 @@ def uploaded_mesh(files: Files) -> cecm.Mesh:
     return mesh
 
 
+def may_hold_results(mesh: cecm.Mesh) -> bool:
+    """Whether the mesh's file is of a format that can hold fields too."""
+    return any(entry.name == mesh.reading.format and entry.read_results for entry in cecm.MESH_FORMATS)
+
+
 def _domain(settings: Settings) -> str:
     """As `cecm.domain` takes it."""
     kind = settings.text("domain")
@@ -88,7 +93,9 @@ def _mesh(settings: Settings, files: Files) -> cecm.Mesh:
 
 def _from_samples(settings: Settings, files: Files) -> cecm.Problem:
     def array(field: str) -> Any:
-        return read_upload(files, field, partial(cecm.read_samples, name=settings.value(f"{field}_name")))
+        name = settings.value(f"{field}_name")
+        source = {field: files[MESH], **files}  # a result file holds its own samples
+        return read_upload(source, field, partial(cecm.read_samples, name=name, follow_links=False))
 
     mesh, samples = _mesh(settings, files), array("samples")
     layout = {option: array(field) for option, field in _LAYOUT_FIELDS.items() if field in files}
