@@ -84,3 +84,20 @@ def test_shuffled_samples_with_their_points_and_weights_give_gauss(uploads, tmp_
     send(uploads, "weights", "w.csv", "\n".join(map(repr, gauss.weights[order].tolist())).encode())
     rule = cecm.solve(build_problem(SAMPLES, uploads.files)).rule
     np.testing.assert_allclose(abs(rule.points - 0.5), np.full((4, 2), 0.5 / np.sqrt(3)), atol=1e-8)
+
+
+@pytest.mark.parametrize("suffix", ["xdmf", "pvd"])
+def test_samples_that_name_a_file_of_the_server_are_refused(uploads, tmp_path, suffix):
+    mesh, data = mesh_file(tmp_path / "square.vtu")
+    result = meshio.Mesh(np.pad(mesh.nodes, [(0, 0), (0, 1)]), dict(mesh.cells), {"heat": mesh.nodes[:, 0]})
+    result.write(tmp_path / "own.xdmf")
+    result.write(tmp_path / "own.vtu")
+    series = f'<VTKFile type="Collection"><Collection><DataSet file="{tmp_path}/own.vtu"/></Collection></VTKFile>'
+    texts = {"xdmf": (tmp_path / "own.xdmf").read_text().replace("own.h5", f"{tmp_path}/own.h5"), "pvd": series}
+    (tmp_path / f"linking.{suffix}").write_text(texts[suffix])
+    cecm.read_samples(tmp_path / f"linking.{suffix}")  # sound, where links may be followed
+    send(uploads, "mesh", "square.vtu", data)
+    send(uploads, "samples", f"linking.{suffix}", texts[suffix].encode())
+    with pytest.raises(cecm.InputError, match=f"linking.{suffix}") as refusal:
+        build_problem(SAMPLES, uploads.files)
+    assert refusal.value.option == "samples"
