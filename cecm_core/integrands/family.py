@@ -12,6 +12,7 @@ class Family(ABC):
     """`size` functions of x. Subclasses pickle, so that a search can send them to other processes."""
 
     size: int
+    may_hide_peaks = False  # whether `bounds` is worth asking
     more_samples = "Take more samples of the parameters."  # the cure for an error between the samples
 
     @abstractmethod
@@ -33,6 +34,11 @@ class Family(ABC):
     def name(self, column: int) -> str:
         """What a member is called in messages and drawings."""
         return f"integrand {column + 1}"
+
+    def bounds(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        """Boxes from `lower` to `upper`, each (n, d) -> the least and the most (n, size) that the members can be."""
+        unknown = np.full((len(lower), self.size), np.inf)
+        return -unknown, unknown
 
     def probes(self, most: int) -> "Family":
         """About `most` members that stand for all of them when a rule is checked."""

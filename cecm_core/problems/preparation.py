@@ -10,7 +10,7 @@ from ..errors import InputError, whole_number
 from ..integrands.arnoldi import OrthonormalPolynomials
 from ..integrands.callables import Callables, Function, real_values
 from ..integrands.family import Family
-from ..integrands.formulas.family import Formulas, formula
+from ..integrands.formulas.family import Formulas, single_formula
 from ..integrands.polynomials import Legendre, polynomial_count
 from ..integrands.powers import CentredPowers
 from ..limits import MAX_GAUSS_ORDER, require_memory
@@ -18,7 +18,7 @@ from ..mesh import GaussPoints, Mesh
 from ..reference import infinite
 from ..reference.adaptive import integrate
 from ..reference.chart import NEGLIGIBLE, WIDE_WEIGHT
-from ..reference.integrand import Integrand, WeightFunction, bad_weight
+from ..reference.integrand import Integrand, TypedWeight, WeightFunction, bad_weight
 from ..reference.members import enriched
 from .analytic import Analytic
 from .mesh_rule import (
@@ -122,13 +122,14 @@ def weight_function(weight: Weight, mesh: Mesh) -> WeightFunction | None:
     """The user's `weight` as a function (n, d) -> (n,)."""
     if weight is None:
         return None
-    try:
-        given = weight if callable(weight) else formula(weight, mesh.dim)
-    except InputError as error:
-        raise InputError(f"In the weight function: {error}", "weight") from None
+    if not callable(weight):
+        try:
+            return TypedWeight(single_formula(weight, mesh.dim))
+        except InputError as error:
+            raise InputError(f"In the weight function: {error}", "weight") from None
 
     def checked(points: Array) -> Array:
-        values = real_values(given, points, "weight").reshape(len(points), -1)
+        values = real_values(weight, points, "weight").reshape(len(points), -1)
         if values.shape[1] != 1:
             raise InputError(f"The weight function must return one value per point, not {values.shape[1]}.", "weight")
         return values[:, 0]

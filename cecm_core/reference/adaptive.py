@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from ..arrays import Array
+from ..errors import InputError
 from ..integrands.family import Family
 from ..mesh import GaussPoints, Mesh
 from ..mesh.validation import place
@@ -92,9 +93,10 @@ def _score(sums: CellSums, integrand: Integrand) -> float:
 def _failing_cells(sums: CellSums, integrand: Integrand, tolerance: float) -> Array:
     """The cells to refine so that the others meet the tolerance with room to spare, the worst last."""
     scales = integrand.scales(sums.sizes.sum(axis=0))
-    if not sums.broken.any() and (sums.error() <= tolerance * scales).all():
+    if not sums.suspect.any() and (sums.error <= tolerance * scales).all():
         return np.empty(0, dtype=int)
-    scores = np.where(sums.broken, np.inf, (np.abs(sums.errors) / scales).max(axis=1))
+    scores = np.where(sums.suspect, np.inf, (np.abs(sums.errors) / scales).max(axis=1))
+    scores[sums.locked] = 0
     order = np.argsort(scores, kind="stable")
     return order[scores[order].cumsum() > tolerance / 3]
 
@@ -193,6 +195,8 @@ def _refuse_divergence_on_lines(integrand: Integrand, panels: Panels) -> None:
                 integrate(Mesh.box([0], [1], 1), line, HIGHEST_ORDER[0], 1e-3, most_points=4000)
             except Divergence as refusal:
                 raise Divergence(integrand, refusal.column, f"near {place(inner)}") from None
+            except InputError:
+                continue  # the line's own steps are finer than the coordinates, so it lingered on the singularity
 
 
 def _on_line(integrand: Integrand, start: Array, end: Array) -> Integrand:

@@ -14,9 +14,10 @@ from numpy.polynomial import legendre
 from ..arrays import Array
 from ..basis.sources import row_slices
 from ..mesh import GaussPoints
-from .cells import CHUNK_VALUES, finite_values, gauss_rows
+from .cells import CHUNK_VALUES, finite_values, gauss_error, gauss_rows, moments
 from .integrand import Integrand
-from .panels import Panels, cube_grid, gauss_line, lobatto_line
+from .panels import Panels, cube_grid, gauss_line, lobatto_line, local_grid
+from .peaks import hidden_peaks
 
 FEWEST_NUMBERS = 256  # a panel that fewer floating-point numbers span is not halved again
 BLURRED_NUMBERS = 1e6  # below this, rounding of the nodes disturbs the changes between halvings
@@ -31,7 +32,7 @@ class Estimates:
     panels: Panels
     integrals: Array
     sizes: Array  # the integrals of |f|
-    differences: Array  # half of Gauss's integral minus Lobatto's
+    differences: Array  # the error by comparison with Lobatto's rule
     errors: Array  # signed
     heights: Array  # the median of |f|
     volumes: Array  # (n, 1)
@@ -96,7 +97,8 @@ class Estimator:
             changes=old.integrals - np.add.reduceat(new.integrals, firsts)[origin],
         )
         with np.errstate(all="ignore"):
-            return _with_errors(self._with_rates(new, old, heirs), old, heirs)
+            heir_counts = np.add.reduceat(heirs.astype(int), firsts)[origin]
+            return _with_errors(self._with_rates(new, old, heirs), old, heirs, heir_counts)
 
     def gauss(self, panels: Panels) -> GaussPoints:
         """The rule that the estimates are those of."""
@@ -111,7 +113,7 @@ class Estimator:
 
     def _usable(self, points: Array, weights: Array) -> tuple[Array, Array]:
         """Values and weights. A node right on a singularity hands its weight to the others of its panel."""
-        values, finite = finite_values(self.integrand, points)
+        values, finite = finite_values(self.integrand, points, sift=True)
         if finite.all():
             return values, weights
         if (hopeless := finite.mean(axis=1) <= 0.5).any():
@@ -122,8 +124,7 @@ class Estimator:
 
     def _with_rates(self, new: Estimates, old: Estimates, heirs: Array) -> Estimates:
         rates = np.abs(new.changes / old.changes)
-        unbounded = rates > 0.9 * new.volumes / old.volumes
-        steady = heirs & unbounded & (np.abs(rates / old.rates - 1) < 0.02) & (np.abs(new.changes) > 1e-9 * old.sizes)
+        steady = heirs & (np.abs(rates / old.rates - 1) < 0.02) & (np.abs(new.changes) > 1e-9 * old.sizes)
         blurred = new.panels.resolution(self.smallest).min(axis=1, keepdims=True) < BLURRED_NUMBERS
         kept = blurred & old.steady & heirs & (np.abs(new.differences) > UNRESOLVED * new.sizes)
         return replace(
@@ -137,11 +138,14 @@ class Estimator:
         gauss, lobatto = gauss_line(self.order), lobatto_line(self.order + 1)
         (points, weights), (check_points, check_weights) = panels.rule(gauss), panels.rule(lobatto)
         values, weights = self._usable(points, weights)
-        check_values, _ = finite_values(self.integrand, np.clip(check_points, *self.bounds))
+        check_points = np.clip(check_points, *self.bounds)
+        check_values, _ = finite_values(self.integrand, check_points, sift=True)
 
         magnitudes, volumes = np.abs(values), weights.sum(axis=1, keepdims=True)
-        integrals, sizes = (weights[:, None] @ values)[:, 0], (weights[:, None] @ magnitudes)[:, 0]
-        differences = (integrals - (check_weights[:, None] @ check_values)[:, 0]) / 2
+        by_gauss = moments(weights, values, local_grid(gauss, panels.dim))
+        by_lobatto = moments(check_weights, check_values, local_grid(lobatto, panels.dim))
+        integrals, sizes = by_gauss[:, 0], (weights[:, None] @ magnitudes)[:, 0]
+        differences = gauss_error(by_gauss, by_lobatto)
         middle = values.shape[1] // 2
         heights = np.partition(magnitudes, middle, axis=1)[:, middle]
         if panels.dim > 1:
@@ -153,13 +157,19 @@ class Estimator:
             differences = np.where(collapsed & flat & (np.abs(hidden) > np.abs(differences)), hidden, differences)
 
         roughness = _roughness(values, gauss[0], panels.dim) + _roughness(check_values, lobatto[0], panels.dim)
+        for peaks in hidden_peaks(self.integrand, panels, check_points, integrals / volumes):
+            # A hidden peak is narrower than the gaps between the nodes.
+            most = peaks.heights * volumes[peaks.rows] / (4 * self.order)
+            larger = np.abs(most) > np.abs(differences[peaks.rows])
+            differences[peaks.rows] = np.where(larger, most, differences[peaks.rows])
+            roughness[peaks.rows] += peaks.drops
         zeros, no = np.zeros(sizes.shape), np.zeros(sizes.shape, dtype=bool)
         first_heights = np.maximum(heights, 0.05 * sizes / np.maximum(volumes, 1e-300))
         history = np.zeros(volumes.shape), first_heights, zeros, zeros, zeros, no, no
         return Estimates(panels, integrals, sizes, differences, differences, heights, volumes, roughness, *history)
 
 
-def _with_errors(new: Estimates, old: Estimates, heirs: Array) -> Estimates:
+def _with_errors(new: Estimates, old: Estimates, heirs: Array, heir_counts: Array) -> Estimates:
     errors, before = np.abs(new.differences), np.abs(old.differences)
     # At a jump or a kink the two rules may agree by chance.
     errors = np.where(heirs & (errors > 3e-3 * before), np.maximum(errors, 0.15 * before), errors)
@@ -167,10 +177,14 @@ def _with_errors(new: Estimates, old: Estimates, heirs: Array) -> Estimates:
     doublings = np.log2(new.heights / new.first_heights)
     singular = (doublings > 1) & (np.abs(new.differences) > UNRESOLVED * new.sizes)
     power = np.where(singular, np.minimum(doublings / new.depths, 0.95), 0.0)
-    errors = np.copysign(errors / (1 - power), new.differences)
-    rates = np.minimum(new.rates, 0.9999)
-    remainders = new.changes * rates / (1 - rates)
-    return replace(new, errors=np.where(new.steady, remainders, errors), biased=singular | new.steady)
+    errors = np.copysign(np.where(singular, np.minimum(errors, new.sizes), errors) / (1 - power), new.differences)
+    # Along a singular line the pieces multiply, and the rate is known too roughly to tell it from 1.
+    decay = np.maximum(1 - new.rates * heir_counts, np.where(heir_counts > 1, 0.03, 1e-4))
+    remainders = new.changes * new.rates / decay
+    # Lobatto's value on a singular edge means nothing; next to a bounded function, it may be a layer.
+    unbounded = new.rates > 0.9 * new.volumes / old.volumes
+    by_series = new.steady & (unbounded | (np.abs(remainders) > np.abs(errors)))
+    return replace(new, errors=np.where(by_series, remainders, errors), biased=singular | by_series)
 
 
 def _roughness(values: Array, nodes: Array, dim: int) -> Array:

@@ -15,6 +15,16 @@ WeightFunction = Callable[[Array], Array]  # (n, d) -> (n,)
 
 
 @dataclass(frozen=True)
+class TypedWeight:
+    """A weight function that is the one member of a `family` of formulas."""
+
+    family: Family
+
+    def __call__(self, points: Array) -> Array:
+        return self.family.values(points)[:, 0]
+
+
+@dataclass(frozen=True)
 class Integrand:
     """The members of `family` times `weight`. With `constant`, the weight function alone is the last column.
 
@@ -29,6 +39,12 @@ class Integrand:
     @property
     def size(self) -> int:
         return self.family.size + self.constant
+
+    @property
+    def typed_factors(self) -> list[Family]:
+        """The family and the weight function, as far as they are formulas that may hide a peak."""
+        weight = self.weight.family if isinstance(self.weight, TypedWeight) else None
+        return [factor for factor in (self.family, weight) if factor is not None and factor.may_hide_peaks]
 
     @np.errstate(all="ignore")
     def values(self, points: Array) -> Array:

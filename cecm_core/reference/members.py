@@ -10,7 +10,7 @@ from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas
 from ..mesh import GaussPoints
 
-SAMPLED_ROWS = 600
+SAMPLED_ROWS = 250
 FIRST_CANDIDATES = 50  # of each formula, in a round of sampling; later rounds draw more
 MOST_ROUNDS = 12
 MOST_RANK = 800  # no samples are added to a family of this rank
@@ -30,7 +30,7 @@ def sizes_and_norms(family: Family, gauss: GaussPoints, density: Array | None = 
             norms = np.hypot(norms, _column_norms(values * roots[:, None]))
             peaks = np.maximum(peaks, (values * weights[:, None]).max(axis=0))
         # A member that lives on a few of the points needs more of them; one that seems to be zero, a few more.
-        settled = (peaks <= 0.1 * sizes).all() and (sizes.all() or len(rows) > 30 * SAMPLED_ROWS)
+        settled = (peaks <= 0.1 * sizes).all() and (sizes.all() or len(rows) > 50 * SAMPLED_ROWS)
         if share == 1 or settled:
             return sizes, norms
         rows, share = _some_rows(gauss, 8 * len(rows))
@@ -53,7 +53,7 @@ def enriched(family: Formulas, gauss: GaussPoints, svd_tol: float, *, relative: 
 
     Each round draws candidates, on a linear and a logarithmic scale, and keeps those that the span misses.
     """
-    row_count, count = 4 * SAMPLED_ROWS if refined else 150, FIRST_CANDIDATES
+    row_count, count = 2400 if refined else 150, FIRST_CANDIDATES
     before, typical_before = family, np.inf
     for seed in range(1, MOST_ROUNDS + 1):
         candidates = family.candidates(count, seed)

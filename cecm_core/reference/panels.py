@@ -67,6 +67,11 @@ def cube_grid(lines: list[Array]) -> Array:
     return np.stack(np.meshgrid(*lines[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, len(lines))
 
 
+def local_grid(line: LineRule, dim: int) -> Array:
+    """(m, d): where the points of `Panels.rule` lie in the cube [-1, 1]^d."""
+    return 2 * cube_grid([line[0]] * dim) - 1
+
+
 def to_reference(shape: Shape, cube: Array) -> Array:
     """(n, d) in the unit cube -> (n, d) in the reference shape."""
     reference = cube.copy()

@@ -1,4 +1,7 @@
-"""Over meshes, scales, offsets and awkward families, a result is a valid rule with an honest error, or a refusal."""
+"""Over meshes, scales, offsets and awkward families, a result is a valid rule with an honest error, or a refusal.
+
+Here `error` is held to the reference rule. tests/core/reference holds that rule to closed forms.
+"""
 
 import numpy as np
 import pytest
@@ -58,6 +61,7 @@ def test_functions(mesh, name, method, svd_tol):
     gap = np.linalg.norm((run.rule.integrate(f) - weights @ values) / size)
     largest = np.sqrt(weights.sum() * (weights @ (values / size) ** 2).sum())
     assert gap <= (1.01 * run.error + 1e-12) * largest
+    assert run.total_error >= run.error
     if run.final.stage != "budget":
         assert run.rule.weights.sum() == pytest.approx(mesh.measure, rel=1e-6)
         assert gap <= (30 * svd_tol + 1e-6) * largest

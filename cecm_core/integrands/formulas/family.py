@@ -14,6 +14,7 @@ from ...arrays import Array, spread
 from ...errors import InputError, whole_number
 from ...limits import MAX_FORMULAS, MAX_PARAMETER_SAMPLES
 from ..family import Family
+from .intervals import bounds, may_hide_peaks
 from .parser import parse
 from .program import Program
 from .ranges import Listed, Range, read_values
@@ -47,6 +48,7 @@ class _Sampled(Family):
     def __init__(self, groups: list[_Group]) -> None:
         self._groups = groups
         self.size = sum(len(group.columns) for group in groups)
+        self.may_hide_peaks = any(may_hide_peaks(group.program) for group in groups)
 
     @np.errstate(all="ignore")
     def values(self, points: Array) -> Array:
@@ -65,6 +67,13 @@ class _Sampled(Family):
                 for axis, derivative in gradient.items():
                     jet[rows, 1 + axis, columns] = derivative
         return jet
+
+    @np.errstate(all="ignore")
+    def bounds(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        least, most = np.empty((2, len(lower), self.size))
+        for group in self._groups:
+            least[:, group.columns], most[:, group.columns] = bounds(group.program, lower, upper, group.parameters)
+        return least, most
 
     def take(self, columns: Array) -> Family:
         wanted, groups = np.arange(self.size)[columns], []
@@ -226,12 +235,7 @@ def formula(text: str, dim: int) -> Callable[[ArrayLike], Array]:
     >>> cecm.formula("x^2 + y", 2)([[3, 1]]).tolist()
     [10.0]
     """
-    try:
-        family = Formulas(text, whole_number("dim", dim, 1, 3))
-    except UnknownName as error:
-        raise InputError(f"{error.name} is not a coordinate. Use a number in its place.", "formulas") from None
-    if family.size != 1:
-        raise InputError(f"Give one formula here, not {family.size}.", "formulas")
+    family = single_formula(text, dim)
 
     def function(points: ArrayLike) -> Array:
         points = np.asarray(points, dtype=float)
@@ -240,6 +244,17 @@ def formula(text: str, dim: int) -> Callable[[ArrayLike], Array]:
         return family.values(points)[:, 0]
 
     return function
+
+
+def single_formula(text: str, dim: int) -> Formulas:
+    """A family of one member, with no parameters."""
+    try:
+        family = Formulas(text, whole_number("dim", dim, 1, 3))
+    except UnknownName as error:
+        raise InputError(f"{error.name} is not a coordinate. Use a number in its place.", "formulas") from None
+    if family.size != 1:
+        raise InputError(f"Give one formula here, not {family.size}.", "formulas")
+    return family
 
 
 def formula_parameters(formulas: str | Iterable[str]) -> list[str]:

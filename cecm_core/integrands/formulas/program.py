@@ -72,7 +72,7 @@ FUNCTIONS = {
     ),
     "pow": _operation(np.power, lambda r, u, v: _finite(v * u ** (v - 1)), lambda r, u, v: _finite(r * np.log(u))),
 }
-_OPERATIONS = FUNCTIONS | {
+OPERATIONS = FUNCTIONS | {
     "+": _operation(np.add, lambda r, u, v: 1.0, lambda r, u, v: 1.0),
     "-": _operation(np.subtract, lambda r, u, v: 1.0, lambda r, u, v: -1.0),
     "*": _operation(np.multiply, lambda r, u, v: v, lambda r, u, v: u),
@@ -110,7 +110,7 @@ class Program:
             gradient: dict[int, Any] = {leaf: 1.0} if kind == "axis" else {}
             for position, argument in enumerate(arguments):
                 if gradients[argument]:
-                    slope = _OPERATIONS[kind].slopes[position](result, *[results[i] for i in arguments])
+                    slope = OPERATIONS[kind].slopes[position](result, *[results[i] for i in arguments])
                     for axis, inner in gradients[argument].items():
                         term = _product(slope, inner)
                         gradient[axis] = gradient[axis] + term if axis in gradient else term
@@ -121,7 +121,7 @@ class Program:
         results: list[Any] = []
         for kind, arguments, leaf in self.instructions:
             if arguments:
-                results.append(_OPERATIONS[kind].value(*[results[i] for i in arguments]))
+                results.append(OPERATIONS[kind].value(*[results[i] for i in arguments]))
             elif kind == "axis":
                 results.append(points[:, leaf : leaf + 1])
             else:
@@ -158,7 +158,7 @@ class ProgramBuilder:
         leaves = frozenset().union(*(self._leaves[i] for i in arguments))
         if not leaves:
             with np.errstate(all="ignore"):
-                return self.number(_OPERATIONS[kind].value(*[self._instructions[i].leaf for i in arguments]))
+                return self.number(OPERATIONS[kind].value(*[self._instructions[i].leaf for i in arguments]))
         if kind == "pow" and self.varies(arguments[0]):
             self._exponents |= self._parameters(arguments[1])
         return self._add(Instruction(kind, arguments), leaves)

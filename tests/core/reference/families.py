@@ -8,6 +8,8 @@ from scipy.special import beta, erf, gamma
 
 import cecm_core as cecm
 
+ROUNDING = 1e-12  # errors below this, true or reported, are not compared
+
 
 @dataclass
 class Case:
