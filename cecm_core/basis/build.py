@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, frozen, length, norm
+from ..arrays import Array, frozen, norm
 from ..errors import InputError
 from ..events import BasisBuilt, Progress
 from ..limits import require_memory
 from ..mesh import GaussPoints
+from ..selection.scale import ErrorScale
 from .combination import Combination
 from .constant import project_constant
 from .modes import Modes, reciprocals
@@ -68,10 +69,10 @@ def build_basis(modes: Modes, gauss: GaussPoints, constant: bool) -> Generator[P
     else:
         functions = Combination(modes.frame, coefficients, offset, integrals)
         conditions, trust = _conditions(functions, gain, volume if constant else None, float(inner_weights.sum()))
-    error_scale = loss_scale = _error_scale(modes.integrals, length(modes.singular_values) * reach)
+    error_scale = loss_scale = ErrorScale.of(modes.singular_values, modes.integrals, reach**2).value
     if modes.norms is not None:
-        loss_scale = _error_scale(modes.integrals * reciprocals(modes.norms), length(modes.singular_values) * reach)
-        error_scale = _error_scale(modes.integrals, length(modes.norms) * reach)
+        loss_scale = ErrorScale.of(modes.singular_values, modes.integrals * reciprocals(modes.norms), reach**2).value
+        error_scale = ErrorScale.of(np.sort(modes.norms)[::-1], modes.integrals, reach**2).value
     summary = BasisBuilt(len(offset), modes.rank, frozen(modes.singular_values), len(modes.integrals), len(weights))
     losses = _losses(modes, mixes, frame_integrals, loss_scale, volume if constant else None)
     return Basis(summary, functions, conditions, losses, modes, error_scale, trust), table
@@ -103,11 +104,6 @@ def _missing_constant(table: Array, weights: Array, gain: Array) -> tuple[Array,
     if distance <= min(1e-13 * size, 1e-7 * weights.sum() ** 0.5):
         return None
     return rest / distance, projection, distance, size / distance
-
-
-def _error_scale(integrals: Array, bound: float) -> float:
-    """The norm of the integrals; or, where they all but cancel, the `bound` that it could have reached."""
-    return length(integrals) if length(integrals) > 1e-6 * bound else bound or 1.0
 
 
 def _conditions(

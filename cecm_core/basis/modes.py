@@ -81,7 +81,7 @@ def analytic_modes(
     if density is not None:
         integrals = integrals_of(family, gauss)
     singular, right = svd.singular_values, svd.right
-    rank, count = _ranks(singular, svd_tol)
+    rank, count = mode_counts(singular, svd_tol)
     sizes = np.hypot.reduce(right * singular, axis=1, initial=0.0)
     members = np.arange(family.size)
     if 0 < 2 * len(singular) < family.size:
@@ -98,7 +98,7 @@ def analytic_modes(
 def fitted_modes(source: Source, fit: ElementFit, weights: Array, svd_tol: float) -> Generator[Progress, None, Modes]:
     """Section 2.3.2: the modes at the Gauss points, fitted in between."""
     svd = yield from decompose(source, weights, svd_tol)
-    rank, count = _ranks(svd.singular_values, svd_tol)
+    rank, count = mode_counts(svd.singular_values, svd_tol)
     frame = Fitted(fit, np.ascontiguousarray(svd.left(count)))
     amplitudes = (svd.right * svd.singular_values)[:, :count].T
     return Modes(frame, np.eye(count), svd.singular_values, rank, np.ones(count), svd.integrals, amplitudes)
@@ -109,7 +109,7 @@ def _entries(family: Family, points: Array, factors: Array | None, rows: slice, 
     return values if factors is None else values * factors[columns]
 
 
-def _ranks(singular: Array, svd_tol: float) -> tuple[int, int]:
+def mode_counts(singular: Array, svd_tol: float) -> tuple[int, int]:
     """How many modes are kept, without and with the tail."""
     rank = truncation_rank(singular, svd_tol)
     if rank > MAX_FUNCTIONS:

@@ -98,11 +98,10 @@ def _around_rule(discrete: DiscreteStage) -> tuple[Array, Array]:
     """Points and segments over the part of an infinite range where the discrete rule lies, at all of its scales."""
     assert discrete.chart is not None
     chart, count = discrete.chart, MOST_POINTS[1]
-    low, high = chart.spanning(discrete.step.rule.points).span
-    if low - chart.bounds[0] < 0.1 * (high - low):
-        low = chart.bounds[0]
-    if chart.bounds[1] - high < 0.1 * (high - low):
-        high = chart.bounds[1]
+    rule = discrete.step.rule
+    mean = float(rule.weights @ rule.points[:, 0] / rule.weights.sum())
+    reach = 1.5 * np.abs(rule.points - mean).max() or (chart.span[1] - chart.span[0]) / 2
+    low, high = np.clip([mean - reach, mean + reach], *chart.bounds)
     points = np.clip(chart.to_x(replace(chart, span=(low, high)).even_steps(count)), low, high)
     return points[:, None], np.column_stack([np.arange(count - 1), np.arange(1, count)])
 

@@ -90,6 +90,7 @@ def recognise(
     return None
 
 
+@np.errstate(all="ignore")
 def _classical(mesh: Mesh, degree: int, weight: WeightFunction | None, support: Array) -> _Classical | None:
     """The family whose weight function has the same logarithm, by least squares."""
     low, high = float(mesh.bounds[0][0]), float(mesh.bounds[1][0])
@@ -98,8 +99,7 @@ def _classical(mesh: Mesh, degree: int, weight: WeightFunction | None, support: 
         return _Classical("Jacobi", middle, half, 1.0, (0.0, 0.0))
     x = np.linspace(support.min(), support.max(), 41)[1:-1]
     x = x + 0.013 * (x[1] - x[0])  # off any round number
-    with np.errstate(all="ignore"):
-        logs = np.log(weight(x[:, None]))
+    logs = np.log(weight(x[:, None]))
     if not np.isfinite(logs).all():
         return None
 
@@ -111,11 +111,11 @@ def _classical(mesh: Mesh, degree: int, weight: WeightFunction | None, support: 
 
     def tails_vanish(found: _Classical, *cut_ends: float) -> bool:
         nodes, weights = found.gauss(degree // 2 + 1)
-        moment = found.factor * weights @ np.abs(nodes) ** degree
+        moment = found.factor * weights @ np.maximum(np.abs(nodes), 1) ** degree
         distances = np.abs((np.array(cut_ends) - found.origin) / found.unit)
-        with np.errstate(all="ignore"):
-            heights = degree * np.log(distances) + np.log(weight(np.array(cut_ends)[:, None]))
-        return bool((distances > np.abs(nodes).max()).all() and (heights < np.log(1e-13 * moment)).all())
+        heights = degree * np.log(distances) + np.log(weight(np.array(cut_ends)[:, None]))
+        beyond_nodes = (distances > np.abs(nodes).max()).all()
+        return bool(beyond_nodes and np.isfinite(moment) and (heights < np.log(1e-13 * moment)).all())
 
     s = (x - middle) / half
     if not any(mesh.infinite) and (terms := fit(np.log1p(s), np.log1p(-s))) is not None:

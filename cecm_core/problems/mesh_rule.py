@@ -186,7 +186,7 @@ def _error_of(reference: Reference, integrand: Integrand, tolerance: float) -> R
         cause = f"The singularity at {place(reference.trouble)} is sharper than floating-point numbers resolve."
         cure = "Shift the coordinates so that it lies at 0, or weaken it by a change of variable."
     else:
-        cause, cure = f"The integrands are noisy near {place(reference.trouble)}, as if by rounding.", ""
+        cause, cure = "Refinement does not help: the integrands are noisy, or cells of the mesh fold.", ""
     totals, members = reference.totals, slice(integrand.family.size)
     return RuleError.of(totals.error[members], totals.integrals[members], totals.sizes[members], cause, cure)
 

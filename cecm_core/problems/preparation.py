@@ -96,26 +96,27 @@ def function(
     """The columns of a Python function."""
     if not callable(f):
         raise InputError(f"`f` must be a function, not {type(f).__name__}. Text goes to from_formulas.", "f")
-    inner = mesh.gauss(2).points
-    probe = inner[np.linspace(0, len(inner) - 1, 11).astype(int)]
+    probe = _inner_points(mesh)
     family = Callables(f, gradient, probe, *mesh.bounds)
-    integrand, constant = _integrand(family, mesh, weight, constant, SIZE_FLOOR)
+    integrand = _integrand(family, mesh, weight, constant, SIZE_FLOOR)
     rule = _rule(mesh, integrand, svd_tol, gauss, first_probes=family.size)  # one column costs as much as all
     if any(mesh.infinite):
         family = Callables(f, gradient, probe, *rule.mesh.bounds, breaks=rule.mesh.nodes[:, 0])
-    return Prepared(Analytic(lambda _: family, family.size, rule), constant)
+    return Prepared(Analytic(lambda _: family, family.size, rule), integrand.constant)
 
 
 def formulas(
     family: Formulas, mesh: Mesh, svd_tol: float, gauss: int | None, weight: Weight, constant: bool, relative: bool
 ) -> Prepared:
     """Typed formulas, with as many samples of their parameters as the tolerance needs."""
-    integrand, constant = _integrand(family, mesh, weight, constant, 0.0 if relative else SIZE_FLOOR)
+    if relative and family.params:
+        family = family.without_noise(_inner_points(mesh), max(svd_tol / MARGIN, 1e-11))
+    integrand = _integrand(family, mesh, weight, constant, 0.0 if relative else SIZE_FLOOR)
     rule = _rule(mesh, integrand, svd_tol, gauss)
     sampled = enriched(family, rule.gauss, svd_tol, relative=relative, refined=rule.refined)
     if sampled.size > family.size and (rule.refined or sampled.size > 2 * family.size):
         rule = _rule(mesh, replace(integrand, family=sampled), svd_tol, gauss)
-    return Prepared(Analytic(lambda _: sampled, sampled.size, rule, relative=relative), constant)
+    return Prepared(Analytic(lambda _: sampled, sampled.size, rule, relative=relative), integrand.constant)
 
 
 def weight_function(weight: Weight, mesh: Mesh) -> WeightFunction | None:
@@ -137,12 +138,18 @@ def weight_function(weight: Weight, mesh: Mesh) -> WeightFunction | None:
     return checked
 
 
-def _integrand(family: Family, mesh: Mesh, weight: Weight, constant: bool, size_floor: float) -> tuple[Integrand, bool]:
-    """The integrand, and whether the rule integrates 1."""
+def _inner_points(mesh: Mesh) -> Array:
+    points = mesh.gauss(2).points
+    return points[np.linspace(0, len(points) - 1, 11).astype(int)]
+
+
+def _integrand(family: Family, mesh: Mesh, weight: Weight, constant: bool, size_floor: float) -> Integrand:
+    """With the constant only where that has an integral."""
     integrand = Integrand(family, weight_function(weight, mesh), bool(constant), size_floor)
     if constant and any(mesh.infinite):
-        constant = infinite.converges(mesh, replace(integrand, family=family.probes(1)))[-1]
-    return replace(integrand, constant=bool(constant) and weight is not None), bool(constant)
+        converges = infinite.converges(mesh, replace(integrand, family=family.probes(1)))
+        return replace(integrand, constant=bool(converges[-1]))
+    return integrand
 
 
 def _rule(

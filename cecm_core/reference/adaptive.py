@@ -5,13 +5,11 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError
-from ..integrands.family import Family
 from ..mesh import GaussPoints, Mesh
-from ..mesh.validation import place
 from .cells import CellSums, bounds_of, cell_sums, gauss_rows
+from .divergence import refuse_divergence_on_lines
 from .estimates import FEWEST_NUMBERS, Estimator
-from .integrand import Divergence, Integrand
+from .integrand import Integrand
 from .panels import Panels
 from .power_law import end_piece
 from .refinement import Refinement, Totals, refine, refuse_divergence
@@ -119,11 +117,12 @@ def _refined(
     scales = integrand.scales(totals.sizes)
     if (error := (totals.error / scales).max()) > tolerance:
         refuse_divergence(estimator, state, tolerance)
-        worst = np.argsort((np.abs(state.active.errors) / scales).max(axis=1))[::-1]
+        shares = np.abs(state.active.errors) / scales
+        worst = np.argsort(-shares.max(axis=1))[:4]
         trouble = state.active.panels.positions[worst[0]].mean(axis=0)
         stuck = bool(state.active.panels[worst[:1]].resolution(estimator.smallest).min() <= FEWEST_NUMBERS)
         if mesh.dim > 1 and error > 1e-4:
-            _refuse_divergence_on_lines(integrand, state.active.panels[worst[:3]])
+            refuse_divergence_on_lines(integrand, state.active.panels[worst], shares[worst].argmax(axis=1))
 
     fine = estimator.gauss(Panels.joined([*state.settled, state.active.panels]))
     gauss = _joined([gauss_rows(sums.gauss, kept[sums.gauss.cells]), fine, *pieces])
@@ -131,7 +130,8 @@ def _refined(
         gauss = gauss_rows(gauss, np.argsort(gauss.points[:, 0], kind="stable"))
         gauss = replace(gauss, reference=mesh.locate(gauss.points, gauss.cells).reference)
     gauss = gauss_rows(gauss, np.argsort(gauss.cells, kind="stable"))
-    cut, crowded = bool(pieces) or state.count > len(panels), state.count > most_panels - 8
+    cut = bool(pieces) or state.count > len(panels)
+    crowded = state.count > most_panels - 8 or len(panels) < len(failing)
     return Reference(gauss, sums.order, totals, True, cut, trouble, crowded, stuck)
 
 
@@ -182,44 +182,6 @@ def _singularities(estimator: Estimator, state: Refinement, tolerance: float) ->
         if np.isinf(heights).any():
             found.append(points[np.isinf(heights).any(axis=1).argmax()])
     return np.array(found)
-
-
-def _refuse_divergence_on_lines(integrand: Integrand, panels: Panels) -> None:
-    """Halving runs out of points long before it gets near a singular curve or surface. A line across it gets there."""
-    for positions in panels.positions:
-        inner = np.random.default_rng(0).dirichlet(np.full(len(positions), 5.0)) @ positions
-        # The lines stop short of the corners: a singular point there is weaker than it seems on a line.
-        for corner in positions[0], positions[len(positions) // 2], positions[-1]:
-            line = _on_line(integrand, inner, corner + 1e-3 * (inner - corner))
-            try:
-                integrate(Mesh.box([0], [1], 1), line, HIGHEST_ORDER[0], 1e-3, most_points=4000)
-            except Divergence as refusal:
-                raise Divergence(integrand, refusal.column, f"near {place(inner)}") from None
-            except InputError:
-                continue  # the line's own steps are finer than the coordinates, so it lingered on the singularity
-
-
-def _on_line(integrand: Integrand, start: Array, end: Array) -> Integrand:
-    weight = integrand.weight
-    line_weight = weight and (lambda shares: weight(start + shares * (end - start)))
-    return replace(integrand, family=_OnLine(integrand.family, start, end), weight=line_weight)
-
-
-class _OnLine(Family):
-    """A family along the segment from `start` to `end`, as functions on [0, 1]."""
-
-    def __init__(self, family: Family, start: Array, end: Array) -> None:
-        self.family, self.start, self.step, self.size = family, start, end - start, family.size
-
-    def values(self, points: Array) -> Array:
-        return self.family.values(self.start + points * self.step)
-
-    def jet(self, points: Array) -> Array:
-        jet = self.family.jet(self.start + points * self.step)
-        return np.stack([jet[:, 0], self.step @ jet[:, 1:]], axis=1)
-
-    def name(self, column: int) -> str:
-        return self.family.name(column)
 
 
 def _joined(parts: list[GaussPoints]) -> GaussPoints:

@@ -69,7 +69,7 @@ def _search(family: Family, panels: Panels, nodes: Array) -> tuple[Array, Array]
         going = (distances.max(axis=1) > reach) & ~(heights > np.maximum(reach, distances.max(axis=1) / 2))
         if not going.any():
             break
-        pieces, rows, columns, middle, reach = (part[going] for part in (pieces, rows, columns, middle, reach))
+        pieces, rows, columns, middle, reach = pieces[going], rows[going], columns[going], middle[going], reach[going]
     rows = np.flatnonzero(~np.isnan(points[:, 0]))
     return rows, points[rows]
 

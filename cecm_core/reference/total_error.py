@@ -28,7 +28,7 @@ _EXPLANATIONS = {
     ),
     "reference": (
         "The integrals that the rule was fitted to are themselves uncertain.",
-        "Use a finer mesh, or more Gauss points (--gauss).",
+        "Solve the problem anew, which refines them where it is needed.",
     ),
 }
 
@@ -66,20 +66,23 @@ def total_error(step: Step, ending: Finished) -> TotalError:
     return TotalError(value, part, *((ending.cause, ending.cure) if ending.cause else _EXPLANATIONS[part]))
 
 
-def carried_over(appraised: Finished, step: Step, ending: Finished) -> Finished:
+def carried_over(final: Step, appraised: Finished, step: Step, ending: Finished) -> Finished:
     """`ending`, for an earlier `step` of a run whose integrands are not at hand.
 
-    The parts of the run's last rule, which `appraised` holds, stand in for those that cannot be measured.
+    The parts of the run's `final` rule, which `appraised` holds, stand in for those that cannot be measured.
     """
-    sampled = appraised.fit_error is not None
-    measured = None if sampled or appraised.measured_error is None else max(appraised.measured_error, step.error)
-    return replace(
+    measured = appraised.measured_error
+    if appraised.fit_error is not None or measured is None or math.isclose(measured, final.error, rel_tol=1e-6):
+        measured = None  # it says nothing beyond the step's own error
+    ending = replace(
         ending,
         unseen_error=appraised.unseen_error,
         fit_error=None if step.stage == "decm" else appraised.fit_error,
         reference_error=_reference_error(appraised) or None,
-        measured_error=measured,
+        measured_error=measured and max(measured, step.error),
     )
+    same_cause = total_error(step, ending).part == total_error(final, appraised).part
+    return replace(ending, cause=appraised.cause, cure=appraised.cure) if same_cause else ending
 
 
 def _reference_error(ending: Finished) -> float:

@@ -41,6 +41,26 @@ class _Group:
         step = max(1, _WORKING_VALUES // (count * len(self.program.instructions)))
         return ((slice(start, start + step), columns) for start in range(0, rows, step))
 
+    @np.errstate(all="ignore")
+    def without_noise(self, points: Array, tolerance: float) -> "_Group":
+        """Without the members that rounding spoils at `points`, as 1 - cos(a x) at a = 1e-9; unless most are spoilt."""
+        shape = len(points), len(self.columns)
+        values, errors = (np.broadcast_to(part, shape) for part in self.program.rounding(points, self.parameters))
+        sizes = np.abs(values).sum(axis=0)
+        sound = ~(errors.sum(axis=0) > tolerance * sizes) | (sizes == 0)
+        if sound.all() or sound.mean() < 0.2:
+            return self
+        parameters = {name: values[sound] for name, values in self.parameters.items()}
+        return replace(self, columns=self.columns[: sound.sum()], parameters=parameters)
+
+
+def _numbered(groups: Iterable[_Group]) -> list[_Group]:
+    """The groups with consecutive columns."""
+    numbered: list[_Group] = []
+    for group in groups:
+        numbered.append(replace(group, columns=_next_column(numbered) + np.arange(len(group.columns))))
+    return numbered
+
 
 class _Sampled(Family):
     """Formulas at given parameter values. Where one is undefined its value is NaN or infinite, with no warning."""
@@ -110,6 +130,7 @@ class Formulas(_Sampled):
             groups.append(self._grid(text, program, first=_next_column(groups)))
         super().__init__(groups)
         self.more_samples = self._sampling_advice()
+        self._noise_test: tuple[Array, float] | None = None
 
     def _grid(self, text: str, program: Program, first: int) -> _Group:
         used = {name: values for name, values in self._ranges.items() if name in program.parameters}
@@ -161,11 +182,23 @@ class Formulas(_Sampled):
             if extra := added.get(id(group.program)):
                 table = np.array([np.r_[values, extra.parameters[name]] for name, values in group.parameters.items()])
                 ascending = table[:, np.lexsort(table[::-1])]
-                group = replace(group, parameters=dict(zip(group.parameters, ascending, strict=True)))
-            count = len(group.columns) + (len(extra.columns) if extra else 0)
-            groups.append(replace(group, columns=_next_column(groups) + np.arange(count)))
+                parameters = dict(zip(group.parameters, ascending, strict=True))
+                group = replace(group, columns=np.arange(table.shape[1]), parameters=parameters)
+            groups.append(group)
+        return self._with_groups(groups)
+
+    def without_noise(self, points: Array, tolerance: float) -> "Formulas":
+        """A copy that samples and draws only members which can be evaluated at `points` to `tolerance`.
+
+        Scaled to its own size, a member that is all rounding would ask for any number of modes.
+        """
+        family = self._with_groups(group.without_noise(points, tolerance) for group in self._groups)
+        family._noise_test = points, tolerance
+        return family
+
+    def _with_groups(self, groups: Iterable[_Group]) -> "Formulas":
         family = copy.copy(self)
-        _Sampled.__init__(family, groups)
+        _Sampled.__init__(family, _numbered(groups))
         return family
 
     @property
@@ -199,8 +232,9 @@ class Formulas(_Sampled):
                     else random.choice(values, count)
                     for name, values in group.parameters.items()
                 }
-                groups.append(replace(group, columns=_next_column(groups) + np.arange(count), parameters=parameters))
-        return _Sampled(groups) if groups else None
+                drawn = replace(group, columns=np.arange(count), parameters=parameters)
+                groups.append(drawn.without_noise(*self._noise_test) if self._noise_test else drawn)
+        return _Sampled(_numbered(groups)) if groups else None
 
     def _continuous_range(self, name: str, group: _Group) -> Range | None:
         values = self._ranges[name]

@@ -117,6 +117,19 @@ class Program:
             gradients.append(gradient)
         return results[self.result], gradients[self.result]
 
+    def rounding(self, points: Array, parameters: Mapping[str, Array]) -> tuple[Any, Any]:
+        """The values, and a first-order bound on their rounding errors."""
+        results = self._run(points, parameters)
+        errors: list[Any] = []
+        for result, (kind, arguments, _) in zip(results, self.instructions, strict=True):
+            error = np.abs(result) * 2**-53 if arguments else 0.0
+            for position, argument in enumerate(arguments):
+                if self.instructions[argument].arguments:
+                    slope = OPERATIONS[kind].slopes[position](result, *[results[i] for i in arguments])
+                    error = error + np.abs(slope) * errors[argument]
+            errors.append(error)
+        return results[self.result], errors[self.result]
+
     def _run(self, points: Array, parameters: Mapping[str, Array]) -> list[Any]:
         results: list[Any] = []
         for kind, arguments, leaf in self.instructions:

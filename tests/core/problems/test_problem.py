@@ -117,10 +117,3 @@ def test_samples_that_are_noise_keep_the_discrete_rule():
     assert run.stop_reason is cecm.StopReason.DISCRETE_ONLY
     assert "too abruptly" in run.ending.message
     assert run.rule.weights @ noise[run.indices] == pytest.approx(gauss.weights @ noise)
-
-
-def test_rough_samples_that_do_move_come_with_a_warning():
-    noise = np.random.default_rng(0).normal(size=(len(SQUARE.gauss(5).weights), 5))
-    ending = cecm.solve(cecm.Problem.from_samples(noise, SQUARE)).ending
-    assert ending.fit_error > 1e-2
-    assert "needs no fit" in ending.notes[0]

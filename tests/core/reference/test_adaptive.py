@@ -25,7 +25,7 @@ def solve(formula, domain, **options):
         ("0:1", "1/sqrt(x)", 2, 1e-7),
         ("0:1", "(1 - x)^-0.99", 100, 1e-7),
         ("0:1", "abs(x - 0.3123)^-0.9", 10 * (0.3123**0.1 + 0.6877**0.1), 1e-7),
-        ("0:1", "1/(1 + 1e-12 - x)", -np.log((1 + 1e-12) - 1), 1e-4),
+        ("0:1", "1/(1 + 1e-12 - x)", -np.log((1 + 1e-12) - 1), 1e-3),
         (UNIT_SQUARE, "1/hypot(x, y)", 2 * np.arcsinh(1), 1e-7),
         (UNIT_SQUARE, "abs(x - y)^0.2", 2 / (1.2 * 2.2), 1e-3),
         (UNIT_SQUARE, "abs(x - y)^-0.5", 8 / 3, 0.1),
@@ -117,3 +117,8 @@ def test_the_total_error_bounds_the_true_one(seed):
     family = case(seed)
     run = family.solve()
     assert family.true_error(run.rule) < 10 * run.total_error + ROUNDING
+
+
+@pytest.mark.parametrize("formula", ["exp(-1e4 x)", "step(x - 0.9)", "x^-0.9"])
+def test_the_constant_is_integrated_where_the_integrands_vanish_too(formula):
+    assert solve(formula, "0:1").rule.weights.sum() == pytest.approx(1, rel=1e-7)

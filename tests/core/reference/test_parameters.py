@@ -61,3 +61,9 @@ def test_an_error_budget_is_spent_on_an_infinite_range():
     errors = np.abs(run.rule.integrate(lambda x: np.exp(-rates * x)) * rates - 1)
     assert len(run.rule) < len(exact.rule) and run.error <= 1e-3
     assert run.total_error == pytest.approx(errors.max(), rel=0.3)
+
+
+@pytest.mark.parametrize("formula", ["1 - cos(a x)", "sin(a x) - a x"])
+def test_members_that_are_all_rounding_raise_no_alarm(formula):
+    run = solve(formula, "0:1", {"a": "-0.1:2"})
+    assert len(run.rule) <= 4 and run.total_error < 1e-5
