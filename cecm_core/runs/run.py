@@ -201,7 +201,7 @@ class Run(RunData):
             return self
         ending = Finished(StopReason.CANCELLED, f"Cut short at {len(chosen.rule)} points.")
         if self._loaded or self.problem is None:  # building the problem again may take minutes
-            ending = carried_over(self.ending, chosen, ending)
+            ending = carried_over(self.final, self.ending, chosen, ending)
         else:
             ending = _appraised(self.problem, chosen, ending)
         count = self.steps.index(chosen) + 1
