@@ -145,8 +145,9 @@ class Nodal(Integrands):
             size = max(_size(self._integrals[own], self._magnitudes[own]), 1e-3 * scales[own[0]] * volume**0.5)
             seen = max(seen, length(misses[own]) / size)
             unseen = max(unseen, (length(misses[own]) + sensitivity * self._gaps.get(step, 0.0)) / size)
-        ending = replace(ending, unseen_error=2 * unseen)
-        if unseen > 5 * seen and unseen > 1e-10:
+        # A step between two others can be a little worse than either.
+        ending = replace(ending, unseen_error=2 * unseen, measured_error=max(seen, ending.measured_error or 0.0))
+        if unseen > 1.5 * seen and unseen > 1e-12:
             cause = "The time steps are too far apart to show what the fields do between them."
             return replace(ending, cause=cause, cure="Save more time steps, if other times matter.")
         return ending

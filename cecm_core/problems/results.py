@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..basis.build import Basis
-from ..basis.layout.arrange import arrange
+from ..basis.layout.arrange import arrange, rows_kept
 from ..basis.layout.samples import Column, Origin, origin_of
 from ..basis.sources import Source, StoredSource, require_finite, source_of
 from ..errors import InputError
@@ -46,7 +46,11 @@ def sampled_integrands(
             raise InputError(f"Fields at nodes or in cells need no `{option}`: the mesh gives their values.", option)
         return _nodal(parts if origin_of(parts[0]).location != "points" else source_of(values), mesh, points, options)
     source, origins = source_of(values), [origin_of(part) for part in parts]
+    unseen = [origin_of(part) for part in _listed(options.get("unseen"))]
+    _shared_origin(origins + unseen)
     layout = arrange(mesh, source, _shared_origin(origins), points, weights)
+    if any(origin.ids is not None for origin in unseen):
+        options["unseen"] = rows_kept(source_of(options["unseen"]), layout.kept)
     columns = [column for origin in origins for column in origin.columns]
     if options.get("names") is None and len(columns) == source.columns:
         options["names"] = [column.name for column in columns]

@@ -22,14 +22,19 @@ _FINDINGS = {
     "confirmed": "assumed, and the samples agree across the faces",
     "found": "found by matching the samples across the faces",
     "doubtful": "assumed, and NOT confirmed by the samples",
+    "rough": "assumed, and NOT confirmed by the samples",
     "immaterial": "assumed",
     "untested": "assumed, and not tested",
     "given": "as the file gives them",
 }
 _ASK = "Pass the positions of the samples as `points` (--points)."
+_JUMPS = (
+    "The samples jump across the faces of the {} cells, so their rows may not be in the order that was assumed, "
+    f"and the rule may be wrong. {_ASK}"
+)
 _WARNINGS = {
-    "doubtful": "The samples jump across the faces of the {} cells, so their rows may not be in the order that was "
-    f"assumed, and the rule may be wrong. {_ASK}",
+    "doubtful": _JUMPS,
+    "rough": _JUMPS,
     "untested": f"The order of the samples in the {{}} cells was assumed, and could not be tested. {_ASK}",
 }
 # CalculiX expands a plane element to a solid. By shape and its count of points: the layers.
@@ -42,25 +47,25 @@ class Layout(NamedTuple):
     description: str
     notes: list[str]
     warnings: list[str]
+    kept: Array | None = None  # (rows given,) bool: which rows those are, if labels told
 
 
 def arrange(mesh: Mesh, source: Source, origin: Origin, points: ArrayLike | None, weights: ArrayLike | None) -> Layout:
     """`points` and `weights` are those of `Problem.from_samples`. The rows keep their order."""
     notes: list[str] = []
-    cells = _cells_of_rows(mesh, origin, notes) if points is None else None
+    cells, kept = _cells_of_rows(mesh, origin, notes) if points is None else None, None
     if cells is not None:
         numbers = np.arange(len(cells)) if origin.point_numbers is None else origin.point_numbers
         kept = _in_plane(mesh, cells, numbers, notes) if origin.code == "CalculiX" else cells >= 0
         if not kept.all():
-            assert isinstance(source, StoredSource)
-            source = StoredSource(np.asarray(part)[kept] for part in source.parts)
+            source = rows_kept(source, kept)
             weights = weights if weights is None or np.size(weights) != len(kept) else np.ravel(weights)[kept]
         cells, numbers = cells[kept], numbers[kept]
         if origin.positions is not None and mesh.dim == 3:  # a plane element's lie off its plane
             points = origin.positions[kept]
     if points is not None:
         gauss = recognise(mesh, source.rows, points, weights, columns=source.columns)
-        return Layout(source, gauss, f"{_describe_points(mesh, gauss)}: recognised from the positions", notes, [])
+        return Layout(source, gauss, f"{_describe_points(mesh, gauss)}: recognised from the positions", notes, [], kept)
     if cells is None:
         counts = [len(rule[1]) for rule in assumed_rules(mesh, source.rows, source.columns)]
         by_cell = np.arange(source.rows)
@@ -72,7 +77,14 @@ def arrange(mesh: Mesh, source: Source, origin: Origin, points: ArrayLike | None
     ]
     gauss = with_weights(mesh, _in_row_order(mesh, verdicts), weights, source.columns)
     refuse_folds(mesh, gauss)
-    return Layout(source, gauss, *_in_words(mesh, verdicts, notes))
+    return Layout(source, gauss, *_in_words(mesh, verdicts, notes), kept)
+
+
+def rows_kept(source: Source, kept: Array | None) -> Source:
+    """Only the rows in the mask `kept`. A source that does not have that many rows is left as it is."""
+    if kept is None or kept.all() or source.rows != len(kept) or not isinstance(source, StoredSource):
+        return source
+    return StoredSource(np.asarray(part[:])[kept] for part in source.parts)
 
 
 def _cells_of_rows(mesh: Mesh, origin: Origin, notes: list[str]) -> Array | None:
@@ -154,7 +166,10 @@ def _verdict(mesh: Mesh, block: Block, source: Source, rows: Array, origin: Orig
                 "method needs. Sample with another rule.",
                 "values",
             )
-        return Verdict(Order("", describe_rule(shape, rule.points), (rule.points, rule.weights)), rows, "given")
+        # Even these are tested: Kratos lists the points of a wedge in one order, and its values in another.
+        stated = Order("", describe_rule(shape, rule.points), (rule.points, rule.weights))
+        verdict = check_order(mesh, block, source, rows, stated, labelled)
+        return verdict if verdict.finding in ("found", "doubtful") else verdict._replace(finding="given")
     if (assumed := assumed_order(shape, count, origin.code)) is None:
         raise InputError(f"No usual rule has {count} points in a {block.element.name}. {_ASK}", "values")
     return check_order(mesh, block, source, rows, assumed, labelled)
@@ -178,8 +193,8 @@ def _in_words(mesh: Mesh, verdicts: Sequence[Verdict], notes: list[str]) -> tupl
         rule = ", ".join(filter(None, [f"{order.points_name} in each {name}", order.name * (rows.shape[1] > 1)]))
         parts.append(f"{rule}: {_FINDINGS[finding]}")
         if finding == "found":
-            notes.append(f"The samples do not fit the usual order. They fit {rule}, so that was taken.")
-        elif finding in _WARNINGS and (finding == "doubtful" or len(block) > 1):
+            notes.append(f"The samples do not fit the order that was expected. They fit {rule}, so that was taken.")
+        elif finding in _WARNINGS and (finding != "untested" or len(block) > 1):
             warnings.append(_WARNINGS[finding].format(name))
     return "; ".join(parts), notes, warnings
 

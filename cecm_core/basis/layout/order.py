@@ -31,7 +31,9 @@ _NOT_BY_CHANCE = 0.85  # the ratio to the mismatch of shuffled points that confi
 class Verdict(NamedTuple):
     order: Order
     rows: Array  # (cells of the block, points): the row of the samples at each point
-    finding: str  # "confirmed", "found", "doubtful", "immaterial" or "untested"
+    # "confirmed"; "found" instead of the assumed order; "doubtful", if another fits better but not clearly;
+    # "rough", if none fits; "immaterial"; or "untested".
+    finding: str
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def check_order(mesh: Mesh, block: Block, source: Source, rows: Array, assumed: 
                 rivals.append((other.mismatch(order.rule), named, by_point))
     lowest, chance = min(rival[0] for rival in rivals), faces.mismatch_by_chance(assumed.rule)
     if lowest >= _AS_GOOD * mismatch:
-        return Verdict(assumed, rows, "confirmed" if mismatch < _NOT_BY_CHANCE * chance else "doubtful")
+        return Verdict(assumed, rows, "confirmed" if mismatch < _NOT_BY_CHANCE * chance else "rough")
     _, best, best_rows = next(rival for rival in rivals if rival[0] <= 1.01 * lowest + 1e-9)
     others = [rival[0] for rival in rivals if rival[1].points_name != best.points_name]
     if lowest < min(_FITS, _CLEARLY_BETTER * mismatch) and lowest < _BETTER * min(others, default=1):

@@ -140,7 +140,7 @@ def _values(rows: list[Line], size: int) -> tuple[Array, Array]:
             raise rows[0].fault(f"does not hold values for {size} Gauss points")
         values = table(rows, words, "a label and its values", labels=1)
         return values[:, 0], values[:, 1:].reshape(len(rows) * size, -1)
-    first = table(rows[::size], words, "an element's first Gauss point", labels=1)
+    first = table(rows[::size], words, f"the first of an element's {size} Gauss points", labels=1)
     later = [table(rows[point::size], words - 1, "a Gauss point", labels=0) for point in range(1, size)]
     if len(rows) % size:
         raise rows[-1].fault(f"ends an element before its {size} Gauss points")
