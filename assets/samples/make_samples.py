@@ -2,7 +2,7 @@
 
 The mesh is a square plate with a hole. The samples are Kirsch's stresses around a hole in a plate under tension,
 for three directions of the load, and their first moments, at the mesh's Gauss points. They stand in for a finite
-element solver's output.
+element solver's output. heat.xdmf holds a coarser mesh with a time series: a warm spot that goes round the hole.
 """
 
 import sys
@@ -31,6 +31,16 @@ def stress_matrix(points: np.ndarray) -> np.ndarray:
     return np.hstack([loads, points[:, :1] * loads, points[:, 1:] * loads])
 
 
+def write_heat(path: Path) -> None:
+    mesh = cecm.domain("plate-with-hole", cells=4)
+    with meshio.xdmf.TimeSeriesWriter(path, data_format="XML") as writer:
+        writer.write_points_cells(mesh.nodes, list(mesh.cells.items()))
+        for time in np.linspace(0, 1, 25):
+            centre = 0.75 * np.array([np.cos(2 * time), np.sin(2 * time)])
+            temperature = 20 + 80 * np.exp(-time - 2 * ((mesh.nodes - centre) ** 2).sum(axis=1))
+            writer.write_data(time, point_data={"temperature": temperature.astype(np.float32)})
+
+
 def main(folder: Path) -> None:
     mesh = cecm.domain("plate-with-hole", cells=8)
     tags = {"gmsh:physical": [np.ones(mesh.cell_count, int)], "gmsh:geometrical": [np.ones(mesh.cell_count, int)]}
@@ -43,6 +53,7 @@ def main(folder: Path) -> None:
     np.save(folder / "stress.npy", values)
     by_element = (gauss.weights[:, None] * values).reshape(mesh.cell_count, 9, -1).sum(axis=1)
     np.save(folder / "residuals.npy", by_element)
+    write_heat(folder / "heat.xdmf")
 
 
 if __name__ == "__main__":
