@@ -1,4 +1,4 @@
-"""A polygon with holes as triangles: constrained Delaunay by GEOS, through shapely, then bisection of long edges."""
+"""A polygon with holes as triangles: shapely's constrained Delaunay, then edge bisection."""
 
 import heapq
 import math
@@ -16,14 +16,14 @@ from .validation import check_nodes, numbers, place
 
 MAX_CORNERS = 5_000
 DIVISIONS, MAX_DIVISIONS = 8, 200
-# A corner that is this close to a straight line, relative to the coordinates, would give a triangle of no area.
+# A corner this near a straight line, relative to the coordinates, would give a flat triangle.
 COLLINEAR = 1e-13
 
 Edge = tuple[int, int]
 
 
 def triangulate(vertices: ArrayLike, holes: Iterable[ArrayLike], cells: int) -> tuple[Array, Array]:
-    """Nodes (n, 2) and triangles (t, 3), with no edge longer than the polygon's diagonal divided by `cells`."""
+    """Nodes (n, 2) and triangles (t, 3). No edge is longer than the diagonal over `cells`."""
     import shapely
 
     cells = whole_number("cells", cells, 1, MAX_DIVISIONS)
@@ -37,7 +37,7 @@ def triangulate(vertices: ArrayLike, holes: Iterable[ArrayLike], cells: int) -> 
 
 
 def parse_rings(text: str, read_number: Callable[[str], float]) -> list[list[list[float]]]:
-    """The corners of the outline, then of each hole, from text such as "0,0;4,0;0,4;hole:1,1;2,1;1,2"."""
+    """The outline, then each hole, from text such as "0,0;4,0;0,4;hole:1,1;2,1;1,2"."""
 
     def corner(words: str) -> list[float]:
         try:
@@ -74,7 +74,7 @@ def _valid_polygon(vertices: ArrayLike, holes: Iterable[ArrayLike]) -> Any:
 
 
 def _simple_ring(vertices: ArrayLike, name: str, option: str) -> Array:
-    """The corners (n, 2) without immediate repeats. The ring has an area, and does not cross or touch itself."""
+    """The corners (n, 2) without repeats. Refuses a ring that is flat or meets itself."""
     import shapely
 
     ring = numbers(vertices, f"{name}'s corners", option).astype(float)
@@ -106,9 +106,10 @@ def _fault(polygon: Any) -> tuple[str, str] | None:
 
 
 def _bisect_long_edges(nodes: Array, triangles: Array, max_length: float) -> tuple[Array, Array]:
-    """Halve the longest edge, and the triangles on both its sides, until all edges are short enough.
+    """Halve the longest edge and its two triangles, until all edges are short enough.
 
-    The solver needs this: it finds the boundary nearest to a point by the centres of the boundary's edges.
+    The solver needs this: it finds the boundary nearest to a point by the centres of the boundary's
+    edges.
     """
     points = nodes.tolist()
     opposite: dict[Edge, set[int]] = defaultdict(set)  # the third corners of the triangles on each edge

@@ -1,1 +1,1 @@
-"""The integration conditions outside the solver: measured on any rule, and exported as coefficients."""
+"""The conditions outside the solver: measured on any rule, and exported as coefficients."""

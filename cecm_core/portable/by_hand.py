@@ -1,4 +1,4 @@
-"""Rules that are changed by hand: the correction that follows a point, and the check of the result."""
+"""Rules changed by hand: the correction that follows a point, and the check of the result."""
 
 import copy
 from collections.abc import Generator
@@ -24,7 +24,7 @@ STOPPING = StoppingRule(window=6, reduction=0.8, max_iterations=60)
 
 
 def checked_step(problem: Problem, start: Step, by_hand: tuple[ArrayLike, Rule]) -> Step:
-    """The step that follows `start` with this rule, polished to rounding. A rule that is not exact is refused."""
+    """The step after `start` with this rule, polished. A rule that is not exact is refused."""
     if not isinstance(by_hand, tuple | list) or len(by_hand) != 2:
         raise InputError("`by_hand` must be a pair: the points' ids, and a Rule.", "by_hand")
     if problem.symmetric:
@@ -68,8 +68,8 @@ def follow(
 ) -> tuple[float, Array, Rule, Rule | None]:
     """Take one point as far towards a new position or weight as the others can make up for.
 
-    Returns the share of the way that was covered, the ids and the exact rule there, and, if the share
-    is 0, the least-squares rule at the goal (None if the goal is outside the domain).
+    Returns the share of the way that was covered, the ids and the exact rule there, and, if the
+    share is 0, the least-squares rule at the goal (None if the goal is outside the domain).
     """
     system = _system(problem)
     state = _checked_state(problem, system, ids, rule)

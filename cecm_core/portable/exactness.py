@@ -22,16 +22,16 @@ MAX_EXPORTED_CONDITIONS = 125
 
 
 class Exactness:
-    """The errors of any rule on a run's conditions, by degree or by basis function. See `Run.exactness`.
+    """Any rule's errors on a run's conditions, by degree or basis function: `Run.exactness`.
 
     Attributes
     ----------
     labels : tuple of str
-        The groups of functions that `errors` reports on: "degree 0", "degree 1" and so on if the basis
-        spans a space of polynomials, and otherwise "basis function 1" and so on.
+        The groups of functions that `errors` reports on: "degree 0", "degree 1" and so on if the
+        basis spans a space of polynomials, and otherwise "basis function 1" and so on.
     required : int
-        An exact rule integrates this many leading groups. The others are higher degrees, or modes that
-        the SVD tolerance cut.
+        An exact rule integrates this many leading groups. The others are higher degrees, or modes
+        that the SVD tolerance cut.
     conditions : int
         The number of functions in the required groups.
     degrees : {"total", "tensor", None}
@@ -47,9 +47,9 @@ class Exactness:
     def errors(self, rule: Rule) -> Array:
         """The rule's error on each group of functions.
 
-        For a degree, this is the largest error on a polynomial of that degree that is orthogonal to the
-        lower degrees and has mean square 1, relative to the domain's measure. For a basis function, it is
-        that function's part of the relative residual.
+        For a degree, this is the largest error on a polynomial of that degree that is orthogonal to
+        the lower degrees and has mean square 1, relative to the domain's measure. For a basis
+        function, it is that function's part of the relative residual.
 
         Parameters
         ----------
@@ -70,7 +70,7 @@ class Exactness:
         return self._groups.errors(rule)
 
     def coefficients(self) -> dict[str, Any]:
-        """The functions and the domain's boundary as plain arrays, from which the viewer corrects a rule.
+        """The functions and the boundary as plain arrays, from which the viewer corrects a rule.
 
         Returns
         -------
@@ -80,7 +80,8 @@ class Exactness:
         Raises
         ------
         InputError
-            With the reason, if there are over 125 conditions, or no series reproduces the basis to 1e-10.
+            With the reason, if there are over 125 conditions, or no series reproduces the basis to
+            1e-10.
         """
         if self.conditions > MAX_EXPORTED_CONDITIONS:
             raise InputError(
@@ -93,7 +94,7 @@ class Exactness:
     def follow(
         self, ids: ArrayLike, rule: Rule, point: int, *, position: ArrayLike | None = None, weight: float | None = None
     ) -> tuple[float, Array, Rule, Rule | None]:
-        """Take one point of an exact rule towards a new position or weight, while the others keep it exact.
+        """Take a point towards a new position or weight, while the others keep the rule exact.
 
         Parameters
         ----------
@@ -116,12 +117,14 @@ class Exactness:
         rule : Rule
             The exact rule there.
         forced : Rule or None
-            If `share` is 0 and the goal is in the domain: the least-squares rule with the point at its goal.
+            If `share` is 0 and the goal is in the domain: the least-squares rule with the point at
+            its goal.
 
         Raises
         ------
         InputError
-            If the rule has a weight that is not positive or a point outside, or the run has no `problem`.
+            If the rule has a weight that is not positive or a point outside, or the run has no
+            `problem`.
         """
         if (position is None) == (weight is None):
             raise InputError("Give `position` or `weight`, and not both.", "position")

@@ -13,7 +13,8 @@ class Groups(ABC):
     """Functions of size about 1, with their `means` under the measure, whose total is `volume`.
 
     Group k ends before function `ends[k]`. An exact rule integrates the first `required` groups.
-    `degrees` is "total" or "tensor" if group k holds the polynomials of degree k, and otherwise None.
+    `degrees` is "total" or "tensor" if group k holds the polynomials of degree k, and otherwise
+    None.
     """
 
     labels: tuple[str, ...]

@@ -1,4 +1,4 @@
-"""The basis functions of any problem, one to a group, followed by the modes that the SVD tolerance cut."""
+"""Any problem's basis functions, one to a group, then the modes that the SVD tolerance cut."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -23,7 +23,7 @@ CHECKED_POINTS, FITTED_POINTS = 1_000, 3_000
 
 
 class Modes(Groups):
-    """Ill-conditioned modes are multiplied by `weights` below 1, as in the solver's test of convergence."""
+    """Ill-conditioned modes get `weights` below 1, as in the solver's test of convergence."""
 
     def __init__(self, problem: Problem) -> None:
         discrete = problem.discrete_stage()
@@ -78,7 +78,7 @@ class Modes(Groups):
         return self.conditions.frame.rows(self.problem.gauss.points, np.array(rows))
 
     def _rounding_weights(self, rule: Rule) -> Array:
-        """The factors that bring each condition's magnification of rounding errors down to `MAX_GAIN`."""
+        """The factors that limit each condition's magnification of rounding to `MAX_GAIN`."""
         if self.conditions.coefficients is None:
             return np.ones(self.required)
         norms = np.hypot.reduce(np.sqrt(rule.weights)[:, None] * self._frame_values(rule.points), axis=0)

@@ -21,7 +21,7 @@ SPAN_CHECKED_UP_TO = 200  # functions; no rule is exact on a larger space by coi
 
 
 class Polynomials(Groups):
-    """All polynomials of the `space` up to the degree `top`. A run's rules are exact up to `degree`."""
+    """The polynomials of the `space` up to degree `top`. The rules are exact up to `degree`."""
 
     def __init__(self, run: RunData, degree: int, top: int, space: str) -> None:
         self.box, self.degrees, self.required = UnitBox(run.mesh), space, degree + 1
@@ -77,7 +77,7 @@ def _candidates(run: RunData) -> Iterator[tuple[int, str]]:
 
 
 def _measure(run: RunData, degree: int, space: str) -> tuple[Array, Array]:
-    """A rule of the mesh that is exact for `degree`; the run's own if it is weighted or the mesh is large."""
+    """A mesh rule that is exact for `degree`; the run's own if it is weighted or large."""
     mesh, cost = run.mesh, polynomial_count(run.mesh.dim, degree, space) ** 2
     order = polynomial_order(mesh, degree, space == "tensor")
     if isinstance(run.quadrature, int) and mesh.cell_count * order**mesh.dim * cost <= MAX_WORK / 3:
@@ -90,7 +90,7 @@ def _measure(run: RunData, degree: int, space: str) -> tuple[Array, Array]:
 
 
 def _by_tensor_degree(frame: OrthonormalPolynomials, points: Array, weights: Array, top: int) -> Array:
-    """An orthogonal matrix that turns `frame` so that its leading (k + 1)^d functions have degree k."""
+    """An orthogonal matrix that gives the leading (k + 1)^d functions of `frame` degree k."""
     weighted = frame.values(points) * weights[:, None]
     turned = np.eye(frame.size, 1)
     for degree in range(1, top + 1):
@@ -110,7 +110,7 @@ def _integrated_by_steps(polynomials: Polynomials, run: RunData) -> bool:
 
 
 def _hold_basis(polynomials: Polynomials, run: RunData) -> bool:
-    """Whether the run's tabulated basis functions, which have single precision, are such polynomials."""
+    """Whether the run's basis functions, tabulated in single precision, are such polynomials."""
     count = polynomials.ends[polynomials.required - 1]
     if count > SPAN_CHECKED_UP_TO or (run.recipe or {}).get("kind") == "polynomials":
         return True

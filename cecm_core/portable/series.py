@@ -19,13 +19,13 @@ FITTED_DEGREES = {1: (20, 40, 80, 160), 2: (12, 22, 32), 3: (8, 12)}
 
 @dataclass(frozen=True)
 class LegendreProducts:
-    """One product of Legendre polynomials for each row of `orders` (size, d), with mean square 1."""
+    """A product of Legendre polynomials, of mean square 1, for each row of `orders` (size, d)."""
 
     orders: Array
 
     @classmethod
     def graded(cls, dim: int, degree: int, tensor: bool) -> "LegendreProducts":
-        """All up to a total `degree`, or up to that degree in each variable; the lowest come first."""
+        """All up to a total `degree`, or that degree in each variable; the lowest first."""
         orders = np.indices((degree + 1,) * dim).reshape(dim, -1).T
         degrees = orders.max(axis=1) if tensor else orders.sum(axis=1)
         return cls(orders[np.argsort(degrees, kind="stable")[: np.count_nonzero(degrees <= degree)]])
@@ -66,9 +66,10 @@ def interpolants(functions: Functions, dim: int, negligible: float) -> Iterator[
 
 
 def least_squares_fits(points: Array, values: Array) -> Iterator[Series]:
-    """Fits of rising degree on the domain alone, for functions that are undefined elsewhere in its box.
+    """Fits of rising degree on the domain alone, for functions that are undefined outside it.
 
-    The terms are nearly dependent on a part of the box. Truncating the rank keeps the coefficients small.
+    The terms are nearly dependent on a part of the box. Truncating the rank keeps the coefficients
+    small.
     """
     if not np.isfinite(values).all():
         return

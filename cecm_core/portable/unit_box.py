@@ -32,12 +32,12 @@ class UnitBox:
         return self.to_unit(np.unique(points, axis=0))
 
     def inner_points(self, count: int, random: np.random.Generator) -> Array:
-        """At most `count` random points (n, d) of the domain, denser towards the sides of the box."""
+        """Up to `count` random points (n, d) of the domain, denser near the box's sides."""
         points = np.cos(random.uniform(0, np.pi, (8 * count, self.mesh.dim)))
         return points[self.mesh.contains(self.from_unit(points))][:count]
 
     def export(self) -> dict[str, Any]:
-        """The boundary as flat facets. A point on their inner side and `margin` from them is in the mesh."""
+        """The boundary as flat facets. A point inside them by `margin` is in the mesh."""
         dim = self.mesh.dim
         if (np.abs(self.centre) > MAX_OFFSET * self.half).any():
             raise InputError("The domain is so far from the origin that its coordinates have few digits left.")
@@ -58,7 +58,7 @@ class UnitBox:
         }
 
     def _margin(self, centres: Array, normals: Array) -> float:
-        """Where the boundary is concave and curved, the middle of a flat facet lies outside the mesh."""
+        """On a concave, curved boundary, the middle of a flat facet lies outside the mesh."""
         for margin in MARGINS:
             if self.mesh.contains(self.from_unit(centres + margin * normals)).all():
                 return 3 * margin

@@ -52,8 +52,9 @@ def test_a_polygon_that_is_clicked_out_gets_a_rule_with_its_moments(server, new_
         assert moment_error(exported_rule(tab, tmp_path), rings, 4) < 1e-12
 
     outline, hole = [(-1, -1), (1, -0.8), (0.6, 0.9), (0, 0.3), (-0.9, 1)], [(-0.5, -0.5), (0.4, -0.5), (-0.3, 0)]
-    for corner in (*outline, outline[0], *hole, hole[0]):
+    for corner in (*outline, outline[0], *hole[:-1]):
         page.mouse.click(*on_sheet(*corner))
+    page.mouse.dblclick(*on_sheet(*hole[-1]))
     assert_solved_on([outline, hole])
 
     drag(outline[3], (0.15, -1.15))

@@ -17,7 +17,8 @@ LEVELS_PER_DECADE = 1_000  # errors travel as whole-number logarithms
 def conditions(run: cecm.Run) -> dict[str, Any]:
     """The groups of conditions, with their coefficients or the `reason` why the browser gets none.
 
-    The run is `steerable` if Python could correct its rules instead. js/hands/types.d.ts has the layout.
+    The run is `steerable` if Python could correct its rules instead. js/hands/types.d.ts has the
+    layout.
     """
     try:
         exactness = run.exactness

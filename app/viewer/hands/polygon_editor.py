@@ -14,7 +14,7 @@ CODE = Path(__file__).parents[1] / "js" / "hands"
 
 
 class PolygonEditor(JSComponent):
-    """Click out a polygon with holes, and drag its corners. The sheet is a square as wide as its place."""
+    """Click out a polygon with holes, and drag its corners. The sheet is a square."""
 
     text = param.String("", doc='The corners, as they follow "polygon:" in `cecm.domain`. Both sides may set it.')
     error = param.String("", doc="Why the polygon was refused.")
@@ -25,5 +25,5 @@ class PolygonEditor(JSComponent):
     _constants: ClassVar[dict[str, Any]] = {"palettes": PALETTES}
 
     def _get_properties(self, doc: Any) -> dict[str, Any]:
-        """Named as a bundle, our JavaScript skips Panel's transpiler, which would delay every page."""
+        """Named as a bundle, our JavaScript skips Panel's slow transpiler."""
         return super()._get_properties(doc) | {"bundle": hashlib.sha256(self._esm.encode()).hexdigest()}

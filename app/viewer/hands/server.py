@@ -1,4 +1,4 @@
-"""What a server adds to the hands-on mode: corrections that the browser cannot make, and checked rules."""
+"""What a server adds to the hands-on mode: corrections in Python, and checked rules."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -20,14 +20,15 @@ def serve_hands(viewer: Any, keep: Keep) -> Callable[[], cecm.Run | None]:
     ----------
     viewer : RunViewer
     keep : callable
-        Called on the event loop as `keep(run, step, rules, finish)` when the user keeps a rule. Pass the
-        first three to `adopt`. `finish` says that the solver should then go on from the last step.
+        Called on the event loop as `keep(run, step, rules, finish)` when the user keeps a rule.
+        Pass the first three to `adopt`. `finish` says that the solver should then go on from the
+        last step.
 
     Returns
     -------
     callable
-        It gives the run that ends on the rule now in the user's hand, checked by `adopt`, or None if no
-        changed rule is held. Call it before saving or exporting.
+        It gives the run that ends on the rule now in the user's hand, checked by `adopt`, or None
+        if no changed rule is held. Call it before saving or exporting.
     """
     held: list[tuple[cecm.Run, int, Sequence[Points]]] = []
 

@@ -1,15 +1,16 @@
 // The sheet on which a domain is drawn: the browser's side of hands/polygon_editor.py.
 
-import {html, pathThrough, set, svg} from "./dom.js"
+import {html, svg} from "./dom.js"
 import {
-  edgesOf,
   encloses,
   findCrossing,
   formatRings,
+  middlesOf,
   parseRings,
   sheetFor,
   snap,
 } from "./polygon.js"
+import {onScreen, picture, SIZE} from "./polygon-picture.js"
 
 /** @import {Ring} from "./polygon.js" */
 /**
@@ -21,7 +22,7 @@ import {
  * @property {(names: string | string[], callback: () => void) => void} on
  */
 
-const SIZE = 240 // the sheet's side, in the units of its SVG
+const DOUBLE_CLICK_MILLISECONDS = 600
 const REACH = 11 // how near the pointer must be to a corner
 const REST_MILLISECONDS = 250 // a dragged corner that rests this long is solved for
 const SYSTEM_DARK = matchMedia("(prefers-color-scheme: dark)")
@@ -44,6 +45,7 @@ class Editor {
     this.cursor = null
     this.sheet = sheetFor([])
     this.timer = 0
+    this.closedAt = -Infinity
     /** @type {string[]} Texts that were sent. One may come back after the drawing has moved on. */
     this.sent = []
 
@@ -76,7 +78,10 @@ class Editor {
     this.canvas.onpointermove = (event) => this.move(event)
     this.canvas.onpointerup = this.canvas.onpointercancel = () => this.release()
     this.canvas.onpointerleave = () => this.hover(null)
-    this.canvas.ondblclick = (event) => this.removeCorner(this.cornerAt(this.pointerOn(event)))
+    this.canvas.ondblclick = (event) => {
+      if (event.timeStamp > this.closedAt + DOUBLE_CLICK_MILLISECONDS)
+        this.removeCorner(this.cornerAt(this.pointerOn(event)))
+    }
     model.on("text", () => this.read())
     model.on(["error", "dark"], () => this.draw())
     this.read()
@@ -110,17 +115,15 @@ class Editor {
 
   undo() {
     Object.assign(this, this.past.pop())
-    const onSheet = (/** @type {number[]} */ corner) =>
-      this.onScreen(corner).every((at) => at >= 0 && at <= SIZE)
-    if (!this.rings.flat().every(onSheet)) this.sheet = sheetFor(this.rings)
+    if (!this.rings.flat().every((corner) => this.isOnSheet(corner)))
+      this.sheet = sheetFor(this.rings)
     this.send()
     this.draw()
   }
 
   /** @param {number[]} point */
-  onScreen([x, y]) {
-    const {left, bottom, side} = this.sheet
-    return [((x - left) / side) * SIZE, SIZE - ((y - bottom) / side) * SIZE]
+  isOnSheet(point) {
+    return onScreen(this.sheet, point).every((at) => at > 0 && at < SIZE)
   }
 
   /**
@@ -156,27 +159,21 @@ class Editor {
     return places.filter(({gap}) => gap < REACH).sort((a, b) => a.gap - b.gap)[0] ?? null
   }
 
-  /** The middle of each edge. */
-  get middles() {
-    return this.rings.map((ring) =>
-      edgesOf(ring).map(([a, b]) => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]),
-    )
-  }
-
   /** @param {PointerEvent} event */
   press(event) {
     if (event.button !== 0) return
     const point = this.pointerOn(event)
     const {rings, open} = this
-    if (
+    // A click on the first corner closes the ring, and so does a second click on the last.
+    const closes =
       open.length >= 3 &&
-      [open[0], open[open.length - 1]].some(
-        (end) => this.gap(end, point) < REACH / (end === open[0] ? 1 : 3),
-      )
-    )
+      Math.min(this.gap(open[0], point), 3 * this.gap(open[open.length - 1], point)) < REACH
+    if (closes) {
+      this.closedAt = event.timeStamp
       return this.change([...rings, open], [])
+    }
     const corner = open.length ? null : this.cornerAt(point)
-    const edge = open.length || corner ? null : this.cornerAt(point, this.middles)
+    const edge = open.length || corner ? null : this.cornerAt(point, rings.map(middlesOf))
     if (corner) this.grip = {...corner, moved: false}
     else if (edge) this.grip = {...this.addCorner(edge), moved: true}
     else if (!rings.length || encloses(rings, point)) {
@@ -216,7 +213,7 @@ class Editor {
    * @param {{ring: number, corner: number}} place
    */
   addCorner({ring, corner}) {
-    const middle = this.snapped(this.middles[ring][corner])
+    const middle = this.snapped(middlesOf(this.rings[ring])[corner])
     this.change(this.rings.with(ring, this.rings[ring].toSpliced(corner + 1, 0, middle)), [])
     return {ring, corner: corner + 1}
   }
@@ -241,11 +238,7 @@ class Editor {
         rings[ring][corner].map((value, axis) => value + arrow[axis] * sheet.step),
       )
       const changed = rings.with(ring, rings[ring].with(corner, moved))
-      this.change(
-        changed,
-        [],
-        this.onScreen(moved).every((at) => at > 0 && at < SIZE) ? sheet : sheetFor(changed),
-      )
+      this.change(changed, [], this.isOnSheet(moved) ? sheet : sheetFor(changed))
     } else if (event.key === "+") corner = this.addCorner({ring, corner}).corner
     else if (event.key === "Delete" || event.key === "Backspace") this.removeCorner({ring, corner})
     else return
@@ -258,71 +251,20 @@ class Editor {
   }
 
   draw() {
-    const {model, rings, open, cursor} = this
+    const {model, rings, open} = this
     const palette =
       model.esm_constants.palettes[(model.dark ?? SYSTEM_DARK.matches) ? "dark" : "light"]
     for (const [name, colour] of Object.entries(palette))
       this.root.style.setProperty(`--${name}`, colour)
     const crossing = findCrossing(rings)
-    const path = (/** @type {Ring} */ ring) =>
-      pathThrough(ring.map((corner) => this.onScreen(corner)))
-    /** @param {number[]} point @param {string} name @param {number} r */
-    const dot = (point, name, r) =>
-      svg("circle", {class: name, r, cx: this.onScreen(point)[0], cy: this.onScreen(point)[1]})
-    const corners = rings.flatMap((each, ring) =>
-      each.map((point, corner) => {
-        const node = dot(point, "corner", 4.5)
-        set(node, {
-          tabindex: 0,
-          role: "button",
-          "aria-label": `Corner at ${point.join(", ")}`,
-          "data-place": `${ring} ${corner}`,
-        })
-        node.onkeydown = (event) => this.key(event, ring, corner)
-        return node
-      }),
-    )
-    this.canvas.replaceChildren(
-      svg("path", {class: "grid", d: this.gridLines().map(path).join("")}),
-      svg("path", {
-        class: crossing ? "shape faulty" : "shape",
-        d: rings.map((ring) => `${path(ring)}Z`).join(""),
-      }),
-      svg("path", {class: "open", d: open.length ? path(cursor ? [...open, cursor] : open) : ""}),
-      ...(open.length ? [] : this.middles.flat().map((point) => dot(point, "middle", 2.5))),
-      ...corners,
-      ...open.map((point, k) =>
-        k === 0 && open.length >= 3 ? dot(point, "first", 7) : dot(point, "placed", 3.5),
-      ),
-      ...(crossing ? [dot(crossing, "crossing", 7)] : []),
-    )
-    const fault = crossing
-      ? `Two edges cross at (${crossing.map((x) => Number(x.toPrecision(3))).join(", ")}).`
-      : rings.length || !this.past.length
-        ? model.error
-        : ""
-    this.hint.textContent = open.length ? this.advice() : fault || this.advice()
-    this.hint.classList.toggle("fault", Boolean(fault) && !open.length)
+    this.canvas.replaceChildren(...picture(this, crossing, this.key.bind(this)))
+    const place = crossing?.map((value) => Number(value.toPrecision(3))).join(", ")
+    // The server's refusal is of the text, so it says nothing about a drawing that has been started again.
+    const refusal = rings.length || !this.past.length ? model.error : ""
+    const fault = open.length ? "" : crossing ? `Two edges cross at (${place}).` : refusal
+    this.hint.textContent = fault || this.advice()
+    this.hint.classList.toggle("fault", Boolean(fault))
     this.undoButton.disabled = !this.past.length
-  }
-
-  gridLines() {
-    const {left, bottom, side, step} = this.sheet
-    const ticks = (/** @type {number} */ low) =>
-      Array.from(
-        {length: Math.ceil(side / (5 * step))},
-        (_, k) => (Math.ceil(low / (5 * step)) + k) * 5 * step,
-      )
-    return [
-      ...ticks(left).map((x) => [
-        [x, bottom],
-        [x, bottom + side],
-      ]),
-      ...ticks(bottom).map((y) => [
-        [left, y],
-        [left + side, y],
-      ]),
-    ]
   }
 
   advice() {

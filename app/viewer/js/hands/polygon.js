@@ -40,6 +40,10 @@ export const formatRings = (rings) => rings.map((ring) => ring.join(";")).join("
  */
 export const edgesOf = (ring) => ring.map((corner, k) => [corner, ring[(k + 1) % ring.length]])
 
+/** @param {Ring} ring */
+export const middlesOf = (ring) =>
+  edgesOf(ring).map(([a, b]) => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2])
+
 /**
  * Where two edges cross, or null. Edges that only touch are left to the server.
  * @param {Ring[]} rings
