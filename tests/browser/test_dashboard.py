@@ -296,6 +296,8 @@ def test_the_address_restores_settings_step_and_theme_and_is_checked_like_input(
     assert len(drawn_rule(tab)) == 9
 
     tab.button("Gallery").click()
+    tab.page.keyboard.press("Escape")
+    tab.button("Gallery").click()
     tab.page.get_by_role("link", name="Plate with a hole").click()
     tab.shows("28 → ")
     expect(tab.page.get_by_role("dialog")).to_be_hidden()

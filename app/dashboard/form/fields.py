@@ -111,6 +111,7 @@ FIELDS = {
     "samples": Field("Samples", "Not needed if the mesh's file has results", symbol="A", upload=True),
     "positions": Field("Gauss points", "Optional: coordinates, row by row", MORE, symbol="X", upload=True),
     "weights": Field("Gauss weights", "Optional: with the Jacobian, row by row", MORE, symbol="W", upload=True),
+    "unseen": Field("Held-out snapshots", "Optional: they only measure the error", MORE, upload=True),
     "saved": Field("Saved run", "An .npz file from Export, or from run.save()", upload=True),
     "formulas": Field("Formula", "In x, y, z; separate several with ;", symbol="a(x, μ)"),
     "params": Field("Parameter ranges", "name = from:to, or from:to:samples", read=ranges, symbol="μ", blank="none"),
@@ -121,6 +122,7 @@ FIELDS = {
     "alpha": Field("Exponent", "Of 1 − x in the weight function", symbol="α", stops=_EXPONENTS),
     "beta": Field("Exponent", "Of 1 + x in the weight function", symbol="β", stops=_EXPONENTS),
     "intervals": Field("Intervals", stops=_stops(*range(1, 21))),
+    "modes": Field("Modes", "Of the reduced model's displacements", stops=_stops(*range(1, 13))),
     "svd_tol": Field(
         "SVD tolerance",
         "Relative error at which the basis is cut",
@@ -144,6 +146,7 @@ FIELDS = {
     "samples_name": Field("Name of the samples", "Of an array, or of a result's field", MORE, blank="all there are"),
     "positions_name": Field("Name of the points", "If their file holds several arrays", MORE, blank="the only one"),
     "weights_name": Field("Name of the weights", "If their file holds several arrays", MORE, blank="the only one"),
+    "unseen_name": Field("Name of the held-out", "Of an array, or of a result's field", MORE, blank="all there are"),
     "space": Field("Degree counted", "", MORE, choices={"total": "In total", "tensor": "Per variable"}),
     "cells": Field("Cells", "Of the mesh, along each axis", MORE, whole, blank="auto"),
     "gauss": Field("Gauss points", "In each cell, along each axis", MORE, whole, symbol="r", blank="auto"),

@@ -13,8 +13,9 @@ from .settings import Settings
 from .uploads import Upload
 
 Files = Mapping[str, Upload]
-_LAYOUT_FIELDS = {"points": "positions", "weights": "weights"}
-_SAMPLE_FIELDS = {**_LAYOUT_FIELDS, "svd_tol": "svd_tol", "mesh": "mesh"}
+# From an argument of `Problem.from_samples` to its control.
+_OPTIONAL_FILES = {"points": "positions", "weights": "weights", "unseen": "unseen"}
+_SAMPLE_FIELDS = {**_OPTIONAL_FILES, "svd_tol": "svd_tol", "mesh": "mesh"}
 
 
 def build_problem(settings: Settings, files: Files) -> cecm.Problem:
@@ -98,9 +99,9 @@ def _from_samples(settings: Settings, files: Files) -> cecm.Problem:
         return read_upload(source, field, partial(cecm.read_samples, name=name, follow_links=False))
 
     mesh, samples = _mesh(settings, files), array("samples")
-    layout = {option: array(field) for option, field in _LAYOUT_FIELDS.items() if field in files}
+    arrays = {option: array(field) for option, field in _OPTIONAL_FILES.items() if field in files}
     options = settings.values("svd_tol")
     try:
-        return cecm.Problem.from_samples(samples, mesh, **layout, **options)
+        return cecm.Problem.from_samples(samples, mesh, **arrays, **options)
     except cecm.InputError as error:
         raise cecm.InputError(str(error), _SAMPLE_FIELDS.get(error.option or "", "samples")) from None

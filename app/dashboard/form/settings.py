@@ -31,7 +31,8 @@ _OWN_OPTIONS: dict[str, dict[str, Any]] = {
         "relative": True,
     },
     SAMPLES: {
-        **dict.fromkeys(["mesh", "samples", "positions", "weights", "samples_name", "positions_name", "weights_name"]),
+        **dict.fromkeys(["mesh", "samples", "positions", "weights", "unseen"]),
+        **dict.fromkeys(["samples_name", "positions_name", "weights_name", "unseen_name"]),
         "svd_tol": None,
     },
     SAVED: {"saved": None},

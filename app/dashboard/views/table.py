@@ -6,6 +6,7 @@ from typing import Any
 
 from ..form.fields import POLYGON
 from ..form.form import Form
+from ..plate.view import add_plate
 from ..sidebar import Sidebar
 from ..workspace import Workspace
 from .compare import CompareView
@@ -43,3 +44,4 @@ def add_views(workspace: Workspace, form: Form, sidebar: Sidebar) -> None:
     drawing = partial(drawing_view, form, sidebar.edit, viewer.param.dark)
     add_occasional("Draw", drawing, lambda: POLYGON in form.settings.defaults())
     add_occasional("Your data", partial(reading_view, workspace), has_uploads)
+    add_plate(workspace)

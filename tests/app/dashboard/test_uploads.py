@@ -101,3 +101,17 @@ def test_samples_that_name_a_file_of_the_server_are_refused(uploads, tmp_path, s
     with pytest.raises(cecm.InputError, match=f"linking.{suffix}") as refusal:
         build_problem(SAMPLES, uploads.files)
     assert refusal.value.option == "samples"
+
+
+def test_held_out_snapshots_give_the_rules_error_on_them(uploads, tmp_path):
+    mesh, data = mesh_file(tmp_path / "square.vtu")
+    x, y = mesh.gauss(3).points.T
+    send(uploads, "mesh", "square.vtu", data)
+    send(uploads, "samples", "a.npy", npy(np.column_stack([1 + 0 * x, x, y])))
+    send(uploads, "unseen", "short.npy", npy(x[1:]))
+    with pytest.raises(cecm.InputError) as refusal:
+        build_problem(SAMPLES, uploads.files)
+    assert refusal.value.option == "unseen"
+    send(uploads, "unseen", "b.npy", npy(x**2))
+    run = cecm.solve(build_problem(SAMPLES, uploads.files))
+    assert run.ending.unseen_error == pytest.approx(1 / 4, rel=1e-6)  # the midpoint rule gives 1/4 for 1/3

@@ -50,6 +50,10 @@ function listenToHeader(model) {
       model.send_msg({action: item.dataset.action, value: item.value})
     }
   }
+  // While a menu or the gallery is open, Escape and the arrow keys are its own and not the player's.
+  document.addEventListener("keydown", (event) => {
+    if (document.querySelector("dialog[open], .menu:popover-open")) event.stopPropagation()
+  })
   find("#open-gallery").onclick = () => {
     gallery.showModal()
     model.send_msg({action: "gallery"})
