@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -44,7 +44,9 @@ class Status:
 def status(text: str) -> Iterator[Status]:
     console = Console(stderr=True)
     columns = SpinnerColumn(), BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(
+    display = Progress(
         *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_interactive
-    ) as display:
+    )
+    # Older versions of rich print an empty line when a disabled display ends.
+    with nullcontext() if display.disable else display:
         yield Status(display, text)
