@@ -13,6 +13,7 @@ from .arguments import given, refuse_unused
 from .inputs import connect, read_array, read_blocks
 from .outputs import check_rule_path, check_writable, is_folder
 from .progress import status
+from .reading import left_out
 from .report import print_table, say
 
 _ID_OPTIONS = ("element_ids", "condition_ids")
@@ -43,7 +44,7 @@ def select(arguments: Namespace) -> None:
                 else:
                     cecm.write_selection(path, indices, weights)
         finally:  # the result is not lost if a file cannot be written
-            notes = [*selection.notes, *(str(warning.message) for warning in warned)]
+            notes = [*left_out(values), *selection.notes, *(str(warning.message) for warning in warned)]
             if arguments.json:
                 result = {"indices": indices.tolist(), "weights": weights.tolist(), "error": selection.error}
                 print(json.dumps(result | {"notes": notes}))

@@ -57,8 +57,8 @@ def appraised(ending: Finished, rule: Rule, assessor: Assessor, verdict: FitVerd
 
 
 def _better_discrete_rule(assessor: Assessor, count: int, total: float, discrete_rows: Array) -> list[str]:
-    descent = assessor.discrete_descent(discrete_rows)
-    deque(descent.down_to(count, QUICK), maxlen=0)
+    descent = assessor.discrete_descent(discrete_rows, pool_size=3000)
+    deque(descent.down_to(count, QUICK, hopeless=3 * total), maxlen=0)
     if (error := assessor.error_on_fit(*descent.rule)) > 0.8 * total:
         return []
     return [

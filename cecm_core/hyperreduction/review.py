@@ -20,6 +20,7 @@ from .assessor import Assessor
 from .correction import QUICK, THOROUGH, Effort, corrected
 
 _LARGEST_PASSING_RULE = 150  # points; a larger rule is corrected only if the run would end on it
+_RIVAL_GAIN = 6  # the most that swaps and a correction together take off the error of a discrete rule
 _WORTHWHILE = 0.95  # a last correction makes a step of its own if it leaves less than this share of the error
 
 
@@ -98,7 +99,8 @@ class Review:
             return (yield from self._corrected(rule, None, THOROUGH)) if self.movable else (rule, 0)
 
         if self.max_points is not None and capped:
-            yield from descent.down_to(self.max_points)
+            hopeless = _RIVAL_GAIN * self._total(self.last.rule) if count == self.max_points else np.inf
+            yield from descent.down_to(self.max_points, hopeless=hopeless)
             rule, steps = yield from settled()
             if count > self.max_points or self._total(rule) < _WORTHWHILE * self._total(self.last.rule):
                 yield from self._arrive(rule, "budget", steps)

@@ -73,7 +73,9 @@ class Sampled(Integrands):
             yield Progress("Estimating the error of the fit")
             table = self._table(modes)
             sizes = modes.singular_values[: table.shape[1]] / modes.singular_values[0]
-            self._verdict = FitVerdict(survey(FitError(self.fit, table, sizes), table[:, : modes.rank]))
+            self._verdict = FitVerdict(
+                survey(FitError(self.fit, table, sizes), table[:, : modes.rank], self._stop_at_floor)
+            )
             modes = self._cut_at_floor(modes) if self._stop_at_floor else modes
         if self._unseen is not None:
             self._held_out = HeldOut(self._unseen, self.gauss.weights, self._table(modes))

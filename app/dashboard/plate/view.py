@@ -52,13 +52,13 @@ class PlateView(JSComponent):
         self._workspace = workspace
         self._simulation: Simulation | None = None
         self._run: cecm.Run | None = None
+        self._on_screen = False  # a page that no browser has drawn starts no work
         workspace.param.watch(self._follow_run, "current")
         workspace.viewer.param.watch(self._follow_step, "step")
-        self._follow_run()
 
     def _follow_run(self, *_: Any) -> None:
         run = self._workspace.current and self._workspace.current.run
-        if run is None or run is self._run or not is_plate(run):
+        if not self._on_screen or run is None or run is self._run or not is_plate(run):
             return
         self._run, self._simulation = run, None
         self.param.update(message="Solving the plate's snapshots", scene={}, measurement={})
@@ -79,6 +79,8 @@ class PlateView(JSComponent):
             self.step = event.new
 
     def _handle_msg(self, request: Any) -> None:
+        self._on_screen = True
+        self._follow_run()
         simulation = self._simulation
         if simulation is None or not isinstance(request, dict):
             return

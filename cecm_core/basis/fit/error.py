@@ -11,6 +11,7 @@ where the fit is exact.
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -19,9 +20,10 @@ from ...arrays import Array, norm
 from ...mesh import Location
 from ...mesh.orthonormal import Orthonormal, exponents_up_to
 from ...mesh.quadrature import gauss_rule
-from ...mesh.shapes import HEXAHEDRON, LINE, QUAD
+from ...mesh.shapes import HEXAHEDRON, LINE, QUAD, Shape
 from ...sites import Sites, sites_in
 from .element_fit import ElementFit
+from .space import Interpolant
 
 SAFETY = 1.25  # on nonlinear solids, the bare estimate is 0.4 to 3 times the true error
 _LARGEST_PATCH_SPACE = 400
@@ -49,7 +51,6 @@ class _Patch:
 class _CellEstimate:
     patch: _Patch | None  # None if the neighbours are too few
     bound: Array  # (k,)
-    mismatch: float  # the jump of the values across the faces, or the highest terms if they are smaller
 
 
 class FitError:
@@ -75,9 +76,11 @@ class FitError:
         return errors
 
     def mismatches(self, cells: Array) -> Array:
-        """(m,): how badly each cell's fit agrees with its neighbours'. Zero for a cell that has none."""
-        estimates = self._estimates(cells)
-        return np.array([estimates[cell].mismatch for cell in cells.tolist()])
+        """(m,): each cell's largest jump across a face, or its highest terms if they are smaller. Zero if it is alone."""
+        distinct, places = np.unique(cells, return_inverse=True)
+        pairs = zip(distinct.tolist(), self._jumps(distinct.tolist()), strict=True)
+        sizes = [0.0 if jumps is None else norm(np.minimum(self._terms(cell, 0), jumps[0])) for cell, jumps in pairs]
+        return np.array(sizes)[places]
 
     def _estimates(self, cells: Array) -> dict[int, _CellEstimate]:
         wanted = np.unique(cells).tolist()
@@ -88,11 +91,8 @@ class FitError:
             for cell, patch, jumps in zip(new, self._patches(new), self._jumps(new), strict=True):
                 tail = self._terms(cell, 0)
                 patch = patch and self._raised_to_misfit(patch, cell, norm(tail))
-                if jumps is None:
-                    known[cell] = _CellEstimate(patch, tail, 0.0)
-                else:
-                    bound = np.minimum(tail, _JUMP_FACTOR * jumps.sum(axis=0))
-                    known[cell] = _CellEstimate(patch, bound, norm(np.minimum(tail, jumps[0])))
+                bound = tail if jumps is None else np.minimum(tail, _JUMP_FACTOR * jumps.sum(axis=0))
+                known[cell] = _CellEstimate(patch, bound)
             self._cells |= known
         return known
 
@@ -166,24 +166,29 @@ class FitError:
         return block.map(middle[None], row)[0][0, 0], block.jacobians(middle[None], row)[0] * (1 - middle)[:, None]
 
     def _patch(self, cell: int, neighbours: Array, centre: Array, axes: Array) -> _Patch | None:
-        dim, interpolant = self.mesh.dim, self.fit.interpolant_of(cell)
-        exponents = exponents_up_to(dim, interpolant.degree + 1)
-        if len(self.fit.block_of(cell).element.shape.factors) == dim:
-            exponents = np.unique(np.vstack([exponents, interpolant.basis.exponents]), axis=0)
+        basis = _patch_basis(self.fit.block_of(cell).element.shape, self.fit.interpolant_of(cell))
         own = self.fit.rows_of(cell)
         rows = np.concatenate([own, *map(self.fit.rows_of, neighbours)])
-        if not len(neighbours) or len(exponents) > min(_LARGEST_PATCH_SPACE, len(rows) / 1.2):
+        if not len(neighbours) or len(basis.exponents) > min(_LARGEST_PATCH_SPACE, len(rows) / 1.2):
             return None
         local = (self.fit.gauss.points[rows] - centre) @ np.linalg.inv(axes)
         lower, upper = np.minimum(local.min(axis=0), -1), np.maximum(local.max(axis=0), 1)
         half_widths, middle = (upper - lower) / 2, (upper + lower) / 2
-        basis = Orthonormal((LINE, QUAD, HEXAHEDRON)[dim - 1], exponents)
         values = basis.values((local - middle) / half_widths)
         closeness = 1 / (1 + (local**2).sum(axis=1, keepdims=True))
         coefficients = np.linalg.pinv(closeness * values, 1e-9) @ (closeness * self._samples(rows))
         return _Patch(
             basis, centre + middle @ axes, np.linalg.inv(axes) / half_widths, values[: len(own)], coefficients
         )
+
+
+@lru_cache(maxsize=64)
+def _patch_basis(shape: Shape, interpolant: Interpolant) -> Orthonormal:
+    """One degree more than the cell's fit, and in a tensor-product cell all the terms of that fit."""
+    exponents = exponents_up_to(shape.dim, interpolant.degree + 1)
+    if len(shape.factors) == shape.dim:
+        exponents = np.unique(np.vstack([exponents, interpolant.basis.exponents]), axis=0)
+    return Orthonormal((LINE, QUAD, HEXAHEDRON)[shape.dim - 1], exponents)
 
 
 def rule_error(errors: Array, weights: Array) -> float:

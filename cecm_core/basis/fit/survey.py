@@ -30,8 +30,8 @@ class Survey:
         return self.mismatch < _SEAMLESS
 
 
-def survey(errors: FitError, modes: Array) -> Survey:
-    """`modes` (M, r) are the orthonormal functions that a rule will integrate.
+def survey(errors: FitError, modes: Array, with_error: bool) -> Survey:
+    """`modes` (M, r) are the orthonormal functions that a rule will integrate. The error, which costs more, may be left out.
 
     A rule has many light points where they are large, and few heavy ones elsewhere. The probes are spread likewise.
     """
@@ -47,5 +47,5 @@ def survey(errors: FitError, modes: Array) -> Survey:
     reference = np.array([random.dirichlet(np.full(len(each), 0.5)) @ each for each in corners])
 
     size = norm(np.einsum("i,ij,ij->j", shares, errors.table, errors.table) ** 0.5 * errors.sizes) * _PROBES**0.5
-    error = norm(errors.at(sites_in(fit.mesh, cells, reference)) / density[rows, None])
+    error = norm(errors.at(sites_in(fit.mesh, cells, reference)) / density[rows, None]) if with_error else np.nan
     return Survey(error / size, norm(errors.mismatches(cells) / density[rows]) / size)

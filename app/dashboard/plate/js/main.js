@@ -64,6 +64,7 @@ class Demo {
     model.on("dark", () => requestAnimationFrame(() => this.draw()))
     new ResizeObserver(() => this.draw()).observe(this.canvas)
     this.build()
+    model.send_msg({kind: "drawn"})
   }
 
   /** @param {string} selector */
