@@ -47,10 +47,10 @@ class Simulation:
             "stressLimit": float(f"{np.quantile(stresses, 0.97):.1g}"),
         }
 
-    def checked(self, request: Any) -> tuple[Array, int]:
+    def checked(self, request: dict[str, Any]) -> tuple[Array, int]:
         """The load, within its ranges, and the step that a browser asks for."""
         try:
-            load, step = np.array(request["load"], dtype=float).reshape(3), request["step"]
+            load, step = np.array(request["load"], dtype=float).reshape(3), request.get("step")
         except (KeyError, TypeError, ValueError):
             load, step = np.zeros(3), None
         return np.nan_to_num(load).clip(*self._ranges.T), step if step in self.steps else self.steps[-1]

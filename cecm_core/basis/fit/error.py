@@ -76,7 +76,7 @@ class FitError:
         return errors
 
     def mismatches(self, cells: Array) -> Array:
-        """(m,): each cell's largest jump across a face, or its highest terms if they are smaller. Zero if it is alone."""
+        """(m,): each cell's largest jump across a face, or its highest terms if smaller. Zero if it is alone."""
         distinct, places = np.unique(cells, return_inverse=True)
         pairs = zip(distinct.tolist(), self._jumps(distinct.tolist()), strict=True)
         sizes = [0.0 if jumps is None else norm(np.minimum(self._terms(cell, 0), jumps[0])) for cell, jumps in pairs]

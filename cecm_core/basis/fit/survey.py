@@ -31,7 +31,7 @@ class Survey:
 
 
 def survey(errors: FitError, modes: Array, with_error: bool) -> Survey:
-    """`modes` (M, r) are the orthonormal functions that a rule will integrate. The error, which costs more, may be left out.
+    """`modes` (M, r) are the orthonormal functions that a rule will integrate. The costly error is optional.
 
     A rule has many light points where they are large, and few heavy ones elsewhere. The probes are spread likewise.
     """

@@ -14,7 +14,7 @@ const MARKUP = `
   <section class="scene">
     <div class="canvas"><canvas role="img" aria-label="The deformed plate"></canvas><p data-text="message" role="status"></p></div>
     <div class="legend">
-      <span><i class="dot"></i> the only points where the material law is evaluated</span>
+      <span><i class="dot"></i> the only points where the solver evaluates the material</span>
       <span>von Mises stress 0 <i class="ramp"></i> ≥ <span data-text="stressLimit"></span></span>
     </div>
     <div class="loads"></div>

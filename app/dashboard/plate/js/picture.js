@@ -7,7 +7,7 @@ import {shadeTriangle} from "./shading.js"
 /** @typedef {CanvasRenderingContext2D} Pen */
 
 const MARGIN = 26
-const PIXELS_PER_TRACTION = 150
+const PIXELS_PER_TRACTION = 140
 
 export class Picture {
   /**
@@ -52,7 +52,7 @@ export class Picture {
     strokeSides(pen, this.mesh.outer, screen, 3, colour("ink"), 1.4)
     this.drawClamp(pen, screen, colour("muted"))
     this.drawLoads(pen, screen, load, colour("leaving"))
-    drawPoints(pen, screen.subarray(nodeEntries), scale)
+    drawPoints(pen, screen.subarray(nodeEntries), scale, colour("point"))
     pen.globalCompositeOperation = "destination-over"
     strokeSides(pen, this.mesh.outer, rest, 2, colour("rule"), 1.5)
   }
@@ -152,13 +152,15 @@ function traceArrow(pen, x, y, dx, dy) {
  * @param {Pen} pen
  * @param {Float32Array} points Triples: x and y in pixels, and the share of the plate's area.
  * @param {number} scale
+ * @param {string} fillStyle
  */
-function drawPoints(pen, points, scale) {
-  Object.assign(pen, {fillStyle: "#ffffff", strokeStyle: "#1b2430", lineWidth: 1.5})
+function drawPoints(pen, points, scale, fillStyle) {
+  Object.assign(pen, {fillStyle, strokeStyle: "#ffffff", lineWidth: 2.2, shadowColor: "#0008", shadowBlur: 4})
   for (let place = 0; place < points.length; place += 3) {
     pen.beginPath()
-    pen.arc(points[place], points[place + 1], Math.max(2.5, 0.24 * scale * Math.sqrt(points[place + 2])), 0, 2 * Math.PI)
+    pen.arc(points[place], points[place + 1], Math.max(3.5, 0.24 * scale * Math.sqrt(points[place + 2])), 0, 2 * Math.PI)
     pen.fill()
     pen.stroke()
   }
+  pen.shadowBlur = 0
 }
