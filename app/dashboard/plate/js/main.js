@@ -107,7 +107,7 @@ class Demo {
    * @param {number} share
    */
   addSlider({name, low, high}, share) {
-    const [label, slider, output] = [document.createElement("label"), document.createElement("input"), document.createElement("output")]
+    const [label, slider, output] = [document.createElement("label"), document.createElement("input"), document.createElement("span")]
     Object.assign(slider, {type: "range", min: low, max: high, step: (high - low) / 200, value: low + share * (high - low)})
     const show = () => output.textContent = slider.valueAsNumber.toFixed(3).replace("-", "−")
     slider.ariaLabel = name[0].toUpperCase() + name.slice(1)
