@@ -137,6 +137,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("--no-constant", dest="constant", action="store_const", const=False, help="need not integrate 1 exactly")
     add("--no-relative", dest="relative", action="store_const", const=False, help="let large members set the scale")
     add("--samples", action="extend", nargs="+", metavar="FILE", help=f"values at Gauss points: {_SAMPLE_FORMATS}")
+    add("--unseen", action="extend", nargs="+", metavar="FILE", help="held-out snapshots, to test the rule on")
     add("--points", metavar="FILE", help="the positions of the samples; for the examples log and jacobi, a count")
     add("--weights", metavar="FILE", help="the quadrature weights of the samples, Jacobians included")
     add("--svd-tol", type=float, metavar="X", help="relative tolerance of the basis (1e-6, or the example's own)")

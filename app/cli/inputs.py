@@ -15,7 +15,7 @@ from .reading import lies_on_mesh
 
 _POLYNOMIAL_OPTIONS = ("degree", "space", "gauss", "weight", "symmetric")
 _FORMULA_OPTIONS = ("formulas", "params", "svd_tol", "gauss", "weight", "constant", "relative")
-_SAMPLE_OPTIONS = ("samples", "points", "weights", "svd_tol")
+_SAMPLE_OPTIONS = ("samples", "unseen", "points", "weights", "svd_tol")
 _EXAMPLE_OPTIONS = tuple(name for example in cecm.EXAMPLES.values() for name in example.options)
 PROBLEM_OPTIONS = tuple(
     dict.fromkeys(("domain", "cells", *_POLYNOMIAL_OPTIONS, *_FORMULA_OPTIONS, *_SAMPLE_OPTIONS, *_EXAMPLE_OPTIONS))
@@ -67,6 +67,8 @@ def _free_problem(arguments: Namespace, cluster: Any) -> cecm.Problem:
         options = _options(arguments, _SAMPLE_OPTIONS, "--samples")
         mesh, values = _mesh(arguments), read_blocks(options.pop("samples"), cluster)
         options |= {name: read_array(options[name]) for name in ("points", "weights") if name in options}
+        if "unseen" in options:
+            options["unseen"] = read_blocks(options["unseen"], None)
         return cecm.Problem.from_samples(values, mesh, **options)
     if arguments.formulas:
         options = _options(arguments, _FORMULA_OPTIONS, "--formula") | {"params": _ranges(arguments.params or [])}

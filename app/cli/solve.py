@@ -56,7 +56,8 @@ def _check_outputs(arguments: Namespace) -> None:
         if Path(arguments.save).suffix.lower() != ".npz" or is_folder(arguments.save):
             raise cecm.InputError("--save writes the whole run to a .npz file. For the rule alone, use --out.")
         paths.append(arguments.save)
-    check_writable(paths, [arguments.domain, arguments.points, arguments.weights, *(arguments.samples or ())])
+    samples = [*(arguments.samples or ()), *(arguments.unseen or ())]
+    check_writable(paths, [arguments.domain, arguments.points, arguments.weights, *samples])
 
 
 def _trace(problem: cecm.Problem, method: Any, progress: Status) -> cecm.Run:
