@@ -1,6 +1,5 @@
 """Box 1 from end to end, as one lazy stream of events."""
 
-from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -8,7 +7,6 @@ from importlib import import_module
 from math import isnan
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .arrays import Array
 from .blas import with_threads_for
@@ -19,21 +17,18 @@ from .elimination.methods import Damped, Method, Paper
 from .elimination.paper import sparsify_in_two_stages
 from .elimination.steering import drag
 from .elimination.system import State, System
+from .endings import ending_of
 from .errors import InputError
-from .events import Event, Finished, Rejected, Rejection, Step, StopReason
+from .events import Event, Finished, Rejected, Step, StopReason
 from .problems.charted import Workspace
 from .problems.discrete_stage import DiscreteStage
 from .problems.problem import Problem
+from .runs.branching import Move, checked_steering
 from .symmetry.space import symmetry_of
 from .symmetry.stream import drag_orbit, eliminate_orbits
 from .symmetry.symmetry import Symmetry
 
-Move = tuple[int, ArrayLike]
-
-_NO_POSITIVE_WEIGHT = (
-    "No exact rule was found that gives every fixed point a positive weight, so this rule is without them. "
-    "Try other fixed points."
-)
+RELOCATION_SITES = 1000  # Gauss points to which an error budget may move a point in one jump
 
 _ELIMINATIONS: dict[str, Callable[..., Iterator[Event]]] = {
     Paper.name: sparsify_in_two_stages,
@@ -77,7 +72,7 @@ def trace(
     method = checked_method(problem, method)
     if start is None and (remove is not None or move is not None):
         raise InputError("`remove` and `move` need the step to `start` from.", "start")
-    drag_to = None if start is None else _checked_steering(problem, start, remove, move)
+    drag_to = None if start is None else checked_steering(problem, start, remove, move)
     events = _events(problem, method, start, remove, drag_to)
     return with_threads_for(0, events) if _is_seeded(method) else events
 
@@ -159,27 +154,7 @@ def conclude(
             rejections.append(event)
         yield event
 
-    budgeted = isinstance(method, Damped) and (method.target_error or last.stage == "budget")
-    if discrete.obstacle:
-        ending = Finished(StopReason.DISCRETE_ONLY, "This is the discrete rule.")
-        if isinstance(method, Damped) and budgeted:
-            ending = _budget_ending(method, last, last.error)
-        notes = ("The fixed points are not in this rule.",) if len(problem.fixed) else ()
-        ending = replace(ending, message=f"{discrete.obstacle} {ending.message}", notes=ending.notes + notes)
-    elif discrete.exact_system().lacks_fixed_points(last.ids):
-        ending = Finished(StopReason.NO_POSITIVE_WEIGHT, _NO_POSITIVE_WEIGHT)
-    elif isinstance(method, Damped) and budgeted:
-        ending = _budget_ending(method, last, integrands.expected_error(discrete.basis, last))
-        if discrete.exact_system().loses_fixed_point(discrete.exact_system().at_step(last)):
-            ending = replace(
-                ending, notes=(*ending.notes, "The weight of a fixed point is all but zero; allow more points.")
-            )
-    elif len(last.rule) == len(problem.fixed):
-        ending = Finished(StopReason.ONLY_FIXED_POINTS, "The fixed points are enough: no other point is left.")
-    else:
-        ending = _exact_ending(problem, method, last, rejections)
-        if symmetry := symmetry_of(problem.polynomial_space, method):
-            ending = replace(ending, message=f"{symmetry.describe(last.rule)} {ending.message}".strip())
+    ending = ending_of(problem, method, last, rejections)
     yield integrands.appraise(discrete.basis, last.rule, ending)
 
 
@@ -196,9 +171,8 @@ def _with_budget(
         return
     if isinstance(method, Damped) and (method.target_error or len(last.rule) > (method.max_points or np.inf)):
         space, gauss = Workspace(discrete.lossy_system(), last), problem.gauss.points
-        sites = np.vstack(
-            [discrete.step.rule.points, np.random.default_rng(0).choice(gauss, min(len(gauss), 1000), False)]
-        )
+        sample = np.random.default_rng(0).choice(gauss, min(len(gauss), RELOCATION_SITES), replace=False)
+        sites = np.vstack([discrete.step.rule.points, sample])
         spent = spend_budget(space.system, space.start, space.sites(sites), method, lambda r: error_of(space.rule(r)))
         yield from with_threads_for(space.system.size**3, _without_warnings(space.outward(spent)))
 
@@ -247,69 +221,3 @@ def _without_warnings(events: Iterator[Event]) -> Iterator[Event]:
         if event is None:
             return
         yield event
-
-
-def _exact_ending(problem: Problem, method: Method, last: Step, rejections: list[Rejected]) -> Finished:
-    if len(last.rule) == 1:
-        return Finished(StopReason.ONE_POINT, "One point is left, and no rule has fewer.")
-    reasons = ", ".join(f"{reason}: {count}" for reason, count in Counter(r.reason for r in rejections).most_common())
-    advice = "A larger N_steps or the damped method" if isinstance(method, Paper) else "Other seeds or an error budget"
-    advice, kind = ("Other seeds or a search", "symmetric rule") if problem.symmetric else (advice, "rule")
-    outlook = (
-        f"There is no smaller {kind} that we know of."
-        if problem.known and len(last.rule) <= problem.known.count
-        else f"{advice} may find fewer."
-    )
-    if isinstance(method, Damped) and any(r.reason is Rejection.NEGATIVE_WEIGHTS for r in rejections):
-        outlook = f"With fewer points, a fixed point got no positive weight. {outlook}"
-    return Finished(
-        StopReason.NO_REMOVABLE_POINT, f"No further point could go: every attempt failed ({reasons}). {outlook}"
-    )
-
-
-def _budget_ending(method: Damped, last: Step, error: float) -> Finished:
-    target, count = method.target_error, len(last.rule)
-    if target is not None and error <= target:
-        reason = StopReason.ONE_POINT if count == 1 else StopReason.TARGET_ERROR
-        return Finished(reason, f"No rule with fewer than {count} points was found within the error {target:g}.")
-    capped = count == method.max_points
-    cure = "allow more points" if capped else "lower the SVD tolerance"
-    notes = () if target is None else (f"The target error {target:g} was not reached; {cure}.",)
-    reason = StopReason.MAX_POINTS if capped else StopReason.TARGET_ERROR
-    return Finished(reason, f"The rule is down to {count} points, with the least error that was found.", notes=notes)
-
-
-def _checked_steering(problem: Problem, start: Step, remove: int | None, move: Move | None) -> tuple[int, Array] | None:
-    dim = problem.mesh.dim
-    if (
-        not isinstance(start, Step)
-        or start.rule.points.shape[1] != dim
-        or not problem.mesh.contains(start.rule.points).all()
-    ):
-        raise InputError("`start` must be a step of a run of this problem.", "start")
-    if not start.valid:
-        raise InputError("This step has negative weights. Go on from the nearest one without.", "start")
-    space = problem.polynomial_space
-    if space is not None and space.symmetric and space.symmetry().orbits_of(start.rule) is None:
-        raise InputError("This step is not symmetric. Go on from one that is.", "start")
-    if remove is not None and move is not None:
-        raise InputError("Give `remove` or `move`, not both.", "move")
-    if remove is not None and remove not in start.ids.tolist():
-        raise InputError(f"This step has no point with id {remove!r}.", "remove")
-    system = problem.discrete_stage().exact_system()
-    is_fixed = system.is_fixed(start.ids)
-    if (is_fixed.any() or move is not None) and not np.array_equal(start.rule.points[is_fixed], problem.fixed):
-        raise InputError("This step does not hold the problem's fixed points. Go on from one that does.", "start")
-    if remove in system.fixed_ids.tolist():
-        raise InputError(f"Point {remove} is fixed, so it cannot be removed.", "remove")
-    if move is None:
-        return None
-    try:
-        point_id, position = move[0], np.asarray(move[1], dtype=float).reshape(dim)
-    except (TypeError, ValueError, IndexError):
-        raise InputError(f"`move` must be an id and {dim} coordinates, not {move!r}.", "move") from None
-    if point_id not in start.ids.tolist() or not np.isfinite(position).all():
-        raise InputError(f"This step has no point with id {point_id!r}, or {position.tolist()} is not finite.", "move")
-    if point_id in system.fixed_ids.tolist():
-        raise InputError(f"Point {point_id} is fixed, so it cannot be moved.", "move")
-    return point_id, position

@@ -51,6 +51,25 @@ def test_the_app_uses_only_public_names():
                 assert node.attr in cecm.__all__, module
 
 
+def test_no_module_uses_anothers_private_members():
+    nodes = {module: list(ast.walk(ast.parse(path.read_text(encoding="utf-8")))) for module, path in SOURCES.items()}
+
+    def private_names_defined(module):
+        names = {node.name for node in nodes[module] if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+        stored = [node for node in nodes[module] if isinstance(getattr(node, "ctx", None), ast.Store)]
+        names |= {node.id for node in stored if isinstance(node, ast.Name)}
+        names |= {node.attr for node in stored if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "self"}
+        return {name for name in names if name.startswith("_") and not name.endswith("__")}
+
+    defined = {module: private_names_defined(module) for module in SOURCES}
+    for module in SOURCES:
+        used = {node.name for node in nodes[module] if isinstance(node, ast.alias)}
+        attributes = [node for node in nodes[module] if isinstance(node, ast.Attribute)]
+        used |= {node.attr for node in attributes if getattr(node.value, "id", "") != "self"}
+        foreign = used & (set().union(*defined.values()) - defined[module] - {"_esm"})  # that one is Panel's
+        assert not foreign, module
+
+
 def test_the_solver_cannot_see_the_published_rules():
     for module, imported in IMPORTS.items():
         if module.startswith(("cecm_core.elimination", "cecm_core.selection", "cecm_core.basis", "cecm_core.symmetry")):

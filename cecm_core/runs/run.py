@@ -24,8 +24,9 @@ from ..problems.examples.table import rebuild
 from ..problems.problem import Problem
 from ..reference.total_error import carried_over
 from ..rule import Rule
-from ..solver import Move, checked_method, trace
+from ..solver import checked_method, trace
 from ..symmetry.space import mirrors_of, symmetry_of
+from .branching import Move
 from .event_log import EventLog
 from .notebook import run_html
 from .run_data import RunData, place_step
