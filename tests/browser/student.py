@@ -46,5 +46,5 @@ class Student(Hands):
     def _end(self):
         self.play_to_end()
 
-    def _start(self):
-        self.press("first")
+    def _back(self):
+        self.press("back")

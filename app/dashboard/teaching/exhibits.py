@@ -56,6 +56,9 @@ EXHIBITS = {
     "splines": Exhibit(BEYOND, "Cubic splines", "Fewer points than Gauss on each interval.", "example=splines"),
     "exp-sin": Exhibit(BEYOND, "Waves that decay", "A family with two parameters, in 3D.", "example=exp-sin"),
     "unit-cell": Exhibit(BEYOND, "Elastic unit cell", "Strains from a finite element model.", "example=unit-cell"),
+    "nonlinear-plate": Exhibit(
+        BEYOND, "Rubber plate", "Twenty points in place of thousands.", "example=nonlinear-plate&max_points=20"
+    ),
 }
 
 

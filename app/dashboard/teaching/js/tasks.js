@@ -17,9 +17,9 @@ const GOALS = {
   rigid: {event: "cecm-hand-resisted", met: ({rigid}) => rigid},
   // The student chose the lowest degree at which the rule fails.
   failure: {event: "cecm-exactness-chosen", met: ({fails, first}) => fails && first},
-  // The timeline reached the run's last step, or its first.
+  // The timeline reached the run's last step, or went back from it.
   end: {event: "cecm-step", met: ({step, steps, viewer}) => step === steps - 1 && !viewer?.run.live},
-  start: {event: "cecm-step", met: ({step}) => step === 0},
+  back: {event: "cecm-step", met: ({step, steps, viewer}) => step < steps - 1 && !viewer?.run.live},
 }
 
 export const TASK_EVENTS = [...new Set(Object.values(GOALS).map(({event}) => event))]
