@@ -15,10 +15,10 @@ from ..jobs.tasks import Listener
 from ..style import Text, button, column, row, select
 from ..workspace import Entry, Workspace
 
-PAIR_HEIGHT = "calc(100dvh - 150px)"  # what the header, the tabs and the choice of runs leave
+PAIR_HEIGHT = "calc(100dvh - 166px)"  # what the header, the tabs and the choice of runs leave
 PRESETS: dict[str, tuple[Any, Any]] = {
     "Paper against damped": (cecm.Paper(), cecm.Damped()),
-    "N_steps 1 against 20": (cecm.Paper(n_steps=1), cecm.Paper(n_steps=20)),
+    "1 step against 20": (cecm.Paper(n_steps=1), cecm.Paper(n_steps=20)),
 }
 
 

@@ -52,7 +52,8 @@ def errors(probe: Probe, colour: Colours) -> hv.Overlay:
     if probe.mesh:
         level = [(count, max(probe.mesh[1], ROUNDING)) for count in (min(counts), max(counts))]
         plot *= hv.Curve(level, "points", "error", label="Full mesh").opts(color=colour["muted"], line_dash="dashed")
-    span = (min(counts) - 0.5, max(counts) + 0.5)
+    margin = 0.5 + 0.03 * max(counts)
+    span = (min(counts) - margin, max(counts) + margin)
     labels = {"xlabel": "Points m", "ylabel": "Error / ∫|f|"}
     look = {"show_grid": True, "legend_position": "bottom", "height": HEIGHT, **labels, **FRAME}
     return plot.opts(logy=True, xlim=span, ylim=(ROUNDING / 10, 30), invert_xaxis=True, **look)
