@@ -7,7 +7,7 @@ from ..server import limits
 
 SECONDS_PER_SAMPLE = 1e-7  # for the SVD and the DECM
 # For the elimination with 100 basis functions, per dimension. It grows with the power 2.5 of their number.
-SECONDS_PER_DIMENSION = {"paper": 1.8, "damped": 0.8}
+SECONDS_PER_DIMENSION = {"paper": 0.8, "damped": 0.25}
 
 
 class LongSolveError(cecm.InputError):
