@@ -14,10 +14,18 @@ from .workspace import Workspace
 
 
 class Intake:
-    """Stores what `frame` sends in `uploads`. `solve_if_quick` is called when the files have changed."""
+    """Stores what `frame` sends in `uploads`.
+
+    `solve_if_quick` is called when the files have changed.
+    """
 
     def __init__(
-        self, frame: Frame, form: Form, uploads: Uploads, workspace: Workspace, solve_if_quick: Callable[[], None]
+        self,
+        frame: Frame,
+        form: Form,
+        uploads: Uploads,
+        workspace: Workspace,
+        solve_if_quick: Callable[[], None],
     ) -> None:
         self._frame, self._form, self._uploads, self._workspace = frame, form, uploads, workspace
         self._solve_if_quick = solve_if_quick

@@ -36,14 +36,17 @@ _THEMES = {"dark": True, "light": False}
 class Dashboard:
     """Fills `document`.
 
-    It opens playing `opening`, which `settings` would solve again, unless the URL's `query` asks for something else.
+    It opens playing `opening`, which `settings` would solve again, unless the URL's `query` asks
+    for something else.
     """
 
     def __init__(self, document: Document, query: str, opening: cecm.Run, settings: Settings | None) -> None:
         cues = dict(parse_qsl(query))
         self.uploads, self.tasks, self.frame = Uploads(), Tasks(document), Frame()
         self.viewer = RunViewer(
-            height="calc(100dvh - var(--header))", framed=False, dark=_THEMES.get(cues.get("theme", ""))
+            height="calc(100dvh - var(--header))",
+            framed=False,
+            dark=_THEMES.get(cues.get("theme", "")),
         )
         self.form = Form(self.uploads)
         self.workspace = Workspace(self.viewer, self.tasks, self.form.refuse)
@@ -88,7 +91,8 @@ class Dashboard:
         if asked.given or (settings and "step" in cues):
             self.form.load(asked)
             if not self.workspace.find(self.form.settings):
-                pn.state.onload(partial(self._stage_query, query))  # only a real tab starts work, not a bare request
+                # Only a real tab starts work, not a bare request.
+                pn.state.onload(partial(self._stage_query, query))
                 return
         self.form.load(settings or Settings({"example": SAVED}))
         self.workspace.show(entry, play=not (asked.given or "step" in cues))
@@ -96,7 +100,10 @@ class Dashboard:
         self._cue(cues)
 
     def _stage_query(self, query: str, play: bool = False) -> None:
-        """Put on the stage what a link, an exhibit or a lesson describes. A run that this tab has is used again."""
+        """Put on the stage what a link, an exhibit or a lesson describes.
+
+        A run that this tab has is used again.
+        """
         self.form.load(Settings.from_query(query))
         cues = dict(parse_qsl(query))
         if entry := self.workspace.find(self.form.settings):

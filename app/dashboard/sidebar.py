@@ -84,7 +84,8 @@ class Sidebar:
 
     def _draw(self, *_: Any) -> None:
         run, space = self._last_run(), self._workspace
-        # What the last run says of the controls holds for its own problem. It stays a moment, not to blink.
+        # What the last run says of the controls holds for its own problem. It stays until the
+        # next solve reports, so that the notes do not blink while a slider is dragged.
         holds = run and (space.status == JUST_STARTED or space.current.settings.same_problem(self._form.settings))
         controls = self._form.controls(run if holds else None)
         self._frame.describe("form", controls=controls, acknowledged=self._acknowledged)

@@ -27,8 +27,9 @@ JUST_STARTED = Status("Solving")  # until the job first reports
 class Entry:
     """A run in the list.
 
-    `settings` and `files` describe its problem; `settings` is None for a saved run. `origin` says what a branch
-    came from. A `draft` came from a moved control, and gives way to the next run of the same example.
+    `settings` and `files` describe its problem; `settings` is None for a saved run. `origin` says
+    what a branch came from. A `draft` came from a moved control, and gives way to the next run of
+    the same example.
     """
 
     number: int
@@ -40,7 +41,10 @@ class Entry:
 
     @property
     def query(self) -> str:
-        """The settings that give this very run again, for a link. Empty for a branch or a saved run."""
+        """The settings that give this very run again, for a link.
+
+        Empty for a branch or a saved run.
+        """
         return self.settings.query() if self.settings and not self.origin else ""
 
     @property
@@ -78,7 +82,10 @@ class Workspace(param.Parameterized):
         return not self.busy and self.current is not None and self.viewer.run is self.current.run
 
     def add(self, run: cecm.Run, settings: Settings | None = None, **details: Any) -> Entry:
-        """List a run. Past the limit the oldest goes: a branch if there is one, and never the run on the stage."""
+        """List a run.
+
+        Past the limit the oldest goes: a branch if there is one, and never the run on the stage.
+        """
         self._count += 1
         new = Entry(self._count, run, settings, **details)
         entries = [entry for entry in self.entries if not _gives_way(entry, new)]
@@ -118,7 +125,10 @@ class Workspace(param.Parameterized):
         play: bool = True,
         then: Callable[[], None] = lambda: None,
     ) -> None:
-        """Solve in place of any solve that is under way. `then` is called once the finished run is on the stage."""
+        """Solve in place of any solve that is under way.
+
+        `then` is called once the finished run is on the stage.
+        """
         files = {name: upload for name, upload in files.items() if name in settings.defaults()}
         try:
             method, seconds = settings.method(), settings.value("search")
@@ -139,13 +149,19 @@ class Workspace(param.Parameterized):
             return work.solve(problem, method, job, only_if_quick=only_if_quick)
 
         def keep(run: cecm.Run) -> None:
-            self.show(self.add(run, _repeating(settings, run), files=files, draft=draft), play and not seconds)
+            self.show(
+                self.add(run, _repeating(settings, run), files=files, draft=draft),
+                play and not seconds,
+            )
             then()
 
         self._start(task, keep, SEARCHES if seconds else SOLVES, play and not seconds)
 
     def show_mesh(self, read: Callable[[Job], cecm.Mesh], title: str, next_step: Callable[[], str]) -> None:
-        """Put a domain alone on the stage, with what was read. `next_step` tells the visitor how to go on."""
+        """Put a domain alone on the stage, with what was read.
+
+        `next_step` tells the visitor how to go on.
+        """
 
         self._restore()
 
@@ -172,7 +188,10 @@ class Workspace(param.Parameterized):
             self._steer(f"point {point} zeroed", self.current.run.method, remove=point)
 
     def keep_by_hand(self, run: cecm.Run, step: int, rules: Any, finish: bool) -> None:
-        """Check the rules made by hand from a step, and list them as a branch. With `finish` the solver goes on."""
+        """Check the rules made by hand from a step, and list them as a branch.
+
+        With `finish` the solver goes on.
+        """
 
         def task(job: Job) -> cecm.Run | None:
             made = adopt(run, step, rules)
@@ -237,10 +256,18 @@ class Workspace(param.Parameterized):
         def show_first_difference(run: cecm.Run) -> None:
             self.viewer.step = min(step + 1, len(run.steps) - 1)
 
-        self._branch(what, partial(work.branch, self.current.run, step, method, **steering), show_first_difference)
+        self._branch(
+            what,
+            partial(work.branch, self.current.run, step, method, **steering),
+            show_first_difference,
+        )
 
     def _start(
-        self, task: Callable[[Job], Any], keep: Callable[[cecm.Run], None], lane: Lane = SOLVES, play: bool = False
+        self,
+        task: Callable[[Job], Any],
+        keep: Callable[[cecm.Run], None],
+        lane: Lane = SOLVES,
+        play: bool = False,
     ) -> None:
         began = time.monotonic()
 

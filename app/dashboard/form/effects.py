@@ -46,8 +46,12 @@ def achieved_tolerance(basis: cecm.BasisBuilt) -> float:
 def _truncation(basis: cecm.BasisBuilt) -> Effect:
     values = basis.singular_values
     if basis.rank < basis.integrands:
-        return Effect(f"Keeps {basis.rank:,} mode{'s' * (basis.rank != 1)} of {basis.integrands:,} integrands", False)
-    # The last mode is cut once the tolerance reaches its share of the Frobenius norm. Rounded down to one digit.
+        return Effect(
+            f"Keeps {basis.rank:,} mode{'s' * (basis.rank != 1)} of {basis.integrands:,} integrands",
+            False,
+        )
+    # The last mode is cut once the tolerance reaches its share of the Frobenius norm. Rounded down
+    # to one digit.
     share = float(values[-1] / np.linalg.norm(values))
     unit = 10.0 ** math.floor(math.log10(share))
     threshold = f"{math.floor(share / unit) * unit:.1g}".replace("e-0", "e-")

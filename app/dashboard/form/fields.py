@@ -1,6 +1,7 @@
 """Every control: its label, its symbol, its line of help, and how its text is read.
 
-An option of an example or a method gets a control from its declaration. `FIELDS` only improves on that.
+An option of an example or a method gets a control from its declaration. `FIELDS` only improves on
+that.
 """
 
 import math
@@ -72,8 +73,9 @@ def ranges(text: str) -> dict[str, str]:
 class Field:
     """One control.
 
-    `symbol` is typeset, with a subscript after `_`. `choices` maps a value to its label. `stops` are the positions of
-    a slider; any other value can be typed beside it. `blank` says what an empty field means, if it may be empty.
+    `symbol` is typeset, with a subscript after `_`. `choices` maps a value to its label. `stops`
+    are the positions of a slider; any other value can be typed beside it. `blank` says what an
+    empty field means, if it may be empty.
     """
 
     label: str
@@ -103,7 +105,9 @@ _EXPONENTS = _stops(-0.9, -0.5, 0, 0.5, 1, 1.5, 2, 3, 5, 10)
 FIELDS = {
     "example": Field("Example"),
     "domain": Field(
-        "Domain", symbol="Ω", choices=_DOMAINS | {POLYGON: "Draw a domain", BOX: "Your box", MESH: "Your mesh"}
+        "Domain",
+        symbol="Ω",
+        choices=_DOMAINS | {POLYGON: "Draw a domain", BOX: "Your box", MESH: "Your mesh"},
     ),
     "box": Field("Box", "from:to by axis, such as 0:2, 0:1 or 0:inf"),
     "polygon": Field("Corners", "Draw them beside the stage, or type them", MORE),
@@ -114,7 +118,13 @@ FIELDS = {
     "unseen": Field("Held-out snapshots", "Optional: they only measure the error", MORE, upload=True),
     "saved": Field("Saved run", "An .npz file from Export, or from run.save()", upload=True),
     "formulas": Field("Formula", "In x, y, z; separate several with ;", symbol="a(x, μ)"),
-    "params": Field("Parameter ranges", "name = from:to, or from:to:samples", read=ranges, symbol="μ", blank="none"),
+    "params": Field(
+        "Parameter ranges",
+        "name = from:to, or from:to:samples",
+        read=ranges,
+        symbol="μ",
+        blank="none",
+    ),
     "dim": Field("Dimension", symbol="d", choices={dim: f"{dim}D" for dim in "123"}),
     "degree": Field("Degree", "Polynomials up to it stay exact", symbol="p", stops=_stops(*range(1, 16))),
     "grid": Field("Parameter grid", stops=_stops(2, 3, 4, 5, 6, 8, 11, 16, 21, 31)),
@@ -134,7 +144,11 @@ FIELDS = {
     "symmetric": Field("Symmetric", "Points go a whole orbit at a time"),
     "method": Field("Method", section=METHOD),
     "newton_tol": Field(
-        "Newton tolerance", "Residual that counts as solved", METHOD, symbol="ε_NR", stops=_powers_of_ten(-14, -2)
+        "Newton tolerance",
+        "Residual that counts as solved",
+        METHOD,
+        symbol="ε_NR",
+        stops=_powers_of_ten(-14, -2),
     ),
     "n_steps": Field(
         "Steps",
@@ -154,9 +168,19 @@ FIELDS = {
     "relative": Field("Relative accuracy", "Each member counts at its own size", MORE, switch),
     "fixed": Field("Fixed points", "Such as 0,0; 1,1. Or pin one on the stage", MORE, positions, blank="none"),
     "k_max": Field(
-        "Iterations", "Before an attempt fails", MORE, symbol="K_max", stops=_stops(3, 5, 10, 20, 40, 100, 200)
+        "Iterations",
+        "Before an attempt fails",
+        MORE,
+        symbol="K_max",
+        stops=_stops(3, 5, 10, 20, 40, 100, 200),
     ),
-    "n_neg": Field("Negative weights", "An attempt fails at this many", MORE, symbol="N_neg", stops=_stops(1, 2, 5, 9)),
+    "n_neg": Field(
+        "Negative weights",
+        "An attempt fails at this many",
+        MORE,
+        symbol="N_neg",
+        stops=_stops(1, 2, 5, 9),
+    ),
     "target_error": Field("Target error", "Go on removing points up to this error", MORE, blank="exact"),
     "max_points": Field("Max points", "Go on to this count, whatever the error", MORE, blank="exact"),
     "search": Field("Search (seconds)", "Restart with many seeds and keep the best", MORE, seconds, blank="none"),
@@ -184,7 +208,10 @@ def describe(name: str, example: str) -> Field:
     for method in cecm.METHODS.values():
         if option := method.options.get(name):
             return _completed(
-                FIELDS.get(name, replace(plain, section=MORE)), option.kind, option.meaning, option.default
+                FIELDS.get(name, replace(plain, section=MORE)),
+                option.kind,
+                option.meaning,
+                option.default,
             )
     return FIELDS.get(name, plain)
 

@@ -40,14 +40,18 @@ class Form(param.Parameterized):
         self.param.update(settings=settings.with_ranges(), refusal=None)
 
     def edit(self, name: str, text: str) -> None:
-        """Take one control's new text. Another example starts from its defaults, another domain without pins."""
+        """Take one control's new text.
+
+        Another example starts from its defaults, another domain without pins.
+        """
         settings = self.settings
         if name == "example":
             settings = Settings({key: text for key, text in settings.given.items() if key in _KEPT_ACROSS_EXAMPLES})
         elif name in ("dim", "domain"):
             settings = settings.changed("fixed", "").changed("subgroup", "")
         elif (name, text) == ("symmetric", "1"):
-            settings = settings.changed("method", cecm.Damped.name)  # the only one that knows orbits
+            # Only the damped method removes whole orbits.
+            settings = settings.changed("method", cecm.Damped.name)
         if (name, text) == ("dim", "3") and settings.text("degree").isdecimal():
             settings = settings.changed("degree", str(min(int(settings.text("degree")), _QUICK_DEGREE_IN_3D)))
         self.load(settings.changed(name, text))
@@ -60,7 +64,10 @@ class Form(param.Parameterized):
         return True
 
     def missing_files(self) -> str:
-        """A request for the uploads without which nothing can be solved. Empty if they are all there."""
+        """A request for the uploads without which nothing can be solved.
+
+        Empty if they are all there.
+        """
         applying, files = self.settings.defaults(), self._uploads.files
         if MESH in applying and MESH not in files:
             return "Choose a mesh, or a result file." if SAMPLES in applying else "Choose a mesh."
@@ -70,7 +77,10 @@ class Form(param.Parameterized):
         return ""
 
     def controls(self, run: cecm.Run | None) -> list[dict[str, Any]]:
-        """A description of each control. `run`, the last one of this problem, shows which of them have no effect."""
+        """A description of each control.
+
+        `run`, the last one of this problem, shows which of them have no effect.
+        """
         applying, notes = self.settings.defaults(), effects(self.settings, run)
         names = [name for name in FIELDS if name in applying or name in _ALWAYS_SHOWN]
         names += [name for name in applying if name not in names]

@@ -1,4 +1,7 @@
-"""What the visitor asks for, as the text they typed. The form, the URL, the gallery and the lessons all use it."""
+"""What the visitor asks for, as the text they typed.
+
+The form, the URL, the gallery and the lessons all use it.
+"""
 
 import dataclasses
 from collections.abc import Mapping
@@ -9,7 +12,18 @@ from urllib.parse import parse_qsl, urlencode
 import cecm_core as cecm
 
 from ..server import limits
-from .fields import BOX, FORMULA, MESH, POLYGON, SAMPLES, SAVED, Field, describe, field_names, ranges
+from .fields import (
+    BOX,
+    FORMULA,
+    MESH,
+    POLYGON,
+    SAMPLES,
+    SAVED,
+    Field,
+    describe,
+    field_names,
+    ranges,
+)
 
 Method = cecm.Paper | cecm.Damped
 OFFERED_RANGE = "0.5:2"  # away from zero, where 1/a and log(a) fail
@@ -94,7 +108,11 @@ class Settings:
     @cached_property
     def _defaults(self) -> dict[str, str]:
         teaching = self.example in cecm.EXAMPLES and cecm.EXAMPLES[self.example].teaching
-        values = {"example": "lagrange", **self.options(), "method": "paper" if teaching else "damped"}
+        values = {
+            "example": "lagrange",
+            **self.options(),
+            "method": "paper" if teaching else "damped",
+        }
         method = cecm.METHODS[self.given.get("method", values["method"])]
         values |= {name: option.default for name, option in method.options.items()}
         if method is cecm.Damped and self.example != SAVED:

@@ -1,4 +1,7 @@
-"""One visitor's files, in a private folder. The name that a browser sends is only ever shown, never a path."""
+"""One visitor's files, in a private folder.
+
+The name that a browser sends is only ever shown, never a path.
+"""
 
 import re
 import shutil
@@ -15,7 +18,10 @@ from ..server import limits
 
 @dataclass(eq=False)
 class Upload:
-    """`name` is the visitor's name for the file. `mesh` is what it holds, once it has been read as one."""
+    """`name` is the visitor's name for the file.
+
+    `mesh` is what it holds, once it has been read as one.
+    """
 
     name: str
     path: Path

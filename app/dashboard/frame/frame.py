@@ -22,7 +22,8 @@ _SCRIPTS = sorted(path.name for path in STATIC.glob("*.js"))
 class Frame(JSComponent):
     """Draws nothing. The frame is plain HTML, which is on the screen before Bokeh has loaded.
 
-    Each of `form` and `header` is one JSON text, so that it arrives whole, and a page that comes back finds it here.
+    Each of `form` and `header` is one JSON text, so that it arrives whole, and a page that comes
+    back finds it here.
     """
 
     form = param.String("{}")
@@ -41,7 +42,8 @@ class Frame(JSComponent):
         for content in (self, *slots.values()):
             viewable: Viewable = content.__panel__() if hasattr(content, "__panel__") else content
             viewable.server_doc(document, title=TITLE, location=False)
-        document.config.update(reconnect_session=False, notify_connection_status=False)  # static/connection.js does
+        # static/connection.js does both.
+        document.config.update(reconnect_session=False, notify_connection_status=False)
         document.template = _TEMPLATE
         session = document.session_context.id if document.session_context else ""
         positions = {name: index for index, name in enumerate(slots, 1)}

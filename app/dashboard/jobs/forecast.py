@@ -1,4 +1,7 @@
-"""A rough forecast of a solve's time on one core. It tells a second from a minute, and is never shown."""
+"""A rough forecast of a solve's time on one core.
+
+It tells a second from a minute, and is never shown.
+"""
 
 import cecm_core as cecm
 
@@ -6,7 +9,8 @@ from ..form.settings import Method
 from ..server import limits
 
 SECONDS_PER_SAMPLE = 1e-7  # for the SVD and the DECM
-# For the elimination with 100 basis functions, per dimension. It grows with the power 2.5 of their number.
+# For the elimination with 100 basis functions, per dimension. It grows with the power 2.5 of their
+# number.
 SECONDS_PER_DIMENSION = {"paper": 0.8, "damped": 0.25}
 
 

@@ -1,4 +1,7 @@
-"""Work in threads, which take turns so that no visitor holds up the others. Knows nothing of pages or rules."""
+"""Work in threads, which take turns so that no visitor holds up the others.
+
+Knows nothing of pages or rules.
+"""
 
 import logging
 import math
@@ -27,7 +30,10 @@ class Status:
 
 
 class Lane:
-    """Lets `slots` jobs work at once. The next to go is the one that has worked least, then the one that came first."""
+    """Lets `slots` jobs work at once.
+
+    The next to go is the one that has worked least, then the one that came first.
+    """
 
     def __init__(self, slots: int, turn: float = math.inf) -> None:
         self.turn = turn
@@ -70,11 +76,13 @@ _started: "weakref.WeakSet[Job]" = weakref.WeakSet()
 
 
 class Job:
-    """Runs `work(job)` in a thread. The work calls `proceed` often, and may set `progress` and `publish` a part.
+    """Runs `work(job)` in a thread.
 
-    Once `done`, it has a `result` (None if it was stopped before it began) or an `error`.
-    `defer` is called now and then in the thread, and may block to let something more urgent run.
-    `notify` is called in the thread when there is a new `partial` result, and at the end.
+    The work calls `proceed` often, and may set `progress` and `publish` a part.
+
+    Once `done`, it has a `result` (None if it was stopped before it began) or an `error`. `defer`
+    is called now and then in the thread, and may block to let something more urgent run. `notify`
+    is called in the thread when there is a new `partial` result, and at the end.
     """
 
     def __init__(
@@ -159,7 +167,8 @@ class Job:
             if self._enter():
                 self.result = work(self)
         except cecm.InputError as error:
-            self.error = type(error)(str(error), error.option)  # a copy, without the frames and their arrays
+            # A copy, without the frames and their arrays.
+            self.error = type(error)(str(error), error.option)
         except MemoryError:
             self.error = cecm.InputError("The server ran out of memory. Try a smaller problem.")
         except Exception as error:

@@ -90,7 +90,10 @@ class Tasks:
 
 
 def _let_pages_go_first(loop: asyncio.AbstractEventLoop) -> None:
-    """Wait until the event loop comes round. A solver would otherwise take the interpreter from it half the time."""
+    """Wait until the event loop comes round.
+
+    A solver would otherwise take the interpreter from it half the time.
+    """
     came_round = threading.Event()
     loop.call_soon_threadsafe(came_round.set)
     came_round.wait(LONGEST_DEFERRAL_SECONDS)

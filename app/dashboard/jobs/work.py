@@ -27,7 +27,10 @@ def solve(problem: cecm.Problem, method: Method, job: Job, *, only_if_quick: boo
 
 
 def solve_unseen(problem: cecm.Problem, method: Method, job: Job, seconds: float) -> cecm.Run | None:
-    """Publish nothing on the way. None if the job is stopped first, or the solve takes over `seconds` of work."""
+    """Publish nothing on the way.
+
+    None if the job is stopped first, or the solve takes over `seconds` of work.
+    """
     check_size(problem)
     recorder, deadline = cecm.Recorder(problem, method), job.worked + seconds
     with closing(cecm.trace(problem, method)) as events:

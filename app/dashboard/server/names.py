@@ -1,7 +1,8 @@
 """The names under which the server may be reached.
 
-A page of another site can point its own name at this machine (DNS rebinding), so an unknown name is refused. The port
-tells nothing, and changes in an SSH tunnel or a Docker mapping, so it is not checked.
+A page of another site can point its own name at this machine (DNS rebinding), so an unknown name is
+refused. The port tells nothing, and changes in an SSH tunnel or a Docker mapping, so it is not
+checked.
 """
 
 import ipaddress

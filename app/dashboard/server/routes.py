@@ -22,10 +22,17 @@ _LIBRARIES: Any = ["bokeh", "bokeh-widgets", "bokeh-tables"]  # all that Panel's
 
 
 class Routes(BokehTornado):
-    """Serves `application`. `disconnected(session_id, closed)` hears of each connection that ends."""
+    """Serves `application`.
+
+    `disconnected(session_id, closed)` hears of each connection that ends.
+    """
 
     def __init__(
-        self, application: Application, names: HostNames, prefix: str, disconnected: Callable[[str, bool], None]
+        self,
+        application: Application,
+        names: HostNames,
+        prefix: str,
+        disconnected: Callable[[str, bool], None],
     ) -> None:
         super().__init__(
             application,
@@ -41,7 +48,10 @@ class Routes(BokehTornado):
         )
         self._names, self._path_prefix = names, prefix
         self.disconnected = disconnected
-        socket_options = {"application_context": self.applications["/"], "bokeh_websocket_path": "/ws"}
+        socket_options = {
+            "application_context": self.applications["/"],
+            "bokeh_websocket_path": "/ws",
+        }
         own_routes: Any = [
             ("/ws", _Socket, socket_options),
             ("/tab", _TabState),
@@ -50,7 +60,10 @@ class Routes(BokehTornado):
         self.add_handlers(".*", own_routes)
 
     def find_handler(self, request: HTTPServerRequest, **kwargs: Any) -> Any:
-        """Every request passes here. The page's addresses are all relative, so a prefix is simply taken off."""
+        """Every request passes here.
+
+        The page's addresses are all relative, so a prefix is simply taken off.
+        """
         if not self._names.admit(request.host, request.headers.get("Origin")):
             return self.get_handler_delegate(request, _Refusal)
         if self._path_prefix and request.path == self._path_prefix:
@@ -68,7 +81,8 @@ class _Socket(WSHandler):
     application: Routes
 
     def check_origin(self, origin: str) -> bool:
-        return True  # `Routes` has checked it. Whether Tornado calls this at all depends on its version.
+        # `Routes` has checked it. Whether Tornado calls this at all depends on its version.
+        return True
 
     def on_close(self) -> None:
         if self.connection is not None:
@@ -90,9 +104,11 @@ class _TabState(RequestHandler):
 
 class _FrameFiles(StaticFileHandler):
     def set_extra_headers(self, path: str) -> None:
-        self.set_header("Cache-Control", "no-cache")  # asked for again, so that an upgrade shows at once
+        # Asked for again, so that an upgrade shows at once.
+        self.set_header("Cache-Control", "no-cache")
         if path.endswith(".js"):
-            self.set_header("Content-Type", "text/javascript")  # Windows may register .js as plain text
+            # Windows may register .js as plain text.
+            self.set_header("Content-Type", "text/javascript")
 
 
 class _Refusal(RequestHandler):

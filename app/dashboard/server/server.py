@@ -35,16 +35,21 @@ OPENING = Settings({"dim": "2", "degree": "5"})
 
 
 class Server:
-    """Serves on `listener`. Every tab opens on `opening`, by default a solved example. Tabs share nothing else."""
+    """Serves on `listener`.
+
+    Every tab opens on `opening`, by default a solved example. Tabs share nothing else.
+    """
 
     def __init__(self, listener: socket.socket, names: HostNames, prefix: str, opening: cecm.Run | None) -> None:
         self._settings = None if opening else OPENING
         self._opening = opening or cecm.solve(build_problem(OPENING, {}), OPENING.method())
         self._tabs = Tabs()
-        bokeh_settings.perform_document_validation = False  # a developer's aid, paid for by every visitor
+        # Validation is a developer's aid, and would slow every page down.
+        bokeh_settings.perform_document_validation = False
         pn.config.browser_info = False  # it would add a root, which the frame has no place for
         _hide_noise()
-        Dashboard(Document(), "", self._opening, self._settings)  # the first is slow to build: no visitor should wait
+        # The first dashboard is slow to build, and no visitor should wait for it.
+        Dashboard(Document(), "", self._opening, self._settings)
 
         asyncio.set_event_loop(asyncio.new_event_loop())
         self._loop = IOLoop.current()
@@ -61,7 +66,8 @@ class Server:
 
     def run(self) -> None:
         """Serve until the process is interrupted."""
-        sys.setswitchinterval(0.001)  # the event loop waits this long for a solver's thread at each read and write
+        # The event loop waits this long for a solver's thread at each read and write.
+        sys.setswitchinterval(0.001)
         try:
             self._loop.start()
         finally:
@@ -75,8 +81,8 @@ class Server:
     def _open_tab(self) -> Any:
         document = pn.state.curdoc
         assert isinstance(document, Document) and document.session_context
-        # Panel sets this only while it writes the HTML. A slow page's session is made again without that, and its
-        # stylesheets would then come from Panel's CDN.
+        # Panel sets this only while it writes the HTML. A slow page's session is made again without
+        # that, and its stylesheets would then come from Panel's CDN.
         document.template_variables["dist_url"] = LOCAL_DIST
         arguments = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
         try:
@@ -95,9 +101,15 @@ def _hide_noise() -> None:
     def is_news(record: logging.LogRecord) -> bool:
         error = record.exc_info[1] if record.exc_info else None
         frames = traceback.extract_tb(error.__traceback__) if isinstance(error, AssertionError) else []
-        detached = any(frame.name == "session" for frame in frames[-1:])  # Bokeh's check on a closed connection
+        # Bokeh's check on a closed connection.
+        detached = any(frame.name == "session" for frame in frames[-1:])
         return not (detached or isinstance(error, WebSocketClosedError) or "connection was closed" in str(record.msg))
 
-    for name in ("asyncio", "tornado.application", "bokeh.server.views.ws", "bokeh.server.protocol_handler"):
+    for name in (
+        "asyncio",
+        "tornado.application",
+        "bokeh.server.views.ws",
+        "bokeh.server.protocol_handler",
+    ):
         logging.getLogger(name).addFilter(is_news)
     warnings.filterwarnings("ignore", "reference already known")

@@ -52,7 +52,8 @@ def serve(
     names, prefix = HostNames(address, hosts), _checked_prefix(prefix)
     with listening_socket(address, port) as listener:
         opening = cecm.load(run_path) if run_path else None
-        gc.disable()  # the libraries' objects last for good: looking for garbage among them only slows the start
+        # The libraries' objects last for good: looking for garbage among them only slows the start.
+        gc.disable()
         try:
             from .server import Server
 

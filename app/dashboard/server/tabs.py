@@ -16,8 +16,9 @@ PAGE_BYTES = 5 * 10**6  # allowed for a tab's widgets and plots, beside its runs
 class Tabs:
     """The dashboards, by the id of their session.
 
-    A tab that was closed, or that never connected, goes after `CLOSED_TAB_SECONDS`. One whose connection dropped is
-    *away*: its jobs go on, and Bokeh keeps it for `AWAY_SECONDS`, as long as all such tabs fit in `AWAY_BYTES`.
+    A tab that was closed, or that never connected, goes after `CLOSED_TAB_SECONDS`. One whose
+    connection dropped is *away*: its jobs go on, and Bokeh keeps it for `AWAY_SECONDS`, as long as
+    all such tabs fit in `AWAY_BYTES`.
     """
 
     def __init__(self) -> None:
@@ -38,7 +39,10 @@ class Tabs:
             dashboard.close()
 
     def expire(self, sessions: Iterable[Any]) -> None:
-        """Ask Bokeh to end the sessions that are due. Where memory is short, those away longest go first."""
+        """Ask Bokeh to end the sessions that are due.
+
+        Where memory is short, those away longest go first.
+        """
         absent = [each for each in sessions if not (each.connection_count or each.expiration_requested)]
         room = limits.AWAY_BYTES
         for session in sorted(absent, key=lambda each: each.milliseconds_since_last_unsubscribe):
@@ -62,14 +66,18 @@ class Tabs:
 
 
 def memory_of(root: object) -> int:
-    """The bytes of all the data that `root` refers to. Code, and files mapped into memory, do not count."""
+    """The bytes of all the data that `root` refers to.
+
+    Code, and files mapped into memory, do not count.
+    """
     total, seen, pending = 0, set(), [root]
     while pending:
         item = pending.pop()
         if id(item) in seen or isinstance(item, type | ModuleType):
             continue
         seen.add(id(item))
-        total += sys.getsizeof(item)  # of an array, this includes the data only if the array owns it
+        # Of an array, this includes the data only if the array owns it.
+        total += sys.getsizeof(item)
         if isinstance(item, np.ndarray):
             pending.append(item.base)
         elif isinstance(item, FunctionType):

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # registers the backend without the notebook machinery of hv.extension
+
+# Registers the backend without the notebook machinery of hv.extension.
+import holoviews.plotting.bokeh
 import panel as pn
 
 from ...viewer.palette import PALETTES
@@ -24,15 +26,29 @@ def pane(plot: hv.Overlay | hv.DynamicMap, colour: Colours) -> pn.pane.Bokeh:
     """The plot in the page's colours. A `DynamicMap` goes on updating it."""
     figure = hv.renderer("bokeh").get_plot(plot).state
     ink, faint = colour["ink"], colour["rule"]
-    figure.update(background_fill_alpha=0, border_fill_alpha=0, outline_line_color=None, output_backend="canvas")
+    figure.update(
+        background_fill_alpha=0,
+        border_fill_alpha=0,
+        outline_line_color=None,
+        output_backend="canvas",
+    )
     for axis in figure.axis:
-        axis.update(axis_label_text_color=ink, axis_label_text_font_style="normal", axis_label_text_font_size="12px")
+        axis.update(
+            axis_label_text_color=ink,
+            axis_label_text_font_style="normal",
+            axis_label_text_font_size="12px",
+        )
         axis.update(major_label_text_color=colour["muted"], major_label_text_font_size="12px")
         axis.update(axis_line_color=None, major_tick_line_color=None, minor_tick_line_color=None)
     for grid in figure.grid:
         grid.update(grid_line_color=grid.grid_line_color and faint, grid_line_alpha=1)
     for legend in figure.legend:
-        legend.update(label_text_color=ink, background_fill_alpha=0, border_line_alpha=0, orientation="horizontal")
+        legend.update(
+            label_text_color=ink,
+            background_fill_alpha=0,
+            border_line_alpha=0,
+            orientation="horizontal",
+        )
         legend.update(location="center", margin=0, padding=2, spacing=12, label_text_font_size="12px")
     return pn.pane.Bokeh(figure, margin=0)
 

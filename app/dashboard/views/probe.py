@@ -34,7 +34,12 @@ def probe(run: cecm.Run, formula: str) -> Probe:
         return len(rule.weights), abs(_integrals(function, rule)[0] - integral) / (scale or 1)
 
     steps = [error(step.rule) for step in run.steps]
-    return Probe(integral, steps, [error(rule) for rule in _gauss_rules(run)], error(run.gauss) if finer else None)
+    return Probe(
+        integral,
+        steps,
+        [error(rule) for rule in _gauss_rules(run)],
+        error(run.gauss) if finer else None,
+    )
 
 
 def _integrals(function: Callable, rule: Any) -> tuple[float, float]:
@@ -48,12 +53,18 @@ def _integrals(function: Callable, rule: Any) -> tuple[float, float]:
 
 
 def _finer_rule(run: cecm.Run) -> Any:
-    """A higher order on the same mesh. Weights that hold a weight function or came from a file cannot be refined."""
+    """A higher order on the same mesh.
+
+    Weights that hold a weight function or came from a file cannot be refined.
+    """
     if not isinstance(run.quadrature, int):
         return None
     per_order = len(run.gauss.weights) / run.quadrature**run.mesh.dim
     orders = range(min(run.quadrature + 6, 128), run.quadrature, -1)
-    return next((run.mesh.gauss(order) for order in orders if per_order * order**run.mesh.dim <= _FINEST), None)
+    return next(
+        (run.mesh.gauss(order) for order in orders if per_order * order**run.mesh.dim <= _FINEST),
+        None,
+    )
 
 
 def _gauss_rules(run: cecm.Run) -> list[Any]:

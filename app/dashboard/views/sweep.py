@@ -35,7 +35,10 @@ class Axis:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Of one solve. `failure` says why there are no figures. `seconds` is processor time, the basis included."""
+    """Of one solve.
+
+    `failure` says why there are no figures. `seconds` is processor time, the basis included.
+    """
 
     points: int = 0
     error: float = 0.0
@@ -45,7 +48,10 @@ class Outcome:
 
 @dataclass
 class Sweep:
-    """A cell is a tuple with an index along each of the `axes`. `outcomes` fills as `solve` goes on."""
+    """A cell is a tuple with an index along each of the `axes`.
+
+    `outcomes` fills as `solve` goes on.
+    """
 
     settings: Settings
     files: Files
@@ -81,7 +87,8 @@ class Sweep:
             outcome = self._outcome(cell, job)
             if not job.proceed():
                 return
-            self.outcomes = self.outcomes | {cell: outcome}  # a new dictionary, as the page reads it meanwhile
+            # A new dictionary, as the page reads it meanwhile.
+            self.outcomes = self.outcomes | {cell: outcome}
 
     def _outcome(self, cell: tuple[int, ...], job: Job) -> Outcome:
         began = time.thread_time()
@@ -113,7 +120,10 @@ def offered_values(settings: Settings, name: str) -> str:
 
 
 def read_axis(settings: Settings, name: str, values: str) -> Axis:
-    """`values` are separated by commas or spaces. For whole numbers, `1:8` stands for all from 1 to 8."""
+    """`values` are separated by commas or spaces.
+
+    For whole numbers, `1:8` stands for all from 1 to 8.
+    """
     described, texts = settings.field(name), list[str]()
     try:
         for item in values.replace(";", " ").replace(",", " ").split():

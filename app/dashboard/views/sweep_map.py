@@ -16,7 +16,10 @@ MOST_LABELLED_COLUMNS = 12
 # For each measure: the cell's label, and the value that its shade is proportional to.
 MEASURES: dict[str, Callable[[Outcome], tuple[str, float]]] = {
     "Points": lambda outcome: (str(outcome.points), outcome.points),
-    "Error": lambda outcome: (_short(outcome.error), math.log10(min(max(outcome.error, ROUNDING), 1 / ROUNDING))),
+    "Error": lambda outcome: (
+        _short(outcome.error),
+        math.log10(min(max(outcome.error, ROUNDING), 1 / ROUNDING)),
+    ),
     "Time": lambda outcome: (f"{outcome.seconds:.2f} s", math.log10(max(outcome.seconds, 0.01))),
 }
 

@@ -137,7 +137,8 @@ class SweepView(pn.viewable.Viewer):
         colours = figures.palette(self._workspace.viewer.dark)
         self._pipe = hv.streams.Pipe(data=len(sweep.outcomes))
         plot = hv.DynamicMap(
-            lambda data: sweep_map.draw(sweep, self._measure.value, self._opened, colours), streams=[self._pipe]
+            lambda data: sweep_map.draw(sweep, self._measure.value, self._opened, colours),
+            streams=[self._pipe],
         )
         pane = figures.pane(plot, colours)
         pane.object.on_event(Tap, self._tapped)

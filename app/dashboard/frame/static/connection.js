@@ -7,6 +7,7 @@ import {find} from "./dom.js"
 const TICK_MILLISECONDS = 2000
 const SILENT_TICKS = 5 // a socket that answers no ping for so long has dropped, though the browser may not know
 const SESSION_ARGUMENT = "bokeh-session-id"
+const NEED_THE_SERVER = ["#settings", "#run-shown", "#lessons", "#exports", "#open-gallery"]
 
 const LOST = "The connection to the server is lost. Reconnecting… Your runs are kept, and this one still plays."
 const REFUSED = "The page could not connect to the server. If there is a proxy in between, it must pass WebSockets."
@@ -76,7 +77,8 @@ export class Connection {
   /** @param {string} session */
   resume(session) {
     dispatchEvent(new Event("cecm-before-reload"))
-    location.replace(`${location.pathname}${location.search || "?"}${location.search && "&"}${SESSION_ARGUMENT}=${session}`)
+    const search = location.search ? `${location.search}&` : "?"
+    location.replace(`${location.pathname}${search}${SESSION_ARGUMENT}=${session}`)
   }
 
   /** @param {string} message empty while all is well */
@@ -85,6 +87,6 @@ export class Connection {
     find("#connection button").hidden = message === LOST
     if (find("#connection p").textContent !== message) find("#connection p").textContent = message
     document.documentElement.classList.toggle("disconnected", Boolean(message))
-    for (const part of ["#settings", "#run-shown", "#lessons", "#exports", "#open-gallery"]) find(part).inert = Boolean(message)
+    for (const part of NEED_THE_SERVER) find(part).inert = Boolean(message)
   }
 }

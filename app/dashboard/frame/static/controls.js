@@ -98,7 +98,8 @@ function select({choices}, actions) {
 
 /** @type {Builder} */
 function buttons({name, label, choices}, actions) {
-  const radios = choices.map(([value]) => element("input", {type: "radio", name, value, onchange: () => actions.edit(value)}))
+  const radios = choices.map(([value]) => element("input", {type: "radio", name, value}))
+  for (const radio of radios) radio.onchange = () => actions.edit(radio.value)
   const labels = radios.map((radio, index) => element("label", {}, radio, choices[index][1]))
   const group = element("div", {className: "segments beside", role: "radiogroup", ariaLabel: label}, ...labels)
   return {parts: [group], show: (value) => radios.forEach((radio) => (radio.checked = radio.value === value))}
@@ -179,7 +180,8 @@ export class Control {
     if (!edited) this.inputs.show(text)
     this.help.textContent = error || help
     this.help.role = error ? "alert" : null
-    for (const [name, on] of Object.entries({idle, disabled, failed: Boolean(error)})) this.root.classList.toggle(name, on)
+    const states = {idle, disabled, failed: Boolean(error)}
+    for (const [name, on] of Object.entries(states)) this.root.classList.toggle(name, on)
     for (const input of this.root.querySelectorAll("input, select")) {
       input.toggleAttribute("disabled", disabled)
       input.setAttribute("aria-describedby", this.help.id)

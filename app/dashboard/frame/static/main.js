@@ -25,7 +25,10 @@ function download({name, data}) {
  * @param {Model} model
  */
 function followAddressAndTheme(model) {
-  const write = () => history.replaceState(null, "", location.pathname + searchFor(model.query, model.dark, systemDark.matches))
+  function write() {
+    const search = searchFor(model.query, model.dark, systemDark.matches)
+    history.replaceState(null, "", location.pathname + search)
+  }
   /** @param {boolean} dark */
   function setTheme(dark) {
     page.dataset.theme = dark ? "dark" : "light"
