@@ -54,7 +54,7 @@ def build_basis(modes: Modes, gauss: GaussPoints, constant: bool) -> Generator[P
 
     missing = _missing_constant(table[:, 1:], inner_weights, gain) if constant and not whole else None
     if missing is None:
-        table = np.ascontiguousarray(table[:, 1:])
+        table = table if whole else np.ascontiguousarray(table[:, 1:])
     else:
         table[:, 0], projection, distance, constant_gain = missing
         coefficients = np.column_stack([-coefficients @ projection / distance, coefficients])
@@ -79,13 +79,16 @@ def build_basis(modes: Modes, gauss: GaussPoints, constant: bool) -> Generator[P
 
 
 def _tabulate(modes: Modes, mixes: Array | None, gauss: GaussPoints) -> Generator[Progress, None, tuple[Array, Array]]:
-    """The kept modes at the Gauss points, after a spare column for the constant; and the frame's integrals."""
-    count, frame = len(gauss.weights), modes.frame
+    """The kept modes at the Gauss points, and the frame's integrals.
+
+    With `mixes`, a spare column for the constant comes first.
+    """
+    count, frame, spare = len(gauss.weights), modes.frame, int(mixes is not None)
     require_memory(16.0 * count * (modes.rank + 1), f"A basis of {count:,} x {modes.rank:,}", "Use a coarser mesh.")
-    table, integrals = np.empty((count, modes.rank + 1)), np.zeros(frame.size)
+    table, integrals = np.empty((count, modes.rank + spare)), np.zeros(frame.size)
     for rows in row_slices(count, max(2**19 // (frame.size + 1), 1000)):
         values = frame.rows(gauss.points, rows)
-        table[rows, 1:] = values if mixes is None else values @ mixes
+        table[rows, spare:] = values if mixes is None else values @ mixes
         integrals += gauss.weights[rows] @ values
         yield Progress("Evaluating the basis", rows.stop / count, modes.rank)
     return table, integrals

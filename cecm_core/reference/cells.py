@@ -62,11 +62,11 @@ def cell_sums(mesh: Mesh, integrand: Integrand, order: int, *, sift: bool = Fals
     for shape, cells, check_points, check_weights in _lobatto_rules(mesh, order + 1, step):
         values, finite = finite_values(integrand, points[cells], sift=sift)
         suspect[cells] = ~finite.all(axis=1)
-        by_gauss = moments(weights[cells], values, gauss_rule(shape, order)[0] - shape.centre)
+        by_gauss = moments(weights[cells], values, _local(shape, gauss_rule(shape, order)))
         integrals[cells], sizes[cells] = by_gauss[:, 0], (weights[cells, None] @ np.abs(values))[:, 0]
         check_points = np.clip(check_points, *bounds_of(mesh))
         check_values, _ = finite_values(integrand, check_points)
-        by_lobatto = moments(check_weights, check_values, _lobatto_rule(shape, order + 1)[0] - shape.centre)
+        by_lobatto = moments(check_weights, check_values, _local(shape, _lobatto_rule(shape, order + 1)))
         errors[cells], differences[cells] = gauss_error(by_gauss, by_lobatto), by_gauss[:, 0] - by_lobatto[:, 0]
         if integrand.typed_factors:
             means = integrals[cells] / weights[cells].sum(axis=1, keepdims=True)
@@ -81,14 +81,19 @@ def cell_sums(mesh: Mesh, integrand: Integrand, order: int, *, sift: bool = Fals
     return CellSums(gauss, order, integrals, sizes, errors, suspect, locked)
 
 
+def _local(shape: Shape, rule: ReferenceRule) -> Array:
+    """The rule's points about the shape's centre, scaled so that they spread as in [-1, 1]^d."""
+    return (rule[0] - shape.centre) * (1 if len(shape.factors[0]) == 1 else 3)
+
+
 def _has_outliers(sizes: Array, errors: Array) -> bool:
     return bool((np.abs(errors).sum(axis=0) > 0.1 * sizes.sum(axis=0)).any())
 
 
 def moments(weights: Array, values: Array, local: Array) -> Array:
-    """(n, 4, k): the integrals of f s^j for j up to 3. s is an oblique one of the `local` coordinates (m, d)."""
+    """(n, 6, k): the integrals of f s^j for j up to 5. s is an oblique one of the `local` coordinates (m, d)."""
     oblique = local @ _OBLIQUE[: local.shape[1]] / _OBLIQUE[: local.shape[1]].sum()
-    return (weights[:, None] * oblique ** np.arange(4)[:, None]) @ values
+    return (weights[:, None] * oblique ** np.arange(6)[:, None]) @ values
 
 
 def gauss_error(by_gauss: Array, by_lobatto: Array) -> Array:
@@ -96,12 +101,13 @@ def gauss_error(by_gauss: Array, by_lobatto: Array) -> Array:
 
     Lobatto's nodes lie between Gauss's and on the edges, where a thin layer would hide. For a smooth function the two
     errors are about equal and opposite, and grow fast with j. Where they do not grow the function is rough, and the
-    integrals may agree by chance; so the first moment counts too (Berntsen and Espelid's null rules).
+    integrals may agree by chance; so the next moments count too (Berntsen and Espelid's null rules).
     """
     differences = (by_gauss - by_lobatto) / 2
-    plain, first, second, third = np.abs(differences).transpose(1, 0, 2)
-    rough = first > 0.25 * (second + 0.3 * third)
-    return np.copysign(np.where(rough, np.maximum(plain, 2 * first), plain), differences[:, 0])
+    plain, first, second, third, fourth, fifth = np.abs(differences).transpose(1, 0, 2)
+    errors = np.maximum(plain, 2 * first * (first > 0.25 * (second + 0.3 * third)))
+    errors = np.maximum(errors, (second + third) / 2 * (second + third > 0.6 * (fourth + fifth)))
+    return np.copysign(errors, differences[:, 0])
 
 
 def finite_values(integrand: Integrand, points: Array, *, sift: bool = False) -> tuple[Array, Array]:

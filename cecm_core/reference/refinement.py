@@ -44,12 +44,13 @@ class Totals:
 
     @classmethod
     def of_panels(cls, panels: Estimates) -> "Totals":
+        # The panels along a jump come in rows that err alike, so a part of their errors adds up too.
         unbiased = np.where(panels.biased, 0.0, panels.errors)
         return cls(
             panels.integrals.sum(axis=0),
             panels.sizes.sum(axis=0),
             unbiased.sum(axis=0),
-            np.abs(panels.errors - unbiased).sum(axis=0),
+            np.abs(panels.errors - unbiased).sum(axis=0) + 2 * CANCELLATION * np.abs(unbiased).sum(axis=0),
             np.hypot.reduce(unbiased, axis=0, initial=0.0),
         )
 
