@@ -7,19 +7,19 @@ import numpy as np
 import cecm_core as cecm
 
 KINDS = ("basis", "integrands", "displacements")
-WEIGHT_KEY = "weight:0"
 
 # Runs saved in format 1 hold symbols such as "u2", "a17" and "a1, μ = (1, 3.14)".
-SYMBOLS = {
-    "basis": (re.compile(r"^u(\d+)$"), r"basis function \1"),
-    "integrands": (re.compile(r"^a(\d+)(?=$|, μ)"), r"integrand \1"),
-    "displacements": (re.compile(r"^mode (\d+)$"), r"deformation mode \1"),
+SYMBOL = re.compile(r"([A-Za-z]+ ?)(\d+)(|, μ.*)")
+SYMBOL_WORDS = {
+    "basis": {"u": "basis function"},
+    "integrands": {"a": "integrand", "q": "orthonormal polynomial", "B": "B-spline"},
+    "displacements": {"mode ": "deformation mode"},
 }
 
 
 def keyed_fields(run: cecm.Run) -> dict[str, tuple[str, np.ndarray]]:
     """Each field's label, as `cecm.scene` takes it, and its values; by a key such as "basis:0"."""
-    fields = {} if run.fields.weight is None else {WEIGHT_KEY: ("weight function", run.fields.weight)}
+    fields = {} if run.fields.weight is None else {"weight:0": ("weight function", run.fields.weight)}
     for kind in KINDS:
         fields |= {f"{kind}:{index}": field for index, field in enumerate(getattr(run.fields, kind).items())}
     return fields
@@ -31,4 +31,6 @@ def field_names(run: cecm.Run) -> dict[str, str]:
 
 
 def _in_words(kind: str, label: str) -> str:
-    return SYMBOLS[kind][0].sub(SYMBOLS[kind][1], label) if kind in SYMBOLS else label
+    found = SYMBOL.fullmatch(label)
+    words = found and SYMBOL_WORDS.get(kind, {}).get(found[1])
+    return f"{words} {found[2]}{found[3]}" if found and words else label

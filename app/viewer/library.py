@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .bundler import bundle
 from .figures import figure_documents
+from .labels import SYMBOL_WORDS
 from .palette import PALETTES
 
 HERE = Path(__file__).parent
@@ -25,6 +26,7 @@ def library() -> str:
         "markup": (HERE / "screen.html").read_text(encoding="utf-8"),
         "css": "\n".join(path.read_text(encoding="utf-8") for path in sheets),
         "palettes": PALETTES,
+        "symbols": {symbol: words for kind in SYMBOL_WORDS.values() for symbol, words in kind.items()},
         "figures": figure_documents(),
     }
     # An escaped "<" lets the result stand inside a <script> element.

@@ -72,6 +72,24 @@ def test_the_charts_show_the_run_and_a_click_in_one_moves_all(show, name, method
     expect(screen.find(".field")).to_have_value("basis:1")
 
 
+def test_for_samples_the_headline_is_the_total_error_and_the_error_view_holds_both_kinds_of_rule(show):
+    mesh = cecm.domain("0:1", cells=12)
+    x = mesh.gauss(3).points
+    run = cecm.solve(cecm.Problem.from_samples(mesh, np.exp(x * np.linspace(-6, 6, 9)), svd_tol=1e-7))
+    assert run.total_error > 10 * run.error
+    screen = show(run)
+    headline = screen.find(".headline .error")
+    assert float(headline.inner_text().split()[-1]) == pytest.approx(run.total_error, rel=0.05)
+    headline.click()
+    expect(screen.find(".page:visible .caption")).to_contain_text(f"{run.error_cause} {run.error_cure}")
+    lines = screen.wait().layer("errors", "lines")
+    for row, kind in enumerate(("discrete", "continuous")):
+        np.testing.assert_allclose([lines["xs"][row], lines["ys"][row]], run.error_curves[kind], atol=1e-17)
+    counts, errors = run.error_curves["continuous"]
+    screen.click_chart("errors", counts[-1], errors[-1])
+    assert len(screen.wait().drawn()["ids"]) == counts[-1]
+
+
 def test_in_1d_a_field_is_a_curve_and_a_click_on_a_path_selects_it(show, page):
     run = solved("line")
     screen = show(run)

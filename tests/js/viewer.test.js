@@ -76,9 +76,10 @@ test("a state is reported once, and in playback only at intervals", () => {
 
 test("a field answers to its key, its name and its symbol", () => {
   const names = {"basis:1": "basis function 2", "integrands:0": "integrand 17", "integrands:1": "a1"}
+  const symbols = {u: "basis function", a: "integrand"}
   const asked = ["basis:1", "basis function 2", "u2", "a17", "a1", "u3", "toString"]
   const keys = ["basis:1", "basis:1", "basis:1", "integrands:0", "integrands:1", "", ""]
-  assert.deepEqual(asked.map((name) => fieldKeyOf(name, names)), keys)
+  assert.deepEqual(asked.map((name) => fieldKeyOf(name, names, symbols)), keys)
 })
 
 test("the headline follows the frame, and never shows a step's error in place of a larger total", () => {

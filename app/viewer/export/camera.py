@@ -61,7 +61,7 @@ class Camera:
 
     def labels(self) -> list[tuple[str, np.ndarray]]:
         """The ticks' values and the axes' names, each with its place as `project` gives it."""
-        labels = []
+        labels: list[tuple[str, np.ndarray]] = []
         for axis, outwards in enumerate(TICK_DIRECTIONS):
             values, places = self.ticks(axis)
             texts = [f"{value:.10g}".replace("-", "−") for value in values]

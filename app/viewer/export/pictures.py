@@ -225,9 +225,9 @@ def _solid(figure: Figure, run: cecm.Run, shots: Sequence[Shot]) -> Painter:
         return _wireframe(figure.add_axes((0, 0.13, 1, 0.74), projection="3d", computed_zorder=False), run, shots)
     axes = figure.add_axes(box)
     axes.set_axis_off()
-    for text, place in Camera(frame_of(run)).labels():
-        font = {"size": 11, "style": "italic"} if text.isalpha() else {"size": 8}
-        axes.text(*place, text, ha="center", va="center", color=COLOURS["muted"], **font)
+    for text, (x, y) in Camera(frame_of(run)).labels():
+        font: dict[str, Any] = {"size": 11, "style": "italic"} if text.isalpha() else {"size": 8}
+        axes.text(x, y, text, ha="center", va="center", color=COLOURS["muted"], **font)
     half_width = images[0].shape[1] / images[0].shape[0] / 2
     return lambda index: [axes.imshow(images[index], extent=(-half_width, half_width, -0.5, 0.5))]
 

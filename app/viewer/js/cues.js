@@ -38,13 +38,11 @@ export function placeOf({step, depth, anchor, position, playing}) {
  * The key of the field that a link or a cue names, or "" if the run has none such.
  * @param {string} name A key ("basis:1"), a name ("basis function 2"), or a symbol ("u2", "a17").
  * @param {Record<string, string>} names By key.
+ * @param {Record<string, string>} symbols The words for each letter of a symbol.
  */
-export function fieldKeyOf(name, names) {
+export function fieldKeyOf(name, names, symbols) {
   if (Object.hasOwn(names, name)) return name
-  const spelled = name
-    .replace(/^u(\d+)$/, "basis function $1")
-    .replace(/^a(\d+)(?=$|, μ)/, "integrand $1")
-    .replace(/^mode (\d+)$/, "deformation mode $1")
+  const spelled = name.replace(/^[a-z]+ ?(?=\d)/i, (letters) => `${symbols[letters] ?? letters} `)
   const keys = Object.keys(names)
   return keys.find((key) => names[key] === name) ?? keys.find((key) => names[key] === spelled) ?? ""
 }

@@ -2,7 +2,10 @@
 
 import {element} from "./common.js"
 
-/** @typedef {ViewOptions & {title: string, page: HTMLElement, tab: HTMLElement, draw?: (moment: Moment) => void}} View */
+/**
+ * @typedef {{title: string, page: HTMLElement, tab: HTMLElement, draw?: (moment: Moment) => void}} Parts
+ * @typedef {ViewOptions & Parts} View
+ */
 
 const FIRST_VIEW = "Rule"
 

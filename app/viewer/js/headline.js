@@ -25,7 +25,7 @@ export function headlineOf(run, {kind, frame, step}, held) {
   const final = kind === "step" && step === run.final
   return {
     from: step > 0 ? start : null,
-    count: (kind === "pick" ? frame : run.steps[step]).ids.length,
+    count: frame.ids.length,
     badge: run.live ? {text: "solving…"} : final ? run.verdict : null,
     error: kind === "step" && !run.live ? errorWords(run, step) : "",
   }

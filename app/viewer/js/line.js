@@ -198,7 +198,9 @@ export class LineStage {
     const {run, field, density} = this.viewer
     const curvesOf = (entries) => {
       const [low, high] = [smallest(entries.map((each) => each.low)), largest(entries.map((each) => each.high))]
-      const scale = this.top / Math.max(high, (-1.05 * low) / DIP, Number.MIN_VALUE)
+      // A deep trough is cut off by the frame, or it would flatten everything else.
+      const depth = Math.min((-1.05 * low) / DIP, high > 0 ? 4 * high : Infinity)
+      const scale = this.top / Math.max(high, depth, Number.MIN_VALUE)
       return entries.flatMap((each) =>
         fieldCurves(fields, each).map((path) =>
           path.map(([x, value]) => [run.fromUnit(x, 0), value * Math.max(each.high, -each.low) * scale]),

@@ -122,7 +122,8 @@ export class Plot {
       setLocally(axis, {major_label_text_color: palette.muted, axis_label_text_color: palette.muted})
       setLocally(axis, {major_label_text_font_size: `${11 * scale}px`, axis_label_text_font_size: `${12 * scale}px`})
     }
-    setLocally(figure, {min_border_left: Math.round((figure.name === "stems" || figure.name === "paths" ? 54 : 36) * scale)})
+    const border = ["stems", "paths"].includes(figure.name) ? 58 : 36 // the two 1D figures must line up
+    setLocally(figure, {min_border_left: Math.round(border * scale)})
     for (const grid of figure.center) if (grid.grid_line_color) setLocally(grid, {grid_line_color: palette.rule})
   }
 }

@@ -36,7 +36,7 @@ export class RuleTable {
     viewer.find(".rule .caption").textContent =
       viewer.held
         ? `Your rule: ${counted(step.ids.length, "point")}.`
-        : `Step ${player.step}: error ${scientific(step.error)}${deviation}.`
+        : `Step ${player.step}: ${counted(step.ids.length, "point")}${deviation}.`
     for (const button of viewer.findAll("[data-format]")) {
       button.disabled = Boolean(viewer.held?.unchecked)
       button.title = button.disabled ? "Press Keep first: Python checks the rule" : "Download this rule at full precision"
@@ -71,6 +71,7 @@ export class RuleTable {
       weights: points.map((point) => point.weight),
       functions: run.basis.functions,
       error: step.error,
+      ...(step === run.steps[run.final] && !run.live && {total_error: run.errors.total}),
     }
     const text = format === "csv" ? rows.join("\n") : JSON.stringify(rule)
     const href = URL.createObjectURL(new Blob([text, "\n"], {type: format === "csv" ? "text/csv" : "application/json"}))

@@ -218,6 +218,8 @@ export interface Assets {
   markup: string
   css: string
   palettes: Record<string, Palette>
+  /** The words for each letter of a field's symbol. */
+  symbols: Record<string, string>
   figures: Record<string, object>
 }
 

@@ -101,7 +101,7 @@ export class Viewer {
   }
 
   get fieldKey() {
-    return this.fieldName && fieldKeyOf(this.fieldName, this.extras.get("labels") ?? {})
+    return this.fieldName && fieldKeyOf(this.fieldName, this.extras.get("labels") ?? {}, this.assets.symbols)
   }
 
   /** The chosen field, once it is here. */

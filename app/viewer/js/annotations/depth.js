@@ -108,5 +108,6 @@ export function drawShadows(ink, screen, {lower, size}, marks) {
     })
   })
   ink.fill(shadows, "muted", 0.3)
-  if (marks.length <= MOST_DROP_LINES) ink.lines(drops, "muted", {alpha: marks.length > 40 ? 0.25 : 0.55, dashes: [2, 3]})
+  const alpha = marks.length > 40 ? 0.25 : 0.55
+  if (marks.length <= MOST_DROP_LINES) ink.lines(drops, "muted", {alpha, dashes: [2, 3]})
 }

@@ -86,12 +86,14 @@ export class Annotations {
    * @param {Moment} moment
    */
   labelStems(ink, screen, {marks, entry}) {
-    if (this.viewer.moving || entry.kind === "iterate" || marks.length > MOST_LABELLED_STEMS) return
+    if (this.viewer.moving || entry.kind !== "step" || marks.length > MOST_LABELLED_STEMS) return
     /** @type {number[][]} */
     const taken = []
+    const rings = this.viewer.run.optimum.map((point) => screen.project(point.position, point.weight))
     for (const {position, weight} of marks.toSorted((a, b) => b.weight - a.weight)) {
       const [x, head] = screen.project(position, weight)
-      const y = head - screen.radius(weight) - 15 * ink.scale
+      const near = rings.filter((ring) => Math.hypot(ring[0] - x, ring[1] - head) < 36 * ink.scale)
+      const y = Math.min(head, ...near.map((ring) => ring[1])) - screen.radius(weight) - 15 * ink.scale
       const crowded = taken.some((at) => Math.abs(at[0] - x) < 40 * ink.scale && Math.abs(at[1] - y) < 14 * ink.scale)
       if (crowded || !screen.holds({clientX: x, clientY: y})) continue
       taken.push([x, y])

@@ -63,9 +63,9 @@ export function drawSteps(ink, screen, {run, player}, {entry, index, share, mark
     (run.dim === 1 && Math.abs(goal.weight - point.weight) > RESOLUTION * run.heaviest)
   /** @type {(point: Point) => Pixel} */
   const place = (point) => screen.project(point.position, point.weight)
-  const vectors = new Map(
-    steps.filter(isResolved).map(([point, goal]) => [point.id, place(goal).map((end, axis) => end - place(point)[axis])]),
-  )
+  /** @type {(pair: [Point, Point]) => number[]} */
+  const vectorOf = ([point, goal]) => place(goal).map((end, axis) => end - place(point)[axis])
+  const vectors = new Map(steps.filter(isResolved).map((pair) => [pair[0].id, vectorOf(pair)]))
   const longest = Math.max(...[...vectors.values()].map((vector) => Math.hypot(...vector)))
   if (!(longest > 0)) return ""
 

@@ -89,7 +89,7 @@ function newtonResiduals({run, player}, {entry}) {
 function effort({run, player}, measure, noun) {
   const bars = run.steps.map((step, index) => ({
     at: [index, step[measure]],
-    colour: index === player.step ? "selected" : step.trials > 1 ? "leaving" : "point",
+    colour: index === player.step ? "ink" : step.trials > 1 ? "leaving" : "point",
     text: `step ${index}: ${counted(step[measure], noun)}`,
     choose: () => player.goToStep(index),
   }))

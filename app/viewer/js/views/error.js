@@ -1,5 +1,5 @@
 /** @import {Viewer} from "../types.js" */
-/** @import {Picture} from "../chart.js" */
+/** @import {Dot, Picture} from "../chart.js" */
 
 import {Chart, chartPage, eachFrame} from "../chart.js"
 import {counted, element, scientific} from "../common.js"
@@ -8,7 +8,7 @@ const ROUNDING = 1e-16
 const EXACT = 1e-12
 const CURVES = {
   discrete: {colour: "muted", name: "best rule on Gauss points"},
-  continuous: {colour: "known", name: "moved points"},
+  continuous: {colour: "point", name: "moved points"},
 }
 
 /**
@@ -24,7 +24,8 @@ export function install(viewer) {
     const lead = element("b", {}, `Total error ${scientific(total)}. `)
     caption.replaceChildren(lead, [cause, cure].join(" "))
     parts.replaceChildren(...named.flatMap(([name, error]) => partRow(name, error)))
-    chart.show(errorsByCount(viewer))
+    const curves = !viewer.run.live && viewer.extras.ofSteps("error curves")
+    chart.show(curves?.discrete ? bothKinds(viewer, curves) : stepErrors(viewer))
   })
   viewer.addView("Error", node, draw, {order: 25})
   viewer.find(".headline .error").onclick = () => viewer.openView("Error")
@@ -43,31 +44,57 @@ function partRow(name, error) {
 
 /**
  * @param {Viewer} viewer
- * @returns {Picture}
+ * @param {(index: number) => number} errorOf The error of a step.
+ * @returns {Picture & {dots: Dot[]}}
  */
-function errorsByCount({run, player, extras}) {
+function stepDots({run, player}, errorOf) {
   const dots = run.steps.map((step, index) => ({
-    at: [step.ids.length, step.error],
+    at: [step.ids.length, errorOf(index)],
     colour: step.valid ? "point" : "negative",
-    text: `step ${index}: ${counted(step.ids.length, "point")}, ${scientific(step.error)}`,
+    text: `step ${index}: ${counted(step.ids.length, "point")}, ${scientific(errorOf(index))}`,
     choose: () => player.goToStep(index),
   }))
-  /** @type {Record<string, [Int32Array, Float64Array]>} */
-  const measured = (!run.live && extras.ofSteps("error curves")) || {}
-  const curves = Object.entries(CURVES).filter(([kind]) => kind in measured)
-  const lines = curves.map(([kind, {colour}]) => {
-    const [counts, errors] = measured[kind]
-    return {points: Array.from(counts, (count, at) => [count, errors[at]]), colour, width: 2.25}
-  })
-  /** @type {[string, string][]} */
-  const keys = curves.map(([, {colour, name}]) => [colour, name])
-  if (keys.length) keys.push(["point", "steps"])
-  if (run.steps.some((step) => !step.valid)) keys.push(["negative", "negative weights"])
-  const points = dots.map((dot) => dot.at)
-  const picture = {lines: [...lines, {points}], dots, cursor: points[player.step], keys}
-  if (lines.length || run.steps.some((step) => step.error > EXACT)) return picture
+  return {dots: dots.filter((dot) => dot.at[1] >= 0), cursor: dots[player.step].at}
+}
+
+/**
+ * Each step's error on the integrands.
+ * @param {Viewer} viewer
+ * @returns {Picture}
+ */
+function stepErrors(viewer) {
+  const {steps} = viewer.run
+  const picture = stepDots(viewer, (index) => steps[index].error)
+  const points = picture.dots.map((dot) => dot.at)
+  picture.lines = [{points}]
+  if (steps.some((step) => !step.valid)) picture.keys = [["negative", "negative weights"]]
+  if (steps.some((step) => step.error > EXACT)) return picture
   // On an axis of their own, rounding errors would look like a trend.
   const fewest = Math.min(...points.map(([count]) => count))
   const label = {at: [fewest, 30 * EXACT], text: "Every step is exact, to rounding", colour: "muted"}
   return {...picture, labels: [label], include: {y: [ROUNDING, 1]}}
+}
+
+/**
+ * For samples: rules on Gauss points against rules whose points moved. These errors include that of
+ * the fit, which a step's own error leaves out.
+ * @param {Viewer} viewer
+ * @param {Record<string, [Float64Array, Float64Array]>} curves Counts and errors, by kind of rule.
+ * @returns {Picture}
+ */
+function bothKinds(viewer, curves) {
+  const {steps} = viewer.run
+  /** @type {(kind: string) => number[][]} */
+  const pointsOf = (kind) => Array.from(curves[kind]?.[0] ?? [], (count, at) => [count, curves[kind][1][at]])
+  const picture = stepDots(viewer, (index) => {
+    const curve = pointsOf(index ? "continuous" : "discrete")
+    return curve.find(([count]) => count === steps[index].ids.length)?.[1] ?? NaN
+  })
+  const kinds = Object.entries(CURVES).filter(([kind]) => kind in curves)
+  return {
+    ...picture,
+    title: "Error",
+    lines: kinds.map(([kind, {colour}]) => ({points: pointsOf(kind), colour, width: 2.25})),
+    keys: kinds.map(([, {colour, name}]) => [colour, name]),
+  }
 }
