@@ -66,9 +66,10 @@ def test_six_points_become_gausss_three_by_pointer_and_then_nothing_moves(open_h
     hands.grab(hands.locate(hands.held()[0][1]), 40, 0)
     assert np.array_equal(hands.held()[1].points, rule.points)
     expect(hands.find(".hand-label")).to_have_text("degree 5 would fail")
+    expect(hands.find("[data-name=exactness] .keys")).to_contain_text("would give way")
+    hands.let_go()
     bars = hands.layer("exactness", "bars")
     assert [round(left + 0.38) for left, top in zip(bars["left"], bars["top"], strict=True) if top > 1e-8] == [5, 6, 8]
-    hands.let_go()
     assert hands.heard("hand-resisted")[-1]["rigid"]
 
     hands.find(".hand-undo").click()

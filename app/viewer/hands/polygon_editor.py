@@ -1,6 +1,5 @@
 """The sheet on which a domain is drawn. Its other half is js/hands/polygon-editor.js."""
 
-import hashlib
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -23,7 +22,3 @@ class PolygonEditor(JSComponent):
     _esm = f"export const render = {bundle([CODE / 'polygon-editor.js'])}[0].render;"
     _stylesheets: ClassVar[list[Any]] = [(CODE / "polygon-editor.css").read_text(encoding="utf-8")]
     _constants: ClassVar[dict[str, Any]] = {"palettes": PALETTES}
-
-    def _get_properties(self, doc: Any) -> dict[str, Any]:
-        """Named as a bundle, our JavaScript skips Panel's slow transpiler."""
-        return super()._get_properties(doc) | {"bundle": hashlib.sha256(self._esm.encode()).hexdigest()}

@@ -11,7 +11,7 @@ import {describeBar, size, verdict} from "./words.js"
 /** @import {Mode} from "./mode.js" */
 /** @import {Conditions} from "./types.js" */
 
-const DRAG_MILLISECONDS = 110 // between two drawings during a gesture
+const [FRAMES_PER_DRAWING, REST_MILLISECONDS] = [5, 120]
 const CEILING = 1e3
 const SHORTEST = 3 * FLOOR // an error of zero still has a bar to click
 
@@ -129,18 +129,19 @@ export class ExactnessView {
       this.chart.hover(text ? {text, choose() {}} : null)
     }
     const show = whenChanged(() => this.draw(viewer.moment))
-    let quietUntil = 0
-    const draw = (/** @type {Moment} */ {entry}) => {
-      // While the hand moves, most of a frame's time belongs to the points.
+    let skipped = 0
+    const drawNow = () => {
+      const {hand} = mode
+      skipped = 0
+      if (!viewer.signal.aborted)
+        show(viewer.moment.entry, viewer.revision, viewer.moving, hand?.rule, hand?.latest)
+    }
+    // While the hand moves, most frames belong to the points alone.
+    const draw = () => {
       clearTimeout(this.timer)
-      const wait = mode.hand?.gesture ? quietUntil - performance.now() : 0
-      if (wait > 0)
-        return void (this.timer = setTimeout(
-          () => viewer.signal.aborted || draw(viewer.moment),
-          wait,
-        ))
-      quietUntil = performance.now() + DRAG_MILLISECONDS
-      show(entry, viewer.revision, viewer.moving, mode.hand?.rule, mode.hand?.latest)
+      if (mode.hand?.gesture && ++skipped < FRAMES_PER_DRAWING)
+        this.timer = setTimeout(drawNow, REST_MILLISECONDS)
+      else drawNow()
     }
     viewer.addView("Exactness", node, draw, {order: 20})
   }
