@@ -75,7 +75,7 @@ def test_the_charts_show_the_run_and_a_click_in_one_moves_all(show, name, method
 def test_for_samples_the_headline_is_the_total_error_and_the_error_view_holds_both_kinds_of_rule(show):
     mesh = cecm.domain("0:1", cells=12)
     x = mesh.gauss(3).points
-    run = cecm.solve(cecm.Problem.from_samples(mesh, np.exp(x * np.linspace(-6, 6, 9)), svd_tol=1e-7))
+    run = cecm.solve(cecm.Problem.from_samples(np.exp(x * np.linspace(-6, 6, 9)), mesh, svd_tol=1e-7))
     assert run.total_error > 10 * run.error
     screen = show(run)
     headline = screen.find(".headline .error")
