@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
-from ..text import read_text
+from ..lines import read_lines
 from .child import read_in_child
 from .draft import Draft
 from .entry import MeshFormat
@@ -19,10 +19,12 @@ _NOT_DOMAIN = {
     "spring or constraint: they are not domain": (14, 21, 39, 40, 179, 184, 214),
 }
 _MESH_ONLY = 200
+_ATTRIBUTES = 10  # of an element, before its nodes
 
 
 def read_ansys(path: Path, follow_links: bool) -> Draft:
-    text = read_text(path).replace("\xa0", " ").replace("\u2212", "-") + "\n"
+    lines = (line.text for line in read_lines(path, strip=False))
+    text = "".join(f"{line.lower() if line.startswith('(') else line}\n" for line in lines)  # Fortran formats
     if re.search(r"^ *(/INPUT|CDREAD)\b", text, re.IGNORECASE | re.MULTILINE):
         raise InputError("The deck names other files, which are not followed. Write one archive with CDWRITE.")
     nodes, elements = (_rows_in_blocks(text, keyword) for keyword in ("NBLOCK", "EBLOCK"))
@@ -39,6 +41,8 @@ def _rows_in_blocks(text: str, keyword: str) -> int:
         if not end:
             raise InputError(f"An {keyword} has no end, so the file is cut short.")
         rows, width = text[header.end() : end.start()].splitlines(), int(header[1])
+        if junk := re.compile(r"[^\d\s.Ee+-]").search(text, header.end(), end.start()):
+            raise InputError(f"An {keyword} holds {junk[0]!r} among its numbers.")
         solid = keyword == "EBLOCK" and "SOLID" in header[0].upper()
         continued = False
         for row in rows:  # an element of more than eight nodes takes a second line
@@ -53,6 +57,10 @@ def load_ansys(source: str, nodes: int, elements: int) -> Draft:
     from mapdl_archive import Archive
 
     archive = Archive(Path(source).rename(source + ".cdb"), null_unallowed=True)
+    # The library puts any node in the place of one that is not defined. A mid-edge node may be left out as 0.
+    named = np.concatenate([element[_ATTRIBUTES:] for element in archive.elem])
+    if len(undefined := np.setdiff1d(named, [0, *archive.nnum])):
+        raise InputError(f"An element names node {undefined[0]}, which the file does not define.")
     grid = archive.grid
     if (archive.n_node, grid.n_cells) != (nodes, elements):
         raise InputError(
@@ -69,7 +77,7 @@ def load_ansys(source: str, nodes: int, elements: int) -> Draft:
     for what, mask in dropped.items():
         draft.drop(int(mask.sum()), what)
     for cell in np.flatnonzero(unknown):
-        size = len(archive.elem[cell]) - 10  # the nodes follow ten attributes
+        size = len(archive.elem[cell]) - _ATTRIBUTES
         draft.add_unreadable(min(3, size - 1), 1, f"Elements of Ansys type {kinds[cell]} are not supported.")
     draft.cell_labels = np.asarray(grid.cell_data["ansys_elem_num"], dtype=np.int64)
     return draft

@@ -117,7 +117,8 @@ def _cards(lines: list[Line]) -> Iterator[tuple[Line, list[str]]]:
             continue
         if first:
             yield first, card + [""] * 8
-        if name.split()[:1] != name.split() and name.split()[0] in (*_KINDS, "GRID"):
+        keyword = name.split()[0].rstrip("*") if name else ""
+        if keyword in (*_KINDS, "GRID") and any(" " in word for word in (name, *fields[:5])):
             raise line.fault("has its fields neither in columns of 8 characters nor between commas")
         first, card = line, [name.rstrip("* "), *fields]
     if first:
@@ -150,5 +151,5 @@ def _real(line: Line, word: str) -> str:
 
 
 mesh_format = MeshFormat(
-    "Nastran", (".bdf", ".nas", ".fem"), r"^[ \t]*BEGIN +BULK\b|^GRID\*?[ \t]*[ \t,][ \t]*\d", read_nastran
+    "Nastran", (".bdf", ".nas", ".fem"), r"^[ \t]*BEGIN +BULK\b|^GRID\*?[ \t,]+\d", read_nastran
 )

@@ -19,7 +19,7 @@ _SURFACE = "Mesh the volume inside it, with Gmsh for one. If it is flat, `meshio
 UNREAD = (
     Unread("a Gmsh mesh of version 1", (), r"\A\s*\$NOD\s", _GMSH),
     Unread("a CGNS file", (".cgns",), r"CGNSLibraryVersion|ADF Database Version", _GMSH),
-    Unread("an I-DEAS universal file", (".unv",), r"\A\s*-1\s*\n\s*(151|164|2411|2420)\s*$", _GMSH),
+    Unread("an I-DEAS universal file", (".unv",), r"\A\s*-1[ \t]*\n\s*(151|164|2411|2420)\s*$", _GMSH),
     Unread("a Gambit neutral file", (".neu",), r"GAMBIT NEUTRAL FILE", _PARAVIEW),
     Unread("a Fluent mesh", (".cas",), r"^\(10 *\(0 ", _PARAVIEW),
     Unread(

@@ -64,10 +64,8 @@ def read_samples(path: FilePath, name: str | None = None, *, follow_links: bool 
         start = file.read(520)
     if start.startswith(b"PK") and start[2:4] in (b"\3\4", b"\5\6"):
         return _read_npz(path, name)
-    if (
-        not start.startswith((b"\x93NUMPY", b"MATLAB"))
-        and (results := _read_results(path, name, follow_links)) is not None
-    ):
+    plain_arrays = start.startswith((b"\x93NUMPY", b"MATLAB")) or path.suffix.lower() in (".h5", ".hdf5", ".mat")
+    if not plain_arrays and (results := _read_results(path, name, follow_links)) is not None:
         return results
     if is_hdf5(start):
         return read_hdf5(path, name, matlab=start.startswith(b"MATLAB"))

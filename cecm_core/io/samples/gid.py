@@ -12,7 +12,7 @@ from ...basis.layout.samples import Origin, Samples
 from ..lines import Line, read_lines, table, until_end
 from .results import Rows, from_rows
 
-SIGNATURE = r"^[ \t]*GiD\s+Post\s+Results\s+File"
+SIGNATURE = r"^[ \t]*(GiD\s+Post\s+Results\s+File|Result(Group)?\s.*\bOn(Nodes|GaussPoints)\b)"
 _SHAPES = {
     "poin": ("point", 0), "line": ("line", 1), "tria": ("triangle", 2), "quad": ("quad", 2), "tetr": ("tetra", 3),
     "hexa": ("hexahedron", 3), "pris": ("wedge", 3), "pyra": ("pyramid", 3),

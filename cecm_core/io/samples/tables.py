@@ -34,6 +34,11 @@ def read_table(path: Path) -> Array:
     if delimiter == ",":
         _refuse_lone_decimal_commas(header, body, path.name)
     values, first_column = _values(body, delimiter, path.name)
+    if delimiter == "," and 1 < len(header) < values.shape[1] - 1 and not any("." in line.text for line in body):
+        raise InputError(
+            f"{path.name} has {len(header)} headings, but {values.shape[1]} values in a row. If some commas mark "
+            "decimals, use decimal points, or separate the columns with semicolons."
+        )
     if not header:
         _refuse_numbered_header(body, delimiter, path.name)
     return without_labels(_headings(header[first_column:], values.shape[1]), values)

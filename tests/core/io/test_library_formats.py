@@ -50,6 +50,8 @@ def test_a_file_that_lost_its_end_never_gives_a_smaller_mesh_in_silence(read, na
         ("plate.su2", "NMARK= 1", "NDIME= 2", "several zones"),
         ("plate.ucd", "6 3 0", "6 2 0", "one cell more"),
         ("plate.ucd", "6 3 0", "6 99999999999 0", "announces more"),
+        ("plate.cdb", "     3    16    15", "     3    13    15", "names node 13"),
+        ("plate.cdb", "3.0000000000000E+000 1.5", "3,0000000000000E+000 1.5", "',' among its numbers"),
         ("plate.cdb", "FINISH", "/INPUT,more,cdb", "names other files"),
         ("plate.cdb", "SOLID,         9,         4", "SOLID,         9,         2", "has 6 nodes and 4 elements"),
     ],

@@ -71,6 +71,7 @@ def test_one_column_and_one_row(read):
         ("1,234;2\n3;4\n", "line 1, column 1: the comma in 1,234 may mark decimals or thousands"),
         ("0,5;1.234\n3;4\n", "column 2: '1.234' does not fit the decimal comma"),
         ("0,1,2\n0.5,0.25,1.0\n", "column numbers or data"),
+        ("a,b\n1,5,2,25\n3,5,4,75\n", "2 headings, but 4 values"),
         ("only,words\n", "no row"),
         ("# name: a\n1.5\n# name: b\n2.5\n", "Octave"),
     ],
