@@ -1,4 +1,4 @@
-"""NumPy's .npy and .npz files, read without trusting them: no pickles, and no allocation on a header's word alone."""
+"""NumPy's .npy and .npz files, read safely: no pickles, and sizes are checked before memory is taken."""
 
 import math
 import zipfile
@@ -18,6 +18,7 @@ ALWAYS_UNPACKED_BYTES = 128 * 2**20
 
 
 def check_unpacked_size(path: Path, unpacked: int) -> None:
+    """Refuse a file that grows to `unpacked` bytes, if that is out of all proportion to its size."""
     packed = path.stat().st_size
     if unpacked > max(ALWAYS_UNPACKED_BYTES, MAX_UNPACKING_RATIO * packed):
         raise InputError(

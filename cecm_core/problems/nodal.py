@@ -9,9 +9,9 @@ import numpy as np
 from ..arrays import Array, length, spread
 from ..basis.build import Basis
 from ..basis.layout.samples import Column
-from ..basis.modes import TAIL, Modes
+from ..basis.modes import TAIL, Modes, mode_counts
 from ..basis.sources import generated_source, row_slices
-from ..basis.svd.weighted import decompose, truncation_rank
+from ..basis.svd.weighted import decompose
 from ..events import Finished, Progress
 from ..integrands.family import Family
 from ..mesh import GaussPoints, Location, Mesh
@@ -20,6 +20,9 @@ from ..rule import Rule
 from .integrands import SHOWN_INTEGRANDS, Integrands
 
 _SMALLEST_STEP = 1e-6  # of its field's largest: a smaller step may be noise, and is not scaled up further
+_END_SHARE = 0.1  # of the gap of a first or last step: leaving that out asks for extrapolation
+
+_TimeStep = tuple[str, int]  # a field, and the number of a time step
 
 
 class NodalFields(Family):
@@ -74,16 +77,19 @@ class Nodal(Integrands):
         self._fields = NodalFields(mesh, self.gauss, values)
         self._unseen = None if unseen is None else NodalFields(mesh, self.gauss, unseen)
         self._integrals, self._magnitudes, self._norms = _moments(self._fields)
-        self._steps: dict[tuple[str, int], list[int]] = {}  # the columns of each field at each step
+        self._steps: dict[_TimeStep, list[int]] = {}  # the columns of each field at each step
         for index, column in enumerate(columns):
             self._steps.setdefault((column.field, column.step), []).append(index)
-        self._gaps: dict[tuple[str, int], float] = {}
+        self._gaps: dict[_TimeStep, float] = {}  # relative to the norm of the step
+        self._svd_tol = 0.0
 
     def modes(self, svd_tol: float) -> Generator[Progress, None, Modes]:
-        scales = self._scales()
+        scales, self._svd_tol = self._scales(), svd_tol
         scaled = NodalFields(self.mesh, self.gauss, self._fields.table / scales)
         modes, right = yield from _modes_of(scaled, svd_tol)
-        self._gaps = _gaps(self._steps, modes.singular_values[: right.shape[1]], right, scales)
+        if modes.rank:
+            resolution = max(TAIL * svd_tol, 1e-15) * modes.singular_values[0] / self._fields.size**0.5
+            self._gaps = _gaps(self._steps, modes.singular_values[: right.shape[1]], right, resolution)
         return modes
 
     def obstacle(self, basis: Basis) -> str | None:
@@ -144,13 +150,18 @@ class Nodal(Integrands):
         for step, own in self._steps.items():
             size = max(_size(self._integrals[own], self._magnitudes[own]), 1e-3 * scales[own[0]] * volume**0.5)
             seen = max(seen, length(misses[own]) / size)
-            unseen = max(unseen, (length(misses[own]) + sensitivity * self._gaps.get(step, 0.0)) / size)
+            unseen = max(
+                unseen, (length(misses[own]) + sensitivity * self._gaps.get(step, 0.0) * scales[own[0]]) / size
+            )
         # A step between two others can be a little worse than either.
         ending = replace(ending, unseen_error=2 * unseen, measured_error=max(seen, ending.measured_error or 0.0))
-        if unseen > 1.5 * seen and unseen > 1e-12:
-            cause = "The time steps are too far apart to show what the fields do between them."
-            return replace(ending, cause=cause, cure="Save more time steps, if other times matter.")
-        return ending
+        if unseen <= max(1.5 * seen, 1e-12):
+            return ending
+        if unseen < self._svd_tol:
+            cause = "The basis may leave out a small part of the fields between the time steps."
+            return replace(ending, cause=cause, cure="Lower the SVD tolerance (--svd-tol).")
+        cause = "The time steps are too far apart to show what the fields do between them."
+        return replace(ending, cause=cause, cure="Save more time steps, if other times matter.")
 
 
 def _mesh_rule(mesh: Mesh, one_per_cell: bool) -> GaussPoints:
@@ -185,26 +196,27 @@ def _modes_of(fields: NodalFields, svd_tol: float) -> Generator[Progress, None, 
         return fields.take(slice(columns[0], columns[-1] + 1)).rows(gauss.points, rows)  # the columns are adjacent
 
     svd = yield from decompose(generated_source(len(gauss.weights), fields.size, entries), gauss.weights, svd_tol)
-    rank, count = (truncation_rank(svd.singular_values, share * svd_tol) for share in (1, TAIL))
+    rank, count = mode_counts(svd.singular_values, svd_tol)
     singular, right = svd.singular_values[:count], svd.right[:, :count]
     frame = NodalFields(fields.mesh, gauss, fields.table @ (right / singular))
     return Modes(frame, np.eye(count), svd.singular_values, rank, np.ones(count), svd.integrals), right
 
 
 def _gaps(
-    steps: dict[tuple[str, int], list[int]], singular: Array, right: Array, scales: Array
-) -> dict[tuple[str, int], float]:
-    """For each step that has one before and after it: its distance from the span of all other columns.
+    steps: dict[_TimeStep, list[int]], singular: Array, right: Array, resolution: float
+) -> dict[_TimeStep, float]:
+    """For each step of a series of three or more: its distance from the span of all other columns.
 
     With G the Gram matrix of the columns, the Gram matrix of that distance is the inverse of the step's
-    block of inv(G). What lies beyond the modes is given the size of the last.
+    block of inv(G). What lies beyond the modes is given the size `resolution`.
     """
     gaps = {}
     for (field, step), own in steps.items():
-        if len(singular) and (field, step - 1) in steps and (field, step + 1) in steps:
-            rows = right[own]
-            relative = rows * (singular[-1] / singular)
-            block = relative @ relative.T + np.eye(len(own)) - rows @ rows.T
-            values = np.maximum(np.linalg.eigvalsh(block), (singular[-1] / singular[0]) ** 2)
-            gaps[field, step] = float(singular[-1] * np.sqrt((1 / values).sum()) * scales[own[0]])
+        if (field, 2) in steps:
+            beyond = -right @ right[own].T
+            beyond[own] += np.eye(len(own))
+            root = np.vstack([right[own].T / singular[:, None], beyond / resolution])
+            distance = length(1 / np.linalg.svd(root, compute_uv=False))
+            at_an_end = step == 0 or (field, step + 1) not in steps
+            gaps[field, step] = distance * (_END_SHARE if at_an_end else 1)
     return gaps

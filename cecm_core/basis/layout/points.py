@@ -99,9 +99,7 @@ def find_patterns(mesh: Mesh, location: Location) -> tuple[list[Pattern], Array]
     for block in mesh.blocks:
         for size in np.unique(counts[block.numbers]):
             rows = np.flatnonzero(counts[block.numbers] == size)
-            rows = rows[
-                np.argsort(uncertainty[block.numbers[rows]], kind="stable")
-            ]  # the sharpest cell is the template
+            rows = rows[np.argsort(uncertainty[block.numbers[rows]], kind="stable")]  # the most precise comes first
             while len(rows) and len(patterns) < _MAX_PATTERNS * len(mesh.blocks):
                 samples = by_cell[starts[block.numbers[rows], None] + np.arange(size)]
                 alike, order, points, tolerance = _match(location.reference[samples], uncertainty[block.numbers[rows]])

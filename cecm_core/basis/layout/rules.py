@@ -168,10 +168,10 @@ def _as_product_rule(shape: Shape, points: Array, tolerance: float) -> Reference
     return None
 
 
-def _as_exact_rule(shape: Shape, points: Array, weights: Array, granted: int, tolerance: float) -> ReferenceRule | None:
-    """The nearby rule of the highest degree above `granted`."""
-    highest = _exactness(shape, points, weights, 0.05) if len(points) <= _LARGEST_POLISHED else granted
-    for degree in range(highest, granted, -1):
+def _as_exact_rule(shape: Shape, points: Array, weights: Array, least: int, tolerance: float) -> ReferenceRule | None:
+    """The nearby rule of the highest degree above `least`."""
+    highest = _exactness(shape, points, weights, 0.05) if len(points) <= _LARGEST_POLISHED else least
+    for degree in range(highest, least, -1):
         rule = _polished(shape, points, weights, degree)
         if rule is not None and np.abs(rule[0] - points).max() <= tolerance:
             return shape.clamp(rule[0]), rule[1]
@@ -184,16 +184,17 @@ def reference_measure(shape: Shape) -> float:
 
 
 def _exactness(shape: Shape, points: Array, weights: Array, tolerance: float) -> int:
-    """Orthonormal polynomials of positive degree have zero mean."""
+    """The degree up to which the rule is exact. Orthonormal polynomials of positive degree have zero mean."""
 
-    def misses(degree: int) -> bool:
+    def is_inexact(degree: int) -> bool:
         values = Orthonormal(shape, exponents_of_degree(shape.dim, degree)).values(points)
         return not norm(weights @ values) <= tolerance * reference_measure(shape)
 
-    return next(degree for degree in count() if degree > 2 * len(points) or misses(degree + 1))
+    return next(degree for degree in count() if degree > 2 * len(points) or is_inexact(degree + 1))
 
 
 def _polished(shape: Shape, points: Array, weights: Array, degree: int) -> ReferenceRule | None:
+    """Newton's method on the moment equations up to `degree`. None if it does not converge."""
     basis = Orthonormal(shape, exponents_up_to(shape.dim, degree))
     means = weights / reference_measure(shape)
     for _ in range(6):

@@ -150,6 +150,4 @@ def _real(line: Line, word: str) -> str:
     return f"{match[1]}E{match[2] or match[3] or 0}"
 
 
-mesh_format = MeshFormat(
-    "Nastran", (".bdf", ".nas", ".fem"), r"^[ \t]*BEGIN +BULK\b|^GRID\*?[ \t,]+\d", read_nastran
-)
+mesh_format = MeshFormat("Nastran", (".bdf", ".nas", ".fem"), r"^[ \t]*BEGIN +BULK\b|^GRID\*?[ \t,]+\d", read_nastran)

@@ -33,6 +33,7 @@ def choose(path: Path, headers: Mapping[str, Header], name: str | None) -> str:
 
 
 def check_matrix(what: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+    """Refuse all but a vector or matrix of real numbers. The message calls it `what`."""
     if dtype.kind == "c" or dtype.names in (("real", "imag"), ("r", "i")):
         raise InputError(f"{what} is complex. Give its real and imaginary parts as separate columns.")
     if dtype.kind not in "biuf":

@@ -45,6 +45,7 @@ def read_table(path: Path) -> Array:
 
 
 def _lines(text: str, name: str) -> list[_Line]:
+    """Without comments and empty rows, and with plain signs, spaces and quotes."""
     if text.count("# name: ") > 1 or re.search(r"^# (type: sparse|ndims:)", text[:1000], re.MULTILINE):
         raise InputError(f"{name} is in Octave's text format, and is not one plain matrix. Save it with save -v7.")
     if not text.isascii():
@@ -79,6 +80,7 @@ def _delimiter(lines: list[_Line], name: str) -> str:
 
 
 def _cells(line: _Line, delimiter: str, name: str) -> list[str]:
+    """The texts between the delimiters, without quotes and without empty cells at the end."""
     text = line.text.rstrip().removesuffix(";")  # as MATLAB ends a row
     if delimiter == " ":
         text = " ".join(text.split())
@@ -107,7 +109,7 @@ def _split_header(lines: list[_Line], delimiter: str, name: str) -> tuple[list[s
 
 
 def _is_heading(cells: list[str], width: int) -> bool:
-    """In doubt a line is data: a typing error in the first row is then reported, and the row is not lost."""
+    """When in doubt, a line counts as data: a typing error in the first row is then reported."""
     if sum(bool(re.search(r"\d[.,]\d", cell)) for cell in cells) >= width:
         return False
     worded = any(not is_data(cell) and re.search(r"[^\W\d]{2}", cell) for cell in cells)
@@ -116,7 +118,7 @@ def _is_heading(cells: list[str], width: int) -> bool:
 
 def _values(body: list[_Line], delimiter: str, name: str) -> tuple[Array, int]:
     """The numbers, and how many empty columns came before them."""
-    with suppress(ValueError):  # what a program wrote needs no more than this
+    with suppress(ValueError):  # the quick way, for a table that a program wrote
         values = np.loadtxt(
             [line.text for line in body], delimiter=delimiter.strip(" ") or None, comments=None, ndmin=2
         )

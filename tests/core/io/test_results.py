@@ -22,20 +22,25 @@ def pulse(nodes, time):
     return np.exp(-time - 4 * ((nodes - (0.2 + 0.6 * time, 0.4)) ** 2).sum(axis=1))
 
 
-def write_series(path, nodes, cells, times):
+def cooling(nodes, time):
+    """Heat whose fine parts die out within the first step."""
+    return sum(np.exp(-k * k * (time + 0.02)) * np.sin(k * np.pi * nodes[:, 0]) / k for k in range(1, 9))
+
+
+def write_series(path, nodes, cells, times, family):
     with meshio.xdmf.TimeSeriesWriter(path, data_format="XML") as writer:
         writer.write_points_cells(nodes, [("triangle", cells)])
         for time in times:
-            writer.write_data(time, point_data={"T": pulse(nodes, time)})
+            writer.write_data(time, point_data={"T": family(nodes, time)})
 
 
-@pytest.mark.parametrize(("steps", "bound"), [(6, 0.1), (25, 2e-5)])
-def test_a_series_in_one_xdmf_file_integrates_unseen_steps_to_the_reported_error(tmp_path, steps, bound):
+@pytest.mark.parametrize(("family", "steps", "bound"), [(pulse, 6, 0.1), (pulse, 25, 2e-5), (cooling, 10, 0.05)])
+def test_a_series_in_one_xdmf_file_integrates_unseen_steps_to_the_reported_error(tmp_path, family, steps, bound):
     from matplotlib.tri import LinearTriInterpolator, Triangulation
 
     nodes, cells = unit_box("triangle", 10, 0.3)
     times = np.linspace(0, 1, steps)
-    write_series(tmp_path / "a.xdmf", nodes, cells, times)
+    write_series(tmp_path / "a.xdmf", nodes, cells, times, family)
     values = read_samples(tmp_path / "a.xdmf", follow_links=False)
     run = cecm.solve(Problem.from_samples(values, read_mesh(tmp_path / "a.xdmf")))
     assert run.ending.fit_error is None
@@ -43,7 +48,7 @@ def test_a_series_in_one_xdmf_file_integrates_unseen_steps_to_the_reported_error
     assert len(run.rule) < len(run.steps[0].rule)
     triangles, areas = Triangulation(*nodes.T, cells), np.linalg.det(nodes[cells[:, 1:]] - nodes[cells[:, :1]]) / 2
     for time in (times[1:] + times[:-1]) / 2:
-        field = pulse(nodes, time)
+        field = family(nodes, time)
         found = run.rule.weights @ LinearTriInterpolator(triangles, field)(*run.rule.points.T)
         assert abs(found / (areas @ field[cells].mean(axis=1)) - 1) <= run.total_error < bound
 
