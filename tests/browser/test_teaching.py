@@ -1,0 +1,26 @@
+"""The gallery and the lessons in the dashboard."""
+
+from cecm_app.dashboard.teaching.course import LESSONS
+from playwright.sync_api import expect
+
+from tests.browser.served import Tab, serving
+from tests.browser.student import Student
+
+
+def test_an_exhibit_and_a_lesson_drive_the_stage(new_page, tmp_path):
+    with serving(tmp_path) as server:
+        page = new_page(reduced_motion="reduce")
+        tab = Tab(page).open(server.url)
+        tab.button("Gallery").click()
+        page.get_by_role("link", name="Both ends are pinned").click()
+        tab.until("({viewer}) => viewer.run.dim === 1 && !viewer.run.live")
+        points = tab.wait().drawn()["points"]
+        assert (len(points), points.min(), points.max()) == (5, -1, 1)
+
+        title, pages = next(iter(LESSONS.items()))
+        tab.menu("Lessons", title)
+        for lesson_page in pages[:3]:
+            Student(page).work_through(lesson_page)
+        tab.button("Leave the lesson").click()
+        expect(tab.slider("Degree")).to_be_visible()
+        page.close()
