@@ -24,7 +24,7 @@ class Cluster:
 
     @property
     def executor(self) -> Executor:
-        """For `search`."""
+        """Runs the restarts of `search` on the workers."""
         return self._client.get_executor(pure=False)
 
     @property
@@ -33,10 +33,26 @@ class Cluster:
         return max(1, sum(self._client.nthreads().values()))
 
     def samples(self, paths: Any, name: str | None = None) -> Any:
-        """The column blocks in `paths` (files or folders for `read_samples`, or arrays) as one Dask array.
+        """Put blocks of columns side by side, as one Dask array that is split by rows.
 
         The workers read their own rows of the files that `read_samples` leaves on disk, so they must see them
         under the same paths. Everything else is sent from here.
+
+        Parameters
+        ----------
+        paths : path, array, or a list of them
+            Files or folders that `read_samples` can read, or arrays.
+        name : str, optional
+            The array to take from each file, if it holds several.
+
+        Returns
+        -------
+        dask.array.Array, shape (M, k)
+
+        Raises
+        ------
+        InputError
+            If a file cannot be read, or the blocks differ in their rows.
         """
         import dask.array as da
 
@@ -55,7 +71,25 @@ class Cluster:
 
 @contextmanager
 def cluster(address: str, *, timeout: float = 10.0) -> Iterator[Cluster]:
-    """Connect to the Dask scheduler at `address`, waiting `timeout` seconds for it and for its first worker."""
+    """Connect to a Dask scheduler, for the length of a `with` block.
+
+    Parameters
+    ----------
+    address : str
+        The scheduler's address, such as "tcp://head:8786".
+    timeout : float
+        The seconds to wait for the scheduler, and then for its first worker.
+
+    Returns
+    -------
+    context manager of Cluster
+        It has `samples(paths)` for `Problem.from_samples` and `select`, and `executor` and `workers` for `search`.
+
+    Raises
+    ------
+    InputError
+        If Dask is not installed, or no scheduler or no worker answers in time.
+    """
     timeout = real_number("timeout", timeout, 0.1, 86_400)
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"The scheduler's address must read like tcp://host:8786, not {address!r}.", "scheduler")

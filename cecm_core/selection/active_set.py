@@ -27,7 +27,7 @@ class ActiveSet:
         self._along_q = np.zeros(size)
 
     def add(self, index: int, row: Array) -> bool:
-        """Take `row` in, and let go of those that it displaces. False, with no change, if it does not help."""
+        """Add `row`, and drop the rows whose weights then reach zero. False, with no change, if it does not help."""
         count = len(self.indices)
         coefficients, rest = self._split(row)
         length = norm(rest)
@@ -45,7 +45,7 @@ class ActiveSet:
         return True
 
     def drop_noise(self) -> None:
-        """Let go of rows whose weights are rounding noise: those without which the residual is as small."""
+        """Drop the rows whose removal changes the residual by no more than rounding."""
         while len(self.indices) > 1:
             count = len(self.indices)
             inverse = lapack.dtrtri(self._r[:count, :count])[0]
@@ -57,7 +57,7 @@ class ActiveSet:
             self._step_back(np.delete(self.weights, idle))
 
     def _split(self, vector: Array) -> tuple[Array, Array]:
-        """Coefficients along Q, and the rest. Gram-Schmidt twice is enough."""
+        """Coefficients along Q, and the rest. A second Gram-Schmidt pass follows if the first cancelled much."""
         q = self._q[:, : len(self.indices)]
         coefficients = vector @ q
         rest = vector - q @ coefficients

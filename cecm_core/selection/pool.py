@@ -22,7 +22,7 @@ class Rows:
     @cached_property
     def _inverse_norms(self) -> Array:
         norms = np.sqrt(np.einsum("ij,ij->i", self._values, self._values))
-        # A row at the rounding level of the others has no direction to speak of.
+        # A row at the rounding level of the others has no meaningful direction.
         return np.divide(1.0, norms, out=np.zeros_like(norms), where=norms > 1e-13 * np.median(norms) + 1e-150)
 
     def scores(self, residual: Array) -> tuple[Array, Array]:
@@ -31,20 +31,20 @@ class Rows:
 
 
 class Pool:
-    """Some promising rows out of `wider`, drawn again when the best score falls below `patience` of what it was."""
+    """Some promising rows out of `wider`, drawn again when the best score falls below `decay` times its first value."""
 
-    def __init__(self, values: Array, wider: "Rows | Pool", size: int, patience: float, first: Array) -> None:
-        self._values, self._wider, self._size, self._patience = values, wider, size, patience
+    def __init__(self, values: Array, wider: "Rows | Pool", size: int, decay: float, first: Array) -> None:
+        self._values, self._wider, self._size, self._decay = values, wider, size, decay
         self._rows = Rows(values, first)
-        self._bar = 0.02 / values.shape[1] ** 0.5
+        self._least_score = 0.02 / values.shape[1] ** 0.5
 
     def scores(self, residual: Array) -> tuple[Array, Array]:
         length = np.linalg.norm(residual)
         indices, scores = self._rows.scores(residual)
-        if scores.max() > self._bar * length:
+        if scores.max() > self._least_score * length:
             return indices, scores
         indices, scores = self._wider.scores(residual)
-        self._bar = max(self._patience * scores.max() / length, 1e-6)
+        self._least_score = max(self._decay * scores.max() / length, 1e-6)
         self._rows = Rows(self._values, indices[self._promising(scores)])
         return indices, scores
 

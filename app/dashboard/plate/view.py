@@ -48,9 +48,7 @@ class PlateView(JSComponent):
     _stylesheets: ClassVar = [(HERE / "plate.css").read_text(encoding="utf-8")]
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(
-            dark=workspace.viewer.param.dark, sizing_mode="stretch_width", styles={"height": "100%"}, margin=0
-        )
+        super().__init__(dark=workspace.viewer.param.dark, sizing_mode="stretch_width", margin=0)
         self._workspace = workspace
         self._simulation: Simulation | None = None
         self._run: cecm.Run | None = None

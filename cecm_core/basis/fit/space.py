@@ -1,7 +1,7 @@
 """The polynomials that interpolate at one cell's points (the shape functions of Section 2.3.2).
 
 The paper lists monomials for q x q points. For any other rule the space is found degree by degree: of each
-degree it takes the directions that the points can still tell from what it already has. On q x q Gauss points
+degree it takes the polynomials whose values at the points are independent of those so far. On q x q Gauss points
 this gives the paper's space again. Where points crowd too closely to be told apart, as in collapsed simplex rules
 of high order, the space stays smaller than their number and the fit is by least squares.
 """
@@ -15,7 +15,8 @@ from ...arrays import Array
 from ...mesh.orthonormal import Orthonormal, exponents_of_degree, exponents_up_to
 from ...mesh.shapes import Shape
 
-# A unit polynomial that is small at the points amplifies their errors. A whole degree is worth more risk than a part.
+# A polynomial of unit norm is taken only if its norm at the points exceeds these, since a small one amplifies errors.
+# The first, lower limit holds if it completes a total degree.
 _VISIBLE_WHOLE, _VISIBLE_PART = 0.02, 0.3
 
 

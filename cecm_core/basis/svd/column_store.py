@@ -13,7 +13,7 @@ _PANEL_COLUMNS = 256
 
 
 class ColumnStore:
-    """Q, (rows, count), kept transposed in panels. Columns beyond `count` are on trial, until `count` is raised."""
+    """Q, (rows, count), kept transposed in panels. Columns beyond `count` are candidates, until `count` is raised."""
 
     def __init__(self, rows: int) -> None:
         self.rows = rows
@@ -22,7 +22,7 @@ class ColumnStore:
         self._panels: list[Array] = []
 
     def reserve(self, extra: int) -> None:
-        """Make room for `extra` columns on trial."""
+        """Make room for `extra` candidate columns."""
         missing = -(-(self.count + extra) // self._width) - len(self._panels)
         if missing > 0:
             job = f"The basis of {self.rows:,} points has reached rank {self.count + extra:,}, and its next part"

@@ -1,4 +1,4 @@
-"""Refusing an SRSVD before it starts. Its memory goes with the rank, which a few rows bound from below."""
+"""Refusing an SRSVD before it starts. Its memory grows with the rank, and a few rows give a lower bound on that."""
 
 from collections.abc import Iterator
 

@@ -30,7 +30,7 @@ class _Residual:
 
 
 class RangeFinder:
-    """A well-conditioned basis Q for the weighted blocks so far: orthonormal as the sketch sees it."""
+    """A well-conditioned basis Q for the weighted blocks so far: its sketch S Q is orthonormal."""
 
     def __init__(self, weights: Array, tol: float, seed: int) -> None:
         self.store = ColumnStore(len(weights))
@@ -87,7 +87,7 @@ class RangeFinder:
         width, count = sketched.shape[1], self.store.count
         known, rest = sketch.fit(sketched)
         _, values, right = small_svd(np.asarray(np.linalg.qr(rest, mode="r")))
-        # A block far smaller than those before it is resolved no finer than they were.
+        # The threshold is relative to this block's norm, or to that of the earlier ones if it is larger.
         scale = max(frobenius(sketched), self._norm * (width / (self._columns + width)) ** 0.5)
         threshold = max(RESOLUTION * scale, 1e-300)
         rank = _rank_above(values, threshold)
@@ -99,10 +99,10 @@ class RangeFinder:
         return _Residual(known, values[:rank], right[:rank].T, threshold)
 
     def _try_directions(self, block: Array, residual: _Residual) -> Generator[None, None, tuple[bool, Array]]:
-        """Put dQ = (block - Q known) right / values on trial, in one reading of the block and of Q.
+        """Form the candidate columns dQ = (block - Q known) right / values, in one reading of the block and of Q.
 
         The same reading gives the block's integrals, and multiplies what dQ leaves out by random probes.
-        The trial succeeds if that is below the threshold, and dQ is as short as the sketch promised.
+        The trial succeeds if that is below the threshold, and no column of dQ is much longer than 1.
         """
         store, rank, width = self.store, len(residual.values), block.shape[1]
         store.reserve(rank)

@@ -22,11 +22,37 @@ _GATHERED_COLUMNS = 64
 def srsvd(
     blocks: Any, tol: float = 1e-4, *, seed: int = 0, progress: Callable[[Progress], object] | None = None
 ) -> tuple[Array, Array, Array]:
-    """Algorithm 6: the truncated SVD U (n, r), S (r,), Vt (r, m) of the matrix whose column blocks are `blocks`.
+    """The truncated SVD of a matrix that is read once, one block of columns at a time (Algorithm 6).
 
-    `blocks` is any iterable of arrays with n rows, one matrix (array, memory map, HDF5 dataset), or a folder of
-    `.npy` files. r is the smallest rank that leaves at most `tol` of the Frobenius norm. `progress` is called
-    several times a block; an exception raised in it stops the work.
+    Parameters
+    ----------
+    blocks : iterable of arrays with n rows, or one matrix (n, m)
+        The matrix may be an array, a memory map, an HDF5 dataset, or a folder of .npy files. A vector is one column.
+    tol : float
+        The rank r is the smallest that leaves out at most this share of the Frobenius norm.
+    seed : int
+        Of the random sketches. The same seed and blocks give the same result.
+    progress : callable, optional
+        Called with a `Progress` several times a block. An exception raised in it stops the work.
+
+    Returns
+    -------
+    U : ndarray (n, r)
+    S : ndarray (r,)
+        The singular values, from the largest down.
+    Vt : ndarray (r, m)
+
+    Raises
+    ------
+    InputError
+        If the blocks differ in their rows, a value is not finite, or the basis does not fit in memory.
+
+    Examples
+    --------
+    >>> x = np.linspace(0, 1, 1000)[:, None]
+    >>> U, S, Vt = cecm.srsvd((x + shift) ** np.arange(3) for shift in range(4))
+    >>> U.shape, Vt.shape
+    ((1000, 3), (3, 12))
     """
     tol, seed = real_number("tol", tol, 0, 1), whole_number("seed", seed, 0, 2**63 - 1)
     source = source_of(blocks)

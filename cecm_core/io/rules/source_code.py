@@ -1,4 +1,4 @@
-"""A rule as Python, C or Fortran source. The title is the only text of the user's, and it stays inert."""
+"""A rule as Python, C or Fortran source. The title is the only text of the user's, and it is written as a comment or a string."""
 
 import re
 import textwrap
@@ -36,7 +36,7 @@ def write_c(sheet: Sheet, path: Path) -> None:
 
 
 def write_fortran(sheet: Sheet, path: Path) -> None:
-    """A module, filled by DATA statements: the standard limits how long a single constructor may be."""
+    """A Fortran 2008 module, filled by DATA statements: the standard limits how long a single constructor may be."""
     lines = [f"! {_comment(sheet.title)}", f"! {_origin(sheet, 1)}", "module cecm_rule"]
     lines += ["  use, intrinsic :: iso_fortran_env, only: int64, real64", "  implicit none"]
     lines += [f"  integer, parameter :: cecm_{name} = {count}" for name, count in _counts(sheet).items()]

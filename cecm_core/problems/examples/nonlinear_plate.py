@@ -15,7 +15,7 @@ _SHOWN_MODES = 5
     modes="the displacement modes of the reduced model",
     svd_tol="the relative tolerance of the basis",
 )
-def example(cells: int = 12, modes: int = 8, svd_tol: float = 2e-3) -> Problem:
+def example(cells: int = 12, modes: int = 8, svd_tol: float = 5e-4) -> Problem:
     from ...hyperreduction.plate import PlateModel
 
     model = PlateModel(whole_number("cells", cells, 2, 32), whole_number("modes", modes, 1, 20))

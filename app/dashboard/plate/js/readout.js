@@ -21,7 +21,7 @@ export function readings({fullSeconds, reduced, rules}, chosen) {
   const rule = rules[chosen]
   return {
     error: percent(rule.error),
-    speedUp: rule.error === null ? "–" : `${twoDigits(fullSeconds / rule.seconds)}×`,
+    speedUp: !rule.error ? "–" : `${twoDigits(fullSeconds / rule.seconds)}×`,
     fullTime: milliseconds(fullSeconds),
     reducedTime: milliseconds(reduced.seconds),
     reducedError: percent(reduced.error),
