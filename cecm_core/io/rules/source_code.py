@@ -1,4 +1,4 @@
-"""A rule as Python, C or Fortran source. The title is the only text of the user's, and it is written as a comment or a string."""
+"""A rule as Python, C or Fortran source. The only text from the user is the title, in a comment or a string."""
 
 import re
 import textwrap
