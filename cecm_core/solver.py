@@ -147,7 +147,7 @@ def conclude(
     """Measure the `exact` steps, spend any error budget, let the integrands review it all, and say why the run ends."""
     integrands, last, rejections = problem.integrands, start, list[Rejected]()
     proposals = () if discrete.obstacle else _with_budget(problem, discrete, method, start, exact)
-    for event in integrands.review(discrete.basis, discrete.exact_system(), method, start, proposals):
+    for event in integrands.review(discrete.basis, discrete.lossy_system(), method, start, proposals):
         if isinstance(event, Step):
             last, rejections = event, []
         elif isinstance(event, Rejected):

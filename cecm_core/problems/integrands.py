@@ -47,7 +47,7 @@ class Integrands(ABC):
     def review(
         self, basis: Basis, system: System, method: Method, start: Step, proposals: Iterable[Event]
     ) -> Iterable[Event]:
-        """The events of the run after `start`, given those that the method proposes."""
+        """The events of the run after `start`, given those that the method proposes. `system` is the lossy one."""
         return proposals
 
     def expected_error(self, basis: Basis, step: Step) -> float:
