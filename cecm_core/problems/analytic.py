@@ -97,9 +97,10 @@ class Analytic(Integrands):
             reference_error = max(reference.overall, reference.worst)
             ending = replace(ending, measured_error=max(on_samples, between), reference_error=reference_error)
         elif sampled.worst > max(1e3 * on_samples, 1e-3):
+            cure = "Keep the relative scaling on" if isinstance(self.family, Formulas) else "Scale it up"
             notes += (
-                f"{sampled.name} is off by {sampled.worst:.0e} of its own size, since it is far smaller than the "
-                "others. Scale it up if it matters.",
+                f"{sampled.name} is far smaller than the others, and is off by {sampled.worst:.1%} of its own size. "
+                f"{cure} if it matters.",
             )
         if between > 100 * max(on_samples, 1e-12):
             notes += ("The error is far larger between the parameter samples than on them; take more samples.",)

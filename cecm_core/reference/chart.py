@@ -1,6 +1,6 @@
 """In 1D, a coordinate and a scale of the weights in which a rule is evenly spread.
 
-The weights of Laguerre's rule span 28 powers of ten, and a rule for x^a with a near -1 has points at 1e-50. Newton's
+The weights of Laguerre's rule span 27 powers of ten, and a rule for x^a with a near -1 has points at 1e-50. Newton's
 method cannot work with either. So it sees the coordinate t, with x = anchor + width sinh(t) where there are many
 scales, and the functions f(x) g(x), whose weights are w / g. The `density` g is dx/dt times a smooth likeness of the
 weight function. It need not be accurate: a rule that is exact for f g is exact for f, whatever g is.

@@ -52,7 +52,7 @@ def sweep(first=0, last=320):
         seconds, true, total = time.process_time() - began, family.true_error(run.rule), run.total_error
         under, over = true / max(total, ROUNDING / 10), total / max(true, ROUNDING / 100)
         ratios[family.kind].append((under, over))
-        if under > 5 or over > 100 or seconds > 8:
+        if under > 5 or over > 100 or seconds > 30:
             print(f"seed {seed}, {family}: true {true:.1e}, total {total:.1e}, {seconds:.1f} s", flush=True)
     ratios["all"] = [pair for pairs in ratios.values() for pair in pairs]
     print("kind          families  largest true/total  total within 100 x true")

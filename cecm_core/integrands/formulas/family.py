@@ -3,8 +3,8 @@
 import copy
 import math
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from ...arrays import Array, spread
 from ...errors import InputError, whole_number
 from ...limits import MAX_FORMULAS, MAX_PARAMETER_SAMPLES
 from ..family import Family
-from .intervals import bounds, may_hide_peaks
+from .members import Group, Members, next_column, numbered
 from .parser import parse
 from .program import Program
 from .ranges import Listed, Range, read_values
@@ -22,96 +22,9 @@ from .tokens import AXES, NAME, UnknownName, is_reserved
 
 _MAX_PARAMETERS = 32
 _UNSEEN_SAMPLES = 100
-_WORKING_VALUES = 2**21  # held at once by all the instructions of a program, so that they stay in the cache
 
 
-@dataclass(frozen=True)
-class _Group:
-    """The members that one formula gives: their `columns` in the family, and each parameter's value there."""
-
-    text: str
-    program: Program
-    columns: Array
-    parameters: dict[str, Array]
-
-    def chunks(self, rows: int) -> Iterator[tuple[slice, slice | Array]]:
-        """The rows and columns to fill, a few rows at a time. `columns` ascends, and is mostly a plain slice."""
-        first, last, count = self.columns[0], self.columns[-1], len(self.columns)
-        columns = slice(first, last + 1) if last - first + 1 == count else self.columns
-        step = max(1, _WORKING_VALUES // (count * len(self.program.instructions)))
-        return ((slice(start, start + step), columns) for start in range(0, rows, step))
-
-    @np.errstate(all="ignore")
-    def without_noise(self, points: Array, tolerance: float) -> "_Group":
-        """Without the members that rounding spoils at `points`, as 1 - cos(a x) at a = 1e-9; unless most are spoilt."""
-        shape = len(points), len(self.columns)
-        values, errors = (np.broadcast_to(part, shape) for part in self.program.rounding(points, self.parameters))
-        sizes = np.abs(values).sum(axis=0)
-        sound = ~(errors.sum(axis=0) > tolerance * sizes) | (sizes == 0)
-        if sound.all() or sound.mean() < 0.2:
-            return self
-        parameters = {name: values[sound] for name, values in self.parameters.items()}
-        return replace(self, columns=self.columns[: sound.sum()], parameters=parameters)
-
-
-def _numbered(groups: Iterable[_Group]) -> list[_Group]:
-    """The groups with consecutive columns."""
-    numbered: list[_Group] = []
-    for group in groups:
-        numbered.append(replace(group, columns=_next_column(numbered) + np.arange(len(group.columns))))
-    return numbered
-
-
-class _Sampled(Family):
-    """Formulas at given parameter values. Where one is undefined its value is NaN or infinite, with no warning."""
-
-    def __init__(self, groups: list[_Group]) -> None:
-        self._groups = groups
-        self.size = sum(len(group.columns) for group in groups)
-        self.may_hide_peaks = any(may_hide_peaks(group.program) for group in groups)
-
-    @np.errstate(all="ignore")
-    def values(self, points: Array) -> Array:
-        values = np.empty((len(points), self.size))
-        for group in self._groups:
-            for rows, columns in group.chunks(len(points)):
-                values[rows, columns] = group.program.values(points[rows], group.parameters)
-        return values
-
-    @np.errstate(all="ignore")
-    def jet(self, points: Array) -> Array:
-        jet = np.zeros((len(points), 1 + points.shape[1], self.size))
-        for group in self._groups:
-            for rows, columns in group.chunks(len(points)):
-                jet[rows, 0, columns], gradient = group.program.jet(points[rows], group.parameters)
-                for axis, derivative in gradient.items():
-                    jet[rows, 1 + axis, columns] = derivative
-        return jet
-
-    @np.errstate(all="ignore")
-    def bounds(self, lower: Array, upper: Array) -> tuple[Array, Array]:
-        least, most = np.empty((2, len(lower), self.size))
-        for group in self._groups:
-            least[:, group.columns], most[:, group.columns] = bounds(group.program, lower, upper, group.parameters)
-        return least, most
-
-    def take(self, columns: Array) -> Family:
-        wanted, groups = np.arange(self.size)[columns], []
-        for group in self._groups:
-            places = np.flatnonzero(np.isin(wanted, group.columns))
-            if len(places):
-                members = np.searchsorted(group.columns, wanted[places])
-                parameters = {name: values[members] for name, values in group.parameters.items()}
-                groups.append(replace(group, columns=places, parameters=parameters))
-        return _Sampled(groups)
-
-    def name(self, column: int) -> str:
-        group = next(group for group in self._groups if column in group.columns)
-        member = np.searchsorted(group.columns, column)
-        return ", ".join([group.text, *(f"{name} = {values[member]:.6g}" for name, values in group.parameters.items())])
-
-
-class Formulas(_Sampled):
+class Formulas(Members):
     """Each formula at every combination of the values of the parameters that it uses.
 
     `texts` (one formula each) and `params` (each as text) are the input in a normal form that JSON can hold.
@@ -125,14 +38,14 @@ class Formulas(_Sampled):
         for name in self._ranges:
             if not any(name in program.parameters for program in programs):
                 raise InputError(f"Parameter {name} has a range, but no formula uses it.", "params")
-        groups: list[_Group] = []
+        groups: list[Group] = []
         for text, program in zip(self.texts, programs, strict=True):
-            groups.append(self._grid(text, program, first=_next_column(groups)))
+            groups.append(self._grid(text, program, first=next_column(groups)))
         super().__init__(groups)
         self.more_samples = self._sampling_advice()
         self._noise_test: tuple[Array, float] | None = None
 
-    def _grid(self, text: str, program: Program, first: int) -> _Group:
+    def _grid(self, text: str, program: Program, first: int) -> Group:
         used = {name: values for name, values in self._ranges.items() if name in program.parameters}
         ranges = sum(isinstance(values, Range) for values in used.values())
         axes = {name: values.samples(ranges) for name, values in used.items()}
@@ -147,12 +60,12 @@ class Formulas(_Sampled):
         for name, samples in axes.items():
             stride //= len(samples)
             parameters[name] = samples[members // stride % len(samples)]
-        return _Group(text, program, first + members, parameters)
+        return Group(text, program, first + members, parameters)
 
     def probes(self, most: int) -> Family:
         """For each formula, a spread of its members and those at the corners of its ranges."""
-        share, columns = max(2, most // len(self._groups)), []
-        for group in self._groups:
+        share, columns = max(2, most // len(self.groups)), []
+        for group in self.groups:
             extreme = [(values == values.min()) | (values == values.max()) for values in group.parameters.values()]
             corners = group.columns[np.all(extreme, axis=0)] if extreme else group.columns
             columns += [corners[spread(len(corners), share)], group.columns[spread(len(group.columns), share)]]
@@ -175,10 +88,10 @@ class Formulas(_Sampled):
 
     def extended(self, members: Family) -> "Formulas":
         """A copy with more `members`, taken from `candidates`."""
-        assert isinstance(members, _Sampled)
-        added = {id(group.program): group for group in members._groups}
-        groups: list[_Group] = []
-        for group in self._groups:
+        assert isinstance(members, Members)
+        added = {id(group.program): group for group in members.groups}
+        groups: list[Group] = []
+        for group in self.groups:
             if extra := added.get(id(group.program)):
                 table = np.array([np.r_[values, extra.parameters[name]] for name, values in group.parameters.items()])
                 ascending = table[:, np.lexsort(table[::-1])]
@@ -192,13 +105,13 @@ class Formulas(_Sampled):
 
         Scaled to its own size, a member that is all rounding would ask for any number of modes.
         """
-        family = self._with_groups(group.without_noise(points, tolerance) for group in self._groups)
+        family = self._with_groups(group.without_noise(points, tolerance) for group in self.groups)
         family._noise_test = points, tolerance
         return family
 
-    def _with_groups(self, groups: Iterable[_Group]) -> "Formulas":
+    def _with_groups(self, groups: Iterable[Group]) -> "Formulas":
         family = copy.copy(self)
-        _Sampled.__init__(family, _numbered(groups))
+        Members.__init__(family, numbered(groups))
         return family
 
     @property
@@ -222,8 +135,8 @@ class Formulas(_Sampled):
 
     def _draw(self, names: Collection[str], count: int, seed: int, logarithmic_share: float) -> Family | None:
         random = np.random.default_rng(seed)
-        groups: list[_Group] = []
-        for group in self._groups:
+        groups: list[Group] = []
+        for group in self.groups:
             free = {name: between for name in names if (between := self._continuous_range(name, group))}
             if free:
                 parameters = {
@@ -234,9 +147,9 @@ class Formulas(_Sampled):
                 }
                 drawn = replace(group, columns=np.arange(count), parameters=parameters)
                 groups.append(drawn.without_noise(*self._noise_test) if self._noise_test else drawn)
-        return _Sampled(_numbered(groups)) if groups else None
+        return Members(numbered(groups)) if groups else None
 
-    def _continuous_range(self, name: str, group: _Group) -> Range | None:
+    def _continuous_range(self, name: str, group: Group) -> Range | None:
         values = self._ranges[name]
         if name not in group.parameters or not isinstance(values, Range):
             return None
@@ -329,10 +242,6 @@ def _first_unknown(text: str, names: list[str]) -> str | None:
             raise InputError(f"The formulas may have {_MAX_PARAMETERS} parameters at most.", "formulas") from None
         return error.name
     return None
-
-
-def _next_column(groups: list[_Group]) -> int:
-    return int(groups[-1].columns[-1]) + 1 if groups else 0
 
 
 def _separate(texts: str | Iterable[str]) -> list[str]:

@@ -61,6 +61,7 @@ class _Parser:
         return self.source.error(token.start, message)
 
     def whole(self) -> int:
+        """The formula, which must use up all the tokens."""
         result = self.sum()
         if self.next.kind != "end":
             raise self.unexpected()
@@ -87,6 +88,7 @@ class _Parser:
         return result
 
     def operand_follows(self) -> bool:
+        """Whether a factor comes next with no sign before it, as in 2x. A bar closes an open one if it can."""
         return self.next.kind in _OPERANDS or (self.next.kind == "|" and self.open[-1:] != ["|"])
 
     def signed(self) -> int:
@@ -140,6 +142,7 @@ class _Parser:
         return self.program.parameter(token.value) if kind == "parameter" else self.number(token)
 
     def enclosed(self, several: bool) -> list[int]:
+        """What stands between brackets or bars: one sum, or `several` separated by commas."""
         opening = self.take()
         self.open.append(opening.kind)
         results = [self.sum()]
@@ -155,7 +158,9 @@ class _Parser:
         return results
 
     def magnitude(self) -> int:
-        bar, (inside,) = self.next, self.enclosed(several=False)
+        """|x|. It is refused where the bars pair up in two ways, as in |a|x|b|."""
+        bar = self.next
+        (inside,) = self.enclosed(several=False)
         later = next((i for i in range(self.position, len(self.tokens)) if self.tokens[i].kind == "|"), None)
         if later and self.next.kind in _OPERANDS and self.tokens[later - 1].kind in (*_VALUES, ")", "superscript"):
             raise self.error(bar, "these bars can be paired in two ways. Write abs(...).")
@@ -201,6 +206,7 @@ class _Parser:
         return self.checked(token, self.program.apply(operation, *arguments))
 
     def checked(self, token: Token, result: int) -> int:
+        """`result`, unless it is a constant that is not finite."""
         value = self.program.constant(result)
         if value is not None and not math.isfinite(value):
             cause = "not a real number" if math.isnan(value) else "infinite, or too large (above 1e308)"

@@ -132,7 +132,7 @@ class Source:
         if self._meaning(word):
             doubtful = word[0] in self.parameters and word.lower() in _ALIASES and word[1:].lower() in FUNCTIONS
             return [[word], [word[0], word[1:]]] if doubtful else [[word]]
-        ways: list[list[list[str]]] = [[[]]]
+        ways: list[list[list[str]]] = [[[]]]  # ways[n] holds the readings of the first n letters
         for end in range(1, len(word) + 1):
             names = [(start, word[start:end]) for start in range(end) if self._meaning(word[start:end])]
             ways.append([[*way, name] for start, name in names for way in ways[start]][:2])

@@ -1,0 +1,103 @@
+"""Formulas at given values of their parameters, as a family."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array
+from ..family import Family
+from .intervals import bounds, may_hide_peaks
+from .program import Program
+
+_WORKING_VALUES = 2**21  # held at once by all the instructions of a program, so that they stay in the cache
+
+
+@dataclass(frozen=True)
+class Group:
+    """The members that one formula gives: their `columns` in the family, and each parameter's value there."""
+
+    text: str
+    program: Program
+    columns: Array
+    parameters: dict[str, Array]
+
+    def chunks(self, rows: int) -> Iterator[tuple[slice, slice | Array]]:
+        """The rows and columns to fill, a few rows at a time. `columns` ascends, and is mostly a plain slice."""
+        first, last, count = self.columns[0], self.columns[-1], len(self.columns)
+        columns = slice(first, last + 1) if last - first + 1 == count else self.columns
+        step = max(1, _WORKING_VALUES // (count * len(self.program.instructions)))
+        return ((slice(start, start + step), columns) for start in range(0, rows, step))
+
+    @np.errstate(all="ignore")
+    def without_noise(self, points: Array, tolerance: float) -> "Group":
+        """Without the members that rounding spoils at `points`, as 1 - cos(a x) at a = 1e-9; unless most are spoilt."""
+        shape = len(points), len(self.columns)
+        values, errors = (np.broadcast_to(part, shape) for part in self.program.rounding(points, self.parameters))
+        sizes = np.abs(values).sum(axis=0)
+        sound = ~(errors.sum(axis=0) > tolerance * sizes) | (sizes == 0)
+        if sound.all() or sound.mean() < 0.2:
+            return self
+        parameters = {name: values[sound] for name, values in self.parameters.items()}
+        return replace(self, columns=self.columns[: sound.sum()], parameters=parameters)
+
+
+def numbered(groups: Iterable[Group]) -> list[Group]:
+    """The groups with consecutive columns."""
+    result: list[Group] = []
+    for group in groups:
+        result.append(replace(group, columns=next_column(result) + np.arange(len(group.columns))))
+    return result
+
+
+class Members(Family):
+    """Formulas at given parameter values. Where one is undefined its value is NaN or infinite, with no warning."""
+
+    def __init__(self, groups: list[Group]) -> None:
+        self.groups = groups
+        self.size = sum(len(group.columns) for group in groups)
+        self.may_hide_peaks = any(may_hide_peaks(group.program) for group in groups)
+
+    @np.errstate(all="ignore")
+    def values(self, points: Array) -> Array:
+        values = np.empty((len(points), self.size))
+        for group in self.groups:
+            for rows, columns in group.chunks(len(points)):
+                values[rows, columns] = group.program.values(points[rows], group.parameters)
+        return values
+
+    @np.errstate(all="ignore")
+    def jet(self, points: Array) -> Array:
+        jet = np.zeros((len(points), 1 + points.shape[1], self.size))
+        for group in self.groups:
+            for rows, columns in group.chunks(len(points)):
+                jet[rows, 0, columns], gradient = group.program.jet(points[rows], group.parameters)
+                for axis, derivative in gradient.items():
+                    jet[rows, 1 + axis, columns] = derivative
+        return jet
+
+    @np.errstate(all="ignore")
+    def bounds(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        least, most = np.empty((2, len(lower), self.size))
+        for group in self.groups:
+            least[:, group.columns], most[:, group.columns] = bounds(group.program, lower, upper, group.parameters)
+        return least, most
+
+    def take(self, columns: Array) -> Family:
+        wanted, groups = np.arange(self.size)[columns], []
+        for group in self.groups:
+            places = np.flatnonzero(np.isin(wanted, group.columns))
+            if len(places):
+                members = np.searchsorted(group.columns, wanted[places])
+                parameters = {name: values[members] for name, values in group.parameters.items()}
+                groups.append(replace(group, columns=places, parameters=parameters))
+        return Members(groups)
+
+    def name(self, column: int) -> str:
+        group = next(group for group in self.groups if column in group.columns)
+        member = np.searchsorted(group.columns, column)
+        return ", ".join([group.text, *(f"{name} = {values[member]:.6g}" for name, values in group.parameters.items())])
+
+
+def next_column(groups: list[Group]) -> int:
+    return int(groups[-1].columns[-1]) + 1 if groups else 0
