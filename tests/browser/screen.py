@@ -133,7 +133,7 @@ class Screen:
     def chart_place(self, figure, x, y):
         """Where a place on a view's chart, given in its own units, is in the window."""
         return self.find(f".chart[data-name='{figure}']").evaluate(
-            "({chart}, at) => chart.plot.screen.project(at)", [x, y]
+            "({chart}, at) => chart.plot.screen.project(at)", [float(x), float(y)]
         )
 
     def click_chart(self, figure, x, y):

@@ -114,10 +114,10 @@ export class SolidStage {
     const [project, {left, top}] = [this.projector(), this.holder.getBoundingClientRect()]
     const {centre, size} = this.viewer.run
     return {
-      project: (position) =>
-        project(position)
-          .slice(0, 2)
-          .map((value, axis) => value + (axis ? top : left)),
+      project(position) {
+        const [x, y] = project(position)
+        return [left + x, top + y]
+      },
       unproject: (clientX, clientY, near = centre) => {
         const [x, y, pixels] = project(near)
         const view = this.camera.getViewMatrix()

@@ -6,7 +6,7 @@
 import {AXES} from "../common.js"
 
 const MOST_DROP_LINES = 130
-const SHADOW_CORNERS = 12
+const CROWD = 40 // past this many points, shadows and lines are drawn more plainly and faster
 
 /**
  * Three to five round numbers between two ends.
@@ -95,19 +95,22 @@ function drawTicks(ink, screen, {lower, upper, centre}, middle, axis) {
  * @param {Run} run
  * @param {Mark[]} marks
  */
-export function drawShadows(ink, screen, {lower, size}, marks) {
-  const drops = marks.map(({position}) => [position, position.with(2, lower[2])].map((at) => screen.project(at)))
-  const shadows = marks.map(({position, weight}, row) => {
-    // The sphere's radius in the domain's units, from its radius in pixels.
-    const [x, y] = drops[row][0]
-    const rim = screen.unproject(x + screen.radius(weight, position), y, position).position
-    const radius = Math.min(0.85 * Math.hypot(...rim.map((value, axis) => value - position[axis])), size)
-    return Array.from({length: SHADOW_CORNERS}, (_, corner) => {
-      const angle = (2 * Math.PI * corner) / SHADOW_CORNERS
+export function drawShadows(ink, screen, {lower, centre}, marks) {
+  // A sphere's radius in the domain's units, from its radius in pixels at the centre.
+  const [x, y] = screen.project(centre)
+  const beside = screen.unproject(x + 1, y, centre).position
+  const perPixel = Math.hypot(...beside.map((value, axis) => value - centre[axis]))
+  const crowded = marks.length > CROWD
+  const corners = crowded ? 6 : 16
+  const shadows = marks.map(({position, weight}) => {
+    const radius = 0.85 * perPixel * screen.radius(weight, centre)
+    return Array.from({length: corners}, (_, corner) => {
+      const angle = (2 * Math.PI * corner) / corners
       return screen.project([position[0] + radius * Math.cos(angle), position[1] + radius * Math.sin(angle), lower[2]])
     })
   })
   ink.fill(shadows, "muted", 0.3)
-  const alpha = marks.length > 40 ? 0.25 : 0.55
-  if (marks.length <= MOST_DROP_LINES) ink.lines(drops, "muted", {alpha, dashes: [2, 3]})
+  if (marks.length > MOST_DROP_LINES) return
+  const drops = marks.map(({position}) => [position, position.with(2, lower[2])].map((at) => screen.project(at)))
+  ink.lines(drops, "muted", crowded ? {alpha: 0.15} : {alpha: 0.55, dashes: [2, 3]})
 }

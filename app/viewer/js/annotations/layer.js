@@ -15,18 +15,27 @@ export class Annotations {
     this.viewer = viewer
     /** @type {[string, string, string][]} The legend's items for what is drawn: shape, colour and words. */
     this.keys = []
+    /** Stands for the picture on the canvas, if that does not depend on the points. */
+    this.stillPicture = ""
   }
 
   /** @param {Moment} moment */
   draw(moment) {
     const {viewer} = this
-    const ink = new Ink(viewer.find(".annotations"), viewer)
+    const {run, player} = viewer
     const screen = viewer.stage?.screen
+    // A plain 2D stage has only its axes' names here, and playback is faster with the canvas left alone.
+    const plain = run.dim === 2 && !run.mirrors.length && !run.fixed.length && player.depth !== "iterates"
+    const canvas = viewer.find(".annotations")
+    const picture = plain ? JSON.stringify([screen?.frame, canvas.getBoundingClientRect(), viewer.revision]) : ""
+    if (picture && picture === this.stillPicture) return
+    this.stillPicture = picture
+    const ink = new Ink(canvas, viewer)
     this.keys = []
     if (!screen) return
     this.drawBehindPoints(ink, screen, moment)
-    if (viewer.run.dim < 3) this.nameAxes(ink, screen)
-    if (viewer.run.dim === 1) this.labelStems(ink, screen, moment)
+    if (run.dim < 3) this.nameAxes(ink, screen)
+    if (run.dim === 1) this.labelStems(ink, screen, moment)
     this.drawPins(ink, screen, moment)
     if (moment.held) return
     const arrows = drawSteps(ink, screen, viewer, moment)
