@@ -7,6 +7,7 @@ import {drawMirrors} from "./mirrors.js"
 import {drawRefusedMoves, drawSteps} from "./newton.js"
 
 const MOST_LABELLED_STEMS = 12
+const MOST_MOVING_SHADOWS = 100
 
 /** What is drawn over the stage in the same way in every dimension, on a canvas of its own. */
 export class Annotations {
@@ -22,17 +23,19 @@ export class Annotations {
   /** @param {Moment} moment */
   draw(moment) {
     const {viewer} = this
-    const {run, player} = viewer
+    const {run} = viewer
     const screen = viewer.stage?.screen
-    // A plain 2D stage has only its axes' names here, and playback is faster with the canvas left alone.
-    const plain = run.dim === 2 && !run.mirrors.length && !run.fixed.length && player.depth !== "iterates"
     const canvas = viewer.find(".annotations")
-    const picture = plain ? JSON.stringify([screen?.frame, canvas.getBoundingClientRect(), viewer.revision]) : ""
+    // Playback is faster with the canvas left alone. Two corners' places stand for the viewpoint.
+    const viewpoint = screen && [run.lower, run.upper].map((corner) => screen.project(corner))
+    const look = [viewpoint, screen?.frame, canvas.getBoundingClientRect(), viewer.revision]
+    const picture = this.showsAxesOnly(moment) ? JSON.stringify(look) : ""
     if (picture && picture === this.stillPicture) return
     this.stillPicture = picture
     const ink = new Ink(canvas, viewer)
     this.keys = []
     if (!screen) return
+    if (picture && run.dim === 3) return drawAxes(ink, screen, run)
     this.drawBehindPoints(ink, screen, moment)
     if (run.dim < 3) this.nameAxes(ink, screen)
     if (run.dim === 1) this.labelStems(ink, screen, moment)
@@ -41,6 +44,16 @@ export class Annotations {
     const arrows = drawSteps(ink, screen, viewer, moment)
     if (arrows) this.keys.unshift(["arrow", "ink", arrows])
     if (drawRefusedMoves(ink, screen, viewer, moment)) this.keys.push(["arrow", "negative", "refused"])
+  }
+
+  /**
+   * True for a plain 2D stage, and in 3D while a crowd of points is playing.
+   * @param {Moment} moment
+   */
+  showsAxesOnly({marks}) {
+    const {run, player} = this.viewer
+    if (run.mirrors.length || run.fixed.length || player.depth === "iterates") return false
+    return run.dim === 2 || (run.dim === 3 && player.playing && marks.length > MOST_MOVING_SHADOWS)
   }
 
   /**
