@@ -18,9 +18,11 @@ from ..rule import Rule
 from ..selection import budget
 from .assessor import Assessor
 from .correction import QUICK, THOROUGH, Effort, corrected
+from .thinning import Thinning
 
 _LARGEST_PASSING_RULE = 150  # points; a larger rule is corrected only if the run would end on it
 _RIVAL_GAIN = 6  # the most that swaps and a correction together take off the error of a discrete rule
+_STALLED = 1.2  # unknowns for each condition, from which an exact rule has points to spare
 _WORTHWHILE = 0.95  # a last correction makes a step of its own if it leaves less than this share of the error
 
 
@@ -28,7 +30,7 @@ class Review:
     """One run, from the step `start`. `discrete_rows` are those of the DECM's rule.
 
     The points move unless `movable` is false. Without true integrands, a rule that is exact on the fit is left so,
-    unless `guarded` is true.
+    unless `guarded` is true. With them, `Damped` goes on while the true error is within `svd_tol`.
     """
 
     def __init__(
@@ -41,12 +43,14 @@ class Review:
         *,
         movable: bool,
         guarded: bool,
+        svd_tol: float,
     ) -> None:
         self.assessor, self.system, self.last, self.discrete_rows = assessor, system, start, discrete_rows
         damped = isinstance(method, Damped)
         self.target = method.target_error if isinstance(method, Damped) else None
         self.max_points = method.max_points if isinstance(method, Damped) else None
         self.movable, self.guarded = movable, guarded or assessor.truth is not None
+        self.svd_tol = svd_tol
         self.corrects_all = damped and assessor.truth is not None  # the paper's steps are shown as they are
 
     def events(self, proposals: Iterable[Event]) -> Iterator[Event]:
@@ -61,6 +65,8 @@ class Review:
                 break
         if self.system.lacks_fixed_points(self.last.ids) and self.movable:
             return
+        if self.movable and self.corrects_all and self.target is None and self.max_points is None:
+            yield from self._past_a_stall()
         if self.movable and (self.guarded or self.last.stage == "budget"):
             rule, steps = yield from self._corrected(self.last.rule, self.last.ids, THOROUGH)
             if self._total(rule) < _WORTHWHILE * self._total(self.last.rule):
@@ -83,6 +89,16 @@ class Review:
         if steps or self.assessor.truth is not None:
             step = replace(step, rule=rule, error=self.assessor.assess(rule).error)
         return step
+
+    def _past_a_stall(self) -> Iterator[Event]:
+        """While the rule has points to spare, remove them on the true integrands, within the SVD tolerance."""
+        if len(self.last.rule) > _LARGEST_PASSING_RULE or len(self.system.fixed_points):
+            return
+        thinning, functions = Thinning(self.assessor), self.assessor.basis.summary.functions
+        while len(rule := self.last.rule) > 1 and rule.points.size + len(rule) > _STALLED * functions:
+            if (fewer := (yield from thinning.one_fewer(rule, self.svd_tol))) is None:
+                return
+            yield from self._arrive(fewer, "corrected", thinning.iterations)
 
     def _discrete_rival(self) -> Iterator[Event]:
         """Take a rule that starts from Gauss points, if it is more accurate at the same count, or smaller."""

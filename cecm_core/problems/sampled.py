@@ -60,12 +60,14 @@ class Sampled(Integrands):
         self._stop_at_floor = stop_at_floor and evaluate is None
         # These are filled in as the basis and the discrete rule are made.
         self._verdict = FitVerdict(Survey(0.0, 0.0))
+        self._svd_tol = 0.0
         self._held_out: HeldOut | None = None
         self._assessor: Assessor | None = None
         self._discrete_rows = np.empty(0, int)
 
     def modes(self, svd_tol: float) -> Generator[Progress, None, Modes]:
         modes = yield from fitted_modes(self.source, self.fit, self.gauss.weights, svd_tol)
+        self._svd_tol = svd_tol
         checked_names(self._names, len(modes.integrals))
         if self._truth is not None:
             self._check_truth(self._truth, modes, svd_tol)
@@ -102,7 +104,14 @@ class Sampled(Integrands):
     ) -> Iterator[Event]:
         movable, guarded = not self.obstacle(basis), self._verdict.floor_tolerance is not None
         review = Review(
-            self._assessor_for(basis), system, method, start, self._discrete_rows, movable=movable, guarded=guarded
+            self._assessor_for(basis),
+            system,
+            method,
+            start,
+            self._discrete_rows,
+            movable=movable,
+            guarded=guarded,
+            svd_tol=self._svd_tol,
         )
         return review.events(proposals)
 
