@@ -173,7 +173,7 @@ class Step:
         "decm", "fixed" (the fixed points join the rule, with new ids),
         "first" or "second" (Algorithm 1), "damped", "move" (a dragged point),
         "hand" (a rule made by hand) or "budget".
-        All but "budget" satisfy the integration conditions. For samples, a last "corrected" step gives up exactness
+        All but "budget" satisfy the integration conditions. For samples, a "corrected" step gives up exactness
         on their interpolation for a lower true error; with `evaluate`, so do the steps of `Damped`.
     """
 

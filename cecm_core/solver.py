@@ -149,7 +149,8 @@ def conclude(
     proposals = () if discrete.obstacle else _with_budget(problem, discrete, method, start, exact)
     for event in integrands.review(discrete.basis, discrete.lossy_system(), method, start, proposals):
         if isinstance(event, Step):
-            last, rejections = event, []
+            # A correction follows the attempts that ended the elimination, which the last message counts.
+            last, rejections = event, rejections if event.stage == "corrected" else []
         elif isinstance(event, Rejected):
             rejections.append(event)
         yield event
