@@ -69,8 +69,10 @@ def test_a_frame_that_the_table_leaves_out_is_measured_on_request(monkeypatch):
 
 
 def test_samples_that_cannot_be_interpolated_are_measured_where_they_are_known():
-    mesh = domain("square", 6)
-    run = cecm.solve(cecm.Problem.from_samples(np.random.default_rng(0).random((mesh.cell_count * 4, 5)), mesh))
+    mesh = domain("square")
+    run = cecm.solve(
+        cecm.Problem.from_samples(np.random.default_rng(0).standard_normal((mesh.cell_count * 4, 5)), mesh)
+    )
     conditions = extras.conditions(run)
     assert (conditions["steerable"], conditions["reason"]) == (False, run.ending.message)
     assert extras.error_table(run)["levels"][0].max() < -12 * 1000
