@@ -26,12 +26,9 @@ class Combination:
     integrals: Array
 
     @property
-    def has_cheap_values(self) -> bool:
-        """Whether `values` costs much less than `jet`.
-
-        A fit spends its time on locating the points.
-        """
-        return not isinstance(self.frame, Fitted)
+    def is_fitted(self) -> bool:
+        """A fit jumps between cells, and its values alone cost as much as its jet."""
+        return isinstance(self.frame, Fitted)
 
     def values(self, points: Array) -> Array:
         """(n, d) -> (n, p)."""

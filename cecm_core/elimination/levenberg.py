@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import norm
+from ..arrays import Array, norm
 from ..events import Event
 from .linearisation import Linearisation
 from .region import normal_components, sum_normals
@@ -19,6 +19,7 @@ BARRIER_WEIGHT = 0.05
 FIXED_WEIGHT_BARRIER = 4.0  # relative to the barrier at a face
 MAX_STEP_FACTOR = 10.0  # how much further than an average point a light one may move
 BRISK_REDUCTION = 0.85
+JUMP = 0.3  # of the largest departure from the linearisation, above which a point is held
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +50,7 @@ class _Model:
     of fixed points from zero.
     """
 
-    def __init__(self, system: System, state: State, barrier_weight: float, pinned: int | None) -> None:
+    def __init__(self, system: System, state: State, barrier_weight: float, pinned: Array | int | None) -> None:
         self.system, self.state, region = system, state, system.region
         distances, self.normals = region.face_distances(state.points)
         self.distances = np.maximum(distances, region.margin)
@@ -63,6 +64,7 @@ class _Model:
             freedom[pinned] = 0
         moves = (region.step_scaling(self.distances, self.normals).T * freedom).T
         self.linear = Linearisation(system, state, weight_scales, moves)
+        self.last_trial = state
         self.strength = barrier_weight * state.cost**2 / len(state)
 
     def step(self, shift: float) -> State | None:
@@ -84,7 +86,15 @@ class _Model:
             corrected = linear.take_step(moved, linear.solve(moved.residual - predicted))
             if (larger := self._decrease(corrected)) > decrease:
                 moved, decrease = corrected, larger
+        self.last_trial = moved
         return moved if decrease > 0 or moved.violation < state.violation / 2 else None
+
+    def crossed_jumps(self) -> Array:
+        """(m,) bool: the points whose terms in the last trial are far from their linearisation."""
+        state, trial = self.state, self.last_trial
+        linear = ((trial.points - state.points)[:, None] @ state.jet[:, 1:])[:, 0]
+        misses = state.weights * np.linalg.norm(trial.values - state.values - linear, axis=1)
+        return misses > JUMP * misses.max()
 
     def _decrease(self, moved: State) -> float:
         """Of the merit function."""
@@ -111,10 +121,16 @@ def minimise(
     history, damping = [state.cost], FIRST_DAMPING
     while state.violation > goal and not stopping.applies(history):
         model = _Model(system, state, barrier_weight, pinned)
-        for _ in range(MAX_FAILED_STEPS):
+        held = np.arange(len(state)) == pinned
+        for failures in range(1, MAX_FAILED_STEPS + 1):
             if (moved := model.step(damping * state.cost + MIN_DAMPING)) is not None:
                 break
-            damping *= DAMPING_RISE
+            if system.conditions.is_fitted and failures % 2 == 0:
+                # At a jump between two cells no damping helps, so the points that cross one are held.
+                held |= model.crossed_jumps()
+                model = _Model(system, state, barrier_weight, held)
+            else:
+                damping *= DAMPING_RISE
         else:
             break
         state, damping = moved, max(damping / DAMPING_FALL, 1e-8)

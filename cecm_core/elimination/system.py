@@ -116,7 +116,7 @@ class System:
 
     def at(self, points: Array, weights: Array, ids: Array, jet: Array | None = None) -> State:
         """The state of this rule. Pass the `jet` at `points` if it is known."""
-        if jet is None and not self.conditions.has_cheap_values:
+        if jet is None and self.conditions.is_fitted:
             jet = self.conditions.jet(points)
         values = self.conditions.values(points) if jet is None else jet[:, 0]
         residual = weights @ values - self.conditions.integrals

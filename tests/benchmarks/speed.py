@@ -149,23 +149,28 @@ def paper(repeats):
         row(name, f"{hits} of {highest}", f"{error:.0e}", *times(results), times(results, "elimination")[1])
 
 
-def budgets(repeats):
+def budgets(family, error_of, repeats, snapshots=""):
+    header("Error budget", "Points", "Reported error", "True error", "Seconds", "Faster by", "Elimination alone")
+    for name in (name for name in BUDGETS if name.startswith(family)):
+        results = both_versions("budgets", name, repeats, snapshots)
+        points = change(results, lambda result: len(result["rules"][0]))
+        reported = change(results, lambda result: result["error"], ".2e")
+        true = change(results, lambda result: error_of(result["rules"][0]), ".2e")
+        row(name, points, reported, true, *times(results), times(results, "elimination")[1])
+
+
+def exp_sin(repeats):
+    budgets("exp-sin", on_exp_sin, repeats)
+
+
+def quad9(repeats):
     from tests.solids import case
 
-    header("Error budget", "Points", "Reported error", "True error", "Seconds", "Faster by", "Elimination alone")
     plate = case("quad9")
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "plate.npz")
-        np.savez(
-            path, nodes=plate.mesh.nodes, cells=plate.mesh.cells["quad9"], points=plate.points, samples=plate.samples
-        )
-        for name in BUDGETS:
-            results = both_versions("budgets", name, repeats, path)
-            error_of = plate.true_error if name.startswith("quad9") else on_exp_sin
-            points = change(results, lambda result: len(result["rules"][0]))
-            reported = change(results, lambda result: result["error"], ".2e")
-            true = change(results, lambda result, error_of=error_of: error_of(result["rules"][0]), ".2e")
-            row(name, points, reported, true, *times(results), times(results, "elimination")[1])
+        path, mesh = Path(folder, "plate.npz"), plate.mesh
+        np.savez(path, nodes=mesh.nodes, cells=mesh.cells["quad9"], points=plate.points, samples=plate.samples)
+        budgets("quad9", plate.true_error, repeats, path)
 
 
 def turned(repeats):
@@ -179,7 +184,7 @@ def turned(repeats):
 
 
 def main(argv):
-    parts = {part.__name__: part for part in (whole, paper, budgets, turned)}
+    parts = {part.__name__: part for part in (whole, paper, exp_sin, quad9, turned)}
     parser = argparse.ArgumentParser(prog="speed", description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--repeats", type=int, default=3, help="runs of each version")
