@@ -28,7 +28,7 @@ from .fields import (
 Method = cecm.Paper | cecm.Damped
 OFFERED_RANGE = "0.5:2"  # away from zero, where 1/a and log(a) fail
 # A domain of these kinds is described by a further control of the same name, with this default.
-_OWN_DOMAINS: dict[Any, str | None] = {
+_OWN_DOMAINS: dict[str, str | None] = {
     BOX: "0:2, 0:1",
     POLYGON: "-1,-0.8;1,-0.8;1,0.1;0.2,0.1;0.2,0.9;-1,0.5;hole:-0.6,-0.4;-0.1,-0.4;-0.5,0.1",
     MESH: None,
@@ -119,7 +119,7 @@ class Settings:
             values["search"] = None
         if self.example != SAVED:
             values["fixed"] = None
-        if "domain" in values and (domain := self.given.get("domain")) in _OWN_DOMAINS:
+        if "domain" in values and (domain := self.given.get("domain", "")) in _OWN_DOMAINS:
             values[domain] = _OWN_DOMAINS[domain]
             if domain == MESH:
                 values.pop("cells", None)

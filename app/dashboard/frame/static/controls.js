@@ -25,7 +25,11 @@ import {nearestStop} from "./logic.js"
  * @property {() => void} run
  * @property {(file: File | null, report: (text: string) => void) => void} upload null removes the file
  *
- * @typedef {{parts: HTMLElement[], show: (text: string) => void}} Inputs the label names the first part
+ * @typedef {object} Inputs
+ * @property {HTMLElement[]} parts the label names the first
+ * @property {(text: string) => void} show
+ * @property {(stops: string[]) => void} [setStops]
+ *
  * @typedef {(description: Description, actions: Actions) => Inputs} Builder
  */
 
@@ -67,7 +71,7 @@ function text(description, actions) {
 
 /** @type {Builder} */
 function slider(description, actions) {
-  const {stops} = description
+  let {stops} = description
   const typed = typedValue(description, actions)
   typed.input.className = "beside"
   const range = element("input", {type: "range", min: "0", max: String(stops.length - 1)})
@@ -86,7 +90,12 @@ function slider(description, actions) {
     show(value)
     actions.edit(value)
   }
-  return {parts: [typed.input, range], show}
+  /** @param {string[]} others */
+  function setStops(others) {
+    stops = others
+    range.max = String(stops.length - 1)
+  }
+  return {parts: [typed.input, range], show, setStops}
 }
 
 /** @type {Builder} */
@@ -176,7 +185,8 @@ export class Control {
    * @param {Description} description
    * @param {boolean} edited the user has changed it since, so its text stays
    */
-  update({text, help, error, idle, disabled}, edited) {
+  update({text, stops, help, error, idle, disabled}, edited) {
+    this.inputs.setStops?.(stops)
     if (!edited) this.inputs.show(text)
     this.help.textContent = error || help
     this.help.role = error ? "alert" : null

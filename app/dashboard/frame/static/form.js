@@ -50,8 +50,8 @@ export class Form {
    * @param {Description} description
    */
   control(description) {
-    const {name, kind, label, choices, stops, blank} = description
-    const shape = JSON.stringify([kind, label, choices, stops, blank])
+    const {name, kind, label, choices, blank} = description
+    const shape = JSON.stringify([kind, label, choices, blank])
     let built = this.built.get(name)
     if (built?.shape !== shape) {
       const control = new Control(description, {
@@ -59,6 +59,7 @@ export class Form {
         run: () => this.run(),
         upload: (file, report) => this.beginUpload(name, file, report),
       })
+      control.update(description, false)
       this.built.set(name, (built = {control, shape}))
     }
     built.control.update(description, this.outbox.isAhead(name))
