@@ -135,8 +135,13 @@ def test_a_dropped_connection_is_said_and_the_tab_comes_back_with_all_that_it_ha
 
 
 def test_a_page_whose_socket_is_not_passed_on_says_so(server, bare_page):
-    bare_page.route_web_socket(re.compile("/ws"), lambda route: route.close())
+    # The upgrade gets a 404 from our own server, as it would from a proxy that knows no WebSockets.
+    bare_page.add_init_script(
+        "WebSocket = class extends WebSocket { constructor(url, names) { super(`${url}-missing`, names) } }"
+    )
+    bare_page.clock.install()
     bare_page.goto(server.url)
+    bare_page.clock.run_for(30_000)
     expect(bare_page.locator("#connection")).to_contain_text("must pass WebSockets")
 
 

@@ -10,7 +10,7 @@ const SESSION_ARGUMENT = "bokeh-session-id"
 const NEED_THE_SERVER = ["#settings", "#run-shown", "#lessons", "#exports", "#open-gallery"]
 
 const LOST = "The connection to the server is lost. Reconnecting… Your runs are kept, and this one still plays."
-const REFUSED = "The page could not connect to the server. If there is a proxy in between, it must pass WebSockets."
+const UNOPENED = "The page has not connected to the server yet. If there is a proxy in between, it must pass WebSockets."
 const GONE = "The server is back, but it no longer has this tab's runs. It was restarted, or you were away too long."
 
 export class Connection {
@@ -21,14 +21,13 @@ export class Connection {
     history.replaceState(null, "", location.pathname + location.search.replace(/[?&]bokeh-session-id=[^&]*$/, ""))
     this.closed = false
     this.unanswered = 0
+    this.ticksUnopened = 0
     this.asking = false
     this.serverAnswers = 0
     /** @type {(() => void) | null} */
     this.ping = null
     this.timer = setInterval(() => this.tick(), TICK_MILLISECONDS)
     addEventListener("online", () => this.lost && this.askServer())
-    // This is how Bokeh reports that the first connection failed.
-    addEventListener("unhandledrejection", ({reason}) => !this.ping && /websocket/i.test(reason) && this.say(REFUSED))
     find("#connection button").onclick = () => location.reload()
   }
 
@@ -36,7 +35,7 @@ export class Connection {
     return this.closed || this.unanswered > SILENT_TICKS
   }
 
-  /** The socket has answered a ping. */
+  /** The socket has opened, or answered a ping. */
   heard() {
     this.unanswered = this.serverAnswers = 0
     this.say(this.closed ? LOST : "")
@@ -49,6 +48,8 @@ export class Connection {
   }
 
   tick() {
+    // Bokeh tells nobody when its first connection fails.
+    if (!this.ping && ++this.ticksUnopened > 2 * SILENT_TICKS) this.say(UNOPENED)
     if (this.ping && !this.closed && this.unanswered++ === 0) this.ping()
     if (!this.lost) return
     this.say(LOST)

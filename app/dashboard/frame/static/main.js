@@ -81,6 +81,7 @@ function connect({model, view}) {
   listenToHeader(model)
   followAddressAndTheme(model)
 
+  connection.heard()
   connection.ping = () => model.send_msg({action: "ping"})
   view.model.document.on_event("connection_lost", (/** @type {unknown} */ _, /** @type {any} */ event) => {
     event.connection.deref()?.close() // or Bokeh logs an error for each change that it cannot send
