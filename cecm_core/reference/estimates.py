@@ -171,8 +171,9 @@ class Estimator:
 
 def _with_errors(new: Estimates, old: Estimates, heirs: Array, heir_counts: Array) -> Estimates:
     errors, before = np.abs(new.differences), np.abs(old.differences)
-    # At a jump or a kink the two rules may agree by chance.
-    errors = np.where(heirs & (errors > 3e-3 * before), np.maximum(errors, 0.15 * before), errors)
+    # At a jump or a kink the two rules may agree by chance; along a diagonal, where both have nodes, they err alike.
+    inherited = np.maximum(0.15 * before, 0.5 * np.abs(new.changes) / heir_counts)
+    errors = np.where(heirs & (errors > 3e-3 * before), np.maximum(errors, inherited), errors)
     # Where |f| grows like distance^-power, most of a panel's integral lies nearer than any of its nodes.
     doublings = np.log2(new.heights / new.first_heights)
     singular = (doublings > 1) & (np.abs(new.differences) > UNRESOLVED * new.sizes)
