@@ -112,7 +112,9 @@ def test_a_chosen_order_is_kept_for_smooth_integrands_and_its_error_is_counted()
 
 
 # The quickest families of the benchmark's sweep, and those that it once got wrong.
-@pytest.mark.parametrize("seed", [*(seed for seed in range(45) if case(seed).domain in ("0:1", "0:inf")), 17, 70, 163, 315])
+@pytest.mark.parametrize(
+    "seed", [*(seed for seed in range(45) if case(seed).domain in ("0:1", "0:inf")), 17, 70, 163, 315]
+)
 def test_the_total_error_bounds_the_true_one(seed):
     family = case(seed)
     run = family.solve()
