@@ -37,7 +37,7 @@ class Linearisation:
 
     def factorise(self, shift: float, double_precision: bool = False) -> bool:
         """Factor the smaller Gram matrix plus a relative `shift`, which also absorbs any rank deficiency."""
-        single = not double_precision and shift > SINGLE_PRECISION_DAMPING and 1e-20 < self._mean_square < 1e20
+        single = bool(not double_precision and shift > SINGLE_PRECISION_DAMPING and 1e-20 < self._mean_square < 1e20)
         syrk, potrf = (blas.ssyrk, lapack.spotrf) if single else (blas.dsyrk, lapack.dpotrf)
         if single not in self._grams:
             self._grams[single] = syrk(1.0, self.jacobian, trans=not self._is_wide, lower=1)

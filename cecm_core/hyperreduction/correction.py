@@ -86,7 +86,7 @@ class _LocalProblem:
         self, objective: Objective, groups: list[Group], reference: Array, values: Array, movable: Array
     ) -> None:
         self.objective, self.groups, self.movable = objective, groups, movable
-        self.shift = np.zeros(values.shape)
+        self.shift: Array = np.zeros(values.shape)
         self.shift = values - self._jet(reference)[:, 0]
 
     def minimise(self, reference: Array, shares: Array, iterations: int) -> tuple[Array, Array, int]:

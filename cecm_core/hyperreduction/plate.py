@@ -27,7 +27,8 @@ class PlateModel(ReducedModel):
 
     def __init__(self, cells: int, modes: int) -> None:
         with one_thread():
-            super().__init__(*_snapshots(cells), modes)
+            solid, loads, snapshots = _snapshots(cells)
+            super().__init__(solid, loads, snapshots, modes)
             self.unseen_states = self.states(_spread_loads(8, reach=1.0, first=_SOLVED_LOADS))
 
     def stress(self, state: Array) -> Array:

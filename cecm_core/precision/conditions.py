@@ -44,7 +44,9 @@ class Conditions:
             residual[0] -= 1
         scale = np.abs(residual).max()
         scaled = (residual / (scale or 1)).astype(float)
-        return (np.linalg.solve(self._overlap, scaled) if self.shape.is_polygon else scaled * self.frame.norms), scale
+        if isinstance(self.frame, PolygonPolynomials):
+            return np.linalg.solve(self._overlap, scaled), scale
+        return scaled * self.frame.norms, scale
 
     def _factors(self, points: Array, axis: int) -> Array:
         """(m, p): each member's factor along one axis, before it is normalised."""

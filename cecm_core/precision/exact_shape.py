@@ -26,8 +26,8 @@ class ExactShape:
         self.origin = corners.mean(axis=0) - self.centre @ self.matrix
         if shape.is_polygon:
             last_digits = [Decimal(1).scaleb(size.adjusted() - POLYGON_DIGITS) for size in np.abs(corners).max(axis=0)]
-            quantize = np.frompyfunc(Decimal.quantize, 2, 1)
-            self.matrix, self.origin = quantize(self.matrix, last_digits), quantize(self.origin, last_digits)
+            quantize, units = np.frompyfunc(Decimal.quantize, 2, 1), np.array(last_digits)
+            self.matrix, self.origin = quantize(self.matrix, units), quantize(self.origin, units)
         self.simplices = [np.array([self.vertices[face].mean(axis=0) for face in flag]) for flag in shape.flags]
         volumes = np.array([abs(determinant(simplex[1:] - simplex[0])) for simplex in self.simplices])
         self.shares = volumes / volumes.sum()
@@ -74,9 +74,8 @@ class ExactShape:
 
 def monomials(points: Array, exponents: Array) -> Array:
     """(m, d) -> (m, p)."""
-    return prod(
-        powers(column, degrees.max())[:, degrees] for column, degrees in zip(points.T, exponents.T, strict=True)
-    )
+    axes = zip(points.T, exponents.T, strict=True)
+    return np.prod([powers(column, degrees.max())[:, degrees] for column, degrees in axes], axis=0)
 
 
 def _polygon_vertices(shape: Shape) -> Array:

@@ -53,8 +53,11 @@ def refine(rule: Rule, space: PolynomialSpace, symmetry: Symmetry | None, digits
         weights = _rounded(newton.weights * exact.measure, digits)
         usual = exact.usual(points)
         errors = weights / exact.measure @ monomials(usual, exponents) - exact.monomial_means(exponents)
-        if weights.min() <= 0 or exact.clearance(newton.points) < -goal * 10**5:
+        clearance, noise = exact.clearance(newton.points), goal * 10**5
+        if weights.min() <= 0 or clearance < -noise:
             raise InputError("Refined, this rule has a point outside or a weight that is not positive.", "digits")
+        if clearance > noise and exact.clearance(usual) < -noise:
+            raise InputError(f"Rounded to {digits} digits, a point falls outside the domain. Take more.", "digits")
         residual = Context(prec=2, rounding=ROUND_UP).plus(np.abs(errors).max())
         vertices = _rounded_points(exact, exact.vertices, digits)
     kind = f"total degree {space.degree}" if space.is_total else f"degree {space.degree} in each variable"

@@ -106,8 +106,8 @@ def adaptive_rule(
     """A rule that is refined until it integrates `integrand` to `tolerance`, starting from `order`.
 
     An order that the user has `chosen` is kept wherever the integrands are smooth, and its error is counted.
-    `first_probes` members are tried first; if they need refinement, so may the others. The rule has to serve a basis
-    of `columns` integrands. `tails` is the relative error from cutting off an infinite range.
+    `first_probes` members are tried first; if they need refinement, so may the others. For polynomials,
+    `columns` is their count. `tails` is the relative error from cutting off an infinite range.
     """
     family = integrand.family
     affordable = max(int(CHECKED_VALUES / (mesh.cell_count * (order + 1) ** mesh.dim)), 4)
@@ -128,7 +128,9 @@ def adaptive_rule(
 
     gauss, chart, density = reference.gauss, None, None
     unusual = reference.refined or integrand.weight is not None or any(mesh.infinite)
-    if unusual and (charted := chart_for(mesh, gauss, probed, tolerance)):
+    # Polynomials have no fine scales, though they are large near the ends.
+    least_share = tolerance if columns is None else np.inf
+    if unusual and (charted := chart_for(mesh, gauss, probed, least_share)):
         chart, gauss = charted[0], gauss_rows(gauss, charted[1])
         density = chart.density(chart.to_t(gauss.points[:, 0]))
     gauss = weighted(gauss, integrand.weight)

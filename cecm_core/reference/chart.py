@@ -74,10 +74,10 @@ class Chart:
         return replace(self, span=(low, high) if low < high else self.bounds)
 
 
-def chart_for(mesh: Mesh, gauss: GaussPoints, integrand: Integrand, tolerance: float) -> tuple[Chart, Array] | None:
+def chart_for(mesh: Mesh, gauss: GaussPoints, integrand: Integrand, least_share: float) -> tuple[Chart, Array] | None:
     """The chart that the integrand needs, if any, and a mask of the Gauss points in its support.
 
-    The weights of `gauss` do not hold the weight function.
+    The weights of `gauss` do not hold the weight function. A scale counts if it holds `least_share` of an integral.
     """
     if mesh.dim > 1 or not mesh.is_box:
         return None
@@ -97,7 +97,7 @@ def chart_for(mesh: Mesh, gauss: GaussPoints, integrand: Integrand, tolerance: f
     chart = Chart(bounds, (low, high))
     for anchor in {*bounds, float(np.clip(0.0, *bounds))}:
         distances = np.abs(positions - anchor)
-        width = _finest_scale(distances, shares, measure, tolerance)
+        width = _finest_scale(distances, shares, measure, least_share)
         if any(mesh.infinite):  # a slowly falling tail reaches far beyond the bulk
             nearest = np.argsort(distances)
             width = min(width, distances[nearest][np.argmax(shares[nearest].cumsum(axis=0).max(axis=1) > 0.5)])
@@ -110,7 +110,7 @@ def chart_for(mesh: Mesh, gauss: GaussPoints, integrand: Integrand, tolerance: f
     return chart, (gauss.points[:, 0] >= low) & (gauss.points[:, 0] <= high)
 
 
-def _finest_scale(distances: Array, shares: Array, measure: Array, tolerance: float) -> float:
+def _finest_scale(distances: Array, shares: Array, measure: Array, least_share: float) -> float:
     """The least distance from a place down to which an integrand still grows, while a part that matters lies nearer."""
     order = np.argsort(distances)
     distances, shares, measure = distances[order], shares[order].cumsum(axis=0), measure[order].cumsum()
@@ -119,7 +119,7 @@ def _finest_scale(distances: Array, shares: Array, measure: Array, tolerance: fl
     rows = rows[rows >= 0]
     rows = rows[measure[rows] > 0]
     means = shares[rows] / measure[rows, None]
-    growing = ((means[1:] > 1.2 * means[:-1]) & (shares[rows[1:]] > tolerance)).any(axis=1)
+    growing = ((means[1:] > 1.2 * means[:-1]) & (shares[rows[1:]] > least_share)).any(axis=1)
     return float(radii[1 : len(rows)][growing].min(initial=np.inf))
 
 

@@ -97,7 +97,7 @@ class RunData:
     @cached_property
     def fixed(self) -> tuple[int, ...]:
         """The ids of the fixed points, in the order given. Empty if the run ended before they joined the rule."""
-        joined = next((step.ids.tolist() for step in self.steps if step.stage == "fixed"), [])
+        joined: list[int] = next((step.ids.tolist() for step in self.steps if step.stage == "fixed"), [])
         return tuple(sorted(set(joined).difference(self.steps[0].ids.tolist())))
 
     @cached_property

@@ -42,7 +42,7 @@ class CollapsedProducts:
             factors = norms * ((1 - nodes) / 2) ** powers * eval_jacobi(degrees, alphas.astype(float), 0.0, nodes)
             series[axis, 0] = np.linalg.solve(chebyshev.chebvander(nodes[:, 0], self.orders[-1]), factors)
             series[axis, 1, :-1] = chebyshev.chebder(series[axis, 0])
-        self.series = {precision: series.astype(precision) for precision in PRECISIONS}
+        self.series: dict[type, Array] = {precision: series.astype(precision) for precision in PRECISIONS}
         linear = np.vstack([shape.numerators, shape.widths])
         self.slopes = np.linalg.solve(shape.to_unit, linear[:, :-1].T)
         self.offsets = linear[:, :-1] @ shape.centre + linear[:, -1]

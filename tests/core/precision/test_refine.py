@@ -138,6 +138,7 @@ def test_the_command_line(tmp_path, capsys):
     ("run", "digits", "words"),
     [
         (lambda: solved("triangle", 2), 0, "from 1 to 1000"),
+        (lambda: solved("10.6:11.4", 3), 1, "falls outside"),
         (lambda: solved("l-shape", 2), 30, "none of them"),
         (lambda: solved("triangle", 2, weight="1 + x"), 30, "no weight"),
         (lambda: solved("triangle", 2, space="tensor"), 30, "only on a box"),

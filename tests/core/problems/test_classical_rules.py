@@ -65,6 +65,11 @@ def test_jacobi(alpha, beta):
     assert_found(cecm.solve(cecm.example("jacobi", points=12, alpha=alpha, beta=beta)), *roots_jacobi(12, alpha, beta))
 
 
+def test_jacobi_with_every_count():
+    for count in range(1, 12):
+        assert_found(cecm.solve(cecm.example("jacobi", points=count)), *roots_jacobi(count, 1.5, 0.5))
+
+
 def test_kronrod():
     nodes, weights = np.array(KRONROD_NODES), np.array(KRONROD_WEIGHTS)
     run = cecm.solve(cecm.example("kronrod", points=7))

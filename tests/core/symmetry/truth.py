@@ -86,12 +86,12 @@ def asymmetry(shape, points, weights):
 
 
 def moment_error(shape, degree, points, weights):
-    """The largest error on a monomial, relative to the integral of its absolute value as the rule gives it."""
+    """The largest error on a monomial, relative to its integral, or to the measure where that integral is zero."""
     powers = monomials(shape, degree)
     with mpmath.workdps(30):
         exact = np.array([float(moment(shape, each)) for each in powers])
     values = np.array([(points**each).prod(axis=1) for each in powers])
-    return (np.abs(values @ weights - exact) / np.maximum(np.abs(values) @ weights, 1e-6 * np.abs(exact[0]))).max()
+    return (np.abs(values @ weights - exact) / np.where(np.abs(exact) < 1e-25, exact[0], np.abs(exact))).max()
 
 
 def faults(shape, degree, rule, symmetric=True):

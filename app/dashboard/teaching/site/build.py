@@ -85,7 +85,7 @@ def _write_run(folder: Path, run: cecm.Run) -> str:
     for key, text in payload["extras"].items():
         if key.startswith("iterates:") or len(text) > INLINE_LETTERS:
             groups["iterates" if key.startswith("iterates:") else key][key] = text
-    files = {}
+    files: dict[str, str] = {}
     for group in groups.values():
         files |= dict.fromkeys(group, _write_data(folder, group))
     return _write_data(folder, payload | {"extras": payload["extras"] | dict.fromkeys(files), "files": files})
