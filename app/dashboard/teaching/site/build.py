@@ -100,7 +100,8 @@ def _write_data(folder: Path, value: Any) -> str:
 
 
 def _write_libraries(folder: Path, catalogue: dict[str, Any]) -> None:
-    sheets = [HERE / "site.css", HERE.parent / "lesson.css", HERE.parent / "gallery.css"]
+    frame = HERE.parents[1] / "frame" / "static" / "frame.css"
+    sheets = [frame, HERE.parent / "lesson.css", HERE.parent / "gallery.css", HERE / "site.css"]
     themes = [
         f'html[data-theme="{theme}"] {{ color-scheme: {theme}; {_variables(colours)} }}'
         for theme, colours in PALETTES.items()
