@@ -41,8 +41,8 @@ def scene(run: RunData | Mesh, step: int = -1, field: str | None = None) -> pv.M
 
     Examples
     --------
-    >>> run = cecm_core.solve(cecm_core.example("lagrange", dim=3, degree=1))
-    >>> cecm_core.scene(run)["points"].n_points
+    >>> run = cecm.solve(cecm.example("lagrange", dim=3, degree=1))
+    >>> cecm.scene(run)["points"].n_points
     1
     """
     if isinstance(run, Mesh):

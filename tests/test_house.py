@@ -66,7 +66,7 @@ def test_no_module_uses_anothers_private_members():
         used = {node.name for node in nodes[module] if isinstance(node, ast.alias)}
         attributes = [node for node in nodes[module] if isinstance(node, ast.Attribute)]
         used |= {node.attr for node in attributes if getattr(node.value, "id", "") != "self"}
-        foreign = used & (set().union(*defined.values()) - defined[module] - {"_esm"})  # that one is Panel's
+        foreign = used & (set().union(*defined.values()) - defined[module] - {"_esm", "_loaded"})  # Panel's
         assert not foreign, module
 
 

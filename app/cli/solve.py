@@ -21,7 +21,6 @@ def solve(arguments: Namespace) -> None:
     _check_outputs(arguments)
     with status("Setting up") as progress, connect(arguments) as cluster:
         problem = build_problem(arguments, cluster)
-        say_reading(problem)
         if arguments.digits is not None:
             problem.check_digits(arguments.digits)
         if any(map(is_folder, arguments.out or ())) and problem.shape[0] != problem.mesh.cell_count:
@@ -30,6 +29,7 @@ def solve(arguments: Namespace) -> None:
                 f"{problem.mesh.cell_count:,} cells. Give one row of samples for each element, or use `cecm select`.",
                 "out",
             )
+        say_reading(problem)
         if arguments.search is None:
             run = _trace(problem, method, progress)
         else:

@@ -300,7 +300,7 @@ def view(run: cecm.Run) -> RunViewer:
 
     Examples
     --------
-    >>> run = cecm_core.solve(cecm_core.example("lagrange", dim=2, degree=3))
+    >>> run = cecm.solve(cecm.example("lagrange", dim=2, degree=3))
     >>> cecm_app.view(run)  # doctest: +SKIP
     """
     if not pn.extension._loaded:  # a second copy of Bokeh would orphan the first one's views

@@ -77,7 +77,9 @@ def test_samples(mesh, name, method, order):
     assert np.isfinite(run.error)
     size = np.abs(values).max() * mesh.measure
     assert run.steps[0].rule.weights @ values[run.indices] == pytest.approx(gauss.weights @ values, abs=1e-4 * size)
-    assert order > 1 or run.stop_reason is cecm.StopReason.DISCRETE_ONLY
+    if order == 1:  # the points cannot move, though a budget may choose fewer of them
+        assert run.placement().indices is not None
+        assert run.stop_reason is cecm.StopReason.DISCRETE_ONLY or method.max_points or method.target_error
 
 
 @settings(max_examples=40)

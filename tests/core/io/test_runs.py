@@ -87,6 +87,16 @@ def test_a_file_of_format_1_still_opens():
     assert len(run.branch(0, cecm.Damped()).rule) == 2
 
 
+def test_a_file_of_format_2_still_opens():
+    """Never write this fixture again. It holds Lobatto's four points, found with both ends fixed."""
+    run = cecm.load(Path(__file__).parent / "format-2.npz")
+    lobatto = cecm.Rule([[-1], [-(0.2**0.5)], [0.2**0.5], [1]], np.array([1, 5, 5, 1]) / 6)
+    assert run.rule.deviation(lobatto) < 1e-13
+    assert run.total_error < 1e-14
+    assert [len(step.rule) for step in run.steps] == [6, 8, 5, 4]
+    assert run.branch(0, cecm.Paper()).rule.deviation(lobatto) < 1e-10
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
