@@ -106,6 +106,7 @@ def test_the_search_runs_its_restarts_there(client):
 def test_a_worker_is_lost_on_the_way(client, case):
     """One is killed during the SVD, and one before the modes are fetched. No task holds half of the matrix."""
     _, gauss, values = case
+    client.restart()  # or results that earlier tests left on the lost worker are computed again, and counted
     samples = da.from_array(values, (200, -1))
     with distributed.get_task_stream(client) as tasks:
         work = decompose(source_of(samples), gauss.weights)
