@@ -28,6 +28,7 @@ from .symmetry.space import symmetry_of
 from .symmetry.stream import drag_orbit, eliminate_orbits
 from .symmetry.symmetry import Symmetry
 
+REJECTIONS_BEFORE_BUDGET = 2  # in a row
 RELOCATION_SITES = 1000  # Gauss points to which an error budget may move a point in one jump
 
 _ELIMINATIONS: dict[str, Callable[..., Iterator[Event]]] = {
@@ -163,11 +164,15 @@ def _with_budget(
     problem: Problem, discrete: DiscreteStage, method: Method, last: Step, exact: Iterable[Event]
 ) -> Iterator[Event]:
     """The `exact` steps after `last` with their errors, and then those of an error budget."""
-    error_of = partial(problem.integrands.error, discrete.basis)
+    error_of, rejections = partial(problem.integrands.error, discrete.basis), 0
     for event in exact:
         if isinstance(event, Step):
             event = last = replace(event, error=error_of(event.rule)) if isnan(event.error) else event
+            rejections = 0
         yield event
+        rejections += isinstance(event, Rejected)
+        if rejections == REJECTIONS_BEFORE_BUDGET and _budget_goes_further(discrete, method, last):
+            break
     if discrete.exact_system().lacks_fixed_points(last.ids):
         return
     if isinstance(method, Damped) and (method.target_error or len(last.rule) > (method.max_points or np.inf)):
@@ -176,6 +181,17 @@ def _with_budget(
         sites = np.vstack([discrete.step.rule.points, sample])
         spent = spend_budget(space.system, space.start, space.sites(sites), method, lambda r: error_of(space.rule(r)))
         yield from with_threads_for(space.system.size**3, _without_warnings(space.outward(spent)))
+
+
+def _budget_goes_further(discrete: DiscreteStage, method: Method, last: Step) -> bool:
+    """Whether the budget will pass the counts just below `last` anyway, so that exact rules there gain nothing.
+
+    That takes a truncated basis: its weakest modes cost points, and add little to the error.
+    """
+    modes = discrete.basis.modes
+    if not isinstance(method, Damped) or modes.rank == len(modes.singular_values):
+        return False
+    return (method.target_error or 0.0) > 3 * last.error > 0 or (method.max_points or np.inf) < 0.7 * len(last.rule)
 
 
 def _events(

@@ -17,6 +17,7 @@ __all__ = ["Decomposition", "decompose", "drain", "truncation_rank"]
 
 _DIRECT_BYTES = 2**28
 _DIRECT_WORK = 4e9
+_SAMPLED_ROWS = 250  # columns that agree on these are compared in full
 
 
 def decompose(source: Source, weights: Array, tol: float = 0.0) -> Generator[Progress, None, Decomposition]:
@@ -51,7 +52,8 @@ def _direct(source: Source, columns: int, weights: Array) -> Generator[Progress,
         integrals[place] = weights @ block
         start, level = place.stop, max(level, rounding_level(rows, block.dtype))
         yield Progress("Sampling the integrands", start / columns)
-    size = min(rows, columns)
+    matrix, place_of = _without_repeats(matrix)
+    size = min(matrix.shape)
     reflectors, factors, _ = lapack.dgeqrt(min(size, 32), matrix, overwrite_a=True)
 
     def times_q(small: Array) -> Array:
@@ -62,4 +64,20 @@ def _direct(source: Source, columns: int, weights: Array) -> Generator[Progress,
             product[order] = lapack.dgemqrt(reflectors[:, :size], factors, padded, overwrite_c=True)[0]
         return product
 
-    return decomposition_of(times_q, np.triu(reflectors[:size]), weights, integrals, level)
+    return decomposition_of(times_q, np.triu(reflectors[:size])[:, place_of], weights, integrals, level)
+
+
+def _without_repeats(matrix: Array) -> tuple[Array, Array]:
+    """The distinct columns, moved to the front of `matrix`, and the place of each column among them.
+
+    Repeats are common: a symmetric tensor has each shear twice, and a member may ignore a parameter.
+    """
+    place_of, count = np.empty(matrix.shape[1], dtype=int), 0
+    place_by_sample: dict[bytes, int] = {}
+    for index, column in enumerate(matrix.T):
+        place = place_by_sample.setdefault(column[:: 1 + len(column) // _SAMPLED_ROWS].tobytes(), count)
+        if place == count or not np.array_equal(matrix[:, place], column):
+            matrix[:, count] = column
+            place, count = count, count + 1
+        place_of[index] = place
+    return matrix[:, :count], place_of

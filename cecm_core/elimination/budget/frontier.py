@@ -21,7 +21,8 @@ ACCURATE = StoppingRule(window=5, reduction=0.98, max_iterations=100)
 BARRIER_WEIGHT = 0.003  # the barrier never fades here, so it must be too weak to bias the error
 NEGLIGIBLE = 1e-14
 UNPROMISING = 1.5  # times the best error at the same count
-MAX_ADDED = 5  # points in one exchange
+MAX_ADDED = 8  # points in one exchange
+EXCHANGE_CANDIDATES = 100  # drawn anew for each exchange, or they would all add the same points
 EXCHANGE_NOISE = 0.7  # the standard deviation of the logarithm of a removal's cost
 UNLABELLED = -1  # the id of an added point, until its rule becomes a step
 
@@ -73,17 +74,17 @@ class Frontier:
 
     def exchange(self, count: int) -> Iterator[Event]:
         """Try for a better rule of `count` points by adding a few and removing others."""
-        state = self.best[count]
+        state, drawn = self.best[count], self.random.permutation(len(self.candidates))[:EXCHANGE_CANDIDATES]
         for left in range(self.random.integers(2, MAX_ADDED + 1), 0, -1):
-            if (larger := self._with_point_added(state)) is not None:
+            if (larger := self._with_point_added(state, drawn)) is not None:
                 state = yield from self.offer(larger, BRIEF if left > 1 else ROUGH)
         while len(state) > count:
             stopping = ROUGH if len(state) > count + 1 else ACCURATE
             state = yield from self._remove_point(state, stopping, noise=EXCHANGE_NOISE)
 
-    def _with_point_added(self, state: State) -> State | None:
-        """At the candidate that lowers the residual most, once the other weights have adjusted."""
-        values, span = self.candidate_values, np.linalg.qr(state.values.T)[0]
+    def _with_point_added(self, state: State, among: Array | slice = slice(None)) -> State | None:
+        """At the candidate, `among` those rows, that lowers the residual most once the other weights have adjusted."""
+        values, span = self.candidate_values[among], np.linalg.qr(state.values.T)[0]
         fresh = values - (values @ span) @ span.T
         lengths = np.sqrt(np.einsum("ij,ij->i", fresh, fresh) + 1e-24 * np.einsum("ij,ij->i", values, values)) + 1e-300
         gains = -(fresh @ state.residual) / lengths
@@ -93,7 +94,7 @@ class Frontier:
         weight = min(gains[chosen] / lengths[chosen], self.system.volume)
         adjustments = np.linalg.lstsq(state.values.T, values[chosen], rcond=None)[0]
         weights = np.maximum(state.weights - weight * adjustments, 0.05 * state.weights)
-        points = np.vstack([state.points, self.candidates[chosen]])
+        points = np.vstack([state.points, self.candidates[among][chosen]])
         return self.system.at(points, np.append(weights, weight), np.append(state.ids, UNLABELLED))
 
     def _remove_point(

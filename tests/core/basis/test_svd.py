@@ -30,6 +30,15 @@ def test_the_weighted_svd(kind, weights):
     assert np.allclose(left[weights > 0], evaluated[weights > 0], atol=1e-7 * np.abs(left).max(), rtol=0)
 
 
+def test_repeated_columns_count_as_often_as_they_occur():
+    values = VALUES[:, [80, 3, 80, 40, 3, 3, 80, 60]]
+    values[1, 2] += 1  # nearly a repeat
+    svd = drain(decompose(source_of(values), 1 + X))
+    expected = np.linalg.svd(np.sqrt(1 + X)[:, None] * values, compute_uv=False)
+    assert svd.singular_values == pytest.approx(expected[:5], rel=1e-12)
+    assert np.allclose(svd.left(5) * svd.singular_values @ svd.right.T, values, atol=1e-12, rtol=0)
+
+
 def test_both_paths_give_the_same_signs():
     direct, sequential = (drain(decompose(SOURCES[kind](), 1 + X)) for kind in ("stored", "stream"))
     assert np.allclose(direct.left(10), sequential.left(10))
