@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array, frozen
+from ..blas import one_thread
 from ..errors import InputError, whole_number
 from ..limits import MAX_GAUSS_ORDER, MAX_GAUSS_POINTS
 from ..reading import Reading
@@ -342,7 +343,8 @@ class Mesh:
         -------
         GaussPoints
         """
-        return map_rules(self.blocks, rules)
+        with one_thread():  # so that a seed's run starts from the same rounding everywhere
+            return map_rules(self.blocks, rules)
 
     def name_cell(self, cell: int) -> str:
         """Words for a message: the file's own label of a cell, if it has one, and its position.

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.integrate import trapezoid
 
 import cecm_core as cecm
 from cecm_core.runs.event_log import EventLog
@@ -46,7 +47,7 @@ def test_the_drawn_basis_is_orthonormal():
     fields = cecm.solve(cecm.example("lagrange", dim=1, degree=5)).fields
     order = np.argsort(fields.points[:, 0])
     values = np.array(list(fields.basis.values()))[:, order]
-    assert np.trapezoid(values[:, None] * values, fields.points[order, 0]) == pytest.approx(np.eye(6), abs=1e-3)
+    assert trapezoid(values[:, None] * values, fields.points[order, 0]) == pytest.approx(np.eye(6), abs=1e-3)
 
 
 @pytest.mark.parametrize("allowance", [5_000, 200_000])

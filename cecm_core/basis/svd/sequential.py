@@ -72,7 +72,8 @@ def sequential_svd(source: Source, weights: Array, tol: float, seed: int) -> Gen
     def times_q(small: Array) -> Array:
         require_memory(8.0 * store.rows * small.shape[1], f"Forming {small.shape[1]:,} modes", ADVICE)
         product = np.empty((store.rows, small.shape[1]))
-        small = scipy.linalg.solve_triangular(triangle, small)
+        if small.size:  # older SciPy refuses an empty system
+            small = scipy.linalg.solve_triangular(triangle, small)
         for rows in row_slices(store.rows, SLICE_ROWS):
             product[rows] = store.times(small, rows).T
         return product

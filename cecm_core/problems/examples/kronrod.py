@@ -10,8 +10,8 @@ from .entry import entry
 
 @entry(
     "Gauss-Kronrod",
-    "Keep Gauss's n points fixed, and add n + 1 for the highest degree.",
-    points="n, the points of the Gauss rule that is extended",
+    "Keep Gauss's m points fixed, and add m + 1 for the highest degree.",
+    points="the points of the Gauss rule that is extended",
 )
 def example(points: int = 3) -> Problem:
     points = whole_number("points", points, 1, 15)

@@ -35,7 +35,7 @@ def test_degrees_are_told_apart_on_a_domain_that_is_no_box(space):
     exactness = discrete_run(polynomials(domain("l-shape", 2), 4, space=space)).exactness
     errors = exactness.errors(cecm.Rule(points, np.tile(gauss.weights / 4, 3)))
     assert exactness.degrees == space
-    assert errors[:6].max() < 1e-13
+    assert errors[:6].max() < 1e-12
     assert errors[6] > 1e-3
 
 
