@@ -34,7 +34,7 @@ def test_the_wheel_solves_and_plays_in_3d(page, tmp_path, monkeypatch):
     assert all(Path(home).is_relative_to(site) for home in homes.splitlines())
     solved = python("-m", "cecm_app", "solve", "lagrange", "--dim", 3, "--degree", 2, "--json", "--save", "run.npz")
     assert len(json.loads(solved)["weights"]) == 8
-    with serving(tmp_path, "run.npz") as server:
+    with serving(tmp_path, "run.npz") as server, page:  # a page that outlives its server logs errors
         tab = Tab(page).open(server.url)
         tab.play_to_end()
         assert len(tab.drawn()["ids"]) == 8
