@@ -49,13 +49,6 @@ def sparsify_damped(system: System, state: State, method: Damped, first: int | N
         pass
 
 
-def _to_beat(nearest: State | None) -> StoppingRule:
-    """An attempt that is slow, and far behind the `nearest` miss so far, ends early."""
-    if nearest is None:
-        return AFTER_SINGLE
-    return replace(AFTER_SINGLE, unpromising=UNPROMISING * nearest.cost)
-
-
 class _Removal:
     """Each attempt starts from `best`, the exact rule with the fewest points so far."""
 
@@ -107,7 +100,7 @@ class _Removal:
         order = self._removal_order(start)[: OVERDETERMINED_TRIES if overdetermined else MAX_TRIES]
         nearest: State | None = None
         for tries, index in enumerate(order, 1):
-            state = yield from self.try_removing(index, _to_beat(nearest))
+            state = yield from self.try_removing(index, self._to_beat(nearest))
             if self.best is not start:
                 return True
             nearest = state if nearest is None or state.cost < nearest.cost else nearest
@@ -123,12 +116,21 @@ class _Removal:
         for _ in range(RELOCATIONS):
             state = relocate(self.system, nearest, self.first, self.random)
             yield self._announce(state, from_best=True)
-            state = yield from self._minimise(state, _to_beat(nearest))
+            state = yield from self._minimise(state, self._to_beat(nearest))
             if self.best is not start:
                 return True
             yield from self._reject(state)
             nearest = state if state.cost < nearest.cost else nearest
         return False
+
+    def _to_beat(self, nearest: State | None) -> StoppingRule:
+        """An attempt that is slow, and far behind the `nearest` miss so far, ends early.
+
+        Not so while several points are spare: a rule then probably exists, and slow attempts often reach it.
+        """
+        if nearest is None or self._spare_points(self.best) > 1:
+            return AFTER_SINGLE
+        return replace(AFTER_SINGLE, unpromising=UNPROMISING * nearest.cost)
 
     def try_removing(self, index: int, stopping: StoppingRule = AFTER_SINGLE) -> Generator[Event, None, State]:
         state = self.system.subset(self.best, np.arange(len(self.best)) != index)
