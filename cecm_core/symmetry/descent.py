@@ -1,7 +1,7 @@
 """The elimination of orbits: reduce the rule while that works, then exchange orbits until it works again."""
 
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,9 @@ STOPPING = StoppingRule(window=4, reduction=0.94, max_iterations=150)
 TRIES = 3  # of reductions, before the exchanges begin
 EXCHANGES_PER_INVARIANT, MOST_EXCHANGES = 3, 60
 TEMPERATURE = 0.6  # an exchange that multiplies the residual by q > 1 is kept with the probability q^(-1 / this)
+UNPROMISING = 3.0  # times the current residual, above which a slow exchange ends early
 WIDER, NARROWER = 0.7, 0.3
+LEAP_POINTS, LEAP_CHANCE = 3, 0.7  # this near the least count that counting allows, so many seeds aim straight at it
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,9 @@ class Descent:
         self.random = np.random.default_rng(0 if seed is None else seed + 1)
         self.exchange = Exchange(system, consistency, self.random)
         self.largest_batch = len(start)
+        # Groups with mirrors seldom reach what counting allows.
+        has_mirrors = bool(system.invariants.group.mirrors)
+        self.may_leap = seed is not None and not has_mirrors and self.random.random() < LEAP_CHANCE
 
     def attempts(self, first: int | None = None) -> Iterator[Attempt | None]:
         """Go down as far as possible. The orbit `first` is tried before any other."""
@@ -82,12 +87,12 @@ class Descent:
     def _exchange(self, current: Orbits) -> Iterator[Attempt | None]:
         """A random walk among the local minima of the residual (basin hopping). It counts as one attempt."""
         start, nearest, iterations = self.best, None, 0
-        removed = 1.0
+        most_points, removed = self._next_count(), 1.0
         for _ in range(min(EXCHANGES_PER_INVARIANT * self.system.invariants.size, MOST_EXCHANGES)):
-            proposal = self.exchange.propose(current, start.count - 1, int(removed))
+            proposal = self.exchange.propose(current, most_points, int(removed))
             if proposal is None:
                 break
-            attempt = yield from self._settle(proposal)
+            attempt = yield from self._settle(proposal, replace(STOPPING, unpromising=UNPROMISING * current.cost))
             iterations, end = iterations + len(attempt.path) - 1, attempt.path[-1]
             if nearest is None or end.cost < nearest.path[-1].cost:
                 nearest = attempt
@@ -103,12 +108,18 @@ class Descent:
         if nearest is not None:
             yield Attempt(nearest.path, nearest.is_exact, iterations - (len(nearest.path) - 1))
 
+    def _next_count(self) -> int:
+        """The most points in a walk. A smallest rule seldom lies near one of a point more, whose orbit types differ."""
+        if self.may_leap and 0 < self.best.count - self.consistency.fewest_points <= LEAP_POINTS:
+            return self.consistency.fewest_points
+        return self.best.count - 1
+
     def _try(self, batch: list[Reduction]) -> Work:
         return self._settle(reduced(self.system, self.best, batch))
 
-    def _settle(self, orbits: Orbits) -> Work:
+    def _settle(self, orbits: Orbits, stopping: StoppingRule = STOPPING) -> Work:
         path = [orbits]
-        for moved in self.system.minimise(orbits, self.tolerance, STOPPING):
+        for moved in self.system.minimise(orbits, self.tolerance, stopping):
             path.append(moved)
             yield None
         is_exact = path[-1].cost <= self.tolerance

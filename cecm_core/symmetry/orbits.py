@@ -70,7 +70,7 @@ class OrbitSystem:
     ) -> Iterator[Orbits]:
         """The iterates that lower the residual to `goal`, or as far as it goes. Orbit `pinned` keeps its place."""
         costs, damping = [orbits.cost], FIRST_DAMPING
-        while orbits.cost > goal and len(costs) <= stopping.max_iterations:
+        while orbits.cost > goal and not stopping.applies(costs):
             model = _Model(self, orbits, BARRIER_WEIGHT, pinned)
             for _ in range(6):
                 if (moved := model.step(damping * orbits.cost + LEAST_DAMPING)) is not None:
@@ -81,8 +81,6 @@ class OrbitSystem:
             orbits, damping = moved, max(damping / DAMPING_FALL, 1e-8)
             costs.append(orbits.cost)
             yield orbits
-            if len(costs) > stopping.window and orbits.cost > stopping.reduction * costs[-1 - stopping.window]:
-                return
 
     def polish(self, orbits: Orbits, pinned: int | None = None) -> Orbits:
         """Go on from the tolerance to rounding, for as long as each step halves the residual."""
