@@ -7,7 +7,7 @@ import {counted, element, scientific} from "../common.js"
 const ROUNDING = 1e-16
 const EXACT = 1e-12
 const CURVES = {
-  discrete: {colour: "muted", name: "best rule on Gauss points"},
+  discrete: {colour: "muted", name: "on Gauss points"},
   continuous: {colour: "point", name: "moved points"},
 }
 
