@@ -20,6 +20,10 @@ PRESETS: dict[str, tuple[Any, Any]] = {
     "Paper against damped": (cecm.Paper(), cecm.Damped()),
     "1 step against 20": (cecm.Paper(n_steps=1), cecm.Paper(n_steps=20)),
 }
+HINTS = (
+    "Paper against damped: the paper's algorithm lowers one weight at a time. The default takes points out at once.",
+    "1 step against 20: the paper's algorithm takes each weight to zero in one go, or by twenty small steps.",
+)
 
 
 class CompareView(pn.viewable.Viewer):
@@ -32,7 +36,7 @@ class CompareView(pn.viewable.Viewer):
             side.param.watch(lambda _: None if self._listing else self._compare(), "value")
         presets = [button(name, partial(self._solve_both, methods)) for name, methods in PRESETS.items()]
         self._note = Text("Choose two of your runs, or solve the problem on the stage in two ways.")
-        self._pair = column(min_height=120)
+        self._pair = column(*map(Text, HINTS), min_height=120)
         self._view = column(row(*self._sides, *presets, wrap=True), self._note, self._pair)
         workspace.param.watch(self._list_runs, "entries")
         self._list_runs()
