@@ -33,6 +33,13 @@ class Source(ABC):
     def blocks(self) -> Iterator[Array]:
         """Blocks (rows, at most `block_width`), left to right: read-only, and valid until the next is asked for."""
 
+    def pieces(self) -> Iterator[tuple[slice, slice, Array]]:
+        """(rows, columns, entries) that cover the matrix, cut in the way that is cheapest for this source."""
+        start = 0
+        for block in self.blocks():
+            yield slice(0, self.rows), slice(start, start + block.shape[1]), block
+            start += block.shape[1]
+
     @abstractmethod
     def take_rows(self, indices: Array) -> Array | None:
         """These rows, (len(indices), columns), or None if the matrix cannot be read again."""
@@ -112,6 +119,11 @@ class _Generated(Source):
             for rows in row_slices(self.rows, _CACHED_ENTRIES // len(group)):
                 block[rows] = self._make(rows, group)
             yield block
+
+    def pieces(self) -> Iterator[tuple[slice, slice, Array]]:
+        columns = np.arange(self.columns)
+        for rows in row_slices(self.rows, _CACHED_ENTRIES // self.columns):
+            yield rows, slice(0, self.columns), self._make(rows, columns)
 
     def take_rows(self, indices: Array) -> Array:
         columns = np.arange(self.columns)

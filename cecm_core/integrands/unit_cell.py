@@ -69,13 +69,16 @@ def _solve_modes(mesh: Mesh) -> tuple[Array, Array]:
     lame, shear = _LAME
     coupling = lame * xy + shear * xy.T
     normal = lame + 2 * shear
-    matrix = bmat([[normal * xx + shear * yy, coupling], [coupling.T, normal * yy + shear * xx]], format="csr")
+    blocks = [[normal * xx + shear * yy, coupling], [coupling.T.tocsr(), normal * yy + shear * xx]]
+    matrix = bmat(blocks, format="csr")  # fast only if every block is in that format
     x, y = mesh.nodes.T
     zero = np.zeros_like(x)
     modes = np.block([[x, zero], [zero, y], [y / 2, x / 2], [x * y, zero], [zero, x * y]]).T
     free = np.tile(np.abs(mesh.nodes).max(axis=1) < 1 - 1e-9, 2)
-    factor = splu(matrix[free][:, free].tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
-    modes[free] = -factor.solve(matrix[free][:, ~free] @ modes[~free])
+    equations = matrix[free]
+    # The transpose of this symmetric matrix is in SuperLU's format already. Narrow panels suit a 2D mesh.
+    factor = splu(equations[:, free].T, "MMD_AT_PLUS_A", 0.0, relax=4, panel_size=4, options={"SymmetricMode": True})
+    modes[free] = -factor.solve(equations[:, ~free] @ modes[~free])
     return modes.reshape(2, -1, 5).transpose(1, 2, 0), modes.T @ (matrix @ modes)
 
 

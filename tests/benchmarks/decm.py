@@ -70,9 +70,9 @@ def main(argv):
     }
     results = {name: min((run() for _ in repeats), key=lambda result: result[2]) for name, run in solvers.items()}
     size = " x ".join(map(str, values.shape))
-    print(f"| {size} | Points | Least weight | Error | Seconds | DECM is faster by | Target |")
-    print("|---|---|---|---|---|---|---|")
+    print(f"| {size} | Points | Least weight | Error | Seconds | DECM is faster by |")
+    print("|---|---|---|---|---|---|")
     for name, (indices, found, seconds) in results.items():
-        ratio = "| |" if name == "DECM" else f"{seconds / results['DECM'][2]:.0f} | 10 |"
+        ratio = "|" if name == "DECM" else f"{seconds / results['DECM'][2]:.0f} |"
         error = monomial_error(indices, found)
         print(f"| {name} | {len(indices)} | {found.min():.1e} | {error:.1e} | {seconds:.3f} | {ratio}")

@@ -41,18 +41,21 @@ def _direct(source: Source, columns: int, weights: Array) -> Generator[Progress,
     """Householder QR of the whole matrix, then the SVD of R."""
     rows = source.rows
     require_memory(24.0 * rows * columns, f"The SVD of {rows:,} x {columns:,} samples", "Use fewer points.")
-    matrix, integrals = np.empty((rows, columns), order="F"), np.empty(columns)
-    # With the heaviest rows first, QR keeps the relative accuracy of the lightest, as on a graded mesh.
-    order = np.argsort(-weights, kind="stable") if weights.max() > 1e4 * weights.min() else slice(None)
-    roots, start, level = np.sqrt(weights)[order, None], 0, 0.0
-    for block in source.blocks():
-        require_finite(block, start)
-        place = slice(start, start + block.shape[1])
-        np.multiply(block[order], roots, out=matrix[:, place])
-        integrals[place] = weights @ block
-        start, level = place.stop, max(level, rounding_level(rows, block.dtype))
-        yield Progress("Sampling the integrands", start / columns)
+    matrix, integrals = np.empty((rows, columns), order="F"), np.zeros(columns)
+    roots, level = np.sqrt(weights)[:, None], 0.0
+    for down, across, piece in source.pieces():
+        require_finite(piece, across.start, down.start)
+        np.multiply(piece, roots[down], out=matrix[down, across])
+        integrals[across] += weights[down] @ piece
+        level = max(level, rounding_level(rows, piece.dtype))
+        yield Progress("Sampling the integrands", down.stop * across.stop / matrix.size)
     matrix, place_of = _without_repeats(matrix)
+    order: Array | slice = slice(None)
+    if weights.max() > 1e4 * weights.min():
+        # With the heaviest rows first, QR keeps the relative accuracy of the lightest, as on a graded mesh.
+        order = np.argsort(-weights, kind="stable")
+        for column in matrix.T:
+            column[:] = column[order]
     size = min(matrix.shape)
     reflectors, factors, _ = lapack.dgeqrt(min(size, 32), matrix, overwrite_a=True)
 
