@@ -47,15 +47,15 @@ def measure(cells, repeats):
     tracemalloc.stop()
     true = problem.gauss.weights @ data[3]
     figures = {
-        "Gauss points": (len(data[2]), ""),
-        "Arrays to final rule, s": (min(seconds), "at most about 10"),
-        "Peak memory beyond the input, MB": (peak / 1e6, "at most about 10"),
+        "Gauss points": len(data[2]),
+        "Arrays to final rule, s": min(seconds),
+        "Peak memory beyond the input, MB": peak / 1e6,
     }
     for name, method in METHODS.items():
         best = min(iteration_seconds(problem, method) for _ in range(repeats))
-        figures[f"Newton iteration of `{name}`, ms"] = (1e3 * best, "about 1")
+        figures[f"Newton iteration of `{name}`, ms"] = 1e3 * best
     error = np.linalg.norm(rule.weights @ family(rule.points) - true) / np.linalg.norm(true)
-    return figures | {"Points in the rule": (len(rule.weights), ""), "Error on the true functions": (error, "")}
+    return figures | {"Points in the rule": len(rule.weights), "Error on the true functions": error}
 
 
 def main(argv):
@@ -65,7 +65,7 @@ def main(argv):
     options = parser.parse_args(argv)
     solve(*arrays(8))  # imports are not part of the measurement
     small, large = (measure(cells, options.repeats) for cells in (options.cells, round(options.cells * 10**0.5)))
-    print("| | Mesh | Ten times larger | Ratio | Target |\n|---|---|---|---|---|")
-    for name, (value, target) in small.items():
-        shown = (f"{x:,}" if isinstance(x, int) else f"{x:.3g}" for x in (value, large[name][0]))
-        print(f"| {name} | {' | '.join(shown)} | {large[name][0] / value:.2g} | {target} |")
+    print("| | Mesh | Ten times larger | Ratio |\n|---|---|---|---|")
+    for name, value in small.items():
+        shown = (f"{x:,}" if isinstance(x, int) else f"{x:.3g}" for x in (value, large[name]))
+        print(f"| {name} | {' | '.join(shown)} | {large[name] / value:.2g} |")

@@ -109,7 +109,7 @@ def table(options):
             f"| {peak:.1f} |",
             flush=True,
         )
-    print("\nTarget at grid 31: about 120 s, under 8 GB, and a steady time a column. The ratio leaves sampling out.")
+    print("\nThe ratio leaves sampling out.")
 
 
 def direct_singular_values(grid, side):
@@ -127,10 +127,10 @@ def error(values, exact):
 
 
 def accuracy(options):
-    print("| Grid | Error of the singular values | Target |\n|---|---|---|")
+    print("| Grid | Error of the singular values |\n|---|---|")
     for grid in options.direct_grids:
         values = cecm.srsvd(sampled(grid, options.side).blocks(), TOL)[1]
-        print(f"| {grid} | {error(values, direct_singular_values(grid, options.side)):.1e} | 1e-12 |", flush=True)
+        print(f"| {grid} | {error(values, direct_singular_values(grid, options.side)):.1e} |", flush=True)
 
 
 def scipy_svd(side):
@@ -145,15 +145,15 @@ def rivals(options):
     exact, direct_seconds = in_new_process(scipy_svd, options.side)
     matrix = whole(11, options.side)
     values, seconds = timed(lambda: cecm.srsvd(matrix, TOL)[1])
-    print("| Grid 11 | Error of the singular values | Seconds | SRSVD is faster by | Target |\n|---|---|---|---|---|")
-    print(f"| `cecm.srsvd` | {error(values, exact):.1e} | {seconds:.1f} | | |")
-    print(f"| `scipy.linalg.svd` | | {direct_seconds:.1f} | {direct_seconds / seconds:.1f} | 4 |")
+    print("| Grid 11 | Error of the singular values | Seconds | SRSVD is faster by |\n|---|---|---|---|")
+    print(f"| `cecm.srsvd` | {error(values, exact):.1e} | {seconds:.1f} | |")
+    print(f"| `scipy.linalg.svd` | | {direct_seconds:.1f} | {direct_seconds / seconds:.1f} |")
     for extra, sweeps in ((10, 0), (40, 0), (70, 0), (10, 1), (40, 1)):
         settings = {"n_oversamples": extra, "n_iter": sweeps, "random_state": 0}
         theirs, taken = timed(lambda settings=settings: randomized_svd(matrix, len(values), **settings)[1])
         equal = error(theirs, exact) < 1e-12
-        name, target = f"`randomized_svd(n_oversamples={extra}, n_iter={sweeps})`", "1" if equal else "less accurate"
-        print(f"| {name} | {error(theirs, exact):.1e} | {taken:.1f} | {taken / seconds:.1f} | {target} |", flush=True)
+        name = f"`randomized_svd(n_oversamples={extra}, n_iter={sweeps})`"
+        print(f"| {name} | {error(theirs, exact):.1e} | {taken:.1f} | {taken / seconds:.1f} |", flush=True)
         if equal:
             break
 
@@ -168,11 +168,11 @@ def solve(options):
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, command)
         result, run = json.loads(output), cecm.load(saved)
-        print("| Command | Gauss points | Functions | Points | Error | Seconds | Target | Peak GB | Saved MB |")
-        print("|---|---|---|---|---|---|---|---|---|")
+        print("| Command | Gauss points | Functions | Points | Error | Seconds | Peak GB | Saved MB |")
+        print("|---|---|---|---|---|---|---|---|")
         print(
             f"| `cecm {' '.join(arguments[:4])} --save` | {run.basis.gauss_points} | {result['functions']} "
-            f"| {len(run.rule.weights)} | {result['error']:.1e} | {seconds:.0f} | about 180 | {peak[0]:.1f} "
+            f"| {len(run.rule.weights)} | {result['error']:.1e} | {seconds:.0f} | {peak[0]:.1f} "
             f"| {saved.stat().st_size / 1e6:.1f} |"
         )
 
