@@ -25,8 +25,11 @@ class Student(Hands):
         self.wait()
 
     def _move(self, _least):
+        """Towards the middle, since a rule may start at the outer end of its family."""
         ids, rule = self.held()
-        self.grab(self.locate(ids[rule.weights.argmax()]), 60, 0)
+        heaviest = rule.weights.argmax()
+        is_on_right = rule.points[heaviest, 0] > rule.points[:, 0].mean()
+        self.grab(self.locate(ids[heaviest]), -60 if is_on_right else 60, 0)
         self.let_go()
 
     def _rigid(self):
