@@ -27,6 +27,13 @@ def _libraries() -> list[Any]:
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
+def _set_threads(library: Any, threads: int) -> None:
+    library.set_num_threads(threads)
+    # threadpoolctl 3.8 ignores all other Python threads until this one lets go.
+    if hasattr(library, "clear_controlling_thread"):
+        library.clear_controlling_thread()
+
+
 @contextmanager
 def one_thread() -> Iterator[None]:
     """The limit is the whole process's, so solves in several threads share it, and the last one out lifts it.
@@ -39,7 +46,7 @@ def one_thread() -> Iterator[None]:
         if not _holders:
             _original_threads[:] = [(library, n) for library in _libraries() if (n := library.num_threads) > 1]
             for library, _ in _original_threads:
-                library.set_num_threads(1)
+                _set_threads(library, 1)
         _holders += 1
     try:
         yield
@@ -48,7 +55,7 @@ def one_thread() -> Iterator[None]:
             _holders -= 1
             if not _holders:
                 for library, threads in _original_threads:
-                    library.set_num_threads(threads)
+                    _set_threads(library, threads)
 
 
 def with_threads_for(

@@ -148,7 +148,9 @@ def conclude(
     """Measure the `exact` steps, spend any error budget, let the integrands review it all, and say why the run ends."""
     integrands, last, rejections = problem.integrands, start, list[Rejected]()
     proposals = () if discrete.obstacle else _with_budget(problem, discrete, method, start, exact)
-    for event in integrands.review(discrete.basis, discrete.lossy_system(), method, start, proposals):
+    system = discrete.lossy_system()
+    reviewed = integrands.review(discrete.basis, system, method, start, proposals)
+    for event in with_threads_for(system.size**3, iter(reviewed)):
         if isinstance(event, Step):
             # A correction follows the attempts that ended the elimination, which the last message counts.
             last, rejections = event, rejections if event.stage == "corrected" else []

@@ -1,3 +1,8 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -46,3 +51,26 @@ def test_only_an_unseeded_large_basis_gets_threads_and_the_caller_keeps_them(mon
             next(event for event in events if isinstance(event, cecm.Step))
             assert max(set.union(*seen)) == most
             assert blas_threads() == {2}
+
+
+THREADS_IN_TURN = """
+from concurrent.futures import ThreadPoolExecutor
+from cecm_core.blas import one_thread
+from tests.core.elimination.test_threads import blas_threads
+
+before = blas_threads()
+with ThreadPoolExecutor(1) as worker:
+    with one_thread():
+        pass
+    limit = one_thread()
+    worker.submit(limit.__enter__).result()
+    assert blas_threads() == {1}
+    limit.__exit__(None, None, None)  # the last one out is not the first one in
+    assert blas_threads() == before
+"""
+
+
+def test_any_python_thread_can_set_and_lift_the_limit():
+    """As a server's jobs do, after its main thread has solved the opening example."""
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    subprocess.run([sys.executable, "-c", THREADS_IN_TURN], env=environment, cwd=Path(__file__).parents[3], check=True)
