@@ -193,7 +193,9 @@ def _budget_goes_further(discrete: DiscreteStage, method: Method, last: Step) ->
     modes = discrete.basis.modes
     if not isinstance(method, Damped) or modes.rank == len(modes.singular_values):
         return False
-    return (method.target_error or 0.0) > 3 * last.error > 0 or (method.max_points or np.inf) < 0.7 * len(last.rule)
+    # An exact rule needs as many unknowns as conditions.
+    out_of_reach = max(0.7 * len(last.rule), modes.rank / (1 + last.rule.points.shape[1]))
+    return (method.target_error or 0.0) > 3 * last.error > 0 or (method.max_points or np.inf) < out_of_reach
 
 
 def _events(
