@@ -64,7 +64,9 @@ def sweep(first=0, last=320):
 def speed():
     """Building and solving smooth families, in processor time, beside the release."""
     code = _TIMING.format("".join(f"lambda: {make}," for make in SMOOTH.values()))
-    before, after = (run_script(code, release=release) for release in (True, False))
+    # The versions take turns and the least time counts, since the machine's speed drifts.
+    rounds = [[run_script(code, release=release) for release in (True, False)] for _ in range(5)]
+    before, after = ([min(tries) for tries in zip(*version, strict=True)] for version in zip(*rounds, strict=True))
     for name, (old, old_points), (new, points) in zip(SMOOTH, before, after, strict=True):
         print(f"{name:<26}{old:7.3f} s -> {new:7.3f} s, ratio {new / old:.2f}; points {old_points} -> {points}")
 
