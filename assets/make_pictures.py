@@ -45,6 +45,7 @@ def manual():
             save(page, name)
         visit("dim=1&degree=5&tab=Exactness")
         Hands(page).take_up(0).eliminate_down_to(4)
+        page.wait_for_timeout(1500)  # until the ripple of the last removal has faded
         save(page, "tutorial-hands")
         film(visit("dim=2&degree=5&tab=Exactness&step=0"))
 
