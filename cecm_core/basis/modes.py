@@ -136,5 +136,5 @@ def _modes_in_span(
     ones = np.ones(span.size)
     if span is family:
         return Modes(span, None, ones, span.size, ones, integrals)
-    left, singular, _ = np.linalg.svd(np.linalg.lstsq(gram, overlap)[0])
+    left, singular, _ = np.linalg.svd(np.linalg.lstsq(gram, overlap, rcond=None)[0])
     return Modes(span, left, singular, truncation_rank(singular, svd_tol) if svd_tol else span.size, ones, integrals)

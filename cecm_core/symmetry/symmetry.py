@@ -105,6 +105,9 @@ class Symmetry:
     def expand(self, points: Array, weights: Array, subspaces: Array) -> Rule:
         """The rule with every point of these orbits, orbit by orbit, in the domain's coordinates."""
         table = self.group.subspaces
+        # Rounding must not take a point on a face outside. A step towards the centre keeps every symmetry.
+        reach = 1 - self.image.shape.clearances(points).min(axis=1, keepdims=True)
+        points = points / np.maximum(reach * (1 + 8 * self.image.resolution), 1)
         images = np.vstack([point @ table.cosets[s] for point, s in zip(points, subspaces, strict=True)])
         sizes = table.sizes[subspaces]
         return Rule(self.image.physical(images), np.repeat(weights * self.image.measure / sizes, sizes))

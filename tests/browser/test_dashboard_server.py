@@ -76,7 +76,7 @@ def bare_page(browser):
 
 
 def test_it_listens_on_loopback_and_answers_only_to_its_own_names_and_pages(server):
-    sockets = psutil.Process(server.process.pid).net_connections()
+    sockets = [each for each in psutil.net_connections() if each.pid == server.process.pid]
     assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
     for path in ("/class/cecm/frame/main.js", "/frame/main.js"):  # a proxy may keep the prefix, or take it off
         for host, status in [("localhost:1", 200), ("[::1]:8000", 200), ("demo.invalid", 200), ("other.invalid", 403)]:

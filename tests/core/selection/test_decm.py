@@ -35,7 +35,7 @@ def test_small_inputs_get_the_greedy_picks():
     for pick in picks(values, weights):
         scores = directions @ residual
         assert scores[pick.added] == pytest.approx(scores.max(), rel=1e-8)
-        assert pick.weights == pytest.approx(np.linalg.lstsq(values[pick.indices].T, integrals)[0])
+        assert pick.weights == pytest.approx(np.linalg.lstsq(values[pick.indices].T, integrals, rcond=None)[0])
         before, residual = np.linalg.norm(residual), integrals - pick.weights @ values[pick.indices]
         assert np.linalg.norm(residual) < before
         assert pick.residual == pytest.approx(np.linalg.norm(residual) / np.linalg.norm(integrals), abs=1e-13)

@@ -49,6 +49,13 @@ def test_every_step_is_exact_positive_inside_and_symmetric(shape, degree, count)
             assert asymmetry(shape, event.rule.points, event.rule.weights) < 1e-13
 
 
+@pytest.mark.parametrize("box", ["0:1,0:1,0:1", "0.1:0.7,-3:0.3,5:6", "1000:1000.1,0:3,0:7"])
+def test_points_on_the_faces_are_not_rounded_outside(box):
+    mesh = cecm.domain(box, 2)
+    points, (lower, upper) = cecm.solve(symmetric(mesh, 3)).rule.points, mesh.bounds
+    assert len(points) == 6 and (points >= lower).all() and (points <= upper).all()
+
+
 def test_the_interval_gets_gauss_s_rule():
     assert cecm.solve(symmetric("interval", 39)).rule.deviation(gauss_product(1, 20)) < 1e-14
 
