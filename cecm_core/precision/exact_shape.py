@@ -26,7 +26,7 @@ class ExactShape:
         self.origin = corners.mean(axis=0) - self.centre @ self.matrix
         if shape.is_polygon:
             last_digits = [Decimal(1).scaleb(size.adjusted() - POLYGON_DIGITS) for size in np.abs(corners).max(axis=0)]
-            quantize, units = np.frompyfunc(Decimal.quantize, 2, 1), np.array(last_digits)
+            quantize, units = np.vectorize(Decimal.quantize, otypes=[object]), np.array(last_digits)
             self.matrix, self.origin = quantize(self.matrix, units), quantize(self.origin, units)
         self.simplices = [np.array([self.vertices[face].mean(axis=0) for face in flag]) for flag in shape.flags]
         volumes = np.array([abs(determinant(simplex[1:] - simplex[0])) for simplex in self.simplices])
