@@ -144,6 +144,17 @@ def test_the_limit_on_cells_holds(tmp_path, monkeypatch, name):
         read_mesh(tmp_path / name, follow_links=False)
 
 
+@pytest.mark.parametrize("reader", [read_mesh, read_samples])
+def test_the_limit_on_cells_holds_for_a_series(tmp_path, monkeypatch, reader):
+    nodes, cells = unit_box("triangle", 2)
+    meshio.write(tmp_path / "0.vtu", meshio.Mesh(nodes, {"triangle": cells}, {"u": nodes[:, 0]}))
+    listed = '<DataSet timestep="0" file="0.vtu"/>'
+    (tmp_path / "a.pvd").write_text(f'<VTKFile type="Collection"><Collection>{listed}</Collection></VTKFile>')
+    monkeypatch.setattr("cecm_core.mesh.validation.MAX_CELLS", 2)
+    with pytest.raises(InputError, match="cells; the limit is 2"):
+        reader(tmp_path / "a.pvd")
+
+
 def test_an_unknown_file_is_told_every_format(read):
     with pytest.raises(InputError, match="not a mesh in a known format") as error:
         read("notes.txt", "Dear colleague,")
