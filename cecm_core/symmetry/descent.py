@@ -17,7 +17,8 @@ EXCHANGES_PER_INVARIANT, MOST_EXCHANGES = 3, 60
 TEMPERATURE = 0.6  # an exchange that multiplies the residual by q > 1 is kept with the probability q^(-1 / this)
 UNPROMISING = 3.0  # times the current residual, above which a slow exchange ends early
 WIDER, NARROWER = 0.7, 0.3
-LEAP_POINTS, LEAP_CHANCE = 3, 0.7  # this near the least count that counting allows, so many seeds aim straight at it
+LEAP_POINTS = 3  # within this many points of `Consistency.fewest_points`, a run may skip the counts in between
+LEAP_CHANCE = 0.7  # the share of the seeds that do
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Descent:
         self.random = np.random.default_rng(0 if seed is None else seed + 1)
         self.exchange = Exchange(system, consistency, self.random)
         self.largest_batch = len(start)
-        # Groups with mirrors seldom reach what counting allows.
+        # Under a group with mirrors, a rule with the fewest points that have enough unknowns seldom exists.
         has_mirrors = bool(system.invariants.group.mirrors)
         self.may_leap = seed is not None and not has_mirrors and self.random.random() < LEAP_CHANCE
 
@@ -109,7 +110,10 @@ class Descent:
             yield Attempt(nearest.path, nearest.is_exact, iterations - (len(nearest.path) - 1))
 
     def _next_count(self) -> int:
-        """The most points in a walk. A smallest rule seldom lies near one of a point more, whose orbit types differ."""
+        """The most points that the next exchanges may have.
+
+        A rule with one point more than the smallest has other types of orbit, so it is a poor step on the way.
+        """
         if self.may_leap and 0 < self.best.count - self.consistency.fewest_points <= LEAP_POINTS:
             return self.consistency.fewest_points
         return self.best.count - 1
