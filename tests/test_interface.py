@@ -44,6 +44,13 @@ def test_released_calls_still_bind():
         signature.bind(*positional, **{each[1:]: None for each in released if each.startswith("*")})
 
 
+def test_released_attributes_remain():
+    run = cecm.solve(cecm.example("lagrange", dim=1, degree=3))
+    instances = {"Run": run, "Problem": run.problem, "Mesh": run.mesh}
+    for name, attributes in RELEASED["attributes"].items():
+        assert [each for each in attributes if not hasattr(instances[name], each)] == [], name
+
+
 def test_released_examples_and_domains_remain():
     assert set(RELEASED["domains"]["names"]) <= set(cecm.DOMAINS)
     for name, options in RELEASED["examples"].items():
@@ -54,7 +61,7 @@ def test_released_examples_and_domains_remain():
 def test_released_flags_are_understood(command):
     operands = {"select": ["samples.npy"], "export": ["run.npz", "rule.csv"]}.get(command, [])
     values = {"--space": ["total"], "--method": ["decm" if command == "select" else "paper"]}
-    values |= {switch: [] for switch in ("--json", "--no-browser", "--no-constant")}
+    values |= {switch: [] for switch in ("--json", "--no-browser", "--no-constant", "--no-relative", "--symmetric")}
     for flag in RELEASED["commands"][command]:
         assert parse([command, *operands, flag, *values.get(flag, ["1"])]).command == command
 
