@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from cecm_app.dashboard.teaching.exhibits import EXHIBITS, PICTURES, solve
-from cecm_app.viewer.palette import PALETTES
+from cecm_app.viewer.stage.palette import PALETTES
 from PIL import Image, ImageColor
 from thumbnails import thumbnail
 

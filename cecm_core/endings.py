@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .elimination.methods import Damped, Method, Paper
 from .events import Finished, Rejected, Rejection, Step, StopReason
+from .methods.table import Damped, Method, Paper
+from .problems.polynomial_space import symmetry_of
 from .problems.problem import Problem
-from .symmetry.space import symmetry_of
 
 _NO_POSITIVE_WEIGHT = (
     "No exact rule was found that gives every fixed point a positive weight, so this rule is without them. "

@@ -8,8 +8,8 @@ An elimination is a series of attempts. An attempt is a series of `Iterate`s tha
 from dataclasses import dataclass
 from enum import StrEnum
 
-from .arrays import Array
 from .rule import Rule
+from .support.arrays import Array
 
 
 class Rejection(StrEnum):

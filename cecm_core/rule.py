@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, frozen
 from .errors import InputError
+from .support.arrays import Array, frozen
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,25 +8,25 @@ from math import isnan
 
 import numpy as np
 
-from .arrays import Array
-from .blas import with_threads_for
-from .elimination.budget.spend import spend_budget
-from .elimination.damped.removal import sparsify_damped
-from .elimination.fixed import insert_fixed_points
-from .elimination.methods import Damped, Method, Paper
-from .elimination.paper import sparsify_in_two_stages
-from .elimination.steering import drag
-from .elimination.system import State, System
 from .endings import ending_of
 from .errors import InputError
 from .events import Event, Finished, Rejected, Step, StopReason
+from .methods.budget.spend import spend_budget
+from .methods.damped.removal import sparsify_damped
+from .methods.fixed import insert_fixed_points
+from .methods.orbits.stream import drag_orbit, eliminate_orbits
+from .methods.orbits.symmetry import Symmetry
+from .methods.paper import sparsify_in_two_stages
+from .methods.steering import drag
+from .methods.system import State, System
+from .methods.table import Damped, Method, Paper
+from .problems.branching import Move, checked_steering
 from .problems.charted import Workspace
 from .problems.discrete_stage import DiscreteStage
+from .problems.polynomial_space import symmetry_of
 from .problems.problem import Problem
-from .runs.branching import Move, checked_steering
-from .symmetry.space import symmetry_of
-from .symmetry.stream import drag_orbit, eliminate_orbits
-from .symmetry.symmetry import Symmetry
+from .support.arrays import Array
+from .support.blas import with_threads_for
 
 REJECTIONS_BEFORE_BUDGET = 2  # in a row
 RELOCATION_SITES = 1000  # Gauss points to which an error budget may move a point in one jump
@@ -131,7 +131,7 @@ def eliminate(
         stream = _ELIMINATIONS[method.name](system, state, method, first)
         for name, option in method.options.items():
             if option.stage and (value := getattr(method, name)) is not None:
-                stream = import_module(f".elimination.{option.stage}", __package__).apply(stream, system, value)
+                stream = import_module(f".methods.{option.stage}", __package__).apply(stream, system, value)
         yield from stream
 
     return with_threads_for(0 if _is_seeded(method) else system.size**3, _without_warnings(space.outward(events())))

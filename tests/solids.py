@@ -12,10 +12,10 @@ import skfem
 from scipy.stats import qmc
 
 import cecm_core as cecm
-from cecm_core.hyperreduction.plate import plate_mesh, welded
-from cecm_core.hyperreduction.reduced import ReducedModel
-from cecm_core.hyperreduction.solid import Solid
-from cecm_core.sites import Sites
+from cecm_core.domains.sites import Sites
+from cecm_core.examples.models.plate.plate import plate_mesh, welded
+from cecm_core.examples.models.plate.reduced import ReducedModel
+from cecm_core.examples.models.plate.solid import Solid
 
 
 class Hencky:

@@ -72,7 +72,7 @@ def test_no_module_uses_anothers_private_members():
 
 def test_the_solver_cannot_see_the_published_rules():
     for module, imported in IMPORTS.items():
-        if module.startswith(("cecm_core.elimination", "cecm_core.selection", "cecm_core.basis", "cecm_core.symmetry")):
+        if module.startswith(("cecm_core.methods", "cecm_core.basis")):
             assert not [name for name in imported if name.startswith(("cecm_core.problems", "cecm_core.runs"))], module
 
 

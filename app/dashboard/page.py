@@ -12,7 +12,7 @@ from bokeh.document import Document
 import cecm_core as cecm
 
 from ..viewer import RunViewer
-from ..viewer.summary import method_name
+from ..viewer.story.summary import method_name
 from . import downloads
 from .form.fields import SAVED
 from .form.form import Form

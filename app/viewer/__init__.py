@@ -1,6 +1,6 @@
 """Everything that shows one run. Playback is in the browser, so the same view works with a server and without."""
 
-from .comparison import compare
-from .run_viewer import RunViewer, view
+from .hosts.comparison import compare
+from .hosts.run_viewer import RunViewer, view
 
 __all__ = ["RunViewer", "compare", "view"]

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, frozen, norm
+from ..domains.mesh import GaussPoints
 from ..errors import InputError
 from ..events import BasisBuilt, Progress
-from ..limits import require_memory
-from ..mesh import GaussPoints
-from ..selection.scale import ErrorScale
+from ..support.arrays import Array, frozen, norm
+from ..support.limits import require_memory
 from .combination import Combination
 from .constant import project_constant
 from .modes import Modes, reciprocals
+from .scale import ErrorScale
 from .sources import row_slices
 
 # A mode with a small singular value magnifies rounding by its gain. Its condition is scaled down until the gain is

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
 from ..integrands.arnoldi import OrthonormalPolynomials
 from ..integrands.family import Family
-from .fit.element_fit import ElementFit
+from ..samples.fit.element_fit import ElementFit
+from ..support.arrays import Array
 
 COPIED_ENTRIES = 2**23  # the largest table of samples that is worth a copy, to save a product at every evaluation
 

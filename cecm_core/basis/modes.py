@@ -7,15 +7,15 @@ from functools import partial
 import numpy as np
 import scipy.linalg
 
-from ..arrays import Array
+from ..domains.mesh import GaussPoints
+from ..domains.mesh.validation import place
 from ..errors import InputError
 from ..events import Progress
 from ..integrands.family import Family
-from ..limits import MAX_FUNCTIONS
-from ..mesh import GaussPoints
-from ..mesh.validation import place
+from ..samples.fit.element_fit import ElementFit
+from ..support.arrays import Array
+from ..support.limits import MAX_FUNCTIONS
 from .combination import Fitted
-from .fit.element_fit import ElementFit
 from .sources import Source, generated_source, row_slices
 from .svd.weighted import decompose, truncation_rank
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
+from ..support.arrays import Array
 
 BLOCK_BYTES = 2**30
 BLOCK_COLUMNS = 512

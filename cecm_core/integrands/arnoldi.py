@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
+from ..support.arrays import Array
 from .family import Family
 from .polynomials import polynomial_count
 

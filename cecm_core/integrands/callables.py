@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, norm
 from ..errors import InputError
+from ..support.arrays import Array, norm
 from .family import Family
 
 Function = Callable[[Array], ArrayLike]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, spread
+from ..support.arrays import Array, spread
 
 
 class Family(ABC):

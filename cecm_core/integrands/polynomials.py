@@ -5,7 +5,7 @@ from math import comb
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..arrays import Array
+from ..support.arrays import Array
 from .family import Family
 
 SPACES = ("total", "tensor")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, spread
+from ..support.arrays import Array, spread
 from .family import Family
 
 

@@ -9,9 +9,9 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
-from ..limits import require_memory
+from ..support.arrays import Array
+from ..support.limits import require_memory
 
 MAX_UNPACKING_RATIO = 100
 ALWAYS_UNPACKED_BYTES = 128 * 2**20

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
-from ..limits import require_memory
+from ..support.arrays import Array
+from ..support.limits import require_memory
 from .text import read_text
 
 _BYTES_PER_LINE = 400

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from ..mesh import Mesh
+from ..domains.mesh import Mesh
 from ..reading import Reading
 from .runs.store import Store, checked_text
 

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..errors import InputError
-from ..limits import require_memory
+from ..support.limits import require_memory
 
 FilePath = str | PathLike[str]
 

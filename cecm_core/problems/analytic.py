@@ -6,16 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, length, spread
 from ..basis.build import Basis
 from ..basis.modes import Modes, analytic_modes, integrals_of, reciprocals
+from ..domains.mesh import GaussPoints
 from ..events import Finished, Progress, StopReason
 from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas
-from ..mesh import GaussPoints
-from ..reference.members import sizes_and_norms
-from ..reference.total_error import ROUNDING
+from ..quadrature.members import sizes_and_norms
+from ..quadrature.total_error import ROUNDING
 from ..rule import Rule
+from ..support.arrays import Array, length, spread
 from .integrands import SHOWN_INTEGRANDS, Integrands
 from .mesh_rule import MeshRule, RuleError
 

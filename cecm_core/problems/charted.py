@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, frozen
 from ..basis.combination import Combination
-from ..elimination.region import Box
-from ..elimination.system import System
+from ..domains.chart import Chart
+from ..domains.mesh import GaussPoints, Mesh
+from ..domains.region import Box
 from ..events import Event, Iterate, Step
 from ..integrands.family import Family
-from ..mesh import GaussPoints, Mesh
-from ..reference.chart import Chart
+from ..methods.discrete.decm import Selection, picks
+from ..methods.system import System
 from ..rule import Rule
-from ..selection.decm import Selection, picks
+from ..support.arrays import Array, frozen
 
 
 class ChartedSystem(System):

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, frozen
 from ..basis.build import Basis, build_basis
 from ..basis.combination import Combination
-from ..blas import with_threads_for
-from ..elimination.region import Region, region_of
-from ..elimination.system import System
+from ..domains.chart import Chart
+from ..domains.mesh import Mesh
+from ..domains.region import Region, region_of
 from ..events import BasisBuilt, Event, Pick, Step
-from ..mesh import Mesh
-from ..reference.chart import Chart
+from ..methods.orbits.symmetry import Symmetry
+from ..methods.system import System
 from ..rule import Rule
-from ..symmetry.symmetry import Symmetry
+from ..support.arrays import Array, frozen
+from ..support.blas import with_threads_for
 from .charted import ChartedSystem, picks_with_density
 from .integrands import Integrands
 

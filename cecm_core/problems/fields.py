@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, frozen
 from ..basis.sources import row_slices
-from ..mesh import Mesh
+from ..domains.mesh import Mesh
+from ..support.arrays import Array, frozen
 from .discrete_stage import DiscreteStage
 from .integrands import Integrands
 

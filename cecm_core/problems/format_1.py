@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from ..domains.mesh import GaussPoints, Mesh
 from ..errors import InputError
 from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas
 from ..integrands.polynomials import Legendre
-from ..mesh import GaussPoints, Mesh
-from ..reference.adaptive import integrate
-from ..reference.integrand import Integrand
-from ..symmetry.space import PolynomialSpace
+from ..quadrature.adaptive import integrate
+from ..quadrature.integrand import Integrand
 from . import known, preparation
 from .analytic import Analytic
 from .mesh_rule import PROBED_MEMBERS, MeshRule, RuleError, measured_error
+from .polynomial_space import PolynomialSpace
 from .problem import Problem, checked_degree
 
 _CAUSE = "This run was solved on the Gauss rule of its mesh, which does not integrate these integrands well."

@@ -3,15 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 
-from ..arrays import Array
 from ..basis.build import Basis
 from ..basis.modes import Modes
-from ..elimination.methods import Method
-from ..elimination.system import System
+from ..domains.chart import Chart
+from ..domains.mesh import GaussPoints
 from ..events import Event, Finished, Progress, Step
-from ..mesh import GaussPoints
-from ..reference.chart import Chart
+from ..methods.system import System
+from ..methods.table import Method
 from ..rule import Rule
+from ..support.arrays import Array
 
 SHOWN_INTEGRANDS = 25
 

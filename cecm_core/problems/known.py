@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from scipy.special import roots_legendre
 
-from ..arrays import Array
-from ..integrands.splines import CubicSplines
-from ..mesh import Mesh
+from ..domains.mesh import Mesh
+from ..examples.models.splines import CubicSplines
 from ..rule import Rule
+from ..support.arrays import Array
 from .integrands import Integrands
 from .known_gauss import recognise
 

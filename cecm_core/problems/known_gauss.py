@@ -6,10 +6,10 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
-from ..arrays import Array
-from ..mesh import Mesh
-from ..reference.integrand import WeightFunction
+from ..domains.mesh import Mesh
+from ..quadrature.integrand import WeightFunction
 from ..rule import Rule
+from ..support.arrays import Array
 
 Nodes = tuple[Array, Array]  # positions and weights, each (n,)
 

@@ -7,18 +7,18 @@ from math import ceil
 
 import numpy as np
 
-from ..arrays import Array, length
 from ..basis.modes import integrals_of, reciprocals
+from ..domains.chart import Chart, chart_for
+from ..domains.mesh import GaussPoints, Mesh
+from ..domains.mesh.validation import place
 from ..errors import InputError, whole_number
 from ..integrands.family import Family
-from ..limits import MAX_GAUSS_ORDER
-from ..mesh import GaussPoints, Mesh
-from ..mesh.validation import place
-from ..reference.adaptive import Reference, integrate, integrate_if_smooth
-from ..reference.cells import gauss_rows, uniform_gauss
-from ..reference.chart import Chart, chart_for
-from ..reference.integrand import Integrand, WeightFunction, bad_weight
-from ..reference.members import levelling_density, sizes_and_norms
+from ..quadrature.adaptive import Reference, integrate, integrate_if_smooth
+from ..quadrature.cells import gauss_rows, uniform_gauss
+from ..quadrature.integrand import Integrand, WeightFunction, bad_weight
+from ..quadrature.members import levelling_density, sizes_and_norms
+from ..support.arrays import Array, length
+from ..support.limits import MAX_GAUSS_ORDER
 
 PROBED_MEMBERS = 12
 CHECKED_VALUES = 4e7  # points times members, up to which every member is checked

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, length, spread
 from ..basis.build import Basis
-from ..basis.layout.samples import Column
 from ..basis.modes import TAIL, Modes, mode_counts
 from ..basis.sources import generated_source, row_slices
 from ..basis.svd.weighted import decompose
+from ..domains.mesh import GaussPoints, Location, Mesh
+from ..domains.mesh.block import solve
 from ..events import Finished, Progress
 from ..integrands.family import Family
-from ..mesh import GaussPoints, Location, Mesh
-from ..mesh.block import solve
 from ..rule import Rule
+from ..samples.layout.samples import Column
+from ..support.arrays import Array, length, spread
 from .integrands import SHOWN_INTEGRANDS, Integrands
 
 _SMALLEST_STEP = 1e-6  # of its field's largest: a smaller step may be noise, and is not scaled up further

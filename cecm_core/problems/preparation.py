@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..domains.chart import NEGLIGIBLE, WIDE_WEIGHT
+from ..domains.mesh import GaussPoints, Mesh
 from ..errors import InputError, whole_number
 from ..integrands.arnoldi import OrthonormalPolynomials
 from ..integrands.callables import Callables, Function, real_values
@@ -13,13 +14,12 @@ from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas, single_formula
 from ..integrands.polynomials import Legendre, polynomial_count
 from ..integrands.powers import CentredPowers
-from ..limits import MAX_GAUSS_ORDER, require_memory
-from ..mesh import GaussPoints, Mesh
-from ..reference import infinite
-from ..reference.adaptive import integrate
-from ..reference.chart import NEGLIGIBLE, WIDE_WEIGHT
-from ..reference.integrand import Integrand, TypedWeight, WeightFunction, bad_weight
-from ..reference.members import enriched
+from ..quadrature import infinite
+from ..quadrature.adaptive import integrate
+from ..quadrature.integrand import Integrand, TypedWeight, WeightFunction, bad_weight
+from ..quadrature.members import enriched
+from ..support.arrays import Array
+from ..support.limits import MAX_GAUSS_ORDER, require_memory
 from .analytic import Analytic
 from .mesh_rule import (
     PROBED_MEMBERS,

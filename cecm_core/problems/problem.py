@@ -9,21 +9,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
-from ..blas import THREADED_BASIS_WORK, with_threads_for
-from ..elimination.fixed import checked_fixed_points
+from ..domains.mesh import GaussPoints, Mesh
 from ..errors import InputError, real_number, whole_number
 from ..events import Event
-from ..hyperreduction.truth import Evaluate
 from ..integrands.callables import Function
 from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas
 from ..integrands.polynomials import SPACES, polynomial_count
-from ..limits import MAX_DEGREE, MAX_FUNCTIONS
-from ..mesh import GaussPoints, Mesh
-from ..precision.refine import check_refinable
+from ..methods.fixed import checked_fixed_points
 from ..reading import Reading
-from ..symmetry.space import PolynomialSpace
+from ..runs.digits.refine import check_refinable
+from ..samples.truth import Evaluate
+from ..support.arrays import Array
+from ..support.blas import THREADED_BASIS_WORK, with_threads_for
+from ..support.limits import MAX_DEGREE, MAX_FUNCTIONS
 from . import known, preparation
 from .analytic import Analytic
 from .discrete_stage import DiscreteStage, build_discrete_stage
@@ -31,6 +30,7 @@ from .fields import Fields, tabulate
 from .integrands import Integrands
 from .known import Known
 from .mesh_rule import MeshRule
+from .polynomial_space import PolynomialSpace
 from .preparation import Weight
 from .results import sampled_integrands
 from .symmetric import symmetric_integrands

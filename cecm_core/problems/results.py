@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
 from ..basis.build import Basis
-from ..basis.layout.arrange import arrange, rows_kept
-from ..basis.layout.samples import Column, Origin, origin_of
 from ..basis.sources import Source, StoredSource, require_finite, source_of
+from ..domains.mesh import Mesh
+from ..domains.mesh.validation import numbers, place
 from ..errors import InputError
 from ..events import Finished
-from ..labels import rows_of
-from ..limits import require_memory
-from ..mesh import Mesh
-from ..mesh.validation import numbers, place
 from ..reading import Reading, plural
 from ..rule import Rule
+from ..samples.layout.arrange import arrange, rows_kept
+from ..samples.layout.samples import Column, Origin, origin_of
+from ..support.arrays import Array
+from ..support.labels import rows_of
+from ..support.limits import require_memory
 from .integrands import Integrands
 from .nodal import Nodal
 from .sampled import Sampled, checked_names

@@ -7,28 +7,28 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, spread
 from ..basis.build import Basis
 from ..basis.combination import Fitted
-from ..basis.fit.element_fit import ElementFit
-from ..basis.fit.error import FitError
-from ..basis.fit.survey import Survey, survey
 from ..basis.modes import Modes, fitted_modes
 from ..basis.sources import Source, StoredSource, Tallied
 from ..basis.svd.factors import truncation_rank
-from ..elimination.methods import Method
-from ..elimination.system import System
+from ..domains.mesh import GaussPoints, Mesh
+from ..domains.sites import sites_in
 from ..errors import InputError
 from ..events import Event, Finished, Progress, Step
-from ..hyperreduction.appraisal import FitVerdict, appraised
-from ..hyperreduction.assessor import Assessor
-from ..hyperreduction.curves import ErrorCurves, error_curves
-from ..hyperreduction.held_out import HeldOut, held_out_source
-from ..hyperreduction.review import Review
-from ..hyperreduction.truth import Evaluate, Truth
-from ..mesh import GaussPoints, Mesh
+from ..methods.correction.appraisal import FitVerdict, appraised
+from ..methods.correction.assessor import Assessor
+from ..methods.correction.curves import ErrorCurves, error_curves
+from ..methods.correction.review import Review
+from ..methods.system import System
+from ..methods.table import Method
 from ..rule import Rule
-from ..sites import sites_in
+from ..samples.fit.element_fit import ElementFit
+from ..samples.fit.error import FitError
+from ..samples.fit.survey import Survey, survey
+from ..samples.held_out import HeldOut, held_out_source
+from ..samples.truth import Evaluate, Truth
+from ..support.arrays import Array, spread
 from .integrands import SHOWN_INTEGRANDS, Integrands
 
 _BELOW_FLOOR = 10  # the basis is cut at the fit's error divided by this, where its own error hardly adds to that

@@ -2,10 +2,10 @@
 
 from ..errors import InputError
 from ..integrands.polynomials import polynomial_count
-from ..limits import require_memory
-from ..symmetry.space import PolynomialSpace
+from ..support.limits import require_memory
 from .analytic import Analytic
 from .mesh_rule import MeshRule
+from .polynomial_space import PolynomialSpace
 from .preparation import polynomials_on
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ..events import Event, Iterate, Pick, Progress
-from ..limits import RECORDED_BYTES
+from ..support.limits import RECORDED_BYTES
 
 EVENT_OVERHEAD = 600  # bytes that an event takes beside its arrays
 

@@ -4,9 +4,9 @@ from html import escape
 
 import numpy as np
 
-from ..arrays import Array
-from ..mesh import Mesh
-from .run_data import RunData
+from ..domains.mesh import Mesh
+from ..record import RunData
+from ..support.arrays import Array
 
 SIDE = 240  # of the sketch, in pixels
 MARGIN = 14

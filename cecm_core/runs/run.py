@@ -10,26 +10,26 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, frozen
-from ..blas import one_thread
-from ..elimination.methods import Damped, Method
 from ..errors import InputError
 from ..events import Event, Finished, Step, StopReason
-from ..hyperreduction.placement import Placement
-from ..portable.by_hand import checked_step
-from ..portable.exactness import Exactness
-from ..precision.refine import check_refinable, refine
-from ..precision.refined_rule import RefinedRule
-from ..problems.examples.table import rebuild
+from ..examples.table import rebuild
+from ..methods.table import Damped, Method
+from ..problems.branching import Move
+from ..problems.polynomial_space import mirrors_of, symmetry_of
 from ..problems.problem import Problem
-from ..reference.total_error import carried_over
+from ..quadrature.total_error import carried_over
+from ..record import RunData, place_step
 from ..rule import Rule
+from ..samples.placement import Placement
 from ..solver import checked_method, trace
-from ..symmetry.space import mirrors_of, symmetry_of
-from .branching import Move
+from ..support.arrays import Array, frozen
+from ..support.blas import one_thread
+from .by_hand import checked_step
+from .digits.refine import check_refinable, refine
+from .digits.refined_rule import RefinedRule
 from .event_log import EventLog
+from .exactness.exactness import Exactness
 from .notebook import run_html
-from .run_data import RunData, place_step
 
 SPECTRA_WORK = 4e9  # multiply-adds spent on the Jacobians of one run
 REBUILT_ENTRIES = 5e7  # the largest integrand matrix that a loaded run decomposes again for `exactness`

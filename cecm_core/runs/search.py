@@ -7,16 +7,16 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 
-from ..blas import with_threads_for
-from ..elimination.methods import Damped
-from ..elimination.system import System
 from ..errors import InputError, real_number, whole_number
 from ..events import Event, Progress, Step
-from ..limits import MAX_SEARCH_SECONDS, RECORDED_BYTES
+from ..methods.orbits.symmetry import Symmetry
+from ..methods.system import System
+from ..methods.table import Damped
+from ..problems.polynomial_space import symmetry_of
 from ..problems.problem import Problem
 from ..solver import checked_method, conclude, eliminate, trace
-from ..symmetry.space import symmetry_of
-from ..symmetry.symmetry import Symmetry
+from ..support.blas import with_threads_for
+from ..support.limits import MAX_SEARCH_SECONDS, RECORDED_BYTES
 from .event_log import EventLog
 from .run import Recorder, Run
 from .strategies import Portfolio, Strategy

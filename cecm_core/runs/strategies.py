@@ -7,7 +7,7 @@ strategy could reach at best, and its restarts tell how few it does reach.
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..symmetry.symmetry import Symmetry
+from ..methods.orbits.symmetry import Symmetry
 
 RESULT_PENALTY = 3.0  # for each point by which a subgroup's best rule is larger than the best of all
 COUNTING_PENALTY = 2.0  # for each point by which counting allows it less than it allows another subgroup

@@ -10,8 +10,8 @@ from functools import reduce
 import numpy as np
 import scipy.optimize
 
-from cecm_core.selection.decm import picks
-from tests.core.selection.polynomials import legendre_products
+from cecm_core.methods.discrete.decm import picks
+from tests.core.discrete.polynomials import legendre_products
 
 DEGREE, CELLS, ORDER = 4, 20, 3
 

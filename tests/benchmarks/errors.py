@@ -7,7 +7,7 @@ import numpy as np
 
 import cecm_core as cecm
 from tests.benchmarks.release import run_script
-from tests.core.reference.families import ROUNDING, case
+from tests.core.quadrature.families import ROUNDING, case
 
 SMOOTH = {
     "exp(a x), 1D": 'P.from_formulas("exp(a*x)", D("0:2"), params={"a": "-3:3"})',

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from cecm_app.viewer.feed import Feed
+from cecm_app.viewer.transport.feed import Feed
 
 import cecm_core as cecm
 from tests.browser.chromium import launch

@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing
 
 import cecm_core as cecm
 from tests.benchmarks.release import ROOT, run_script
-from tests.core.symmetry.truth import faults, moment_error
+from tests.core.orbits.truth import faults, moment_error
 
 ON_THE_RELEASE = """
 import json, sys

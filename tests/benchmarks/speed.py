@@ -40,7 +40,7 @@ def on_exp_sin(rule):
 
 
 def on_unit_cell(rule):
-    from cecm_core.integrands.unit_cell import solve_unit_cell
+    from cecm_core.examples.models.unit_cell import solve_unit_cell
 
     cell = solve_unit_cell()
     return np.linalg.norm(rule.integrate(cell.work) - cell.stiffness.ravel()) / np.linalg.norm(cell.stiffness)

@@ -22,7 +22,7 @@ import scipy.linalg
 
 import cecm_core as cecm
 from cecm_core.basis.sources import generated_source, row_slices
-from cecm_core.integrands.exp_sin import ExpSin
+from cecm_core.examples.models.exp_sin import ExpSin
 
 PAPER_RANKS = {4: 36, 6: 53, 8: 70, 11: 90, 16: 122, 22: 131, 31: 133}
 TOL = 1e-4

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 import cecm_core as cecm
 from tests.browser.hands import Hands
 from tests.browser.viewer_runs import open_run, solved
-from tests.core.portable.moments import moment_error
+from tests.core.exactness.moments import moment_error
 from tests.core.truth import box_error, gauss_product
 
 RINGS = [[(0, 0), (4, 0), (4, 4), (0, 4)], [(1.5, 1.5), (2.5, 1.5), (2.5, 2.5), (1.5, 2.5)]]

@@ -12,7 +12,7 @@ from scipy.interpolate import BSpline
 import cecm_core as cecm
 from tests.browser.hands import Hands
 from tests.browser.served import Relay, Tab, serving
-from tests.core.portable.moments import moment_error
+from tests.core.exactness.moments import moment_error
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from cecm_app.viewer.export.formats import write_html
-from cecm_app.viewer.palette import PALETTES
+from cecm_app.viewer.stage.palette import PALETTES
 from playwright.sync_api import expect
 
 import cecm_core as cecm

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import cecm_core as cecm
-from cecm_core import cgroups
+from cecm_core.support import cgroups
 
 MB = 10**6
 

@@ -11,7 +11,7 @@ from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.viewable import Viewable
 
-from ...viewer.palette import PALETTES
+from ...viewer.stage.palette import PALETTES
 
 STATIC = Path(__file__).parent / "static"
 TITLE = "CECM Explorer"

@@ -9,7 +9,7 @@ from panel.custom import JSComponent
 
 import cecm_core as cecm
 
-from ...viewer.bundler import bundle
+from ...viewer.hosts.bundler import bundle
 from ..jobs.tasks import Listener
 from ..workspace import Workspace
 from .simulation import Simulation, is_plate

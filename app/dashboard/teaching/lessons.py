@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
-from ...viewer.bundler import bundle
+from ...viewer.hosts.bundler import bundle
 from .course import LESSONS, PAGES, LessonPage, course
 
 HERE = Path(__file__).parent

@@ -8,7 +8,7 @@ import panel as pn
 import cecm_core as cecm
 
 from ...viewer import compare
-from ...viewer.summary import method_name
+from ...viewer.story.summary import method_name
 from ..jobs import work
 from ..jobs.pool import Job
 from ..jobs.tasks import Listener

@@ -9,7 +9,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import panel as pn
 
-from ...viewer.palette import PALETTES
+from ...viewer.stage.palette import PALETTES
 from .probe import Probe
 
 Colours = Mapping[str, str]

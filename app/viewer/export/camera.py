@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from ..frame import Frame
+from ..stage.frame import Frame
 
 EYE = np.array([0.83, 0.41, 0.38])  # the direction from which the scene is seen, as in js/solid.js
 VIEW_ANGLE = 30  # degrees from the top of the picture to its bottom

@@ -9,8 +9,8 @@ from bokeh.util.paths import static_path
 
 import cecm_core as cecm
 
-from .. import static
-from ..palette import PALETTES
+from ..hosts import static
+from ..stage.palette import PALETTES
 
 BOKEH = static_path() / "js" / "bokeh.min.js"
 

@@ -14,10 +14,10 @@ from PIL import Image
 
 import cecm_core as cecm
 
-from ..curves import without_spikes
-from ..ending import verdict
-from ..frame import frame_of
-from ..palette import PALETTES
+from ..stage.curves import without_spikes
+from ..stage.frame import frame_of
+from ..stage.palette import PALETTES
+from ..story.ending import verdict
 from .camera import Camera
 from .shots import Shot
 from .snapshots import NoOpenGLError, render_solids

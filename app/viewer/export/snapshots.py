@@ -14,8 +14,8 @@ from PIL import Image
 
 import cecm_core as cecm
 
-from ..frame import frame_of
-from ..palette import PALETTES
+from ..stage.frame import frame_of
+from ..stage.palette import PALETTES
 from .camera import Camera
 from .shots import Shot
 

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
-from ..bundler import bundle
-from ..palette import PALETTES
+from ..hosts.bundler import bundle
+from ..stage.palette import PALETTES
 
 CODE = Path(__file__).parents[1] / "js" / "hands"
 

@@ -12,9 +12,9 @@ import dask.array as da
 import distributed
 import numpy as np
 
-from ...arrays import Array
 from ...events import Progress
-from ...limits import require_memory
+from ...support.arrays import Array
+from ...support.limits import require_memory
 from ..sources import StoredSource, require_finite
 from .factors import (
     NOISE_BYTES,

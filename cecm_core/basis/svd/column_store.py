@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Array
-from ...limits import require_memory
+from ...support.arrays import Array
+from ...support.limits import require_memory
 
 ADVICE = "Use fewer points or integrands, a larger SVD tolerance, or a Dask cluster."
 _PANEL_BYTES = 2**30

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import DTypeLike
 
-from ...arrays import Array
 from ...events import Progress
+from ...support.arrays import Array
 
 EPS = float(np.finfo(float).eps)
 RESOLUTION = 1e-13  # the share of the Frobenius norm that the randomized methods may leave out

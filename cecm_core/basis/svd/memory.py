@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...events import Progress
-from ...limits import available_memory, require_memory
+from ...support.limits import available_memory, require_memory
 from ..sources import BLOCK_BYTES, Source
 from .column_store import ADVICE
 from .factors import noise_level, truncation_rank

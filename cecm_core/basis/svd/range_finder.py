@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
 from ...errors import InputError
-from ...limits import available_memory, require_memory
+from ...support.arrays import Array
+from ...support.limits import available_memory, require_memory
 from ..sources import require_finite, row_slices
 from .column_store import ADVICE, ColumnStore
 from .factors import NOISE_BYTES, RESOLUTION, frobenius, noise_level, small_svd, truncation_rank

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from ...arrays import Array
 from ...errors import real_number, whole_number
 from ...events import Progress
-from ...limits import require_memory
+from ...support.arrays import Array
+from ...support.limits import require_memory
 from ..sources import Source, row_slices, source_of
 from .column_store import ADVICE, ColumnStore
 from .factors import RESOLUTION, Decomposition, decomposition_of, drain, rounding_level, truncation_rank

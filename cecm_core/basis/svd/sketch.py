@@ -7,7 +7,7 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse
 
-from ...arrays import Array
+from ...support.arrays import Array
 from ..sources import row_slices
 
 _SLICE_ROWS = 2**16

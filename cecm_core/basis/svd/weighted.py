@@ -5,10 +5,10 @@ from collections.abc import Generator
 import numpy as np
 from scipy.linalg import lapack
 
-from ...arrays import Array
 from ...errors import InputError
 from ...events import Progress
-from ...limits import require_memory
+from ...support.arrays import Array
+from ...support.limits import require_memory
 from ..sources import Source, StoredSource, require_finite
 from .factors import Decomposition, decomposition_of, drain, rounding_level, truncation_rank
 from .sequential import sequential_svd

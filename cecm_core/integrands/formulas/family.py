@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Array, spread
 from ...errors import InputError, whole_number
-from ...limits import MAX_FORMULAS, MAX_PARAMETER_SAMPLES
+from ...support.arrays import Array, spread
+from ...support.limits import MAX_FORMULAS, MAX_PARAMETER_SAMPLES
 from ..family import Family
 from .members import Group, Members, next_column, numbered
 from .parser import parse

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array
+from ...support.arrays import Array
 from ..family import Family
 from .intervals import bounds, may_hide_peaks
 from .program import Program

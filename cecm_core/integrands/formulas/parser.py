@@ -12,7 +12,7 @@ from collections.abc import Collection
 from functools import reduce
 
 from ...errors import InputError
-from ...limits import MAX_FORMULA_LENGTH, MAX_FORMULA_NESTING
+from ...support.limits import MAX_FORMULA_LENGTH, MAX_FORMULA_NESTING
 from .program import FUNCTIONS, Program, ProgramBuilder
 from .tokens import AXES, NAME, Source, Token
 

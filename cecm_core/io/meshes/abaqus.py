@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Array
+from ...domains.mesh.validation import check_cell_count
 from ...errors import InputError
-from ...limits import require_memory
-from ...mesh.validation import check_cell_count
+from ...support.arrays import Array
+from ...support.limits import require_memory
 from ..lines import Line, table
 from .abaqus_cards import Card, fields, read_cards, refuse_decimal_commas
 from .abaqus_elements import RIGID, add_elements, is_rigid

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from ...arrays import Array
 from ...reading import plural
+from ...support.arrays import Array
 from ..lines import Line, table
 from .abaqus_cards import Card
 from .draft import Draft, cell_type

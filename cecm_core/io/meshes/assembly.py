@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, frozen
+from ...domains.mesh import Mesh
+from ...domains.mesh.block import ROUNDING
+from ...domains.mesh.elements import ELEMENTS
+from ...domains.mesh.intake import cell_dimension
+from ...domains.mesh.validation import check_cell_count, place
 from ...errors import InputError
-from ...labels import rows_of
-from ...mesh import Mesh
-from ...mesh.block import ROUNDING
-from ...mesh.elements import ELEMENTS
-from ...mesh.intake import cell_dimension
-from ...mesh.validation import check_cell_count, place
 from ...reading import plural
+from ...support.arrays import Array, frozen
+from ...support.labels import rows_of
 from .draft import Cells, Draft
 
 # Pairs of opposite sides, by their corners. In an interface of no thickness, one such pair coincides.

@@ -18,9 +18,9 @@ from typing import Any
 import numpy as np
 import psutil
 
-from ...arrays import Array
 from ...errors import InputError
-from ...limits import available_memory
+from ...support.arrays import Array
+from ...support.limits import available_memory
 from .draft import Cells, Draft, Field, Unreadable
 
 _BASE_BYTES, _BYTES_PER_BYTE = 2**30, 200

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Array
+from ...domains.mesh.elements import ELEMENTS
+from ...domains.mesh.intake import cell_dimension
 from ...errors import InputError
-from ...mesh.elements import ELEMENTS
-from ...mesh.intake import cell_dimension
+from ...support.arrays import Array
 
 _CELL_TYPES = {(element.shape.dim, element.size): name for name, element in ELEMENTS.items()}
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ...domains.mesh import Mesh
 from ...errors import InputError
-from ...mesh import Mesh
 from ...reading import listing
 from ..text import FilePath, existing_file
 from .assembly import assemble

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ...mesh.elements import GID_ORDER
+from ...domains.mesh.elements import GID_ORDER
 from ..lines import Line, read_lines, table, until_end
 from .draft import Draft, cell_type
 from .entry import MeshFormat

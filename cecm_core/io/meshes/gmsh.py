@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Array
+from ...domains.mesh.elements import ELEMENTS
 from ...errors import InputError
-from ...limits import require_memory
-from ...mesh.elements import ELEMENTS
 from ...reading import plural
+from ...support.arrays import Array
+from ...support.limits import require_memory
 from ..lines import Line, read_lines, table
 from .draft import Draft
 from .entry import MeshFormat

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Array
+from ...domains.mesh.elements import ELEMENTS, GID_ORDER
 from ...errors import InputError
-from ...mesh.elements import ELEMENTS, GID_ORDER
+from ...support.arrays import Array
 from ..lines import Line, read_lines, table
 from ..text import FilePath, existing_file
 from .assembly import node_rows

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
-from ...labels import rows_of
+from ...support.labels import rows_of
 from ..lines import read_lines, table
 from .child import read_in_child
 from .draft import Draft

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ...errors import InputError
-from ...limits import require_memory
+from ...support.limits import require_memory
 from ..text import read_text
 from .child import read_in_child
 from .draft import Draft

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
+from ...domains.mesh.elements import ELEMENTS
+from ...domains.mesh.validation import check_cell_count
 from ...errors import InputError
-from ...mesh.elements import ELEMENTS
-from ...mesh.validation import check_cell_count
 from ...reading import plural
+from ...support.arrays import Array
 from .draft import Draft, Field
 
 GHOST_ARRAYS = ("vtkGhostType", "vtkGhostLevels", "avtGhostZones")

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...domains.mesh.elements import ELEMENTS
 from ...errors import InputError
-from ...mesh.elements import ELEMENTS
 from ..lines import Line
 from .draft import Draft
 

@@ -10,10 +10,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ...arrays import Array
+from ...domains.mesh.elements import ELEMENTS
 from ...errors import InputError
-from ...limits import require_memory
-from ...mesh.elements import ELEMENTS
+from ...support.arrays import Array
+from ...support.limits import require_memory
 from .draft import Draft, Field
 from .entry import MeshFormat
 from .safe_xml import LINK_REFUSED, parse_xml

@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from ...arrays import Array
 from ...errors import InputError
-from ...limits import require_memory
+from ...support.arrays import Array
+from ...support.limits import require_memory
 from ..archive import check_unpacked_size
 from .safe_xml import LINK_REFUSED
 

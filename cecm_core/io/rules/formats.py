@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...events import Step
-from ...runs.run_data import RunData, place_step
+from ...record import RunData, place_step
 from ..atomic import replacing
 from ..text import FilePath
 from .data import write_csv, write_json, write_mat, write_npz, write_vtu

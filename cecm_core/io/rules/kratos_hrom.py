@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Array
 from ...errors import InputError
+from ...support.arrays import Array
 from ..atomic import replacing
 from ..meshes.kratos import kratos_ids
 from ..text import FilePath

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...arrays import Array
+from ...support.arrays import Array
 
 MEANINGS = {
     "points": "coordinates, one point each",

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...arrays import Array
+from ...support.arrays import Array
 from .sheet import MEANINGS, Sheet
 
 _MATRIX = {

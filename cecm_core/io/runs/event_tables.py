@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...events import BasisBuilt, Event, Finished, Iterate, Pick, Rejected, Rejection, Step, StopReason
-from ...limits import require_memory
 from ...rule import Rule
+from ...support.limits import require_memory
 from .store import Store, checked_text, ragged, require
 
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...elimination.methods import METHODS, Method
+from ...domains.mesh import GaussPoints, Mesh
 from ...errors import whole_number
-from ...limits import MAX_GAUSS_ORDER
-from ...mesh import GaussPoints, Mesh
+from ...methods.table import METHODS, Method
 from ...problems.fields import Fields
 from ...problems.known import Known
+from ...record import RunData
 from ...rule import Rule
-from ...runs.run_data import RunData
+from ...support.arrays import Array
+from ...support.limits import MAX_GAUSS_ORDER
 from ..saved_reading import pack_reading, unpack_reading
 from ..text import FilePath
 from .event_tables import pack_events, unpack_events

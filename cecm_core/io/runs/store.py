@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
 from ...errors import InputError
+from ...support.arrays import Array
 from ..archive import Archive, open_archive, write_archive
 from ..atomic import replacing
 from ..text import FilePath, existing_file

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
 from ...errors import InputError
+from ...support.arrays import Array
 
 LAZY_BYTES = 64 * 2**20  # larger arrays stay on disk where the format allows it
 

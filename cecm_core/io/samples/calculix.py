@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Array
-from ...basis.layout.samples import Origin, Samples, origin_of
 from ...errors import InputError
+from ...samples.layout.samples import Origin, Samples, origin_of
+from ...support.arrays import Array
 from ..lines import Line, read_lines, table
 from .results import Rows, from_rows
 

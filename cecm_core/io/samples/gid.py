@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...basis.layout.samples import Origin, Samples
+from ...samples.layout.samples import Origin, Samples
+from ...support.arrays import Array
 from ..lines import Line, read_lines, table, until_end
 from .results import Rows, from_rows
 

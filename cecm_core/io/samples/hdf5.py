@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
+from ...support.arrays import Array
 from ..archive import check_unpacked_size, reading
 from ..hdf5_links import local_links, refuse_external_storage
 from .array_choice import LAZY_BYTES, Header, as_matrix, choose

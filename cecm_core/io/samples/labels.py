@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from ...arrays import Array
-from ...basis.layout.samples import Column, Origin, Samples
+from ...samples.layout.samples import Column, Origin, Samples
+from ...support.arrays import Array
 
 _NUMBER = r"(s|id|no|nr|num|number|label|index|idx|tag)?"
 # Headings, in lower case and with letters only.

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...limits import require_memory
+from ...support.arrays import Array
+from ...support.limits import require_memory
 from ..archive import check_unpacked_size, reading
 from .array_choice import as_matrix, check_matrix, choose
 

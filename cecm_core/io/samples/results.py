@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...basis.layout.samples import Column, Origin, Samples
 from ...errors import InputError
-from ...labels import rows_of
-from ...limits import require_memory
 from ...reading import listing
+from ...samples.layout.samples import Column, Origin, Samples
+from ...support.arrays import Array
+from ...support.labels import rows_of
+from ...support.limits import require_memory
 from ..meshes.assembly import assemble
 from ..meshes.draft import Draft
 

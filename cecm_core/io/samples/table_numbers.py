@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import Array
 from ...errors import InputError
+from ...support.arrays import Array
 
 _STARTS_AS_NUMBER = re.compile(r"[-+(]?[.,]?\d")
 _MISSING = re.compile(r"([-+]?(nan|inf|infinity)|n/?a|null|none|\*+|#n/a|#[a-z/0]+[!?])(?![\w(])", re.IGNORECASE)

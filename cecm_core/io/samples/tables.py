@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
 from ...errors import InputError
-from ...limits import require_memory
+from ...support.arrays import Array
+from ...support.limits import require_memory
 from ..text import read_text
 from .labels import without_labels
 from .table_numbers import is_data, read_numbers

@@ -9,8 +9,8 @@ from cecm_app.dashboard.form.settings import Settings
 from cecm_app.dashboard.form.uploads import Uploads
 
 import cecm_core as cecm
-from cecm_core.elimination.options import option
-from cecm_core.problems.examples.entry import entry
+from cecm_core.examples.entry import entry
+from cecm_core.methods.options import option
 
 
 def solve(query):

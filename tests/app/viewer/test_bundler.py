@@ -3,7 +3,7 @@ import shutil
 import subprocess
 
 import pytest
-from cecm_app.viewer.bundler import bundle
+from cecm_app.viewer.hosts.bundler import bundle
 
 
 def written(folder, modules):

@@ -2,7 +2,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from cecm_app.viewer.ending import result, verdict
+from cecm_app.viewer.story.ending import result, verdict
 
 import cecm_core as cecm
 

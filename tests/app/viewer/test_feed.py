@@ -2,11 +2,11 @@ import json
 
 import numpy as np
 import pytest
-from cecm_app.viewer import timeline
-from cecm_app.viewer.curves import without_spikes
-from cecm_app.viewer.drawings import domain
-from cecm_app.viewer.feed import Feed
-from cecm_app.viewer.frame import Frame
+from cecm_app.viewer.stage.curves import without_spikes
+from cecm_app.viewer.stage.drawings import domain
+from cecm_app.viewer.stage.frame import Frame
+from cecm_app.viewer.story import timeline
+from cecm_app.viewer.transport.feed import Feed
 
 import cecm_core as cecm
 

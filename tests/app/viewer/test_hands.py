@@ -6,7 +6,7 @@ from cecm_app.viewer.hands import extras
 from cecm_app.viewer.hands.server import adopt, serve_hands
 
 import cecm_core as cecm
-from tests.core.portable.cases import discrete_run, domain, points_of, served
+from tests.core.exactness.cases import discrete_run, domain, points_of, served
 from tests.core.truth import gauss_product
 
 

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from cecm_app.viewer.labels import field_names
+from cecm_app.viewer.stage.labels import field_names
 
 import cecm_core as cecm
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from cecm_app.viewer.export import snapshots
 from cecm_app.viewer.export.formats import write_gif, write_html, write_png
-from cecm_app.viewer.palette import PALETTES
+from cecm_app.viewer.stage.palette import PALETTES
 from PIL import Image, ImageColor
 from scipy import ndimage
 

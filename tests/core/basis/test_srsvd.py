@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from cecm_core import InputError, srsvd
 from cecm_core.basis import sources
 from cecm_core.basis.svd import column_store, range_finder
-from cecm_core.integrands.exp_sin import ExpSin
+from cecm_core.examples.models.exp_sin import ExpSin
 
 pytestmark = pytest.mark.filterwarnings("error")
 ROWS = 6000

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from cecm_core import InputError, limits
+from cecm_core import InputError
 from cecm_core.basis.sources import generated_source, source_of
 from cecm_core.basis.svd import memory
 from cecm_core.basis.svd.weighted import decompose, drain, truncation_rank
+from cecm_core.support import limits
 
 X = np.linspace(0, 1, 4000)
 VALUES = np.cos(X[:, None] * np.linspace(0, 30, 90))

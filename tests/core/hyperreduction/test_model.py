@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import cecm_core as cecm
-from cecm_core.hyperreduction.material import NeoHookean
-from cecm_core.hyperreduction.plate import PlateModel
-from cecm_core.hyperreduction.solid import Solid
-from cecm_core.sites import sites_at, sites_in
-from tests.core.mesh.shapes import interleaved
+from cecm_core.domains.sites import sites_at, sites_in
+from cecm_core.examples.models.plate.material import NeoHookean
+from cecm_core.examples.models.plate.plate import PlateModel
+from cecm_core.examples.models.plate.solid import Solid
+from tests.core.domains.shapes import interleaved
 
 
 @pytest.mark.parametrize("dim", [2, 3])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cecm_core as cecm
-from cecm_core.sites import sites_in
+from cecm_core.domains.sites import sites_in
 from tests.solids import case
 
 SQUARE = cecm.domain("0:1,0:1", 6)

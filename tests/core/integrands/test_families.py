@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import cecm_core as cecm
+from cecm_core.examples.models.exp_sin import ExpSin
+from cecm_core.examples.models.logarithms import LogPowers
+from cecm_core.examples.models.splines import CubicSplines
 from cecm_core.integrands.arnoldi import OrthonormalPolynomials
-from cecm_core.integrands.exp_sin import ExpSin
-from cecm_core.integrands.logarithms import LogPowers
 from cecm_core.integrands.polynomials import Lagrange, Legendre
-from cecm_core.integrands.splines import CubicSplines
 
 LOWER, UPPER = np.array([0.0, -1, 0]), np.array([2.0, 1, 0.5])
 

@@ -10,10 +10,10 @@ import pytest
 
 from cecm_core import MESH_FORMATS, InputError, read_mesh, read_samples
 from cecm_core.io.meshes import child
+from tests.core.domains.shapes import unit_box
 from tests.core.io.library_files import LABELLED, LIBRARY_FILES
 from tests.core.io.mesh_files import CENTRES, IDS
 from tests.core.io.result_files import write_exodus
-from tests.core.mesh.shapes import unit_box
 
 
 @pytest.mark.parametrize("name", LIBRARY_FILES)
@@ -139,7 +139,7 @@ def test_the_limit_on_cells_holds(tmp_path, monkeypatch, name):
         write_exodus(tmp_path / name, nodes, [("triangle", cells)])
     else:
         meshio.write(tmp_path / name, meshio.Mesh(nodes, {"triangle": cells}))
-    monkeypatch.setattr("cecm_core.mesh.validation.MAX_CELLS", 2)
+    monkeypatch.setattr("cecm_core.domains.mesh.validation.MAX_CELLS", 2)
     with pytest.raises(InputError, match="cells; the limit is 2"):
         read_mesh(tmp_path / name, follow_links=False)
 
@@ -150,7 +150,7 @@ def test_the_limit_on_cells_holds_for_a_series(tmp_path, monkeypatch, reader):
     meshio.write(tmp_path / "0.vtu", meshio.Mesh(nodes, {"triangle": cells}, {"u": nodes[:, 0]}))
     listed = '<DataSet timestep="0" file="0.vtu"/>'
     (tmp_path / "a.pvd").write_text(f'<VTKFile type="Collection"><Collection>{listed}</Collection></VTKFile>')
-    monkeypatch.setattr("cecm_core.mesh.validation.MAX_CELLS", 2)
+    monkeypatch.setattr("cecm_core.domains.mesh.validation.MAX_CELLS", 2)
     with pytest.raises(InputError, match="cells; the limit is 2"):
         reader(tmp_path / "a.pvd")
 

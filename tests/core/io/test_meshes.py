@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cecm_core import InputError, read_mesh
-from cecm_core.mesh.elements import ELEMENTS
+from cecm_core.domains.mesh.elements import ELEMENTS
+from tests.core.domains.shapes import unit_box
 from tests.core.io.mesh_files import CENTRES, FILES, IDS, OWN_FORMATS
-from tests.core.mesh.shapes import unit_box
 
 
 @pytest.mark.parametrize("name", FILES)

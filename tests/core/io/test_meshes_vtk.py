@@ -10,8 +10,8 @@ import pyvista
 
 from cecm_core import InputError, read_mesh
 from cecm_core.io.meshes import child
+from tests.core.domains.shapes import unit_box
 from tests.core.io.mesh_files import FILES
-from tests.core.mesh.shapes import unit_box
 
 
 @pytest.mark.parametrize(("file", "name"), [("a.vtu", "hexahedron27"), ("a.vtk", "tetra10"), ("a.xdmf", "quad9")])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cecm_core import InputError, read_mesh
-from cecm_core.mesh.orthonormal import exponents_up_to
+from cecm_core.domains.mesh.orthonormal import exponents_up_to
 
 # The file's name, and Gmsh's options for it.
 FILES = {

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from cecm_core import Problem, read_mesh, read_samples
-from cecm_core.mesh.elements import GID_ORDER
-from tests.core.mesh.shapes import unit_box
+from cecm_core.domains.mesh.elements import GID_ORDER
+from tests.core.domains.shapes import unit_box
 
 
 @pytest.mark.parametrize("name", ["triangle6", "quad", "quad9", "tetra10", "hexahedron", "hexahedron27", "wedge"])

@@ -9,8 +9,8 @@ import pyvista
 
 import cecm_core as cecm
 from cecm_core import InputError, Problem, read_mesh, read_samples
+from tests.core.domains.shapes import unit_box, unit_mesh
 from tests.core.io.result_files import write_exodus
-from tests.core.mesh.shapes import unit_box, unit_mesh
 
 
 def solved(path, name=None, mesh=None, **options):

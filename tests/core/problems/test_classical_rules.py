@@ -6,7 +6,7 @@ from numpy.polynomial import Legendre, hermite, laguerre
 from scipy.special import roots_genlaguerre, roots_jacobi
 
 import cecm_core as cecm
-from cecm_core.problems.examples.table import rebuild
+from cecm_core.examples.table import rebuild
 
 # The positive half of the 15-point Kronrod rule, from Piessens et al., QUADPACK (1983).
 KRONROD_NODES = [

@@ -13,10 +13,10 @@ from typing import Any
 
 import cecm_core as cecm
 
-from ....viewer import static
-from ....viewer.bundler import bundle
 from ....viewer.export.page import BOKEH
-from ....viewer.palette import PALETTES
+from ....viewer.hosts import static
+from ....viewer.hosts.bundler import bundle
+from ....viewer.stage.palette import PALETTES
 from ...form.settings import Settings
 from .. import exhibits
 from ..course import PAGES, course

@@ -1,0 +1,1 @@
+"""Where the viewer runs: in Panel, or in a page with no server."""

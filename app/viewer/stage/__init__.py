@@ -1,0 +1,1 @@
+"""What is drawn: the domain, its fields, and the figures that the browser fills."""

@@ -1,0 +1,1 @@
+"""What is told of a run: its frames in order, and its ending in words."""

@@ -1,0 +1,1 @@
+"""Where to integrate: meshes, the built-in domains, their symmetries, and where a point may move."""

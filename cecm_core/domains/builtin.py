@@ -1,0 +1,205 @@
+"""The built-in domains, and boxes written as text."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ..errors import InputError, whole_number
+from ..support.arrays import Array
+from ..support.limits import MAX_CELLS
+from .mesh.elements import ELEMENTS
+from .mesh.mesh import Mesh
+from .mesh.shapes import TETRA, TRIANGLE, Shape, lattice
+from .mesh.validation import check_cell_count
+from .polygon import DIVISIONS, parse_rings
+
+BOX_CELLS = (200, 20, 6)  # along each axis, in 1D, 2D and 3D
+MOST_SIDES = 32
+_POLYGON_NAMES = {"pentagon": "5-gon", "heptagon": "7-gon", "octagon": "8-gon"}
+Patch = Callable[[Array, Array], Array]  # two coordinates in [-1, 1] -> x + iy
+
+
+def domain(spec: str, cells: int | None = None) -> Mesh:
+    """A mesh of a built-in domain. No file is read; see `read_mesh` for that.
+
+    Parameters
+    ----------
+    spec : str
+        A name in `DOMAINS`, a box such as "0:2,0:1" or "-pi:pi", an infinite range such as "0:inf", a regular polygon
+        such as "7-gon", or any polygon such as "polygon:0,0;4,0;0,4". Each hole follows as ";hole:1,1;2,1;1,2".
+    cells : int, optional
+        The number of cells along an edge.
+
+    Returns
+    -------
+    Mesh
+
+    Raises
+    ------
+    InputError
+        If `spec` is none of these, a polygon crosses itself, or there would be too many cells.
+
+    Examples
+    --------
+    >>> round(cecm.domain("0:2,0:1").measure, 12)
+    2.0
+    """
+    name = str(spec).strip().lower().replace("_", "-").replace(" ", "-")
+    if cells is not None:
+        cells = whole_number("cells", cells, 1, MAX_CELLS)
+    if name in DOMAINS:
+        build, default = _BUILDERS[name]
+        return build(cells or default)
+    if sides := re.fullmatch(r"([0-9]{1,9})-gon", _POLYGON_NAMES.get(name, name)):
+        return _regular_polygon(int(sides[1]), cells or DIVISIONS)
+    if name.startswith("polygon:"):
+        return _polygon(str(spec).partition(":")[2], cells)
+    try:
+        lower, upper = zip(*(map(_bound, axis.split(":")) for axis in str(spec).split(",")), strict=True)
+        if np.isinf([lower, upper]).any():
+            return _infinite_range(lower, upper, cells or BOX_CELLS[0])
+        return Mesh.box(lower, upper, cells or BOX_CELLS[min(len(lower), 3) - 1])
+    except InputError as error:
+        raise InputError(str(error), "cells" if error.option == "cells" else "domain") from None
+    except ValueError:
+        raise InputError(
+            f"{str(spec)[:80]!r} is not a domain. Use a box such as 0:2,0:1, or one of {', '.join(DOMAINS)}.", "domain"
+        ) from None
+
+
+def _infinite_range(lower: tuple[float, ...], upper: tuple[float, ...], cells: int) -> Mesh:
+    """The cells only stand in: a problem lays its own, as far as its integrands reach."""
+    if len(lower) > 1 or not lower[0] < upper[0]:
+        raise InputError("An infinite range is one axis that runs upwards, such as 0:inf or -inf:inf.")
+    to_left, to_right = bool(np.isinf(lower[0])), bool(np.isinf(upper[0]))
+    end = 0.0 if to_left and to_right else upper[0] if to_left else lower[0]
+    mesh = Mesh.box([end - to_left * max(1, abs(end))], [end + to_right * max(1, abs(end))], cells)
+    mesh.infinite = to_left, to_right
+    return mesh
+
+
+def _polygon(text: str, cells: int | None) -> Mesh:
+    try:
+        outline, *holes = parse_rings(text, _bound)
+        return Mesh.polygon(outline, holes, cells=cells or DIVISIONS)
+    except InputError as error:
+        raise InputError(str(error), "cells" if error.option == "cells" else "domain") from None
+
+
+def _regular_polygon(sides: int, cells: int) -> Mesh:
+    """Inscribed in the unit circle, with a vertex at (1, 0)."""
+    if not 3 <= sides <= MOST_SIDES:
+        raise InputError(f"A regular polygon has from 3 to {MOST_SIDES} sides, not {sides}.", "domain")
+    angles = 2 * np.pi * np.arange(sides) / sides
+    return Mesh.polygon(np.column_stack([np.cos(angles), np.sin(angles)]), cells=cells)
+
+
+def _bound(text: str) -> float:
+    """A number, or a multiple or fraction of pi such as -pi, 2*pi or pi/2."""
+    plain = text.strip().lower().replace("−", "-").replace("π", "pi").replace("∞", "inf")
+    numerator, slash, denominator = plain.partition("/")
+    factor, pi, rest = numerator.strip().partition("pi")
+    factor = factor.strip().removesuffix("*") if pi else factor
+    divisor = float(denominator) if slash else 1.0
+    if rest or divisor == 0:
+        raise ValueError(text)
+    return float(factor + "1" if pi and factor in ("", "-", "+") else factor) * (np.pi if pi else 1) / divisor
+
+
+def _cube(dim: int, cells: int) -> Mesh:
+    return Mesh.box([-1] * dim, [1] * dim, cells)
+
+
+def _simplex(shape: Shape, cells: int) -> Mesh:
+    check_cell_count(cells**shape.dim)
+    nodes, simplices = lattice(shape, cells)
+    return Mesh(nodes, {shape.name: simplices})
+
+
+def _wedge(cells: int) -> Mesh:
+    """The unit triangle times [-1, 1]."""
+    check_cell_count(cells**3)
+    base, triangles = lattice(TRIANGLE, cells)
+    heights = np.linspace(-1, 1, cells + 1).repeat(len(base))
+    nodes = np.column_stack([np.tile(base, (cells + 1, 1)), heights])
+    layer = np.hstack([triangles, triangles + len(base)])
+    return Mesh(nodes, {"wedge": np.vstack([layer + level * len(base) for level in range(cells)])})
+
+
+def _pyramid(cells: int) -> Mesh:
+    """The base [-1, 1]^2 at z = 0 and the apex (0, 0, 1), in tetrahedra, whose maps are affine."""
+    check_cell_count(4 * cells**3)
+    points, tetrahedra = lattice(TETRA, cells)
+    corners = [(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)]
+    quarters = [points @ [corners[side - 1], corners[side], (0, 0, 1)] for side in range(4)]
+    steps = np.rint(np.vstack(quarters) * cells).astype(int)
+    steps, numbers = np.unique(steps, axis=0, return_inverse=True)
+    return Mesh(steps / cells, {"tetra": numbers.reshape(4, -1)[:, tetrahedra].reshape(-1, 4)})
+
+
+def _l_shape(cells: int) -> Mesh:
+    """[-1, 1]^2 without the quadrant x > 0, y > 0."""
+    square = _cube(2, cells + cells % 2)
+    quads = square.cells["quad"]
+    kept = quads[square.nodes[quads].mean(axis=1).min(axis=1) < 0]
+    used, renumbered = np.unique(kept, return_inverse=True)
+    return Mesh(square.nodes[used], {"quad": renumbered.reshape(kept.shape)})
+
+
+def _disk(cells: int) -> Mesh:
+    """The unit disk: a square core, and four patches that blend its sides into the circle."""
+
+    def rim(u: Array, v: Array) -> Array:
+        return ((1 - u) * 0.45 * (1 + 1j * v) + (1 + u) * np.exp(0.25j * np.pi * v)) / 2
+
+    core = _patch_nodes(lambda u, v: 0.45 * (u + 1j * v), cells, cells)
+    return _welded(np.vstack([core, _four_turns(_patch_nodes(rim, (cells + 1) // 2, cells))]), circle=1.0)
+
+
+def plate_with_hole(cells: int, layers: int | None = None, radius: float = 0.5) -> Mesh:
+    """[-1, 1]^2 with a central hole: `cells` quad9 along each side, in `layers` rings."""
+
+    def side(u: Array, v: Array) -> Array:
+        return ((1 - u) * radius * np.exp(0.25j * np.pi * v) + (1 + u) * (1 + 1j * v)) / 2
+
+    return _welded(_four_turns(_patch_nodes(side, layers or (cells + 1) // 2, cells)), circle=radius)
+
+
+def _patch_nodes(patch: Patch, across: int, along: int) -> Array:
+    """(across * along, 9) complex positions of the nodes of quad9 cells."""
+    check_cell_count(4 * across * along)
+    square = Mesh.box([-1, -1], [1, 1], [across, along])
+    nodes = ELEMENTS["quad"].jet(ELEMENTS["quad9"].nodes)[:, 0] @ square.nodes[square.cells["quad"]]
+    return patch(nodes[..., 0], nodes[..., 1])
+
+
+def _four_turns(positions: Array) -> Array:
+    return np.vstack([positions * turn for turn in (1, 1j, -1, -1j)])
+
+
+def _welded(positions: Array, circle: float) -> Mesh:
+    # The odd shift keeps round coordinates away from the ties of the rounding.
+    keys = np.round(positions.ravel() + np.pi * (1 + 1j), 7)
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    nodes = positions.ravel()[first]
+    mesh = Mesh(np.column_stack([nodes.real, nodes.imag]), {"quad9": inverse.reshape(-1, 9)})
+    mesh.circle = circle
+    return mesh
+
+
+_BUILDERS: dict[str, tuple[Callable[[int], Mesh], int]] = {
+    "interval": (partial(_cube, 1), BOX_CELLS[0]),
+    "square": (partial(_cube, 2), BOX_CELLS[1]),
+    "cube": (partial(_cube, 3), BOX_CELLS[2]),
+    "triangle": (partial(_simplex, TRIANGLE), 12),
+    "tetrahedron": (partial(_simplex, TETRA), 5),
+    "disk": (_disk, 8),
+    "l-shape": (_l_shape, 20),
+    "plate-with-hole": (plate_with_hole, 8),
+    "hexagon": (partial(_regular_polygon, 6), DIVISIONS),
+    "wedge": (_wedge, 4),
+    "pyramid": (_pyramid, 3),
+}
+DOMAINS = tuple(_BUILDERS)

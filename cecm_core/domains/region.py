@@ -1,0 +1,214 @@
+"""The domain as the solver sees it: what is inside, and how far a point may move."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy.spatial import ConvexHull, KDTree, QhullError
+
+from ..support.arrays import Array
+from .mesh import Mesh
+
+FRACTION_TO_BOUNDARY = 0.9  # of its distance to a face, which a point may cover in one step
+BOUNDARY_LAYER = 2.0  # steps are shortened within this many point spacings of a face
+MAX_FACES = 24
+
+
+class Region(ABC):
+    """A domain, with unit coordinates y = (x - centre) @ to_unit in which it resembles [-1, 1]^d.
+
+    Distances, normals and `volume` are in those coordinates. Points stay `margin` inside.
+    """
+
+    def __init__(self, mesh: Mesh, from_unit: Array) -> None:
+        self.lower, self.upper = mesh.bounds
+        self.dim = mesh.dim
+        self.centre, self.half = (self.lower + self.upper) / 2, (self.upper - self.lower) / 2
+        self.from_unit, self.to_unit = from_unit, np.linalg.inv(from_unit)
+        self.volume = mesh.measure / abs(np.linalg.det(from_unit))
+        rounding = np.spacing(np.abs(self.centre) + self.half)
+        self.resolution = float((rounding @ np.abs(self.to_unit)).max())
+        self.margin = 16 * self.resolution
+
+    def unit(self, points: Array) -> Array:
+        return (points - self.centre) @ self.to_unit
+
+    def spacing(self, count: int) -> float:
+        """The distance between `count` evenly spread points."""
+        return float((self.volume / count) ** (1 / self.dim))
+
+    @abstractmethod
+    def contains(self, points: Array) -> Array:
+        """(m, d) -> (m,)."""
+
+    @abstractmethod
+    def face_distances(self, points: Array) -> tuple[Array, Array]:
+        """Distances (m, k) to the nearest boundary faces, and their inward normals, (k, d) or (m, k, d)."""
+
+    def step_scaling(self, distances: Array, normals: Array) -> Array:
+        """Affine scaling: steps of about the point spacing, but shorter towards a near face.
+
+        (m, d, d) with a move in each row, or (m, d) where the moves follow the axes.
+        """
+        spacing = self.spacing(len(distances))
+        stiffness = np.maximum(BOUNDARY_LAYER * spacing / np.maximum(distances, 1e-12) - 1, 0)
+        metric = np.eye(self.dim) + (normals * stiffness[..., None]).transpose(0, 2, 1) @ normals
+        return np.linalg.inv(np.linalg.cholesky(metric)) @ (spacing * self.from_unit)
+
+    @abstractmethod
+    def move(self, points: Array, moves: Array) -> Array:
+        """The moved points. One that would leave the domain slides along the boundary instead."""
+
+    def _slide(self, points: Array, moves: Array) -> Array:
+        """Project each move off the face that it oversteps most; at a corner, shorten it."""
+        distances, normals = self.face_distances(points)
+        room = FRACTION_TO_BOUNDARY * np.maximum(distances - self.margin, 0)
+        moves = moves @ self.to_unit
+        for _ in range(3):
+            excess = -normal_components(normals, moves) - room
+            worst = excess.max(axis=1, keepdims=True)
+            if worst.max() <= 0:
+                return moves @ self.from_unit
+            moves = moves + sum_normals(normals, np.where(excess >= worst, np.maximum(worst, 0), 0))
+        approach = np.maximum(-normal_components(normals, moves), 1e-300)
+        fractions = (np.minimum(room, approach) / approach).min(axis=1, keepdims=True)
+        return (fractions * moves) @ self.from_unit
+
+
+def normal_components(normals: Array, vectors: Array) -> Array:
+    """The components (m, k) of each point's vector along its faces' normals."""
+    return vectors @ normals.T if normals.ndim == 2 else (normals @ vectors[..., None])[..., 0]
+
+
+def sum_normals(normals: Array, amounts: Array) -> Array:
+    """The sums (m, d) of each point's normals times `amounts` (m, k)."""
+    return amounts @ normals if normals.ndim == 2 else (amounts[:, None] @ normals)[:, 0]
+
+
+class Polytope(Region):
+    """A convex domain with few faces, given as rows (outward normal, offset) in unit coordinates."""
+
+    def __init__(self, mesh: Mesh, from_unit: Array, planes: Array) -> None:
+        super().__init__(mesh, from_unit)
+        self.normals, self.offsets = -planes[:, :-1], -planes[:, -1]
+        self.slopes = self.to_unit @ self.normals.T
+
+    def face_distances(self, points: Array) -> tuple[Array, Array]:
+        return (points - self.centre) @ self.slopes + self.offsets, self.normals
+
+    def contains(self, points: Array) -> Array:
+        return self.face_distances(points)[0].min(axis=1) >= 0
+
+    def move(self, points: Array, moves: Array) -> Array:
+        return points + self._slide(points, moves)
+
+
+class Parallelepiped(Polytope):
+    """A box that may be turned and sheared. It is [-1, 1]^d in unit coordinates."""
+
+    def __init__(self, mesh: Mesh, from_unit: Array) -> None:
+        planes = np.column_stack([np.vstack([-np.eye(mesh.dim), np.eye(mesh.dim)]), -np.ones(2 * mesh.dim)])
+        super().__init__(mesh, from_unit, planes)
+
+    def along_edges(self, lengths: Array) -> Array:
+        """Steps of `lengths` (m, d) along the unit axes, in the form that `step_scaling` returns."""
+        return lengths[:, :, None] * self.from_unit
+
+    def step_scaling(self, distances: Array, normals: Array) -> Array:
+        spacing = self.spacing(len(distances))
+        room = np.minimum(distances[:, : self.dim], distances[:, self.dim :])
+        return self.along_edges(np.sqrt(np.minimum(np.abs(room) * (spacing / BOUNDARY_LAYER), spacing**2)))
+
+    def move(self, points: Array, moves: Array) -> Array:
+        unit, limit = self.unit(points), 1 - self.margin
+        lowest, highest = FRACTION_TO_BOUNDARY * (-limit - unit), FRACTION_TO_BOUNDARY * (limit - unit)
+        return points + np.minimum(np.maximum(moves @ self.to_unit, lowest), highest) @ self.from_unit
+
+
+class Box(Parallelepiped):
+    """A box along the axes, which needs no change of coordinates."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        super().__init__(mesh, np.diag(mesh.bounds[1] - mesh.bounds[0]) / 2)
+        self.low, self.high = self.lower + self.margin * self.half, self.upper - self.margin * self.half
+
+    def contains(self, points: Array) -> Array:
+        return np.minimum(points - self.lower, self.upper - points).min(axis=1) >= 0
+
+    def along_edges(self, lengths: Array) -> Array:
+        return lengths * self.half
+
+    def move(self, points: Array, moves: Array) -> Array:
+        lowest, highest = FRACTION_TO_BOUNDARY * (self.low - points), FRACTION_TO_BOUNDARY * (self.high - points)
+        return points + np.minimum(np.maximum(moves, lowest), highest)
+
+
+class Meshed(Region):
+    """Any mesh: the boundary facets give the faces, and point location decides what is inside."""
+
+    def __init__(self, mesh: Mesh, from_unit: Array) -> None:
+        super().__init__(mesh, from_unit)
+        vertices, facets, normals = mesh.boundary()
+        corners, normals = self.unit(vertices)[facets], normals @ from_unit.T
+        self.mesh, self.centres = mesh, corners.mean(axis=1)
+        self.normals = normals / np.linalg.norm(normals, axis=1, keepdims=True)
+        self.radii = np.linalg.norm(corners - self.centres[:, None], axis=2).max(axis=1)
+        self.tree = KDTree(self.centres)
+
+    def face_distances(self, points: Array) -> tuple[Array, Array]:
+        unit = self.unit(points)
+        to_centre, near = self.tree.query(unit, k=list(range(1, self.dim + 1)))
+        to_plane = np.abs(((unit[:, None] - self.centres[near]) * self.normals[near]).sum(axis=2))
+        return np.maximum(to_plane, to_centre - self.radii[near]), self.normals[near]
+
+    def contains(self, points: Array) -> Array:
+        return self.mesh.contains(points)
+
+    def move(self, points: Array, moves: Array) -> Array:
+        moved = points + moves
+        outside = np.flatnonzero(~self.contains(moved))
+        if len(outside):
+            shares = np.array([1, 0.5, 0.2, 0.05, 0])
+            tries = points[outside, None] + self._slide(points[outside], moves[outside])[:, None] * shares[:, None]
+            inside = self.mesh.contains(tries.reshape(-1, self.dim)).reshape(len(outside), -1) | (shares == 0)
+            moved[outside] = tries[np.arange(len(outside)), inside.argmax(axis=1)]
+        return moved
+
+
+def region_of(mesh: Mesh) -> Region:
+    """The cheapest description that is true of the mesh."""
+    if mesh.is_box:
+        return Box(mesh)
+    gauss = mesh.gauss(2)
+    shares = gauss.weights / gauss.weights.sum()
+    centred = gauss.points - shares @ gauss.points
+    from_unit = np.linalg.qr(centred * np.sqrt(3 * shares)[:, None])[1]  # a root of the covariance
+    meshed = Meshed(mesh, from_unit)
+    planes = _convex_faces(meshed.unit(mesh.boundary()[0]), meshed.volume)
+    if planes is None:
+        return meshed
+    if (edges := _half_edges(planes)) is not None:
+        return Parallelepiped(mesh, edges @ from_unit)
+    return Polytope(mesh, from_unit, planes)
+
+
+def _half_edges(planes: Array) -> Array | None:
+    """If the faces are d opposite pairs: half of an edge in each direction, as rows (d, d)."""
+    normals, offsets = planes[:, :-1], planes[:, -1]
+    first, second = np.nonzero(np.triu(np.abs(normals[:, None] + normals).max(axis=2) < 1e-12))
+    if not len(planes) == 2 * len(first) == 2 * normals.shape[1]:
+        return None
+    half_widths = -(offsets[first] + offsets[second]) / 2
+    return np.linalg.inv(normals[first].T / half_widths)
+
+
+def _convex_faces(vertices: Array, volume: float) -> Array | None:
+    """The planes of the convex hull, if the domain fills it and they are few."""
+    if vertices.shape[1] == 1:
+        return None
+    try:
+        hull = ConvexHull(vertices)
+    except QhullError:
+        return None
+    distinct = np.unique(hull.equations.round(8) + 0.0, axis=0, return_index=True)[1]
+    is_convex = abs(hull.volume / volume - 1) < 1e-12
+    return hull.equations[distinct] if is_convex and len(distinct) <= MAX_FACES else None

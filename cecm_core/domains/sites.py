@@ -1,0 +1,112 @@
+"""Points of a mesh as a finite element code knows them: by cell and reference coordinates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..support.arrays import Array
+from .mesh import Mesh
+from .mesh.block import Block, solve
+from .mesh.validation import place
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Points in the cells of a mesh: the argument of `evaluate` in `Problem.from_samples`.
+
+    Attributes
+    ----------
+    mesh : Mesh
+    points : ndarray, shape (m, d)
+        The coordinates in space.
+    cells : ndarray of int, shape (m,)
+        The cell of each point, counted from 0. On the edge between two cells, it says which side is meant.
+    reference : ndarray, shape (m, d)
+        The coordinates in the reference cell: [-1, 1] along a line, a quad or a hexahedron, and the unit simplex.
+    """
+
+    mesh: Mesh
+    points: Array
+    cells: Array
+    reference: Array
+
+    def values(self, nodal: ArrayLike) -> Array:
+        """Interpolate fields that are given at the nodes, with the shape functions of the cells.
+
+        Parameters
+        ----------
+        nodal : array_like, shape (nodes, ...)
+            One row for each of `mesh.nodes`.
+
+        Returns
+        -------
+        ndarray, shape (m, ...)
+
+        Raises
+        ------
+        InputError
+            If `nodal` does not have one row for each node.
+        """
+        return self._jets(nodal)[..., 0]
+
+    def gradients(self, nodal: ArrayLike) -> Array:
+        """Differentiate fields that are given at the nodes, with the shape functions of the cells.
+
+        Parameters
+        ----------
+        nodal : array_like, shape (nodes, ...)
+            One row for each of `mesh.nodes`, such as displacement modes of shape (nodes, modes, d).
+
+        Returns
+        -------
+        ndarray, shape (m, ..., d)
+            The last axis is the direction of the derivative.
+
+        Raises
+        ------
+        InputError
+            If `nodal` does not have one row for each node.
+        """
+        return self._jets(nodal)[..., 1:]
+
+    def _jets(self, nodal: ArrayLike) -> Array:
+        """(m, ..., 1 + d): the value, then the derivatives."""
+        fields, count = np.asarray(nodal, dtype=float), len(self.mesh.nodes)
+        if fields.shape[:1] != (count,):
+            raise InputError(f"The mesh has {count:,} nodes, but the fields have shape {fields.shape}.", "nodal")
+        columns = fields.reshape(count, -1)
+        jets = np.empty((len(self.cells), 1 + self.mesh.dim, columns.shape[1]))
+        for block, which, rows in by_block(self.mesh, self.cells):
+            jet = block.element.jet(self.reference[which]) @ columns[block.connectivity[rows]]
+            jet[:, 1:] = solve(block.jacobians(self.reference[which], rows), jet[:, 1:])
+            jets[which] = jet
+        return jets.transpose(0, 2, 1).reshape(len(jets), *fields.shape[1:], 1 + self.mesh.dim)
+
+
+def sites_in(mesh: Mesh, cells: Array, reference: Array) -> Sites:
+    """The sites with these reference coordinates."""
+    points = np.empty(reference.shape)
+    for block, which, rows in by_block(mesh, cells):
+        origin, local = block.local(rows)
+        points[which] = (origin + block.element.jet(reference[which])[:, :1] @ local)[:, 0]
+    return Sites(mesh, points, cells, reference)
+
+
+def by_block(mesh: Mesh, cells: Array) -> Iterator[tuple[Block, Array, Array]]:
+    """For each type of cell among `cells`: its block, the places in `cells`, and the rows of the block."""
+    for block in mesh.blocks:
+        rows = np.minimum(block.numbers.searchsorted(cells), len(block) - 1)
+        which = np.flatnonzero(block.numbers[rows] == cells)
+        if len(which):
+            yield block, which, rows[which]
+
+
+def sites_at(mesh: Mesh, points: Array) -> Sites:
+    """The sites of these points in space. Raises `InputError` if one is outside the mesh."""
+    cells, reference = mesh.locate(points)
+    if len(outside := np.flatnonzero(cells < 0)):
+        raise InputError(f"Point {outside[0]} at {place(points[outside[0]])} is outside the mesh.", "points")
+    return Sites(mesh, points, cells, reference)

@@ -1,0 +1,1 @@
+"""The shapes that have symmetric rules, and their groups."""

@@ -1,0 +1,1 @@
+"""The functions and the finite element models behind the examples."""

@@ -1,0 +1,1 @@
+"""The nonlinear plate: a full model, and the reduced one that a rule makes fast."""

@@ -1,0 +1,22 @@
+"""Gauss rules for cubic splines."""
+
+from ..domains.mesh import Mesh
+from ..errors import whole_number
+from ..problems import known
+from ..problems.mesh_rule import fixed_rule
+from ..problems.problem import Problem, family_problem
+from .entry import entry
+from .models.splines import CubicSplines
+
+
+@entry(
+    "Cubic splines",
+    "Half a point per interval, as isogeometric analysis wants.",
+    intervals="the number of knot intervals",
+)
+def example(intervals: int = 7) -> Problem:
+    family = CubicSplines(whole_number("intervals", intervals, 1, 99))
+    mesh = Mesh.box([0], [1], 10 * intervals)
+    problem = family_problem(family, mesh, fixed_rule(mesh, 4), f"Cubic splines on {intervals} intervals", 0.0)
+    problem.known = known.splines(family)
+    return problem

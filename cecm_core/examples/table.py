@@ -1,0 +1,90 @@
+"""The table of examples, and the problem of a saved run."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..domains.mesh import GaussPoints, Mesh
+from ..errors import InputError
+from ..problems.format_1 import rebuild_unadapted
+from ..problems.problem import RECIPE_VERSION, Problem
+from .entry import Example
+
+# Each name is a module of this folder, with _ for -, that defines `example`.
+_NAMES = (
+    "lagrange",
+    "two-functions",
+    "polynomials",
+    "exp-sin",
+    "unit-cell",
+    "nonlinear-plate",
+    "log",
+    "jacobi",
+    "chebyshev",
+    "laguerre",
+    "hermite",
+    "lobatto",
+    "radau",
+    "kronrod",
+    "splines",
+)
+
+EXAMPLES: Mapping[str, Example] = MappingProxyType(
+    {name: import_module(f".{name.replace('-', '_')}", __package__).example for name in _NAMES}
+)
+
+
+def example(name: str, *, fixed: ArrayLike | None = None, **options: Any) -> Problem:
+    """Build one of the ready-made problems.
+
+    Parameters
+    ----------
+    name : str
+        A key of `EXAMPLES`, such as "lagrange".
+    fixed : array (f, d), optional
+        Points that stay in the rule and do not move, in place of any that the example has. See `Problem.with_fixed`.
+    **options
+        The example's own options. `EXAMPLES[name].options` gives their defaults, and `.meanings` explains them.
+
+    Returns
+    -------
+    Problem
+
+    Raises
+    ------
+    InputError
+        If there is no such example or option, or a value is outside its range.
+
+    Examples
+    --------
+    >>> len(cecm.solve(cecm.example("lagrange", dim=2, degree=3)).rule)
+    4
+    """
+    if not isinstance(name, str) or name not in EXAMPLES:
+        raise InputError(f"There is no example {name!r}. Choose from: {', '.join(EXAMPLES)}.", "example")
+    entry = EXAMPLES[name]
+    for option in options.keys() - entry.options.keys():
+        taken = ", ".join(entry.options) or "none"
+        raise InputError(f"The example {name} has no option {option}. Its options: {taken}.", option)
+    problem = entry.build(**options)
+    chosen = {key: value.item() if isinstance(value, np.generic) else value for key, value in options.items()}
+    chosen = {"name": name, **entry.options, **chosen}
+    problem.recipe = {"kind": "example", "version": RECIPE_VERSION, "options": chosen}
+    return problem if fixed is None else problem.with_fixed(fixed)
+
+
+def rebuild(recipe: Mapping[str, Any], mesh: Mesh, quadrature: int | GaussPoints) -> Problem:
+    """The problem of a saved run. A recipe comes from a file, so it is checked like any other input."""
+    try:
+        if "version" not in recipe and (problem := rebuild_unadapted(recipe, mesh, quadrature)):
+            return problem
+        if recipe["kind"] == "example":
+            return example(**recipe["options"])
+        build: Any = {"polynomials": Problem.polynomials, "formulas": Problem.from_formulas}[recipe["kind"]]
+        return build(mesh=mesh, **recipe["options"])
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"The saved run's description of its problem is damaged: {error!r}") from error

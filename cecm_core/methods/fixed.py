@@ -1,0 +1,75 @@
+"""Fixed points: they join the discrete rule, and from then on they neither move nor go."""
+
+from collections.abc import Generator
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from ..domains.mesh import Mesh
+from ..domains.mesh.validation import place
+from ..errors import InputError
+from ..events import Event, Rejection
+from ..support.arrays import Array, frozen
+from ..support.limits import MAX_FUNCTIONS
+from .levenberg import StoppingRule, minimise, polish
+from .system import EliminationLog, State, System
+
+STARTING_LEVERAGES = (0.5, 1e-2, 1e-4)  # of a fixed point, relative to the median; tried in turn
+STOPPING = StoppingRule(window=8, reduction=0.9, max_iterations=200)
+SAME_POINT = 1e-9  # of the domain's extent
+
+
+def checked_fixed_points(fixed: ArrayLike | None, mesh: Mesh) -> Array:
+    """The user's `fixed` as (f, d) distinct points of the domain. In 1D, a flat list will do."""
+    example = [[0] * mesh.dim, [1] * mesh.dim]
+    refusal = InputError(f"`fixed` must list points of {mesh.dim} real coordinates each, such as {example}.", "fixed")
+    try:
+        given = np.asarray([] if fixed is None else fixed)
+    except ValueError:
+        raise refusal from None
+    if given.dtype.kind not in "iuf":
+        raise refusal
+    if given.shape == (0,) or (mesh.dim == 1 and given.ndim < 2):
+        given = given.reshape(-1, mesh.dim)
+    if given.ndim != 2 or given.shape[1] != mesh.dim:
+        raise refusal
+    if len(given) > MAX_FUNCTIONS:
+        raise InputError(f"There are {len(given):,} fixed points; the limit is {MAX_FUNCTIONS:,}.", "fixed")
+    points = frozen(given)
+    if not len(points):
+        return points
+    for point in points[~np.isfinite(points).all(axis=1)]:
+        raise InputError(f"The fixed point {place(point)} is not finite.", "fixed")
+    for point in points[~mesh.contains(points)]:
+        raise InputError(f"The fixed point {place(point)} is outside the domain.", "fixed")
+    lower, upper = mesh.bounds
+    for first, _ in sorted(KDTree((points - lower) / (upper - lower)).query_pairs(SAME_POINT)):
+        raise InputError(f"The fixed point {place(points[first])} is given twice.", "fixed")
+    return points
+
+
+def insert_fixed_points(system: System, state: State, newton_tol: float) -> Generator[Event, None, State | None]:
+    """An exact rule of `state`'s points and the fixed ones, or None if one of those gets no positive weight."""
+    points, ids = np.vstack([state.points, system.fixed_points]), np.r_[state.ids, system.fixed_ids]
+    jet = system.conditions.jet(points)
+    squares = (jet[len(state) :, 0] ** 2).sum(axis=1)
+    for point in system.fixed_points[~np.isfinite(squares)]:
+        raise InputError(f"The integrands are not finite at the fixed point {place(point)}.", "fixed")
+    log, tolerance = EliminationLog(state, "fixed"), system.tolerance(newton_tol, state)
+    # Together, the fixed points must not outweigh the others.
+    typical = np.median(state.leverages()) * min(1, len(state) / len(squares))
+    for leverage in STARTING_LEVERAGES:
+        weights = leverage * np.minimum(typical / squares, state.weights.max())
+        trial = system.at(points, np.r_[state.weights, weights], ids, jet)
+        log.start_attempt()
+        yield log.iterate(trial, moved=False)
+        trial = yield from minimise(system, log, trial, tolerance, STOPPING)
+        if trial.violation > tolerance:
+            yield log.rejected(Rejection.STALLED, trial.violation)
+        elif system.loses_fixed_point(trial := polish(system, trial)):
+            yield log.rejected(Rejection.NEGATIVE_WEIGHTS, trial.violation)
+        else:
+            yield log.step(trial)
+            return trial
+    return None

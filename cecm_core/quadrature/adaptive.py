@@ -1,0 +1,190 @@
+"""A rule on a mesh that integrates given functions to a tolerance, or says how far off it is."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from ..domains.mesh import GaussPoints, Mesh
+from ..support.arrays import Array
+from .cells import CellSums, bounds_of, cell_sums, gauss_rows
+from .divergence import refuse_divergence_on_lines
+from .estimates import FEWEST_NUMBERS, Estimator
+from .integrand import Integrand
+from .panels import Panels
+from .power_law import end_piece
+from .refinement import Refinement, Totals, refine, refuse_divergence
+
+PANEL_ORDER = (10, 6, 4)  # the fewest Gauss points per direction in a refined cell, in 1D, 2D and 3D
+HIGHEST_ORDER = (16, 12, 8)  # the order of all cells is not raised once it has reached this
+MOST_POINTS = (100_000, 300_000, 400_000)  # that refinement may add
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The rule `gauss`, whose weights do not hold the weight function, and its `totals`.
+
+    Cells have `order` points per direction unless they were `refined`: given a higher order, or even `cut` in pieces.
+    If the tolerance was missed, `trouble` is where most of the error lies. The refinement then ran out of points
+    (`crowded`) or of floating-point numbers (`stuck`), or else it met noise.
+    """
+
+    gauss: GaussPoints
+    order: int
+    totals: Totals
+    refined: bool = False
+    cut: bool = False
+    trouble: Array | None = None
+    crowded: bool = False
+    stuck: bool = False
+
+
+def integrate(mesh: Mesh, integrand: Integrand, order: int, tolerance: float, most_points: float = np.inf) -> Reference:
+    """Raise the `order` while that serves most cells, then refine those that still need it.
+
+    Raises
+    ------
+    InputError
+        If an integral diverges, or an integrand is not finite on a part of the domain.
+    """
+    sums, failing = _raise_order(mesh, integrand, order, tolerance, most_points)
+    if not len(failing):
+        return _unrefined(sums)
+    return _refined(mesh, integrand, sums, failing, tolerance, int(min(most_points, MOST_POINTS[mesh.dim - 1])))
+
+
+def integrate_if_smooth(
+    mesh: Mesh, integrand: Integrand, order: int, tolerance: float, most_points: float
+) -> Reference | None:
+    """As `integrate`, but None if one order does not serve all cells."""
+    sums, failing = _raise_order(mesh, integrand, order, tolerance, most_points)
+    return None if len(failing) else _unrefined(sums)
+
+
+def _unrefined(sums: CellSums) -> Reference:
+    return Reference(sums.gauss, sums.order, Totals.of_cells(sums.integrals, sums.sizes, sums.errors))
+
+
+def _raise_order(
+    mesh: Mesh, integrand: Integrand, order: int, tolerance: float, most_points: float
+) -> tuple[CellSums, Array]:
+    """The sums at the last order that was worth having, and the cells that fail there."""
+    most_points = min(most_points, MOST_POINTS[mesh.dim - 1])
+    sums = cell_sums(mesh, integrand, order)
+    failing = _failing_cells(sums, integrand, tolerance)
+    while len(failing) > mesh.cell_count / 4 and sums.order < HIGHEST_ORDER[mesh.dim - 1]:
+        order = sums.order + max(1, sums.order // 2)
+        if mesh.cell_count * order**mesh.dim > most_points:
+            break
+        finer = cell_sums(mesh, integrand, order)
+        converging = _score(finer, integrand) < _score(sums, integrand) / 5
+        if not converging and len(failing) < 0.8 * mesh.cell_count:
+            break
+        sums, failing = finer, _failing_cells(finer, integrand, tolerance)
+    return sums, failing
+
+
+def _score(sums: CellSums, integrand: Integrand) -> float:
+    return float((np.abs(sums.errors).sum(axis=0) / integrand.scales(sums.sizes.sum(axis=0))).max())
+
+
+@np.errstate(over="ignore")
+def _failing_cells(sums: CellSums, integrand: Integrand, tolerance: float) -> Array:
+    """The cells to refine so that the others meet the tolerance with room to spare, the worst last."""
+    scales = integrand.scales(sums.sizes.sum(axis=0))
+    if not sums.suspect.any() and (sums.error <= tolerance * scales).all():
+        return np.empty(0, dtype=int)
+    scores = np.where(sums.suspect, np.inf, (np.abs(sums.errors) / scales).max(axis=1))
+    scores[sums.locked] = 0
+    order = np.argsort(scores, kind="stable")
+    return order[scores[order].cumsum() > tolerance / 3]
+
+
+def _refined(
+    mesh: Mesh, integrand: Integrand, sums: CellSums, failing: Array, tolerance: float, most_points: int
+) -> Reference:
+    order = max(sums.order + sums.order % 2, PANEL_ORDER[mesh.dim - 1])  # even: no node in the middle of a panel
+    most_panels = max(most_points // order**mesh.dim, 64)
+    kept = np.ones(mesh.cell_count, dtype=bool)
+    kept[failing[-(most_panels // 2) :]] = False
+    estimator, panels = Estimator(integrand, order, bounds_of(mesh)), Panels.of_cells(mesh, np.flatnonzero(~kept))
+    rest = Totals.of_cells(sums.integrals[kept], sums.sizes[kept], sums.errors[kept])
+    if mesh.dim == 1:
+        state, pieces = _refine_line(mesh, estimator, panels, rest, tolerance, most_panels)
+    else:
+        state, pieces = refine(estimator, panels, rest, tolerance, most_panels), []
+
+    totals, trouble, stuck = state.totals, None, False
+    scales = integrand.scales(totals.sizes)
+    if (error := (totals.error / scales).max()) > tolerance:
+        refuse_divergence(estimator, state, tolerance)
+        shares = np.abs(state.active.errors) / scales
+        worst = np.argsort(-shares.max(axis=1))[:4]
+        trouble = state.active.panels.positions[worst[0]].mean(axis=0)
+        stuck = bool(state.active.panels[worst[:1]].resolution(estimator.smallest).min() <= FEWEST_NUMBERS)
+        if mesh.dim > 1 and error > 1e-4:
+            refuse_divergence_on_lines(integrand, state.active.panels[worst], shares[worst].argmax(axis=1))
+
+    fine = estimator.gauss(Panels.joined([*state.settled, state.active.panels]))
+    gauss = _joined([gauss_rows(sums.gauss, kept[sums.gauss.cells]), fine, *pieces])
+    if mesh.dim == 1:
+        gauss = gauss_rows(gauss, np.argsort(gauss.points[:, 0], kind="stable"))
+        gauss = replace(gauss, reference=mesh.locate(gauss.points, gauss.cells).reference)
+    gauss = gauss_rows(gauss, np.argsort(gauss.cells, kind="stable"))
+    cut = bool(pieces) or state.count > len(panels)
+    crowded = state.count > most_panels - 8 or len(panels) < len(failing)
+    return Reference(gauss, sums.order, totals, True, cut, trouble, crowded, stuck)
+
+
+def _refine_line(
+    mesh: Mesh, estimator: Estimator, panels: Panels, rest: Totals, tolerance: float, most_panels: int
+) -> tuple[Refinement, list[GaussPoints]]:
+    """Refine with power laws at the ends; and again if that runs into singularities inside."""
+    singularities = np.concatenate(mesh.bounds)
+    scales = estimator.integrand.scales((rest + Totals.of_panels(estimator.measured(panels))).sizes)
+    for _ in range(2):
+        remaining, totals, pieces = _cut_end_pieces(estimator, panels, singularities, scales, tolerance)
+        state = refine(estimator, remaining, sum(totals, rest), tolerance, most_panels)
+        found = _singularities(estimator, state, tolerance)
+        if np.isin(found, singularities).all():
+            break
+        singularities = np.union1d(singularities, found)
+    return state, pieces
+
+
+def _cut_end_pieces(
+    estimator: Estimator, panels: Panels, singularities: Array, scales: Array, tolerance: float
+) -> tuple[Panels, list[Totals], list[GaussPoints]]:
+    """Break the panels at the singularities, and take off each piece next to one that a power law serves."""
+    cells, ends = panels.cells, np.sort(panels.positions[..., 0], axis=1)
+    totals, pieces = [], []
+    for singularity in singularities:
+        for row in np.flatnonzero((ends[:, 0] < singularity) & (singularity < ends[:, 1])):
+            cells, ends = np.append(cells, cells[row]), np.vstack([ends, [singularity, ends[row, 1]]])
+            ends[row, 1] = singularity
+        for row, side in np.argwhere(ends == singularity):
+            piece = end_piece(estimator.integrand, singularity, ends[row, 1 - side], estimator.order, scales, tolerance)
+            if piece is not None:
+                ends[row, side], points = piece.end, piece.points[:, None]
+                totals.append(piece.totals)
+                pieces.append(GaussPoints(points, piece.weights, np.full(len(points), cells[row]), points))
+    return Panels(cells, np.stack([ends, ends], axis=2)), totals, pieces
+
+
+def _singularities(estimator: Estimator, state: Refinement, tolerance: float) -> Array:
+    """In the panels that matter and cannot be halved again, the number at which the integrand is largest."""
+    active, scales = state.active, estimator.integrand.scales(state.totals.sizes)
+    stuck = active.panels.resolution(estimator.smallest)[:, 0] <= FEWEST_NUMBERS
+    stuck &= (active.biased & (np.abs(active.errors) > tolerance * scales)).any(axis=1)
+    found = []
+    for start, end in active.panels.positions[stuck, :, 0][:64]:
+        points = np.linspace(start, end, 4 * FEWEST_NUMBERS + 1)
+        heights = np.nan_to_num(np.abs(estimator.integrand.values(points[:, None])), nan=np.inf, posinf=np.inf)
+        if np.isinf(heights).any():
+            found.append(points[np.isinf(heights).any(axis=1).argmax()])
+    return np.array(found)
+
+
+def _joined(parts: list[GaussPoints]) -> GaussPoints:
+    return GaussPoints(
+        *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(GaussPoints))
+    )

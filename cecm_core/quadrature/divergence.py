@@ -1,0 +1,38 @@
+"""Divergence along a curve or a surface. Halving runs out of points long before it gets near one; a line does not."""
+
+import numpy as np
+
+from ..domains.mesh.validation import place
+from ..support.arrays import Array
+from .integrand import Divergence, Integrand
+from .panels import Panels, cube_grid
+
+DIVERGENT_POWER = -0.995  # |f| that grows like distance to this power or faster has no integral across a line
+
+
+@np.errstate(all="ignore")
+def refuse_divergence_on_lines(integrand: Integrand, panels: Panels, columns: Array) -> None:
+    """Raise the refusal if, in one of the panels, its column diverges on a line from the inside to a corner."""
+    count = panels.grids.shape[1]
+    corners = cube_grid([np.array([0, count - 1])] * panels.dim) @ count ** np.arange(panels.dim)
+    for positions, column in zip(panels.positions[:, corners], columns, strict=True):
+        inner = np.random.default_rng(0).dirichlet(np.full(len(positions), 5.0)) @ positions
+        # The lines stop short of the corners: a singular point there is weaker than it seems on a line.
+        for end in positions + 1e-3 * (inner - positions):
+            peak = _highest_point(integrand, column, inner, end)
+            direction = (end - inner) / np.abs(end - inner).max()
+            near = 1e4 * np.spacing(np.abs(positions).max())
+            offsets = near * np.array([[1], [1e3], [-1], [-1e3]])
+            heights = np.abs(integrand.values(peak + offsets * direction))[:, column]
+            powers = np.log(heights[1::2] / heights[::2]) / np.log(1e3)
+            if (np.isfinite(powers) & (powers < DIVERGENT_POWER)).any():
+                raise Divergence(integrand, int(column), f"near {place(peak)}")
+
+
+def _highest_point(integrand: Integrand, column: int, start: Array, end: Array) -> Array:
+    """Where |f| is largest on a segment, by zooming in."""
+    for _ in range(11):
+        points = np.linspace(start, end, 65)
+        best = int(np.argmax(np.nan_to_num(np.abs(integrand.values(points)[:, column]))))
+        start, end = points[max(best - 1, 0)], points[min(best + 1, 64)]
+    return points[best]

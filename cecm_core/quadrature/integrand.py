@@ -1,0 +1,97 @@
+"""What the adaptive integration integrates: some members of a family, times the weight function."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..basis.modes import bad_value
+from ..domains.mesh.validation import place
+from ..errors import InputError
+from ..integrands.family import Family
+from ..support.arrays import Array
+
+WeightFunction = Callable[[Array], Array]  # (n, d) -> (n,)
+
+
+@dataclass(frozen=True)
+class TypedWeight:
+    """A weight function that is the one member of a `family` of formulas."""
+
+    family: Family
+
+    def __call__(self, points: Array) -> Array:
+        return self.family.values(points)[:, 0]
+
+
+@dataclass(frozen=True)
+class Integrand:
+    """The members of `family` times `weight`. With `constant`, the weight function alone is the last column.
+
+    Errors count relative to each column's own size, but to no less than `size_floor` times the largest size.
+    """
+
+    family: Family
+    weight: WeightFunction | None = None
+    constant: bool = False
+    size_floor: float = 0.0
+
+    @property
+    def size(self) -> int:
+        return self.family.size + self.constant
+
+    @property
+    def typed_factors(self) -> list[Family]:
+        """The family and the weight function, as far as they are formulas that may hide a peak."""
+        weight = self.weight.family if isinstance(self.weight, TypedWeight) else None
+        return [factor for factor in (self.family, weight) if factor is not None and factor.may_hide_peaks]
+
+    @np.errstate(all="ignore")
+    def values(self, points: Array) -> Array:
+        """(..., d) -> (..., size). Values that are not finite are passed on."""
+        flat = points.reshape(-1, points.shape[-1])
+        values = self.family.values(flat)
+        if self.constant:
+            values = np.column_stack([values, np.ones(len(flat))])
+        if self.weight is not None:
+            weight = self.weight(flat)[:, None]
+            values = np.where(weight == 0, 0.0, values * weight)
+        return values.reshape(*points.shape[:-1], self.size)
+
+    def scales(self, sizes: Array) -> Array:
+        """What each column's error is divided by, given the integrals `sizes` of the absolute values."""
+        members = sizes[: self.family.size]
+        scales = sizes.copy()
+        scales[: self.family.size] = np.maximum(members, self.size_floor * members.max(initial=0.0))
+        return np.maximum(scales, 1e-290)
+
+    def not_finite(self, point: Array) -> InputError:
+        """The refusal of an integrand that is not finite at `point` (d,) and around it."""
+        with np.errstate(all="ignore"):
+            weight = 1.0 if self.weight is None else self.weight(point[None])[0]
+        if not np.isfinite(weight):
+            return bad_weight(weight, point)
+        values = self.values(point)
+        column = int(np.argmin(np.isfinite(values)))
+        return bad_value(self.family.name(column), values[column], point)
+
+    def name(self, column: int) -> str:
+        if column == self.family.size:
+            return "the weight function"
+        return self.family.name(column) + " times the weight function" * (self.weight is not None)
+
+
+class Divergence(InputError):
+    """The refusal of a `column` whose integral does not exist; `where` is a phrase such as "at (0)"."""
+
+    def __init__(self, integrand: Integrand, column: int, where: str) -> None:
+        option = "weight" if column == integrand.family.size else "formulas"
+        super().__init__(f"The integral of {integrand.name(column)} diverges {where}, so no rule can give it.", option)
+        self.column = column
+
+    def __reduce__(self) -> tuple[type, tuple[str, str | None]]:
+        return InputError, (str(self), self.option)
+
+
+def bad_weight(value: float, point: Array) -> InputError:
+    return InputError(f"The weight function must be positive, and is {value:.3g} at {place(point)}.", "weight")

@@ -1,0 +1,200 @@
+"""Panels: pieces of cells that can be halved along any axis, and the rules on them.
+
+Every cell is an image of the unit cube: a triangle is a square with one side collapsed (Duffy's map). A panel stores
+that map by its values on a grid of nodes. Halving works on the positions themselves, so a panel next to x = 0 keeps
+its digits however thin it gets.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from ..domains.mesh import GaussPoints, Mesh
+from ..domains.mesh.block import Block, determinant
+from ..domains.mesh.shapes import Shape
+from ..support.arrays import Array
+
+LineRule = tuple[Array, Array]  # nodes and weights on [0, 1]
+
+INSET = 1e-11  # Lobatto's end nodes lie this far inside, so that a jump along an edge is seen from one side
+
+
+@cache
+def gauss_line(count: int) -> LineRule:
+    nodes, weights = legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+@cache
+def lobatto_line(count: int, power: int = 0) -> LineRule:
+    """The rule with a node at each end, for the weight (1 - t)^power."""
+    from scipy.special import roots_jacobi
+
+    inner = roots_jacobi(count - 2, power + 1, 1)[0] if count > 2 else []
+    nodes = (np.r_[-1, inner, 1] + 1) / 2
+    nodes[[0, -1]] = INSET, 1 - INSET
+    fine, weights = gauss_line(count + power)
+    return nodes, (weights * (1 - fine) ** power) @ _interpolation(nodes, fine)[0]
+
+
+def _interpolation(nodes: Array, targets: Array) -> tuple[Array, Array]:
+    """The matrices (targets, nodes) that give a polynomial and its slope from its values at `nodes`."""
+    if len(nodes) == 2:  # written out, which is exact
+        share = (targets - nodes[0]) / (nodes[1] - nodes[0])
+        return np.column_stack([1 - share, share]), np.tile([-1, 1], (len(targets), 1)) / (nodes[1] - nodes[0])
+    coefficients = np.linalg.inv(legendre.legvander(2 * nodes - 1, len(nodes) - 1))
+    values = legendre.legval(2 * targets - 1, coefficients).T
+    hits = targets[:, None] == nodes
+    values[hits.any(axis=1)] = hits[hits.any(axis=1)]
+    return values, 2 * legendre.legval(2 * targets - 1, legendre.legder(coefficients)).T
+
+
+@cache
+def _grid_nodes(count: int) -> Array:
+    """Chebyshev's extreme points on [0, 1]."""
+    return ((1 - np.cos(np.linspace(0, np.pi, count))) / 2).round(15)
+
+
+@cache
+def _from_grid(count: int, targets: tuple[float, ...]) -> tuple[Array, Array]:
+    return _interpolation(_grid_nodes(count), np.array(targets))
+
+
+def cube_grid(lines: list[Array]) -> Array:
+    """(n, d): every combination of one entry of each line; the first axis runs fastest."""
+    return np.stack(np.meshgrid(*lines[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, len(lines))
+
+
+def local_grid(line: LineRule, dim: int) -> Array:
+    """(m, d): where the points of `Panels.rule` lie in the cube [-1, 1]^d."""
+    return 2 * cube_grid([line[0]] * dim) - 1
+
+
+def to_reference(shape: Shape, cube: Array) -> Array:
+    """(n, d) in the unit cube -> (n, d) in the reference shape."""
+    reference = cube.copy()
+    for factor in shape.factors:
+        if len(factor) == 1:
+            reference[:, factor] = 2 * cube[:, factor] - 1
+        for count, axis in enumerate(factor):
+            reference[:, factor[:count]] *= 1 - cube[:, [axis]]
+    return reference
+
+
+@dataclass(frozen=True)
+class Panels:
+    """`cells` (n,) hold the panels. `grids` (n, q, ..., q, 2 d) give the position, then the reference coordinates."""
+
+    cells: Array
+    grids: Array
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __getitem__(self, rows: Array | slice) -> "Panels":
+        return Panels(self.cells[rows], self.grids[rows])
+
+    @property
+    def dim(self) -> int:
+        return self.grids.ndim - 2
+
+    @property
+    def positions(self) -> Array:
+        """(n, nodes, d): where the nodes of each panel's grid lie."""
+        return self.grids[..., : self.dim].reshape(len(self), self.grids.shape[1] ** self.dim, self.dim)
+
+    @classmethod
+    def of_cells(cls, mesh: Mesh, cells: Array) -> "Panels":
+        """One panel for each of these cell numbers, which ascend."""
+        count = _grid_size(mesh)
+        cube = cube_grid([_grid_nodes(count)] * mesh.dim)
+        grids = np.empty((len(cells), len(cube), 2 * mesh.dim))
+        for block in mesh.blocks:
+            chosen = np.isin(cells, block.numbers)
+            grids[chosen] = _cell_grids(block, block.numbers.searchsorted(cells[chosen]), cube)
+        grids = grids.reshape(len(cells), *[count] * mesh.dim, 2 * mesh.dim)
+        if mesh.circle is not None:
+            _bend_onto_circle(grids[..., :2], mesh.circle)
+        return cls(cells, grids)
+
+    @classmethod
+    def joined(cls, parts: list["Panels"]) -> "Panels":
+        return cls(np.concatenate([part.cells for part in parts]), np.concatenate([part.grids for part in parts]))
+
+    def rule(self, line: LineRule) -> tuple[Array, Array]:
+        """The product of a rule with itself in each panel: points (n, m, d) and weights (n, m)."""
+        values, slopes = _from_grid(self.grids.shape[1], tuple(line[0]))
+        positions, tangents = self.grids[..., : self.dim], []
+        for axis in range(self.dim):
+            offsets = positions - positions.take([0], axis=1 + axis)
+            tangents.append(_apply(offsets, [slopes if other == axis else values for other in range(self.dim)]))
+        jacobians = np.abs(determinant(np.stack(tangents, axis=-2)))
+        return _apply(positions, [values] * self.dim), jacobians * cube_grid([line[1]] * self.dim).prod(axis=1)
+
+    def gauss(self, order: int) -> GaussPoints:
+        """Gauss's rule of `order` points per direction in every panel."""
+        line = gauss_line(order)
+        points, weights = self.rule(line)
+        values = _from_grid(self.grids.shape[1], tuple(line[0]))[0]
+        reference = _apply(self.grids[..., self.dim :], [values] * self.dim)
+        cells = np.repeat(self.cells, order**self.dim)
+        return GaussPoints(points.reshape(-1, self.dim), weights.ravel(), cells, reference.reshape(-1, self.dim))
+
+    def halved(self, axes: Array) -> tuple["Panels", Array]:
+        """Each panel cut in two along the `axes` (n, d) that it marks. Also each piece's parent, ascending."""
+        count, grids, parents = self.grids.shape[1], self.grids, np.arange(len(self))
+        halves = [_from_grid(count, tuple(start + _grid_nodes(count) / 2))[0] for start in (0.0, 0.5)]
+        for axis in range(self.dim):
+            cut = axes[parents, axis]
+            pieces = [np.moveaxis(np.tensordot(half, grids[cut], (1, 1 + axis)), 0, 1 + axis) for half in halves]
+            grids = np.concatenate([grids[~cut], *pieces])
+            parents = np.concatenate([parents[~cut], parents[cut], parents[cut]])
+        order = np.argsort(parents, kind="stable")
+        return Panels(self.cells[parents[order]], grids[order]), parents[order]
+
+    def resolution(self, smallest: float) -> Array:
+        """(n, d): how many floating-point numbers, no closer than `smallest`, span each panel along each axis."""
+        positions, spans = self.grids[..., : self.dim], []
+        for axis in range(self.dim):
+            start, end = positions.take(0, axis=1 + axis), positions.take(-1, axis=1 + axis)
+            spacing = np.maximum(np.spacing(np.maximum(np.abs(start), np.abs(end))), smallest)
+            spans.append((np.abs(end - start) / spacing).max(axis=tuple(range(1, start.ndim))))
+        return np.column_stack(spans)
+
+
+def _apply(grids: Array, matrices: list[Array]) -> Array:
+    """One matrix along each axis of the grids (n, q, ..., q, c) -> (n, points, c)."""
+    count, channels, done = len(grids), grids.shape[-1], 1
+    rest = int(np.prod(grids.shape[1:]))
+    for matrix in matrices:
+        rest //= matrix.shape[1]
+        grids = matrix @ grids.reshape(count * done, matrix.shape[1], rest)
+        done *= len(matrix)
+    return grids.reshape(count, done, channels)
+
+
+def _grid_size(mesh: Mesh) -> int:
+    """The nodes per direction that reproduce the cells, and a true circle to rounding."""
+    if mesh.circle is not None:
+        return 19 if mesh.cell_count < 100 else 11 if mesh.cell_count < 5000 else 7
+    curved = any(block.element.between for block in mesh.blocks)
+    return 3 if curved and mesh.dim > 1 else 2
+
+
+def _cell_grids(block: Block, rows: Array, cube: Array) -> Array:
+    reference = to_reference(block.element.shape, cube)
+    positions = block.element.jet(reference)[:, 0] @ block.nodes[block.connectivity[rows]]
+    return np.concatenate([positions, np.broadcast_to(reference, positions.shape)], axis=2)
+
+
+def _bend_onto_circle(positions: Array, radius: float) -> None:
+    """Move each parabolic edge that stands for an arc onto the circle, and blend the shift into its cell."""
+    nodes = _grid_nodes(positions.shape[1])
+    for grids in positions, positions.swapaxes(1, 2):
+        for side, blend in (0, 1 - nodes), (-1, nodes):
+            radii = np.linalg.norm(grids[:, side], axis=2, keepdims=True)
+            arcs = (np.abs(radii[:, [0, len(nodes) // 2, -1], 0] / radius - 1) < 1e-9).all(axis=1)
+            shifts = grids[arcs, side] * (radius / radii[arcs] - 1)
+            grids[arcs] += blend[:, None, None] * shifts[:, None]

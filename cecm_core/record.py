@@ -1,0 +1,141 @@
+"""A run as plain data: all that a saved file holds and a view needs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from .domains.mesh import GaussPoints, Mesh
+from .events import BasisBuilt, Event, Finished, Pick, Step, StopReason
+from .methods.table import Method
+from .problems.fields import Fields
+from .problems.known import Known
+from .quadrature.total_error import total_error
+from .reading import Reading
+from .rule import Rule
+from .samples.placement import Placement, place_rule
+from .support.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class RunData:
+    """`events` holds no `Progress`, ends in `Finished`, and has at least one `Step`.
+
+    `recipe` is JSON from which the problem can be built again, or None (callables, samples).
+    `quadrature` is the mesh rule: the Gauss points per direction, or the points themselves where samples gave them
+    or a weight function scales their weights.
+    `thinned` says that some `Pick`s and `Iterate`s were left out to bound the memory.
+    """
+
+    title: str
+    mesh: Mesh
+    method: Method
+    events: tuple[Event, ...]
+    quadrature: int | GaussPoints
+    tabulate: Callable[[], Fields]
+    measure_spectra: Callable[[], tuple[Array, ...]]
+    known: Known | None = None
+    recipe: Mapping[str, Any] | None = None
+    thinned: bool = False
+    mirrors: tuple[Array, ...] = ()
+    measure_curves: Callable[[], Mapping[str, tuple[Array, Array]]] = dict
+    stored_reading: Reading | None = None
+
+    def __repr__(self) -> str:
+        error = self.total_error
+        return f"<Run {self.title!r}: {len(self.steps[0].rule)} -> {len(self.rule)} points, error {error:.1e}>"
+
+    @property
+    def reading(self) -> Reading:
+        """What was read: the mesh, what was dropped from it, and how any samples were understood."""
+        return self.stored_reading or self.mesh.reading
+
+    @cached_property
+    def fields(self) -> Fields:
+        """The leading basis functions and a spread of the integrands, tabulated for drawing."""
+        return self.tabulate()
+
+    @cached_property
+    def spectra(self) -> tuple[Array, ...]:
+        """The singular values of the Jacobian at each step; empty at steps skipped because the run is large."""
+        return self.measure_spectra()
+
+    @cached_property
+    def error_curves(self) -> Mapping[str, tuple[Array, Array]]:
+        """For samples, error against points: (counts, errors) under "discrete" and "continuous". Otherwise empty.
+
+        The discrete rules come from a short search among the Gauss points. The continuous ones are this run's steps,
+        with the error of the fit included.
+        """
+        return self.measure_curves()
+
+    @cached_property
+    def gauss(self) -> GaussPoints:
+        """The full rule of the mesh."""
+        return self.mesh.gauss(self.quadrature) if isinstance(self.quadrature, int) else self.quadrature
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """The rules on the way down. The first is the discrete rule."""
+        return tuple(event for event in self.events if isinstance(event, Step))
+
+    @property
+    def basis(self) -> BasisBuilt:
+        """The size and the singular values of the basis."""
+        return next(event for event in self.events if isinstance(event, BasisBuilt))
+
+    @property
+    def ending(self) -> Finished:
+        """Why the run ended, with its notes and the parts of its error."""
+        return next(event for event in reversed(self.events) if isinstance(event, Finished))
+
+    @property
+    def indices(self) -> Array:
+        """The rows of `gauss` that the discrete rule, `steps[0]`, sits on."""
+        return next(event.indices for event in reversed(self.events) if isinstance(event, Pick))
+
+    @cached_property
+    def fixed(self) -> tuple[int, ...]:
+        """The ids of the fixed points, in the order given. Empty if the run ended before they joined the rule."""
+        joined: list[int] = next((step.ids.tolist() for step in self.steps if step.stage == "fixed"), [])
+        return tuple(sorted(set(joined).difference(self.steps[0].ids.tolist())))
+
+    @cached_property
+    def final(self) -> Step:
+        """The last step with positive weights."""
+        return next(step for step in reversed(self.steps) if step.valid)
+
+    @property
+    def rule(self) -> Rule:
+        """The result: `points` (m, d) and positive `weights` (m,)."""
+        return self.final.rule
+
+    @property
+    def error(self) -> float:
+        """The relative error of `rule` on the user's own integrands."""
+        return self.final.error
+
+    @property
+    def total_error(self) -> float:
+        """The relative error that you will see: `error`, with those of the reference, the fit and unseen values."""
+        return total_error(self.final, self.ending).value
+
+    @property
+    def error_cause(self) -> str:
+        """The main cause of `total_error`, in a sentence."""
+        return total_error(self.final, self.ending).cause
+
+    @property
+    def error_cure(self) -> str:
+        """How to lower `total_error`, in a sentence; empty if there is nothing to cure."""
+        return total_error(self.final, self.ending).cure
+
+    @property
+    def stop_reason(self) -> StopReason:
+        """Why the run ended; `ending.message` says it in a sentence."""
+        return self.ending.reason
+
+
+def place_step(data: RunData, step: Step) -> Placement:
+    """The rule of one of the run's steps, in its mesh."""
+    return place_rule(data.mesh, data.gauss, step.rule, data.indices if step is data.steps[0] else None)
