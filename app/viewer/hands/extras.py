@@ -8,6 +8,8 @@ import numpy as np
 
 import cecm_core as cecm
 
+from ..story.timeline import eliminations
+
 # The table of errors stops at these, or after this much processor time. Steps come first.
 TABLE_ENTRIES = 200_000
 STEP_SECONDS, OTHER_FRAME_SECONDS = 5.0, 0.4
@@ -55,18 +57,12 @@ def error_table(run: cecm.Run) -> dict[str, Any] | None:
 
 def keyed_rules(run: cecm.Run) -> Iterator[tuple[str, cecm.Rule]]:
     """Each frame's rule, under the key that `frameKey` of js/hands/errors.js gives it."""
-    picks, step, attempt = 0, -1, 0
-    for event in run.events:
-        if isinstance(event, cecm.Pick):
-            picks += 1
-            yield f"pick {picks}", event.rule
-        elif isinstance(event, cecm.Step):
-            step, attempt = step + 1, 0
-            yield f"step {step}", event.rule
-        elif isinstance(event, cecm.Iterate):
-            yield f"iterate {step} {attempt} {event.iteration}", event.rule
-        elif isinstance(event, cecm.Rejected):
-            attempt += 1
+    picks = (event for event in run.events if isinstance(event, cecm.Pick))
+    yield from ((f"pick {number}", pick.rule) for number, pick in enumerate(picks, start=1))
+    for index, (step, attempts) in enumerate(zip(run.steps, eliminations(run)[1:], strict=True)):
+        yield f"step {index}", step.rule
+        for trial, attempt in enumerate(attempts):
+            yield from ((f"iterate {index} {trial} {each.iteration}", each.rule) for each in attempt.iterates)
 
 
 EXTRAS: dict[str, Callable[[cecm.Run], Any]] = {"conditions": conditions, "errors": error_table}

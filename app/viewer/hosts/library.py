@@ -21,10 +21,9 @@ def library() -> str:
     """
     code = VIEWER / "js"
     plugins = sorted([*code.glob("views/*.js"), *code.glob("*/index.js")])
-    sheets = [*sorted(VIEWER.glob("css/*.css")), *sorted(VIEWER.glob("hands/*.css"))]
     assets = {
         "markup": (VIEWER / "hosts" / "screen.html").read_text(encoding="utf-8"),
-        "css": "\n".join(path.read_text(encoding="utf-8") for path in sheets),
+        "css": "\n".join(path.read_text(encoding="utf-8") for path in sorted(VIEWER.glob("css/*.css"))),
         "palettes": PALETTES,
         "symbols": {symbol: words for kind in SYMBOL_WORDS.values() for symbol, words in kind.items()},
         "figures": figure_documents(),

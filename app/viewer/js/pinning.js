@@ -1,6 +1,6 @@
 /** @import {Mark, Position, Run, Viewer} from "./types.js" */
 
-const SNAP = 0.01 // of the domain's size
+const SNAP = 0.01 // of the domain's size: on a box, a point this near to a face is pinned on it
 
 /**
  * The fixed points after `mark` is pinned or, if it is fixed, set free.

@@ -46,41 +46,12 @@ export function picture(errors, forced, {required, degrees}, chosen) {
       ...errors.map((error, k) => ({at: top(error, k), colour: colour(error, k), width})),
     ],
     lines: [
-      {
-        points: [
-          [left, EXACT],
-          [right, EXACT],
-        ],
-        colour: "muted",
-        width: 1,
-        dashed: true,
-      },
-      ...(beyond
-        ? [
-            {
-              points: [
-                [edge, FLOOR],
-                [edge, CEILING],
-              ],
-              colour: "muted",
-              width: 1,
-            },
-          ]
-        : []),
+      {points: [[left, EXACT], [right, EXACT]], colour: "muted", width: 1, dashed: true},
+      ...(beyond ? [{points: [[edge, FLOOR], [edge, CEILING]], colour: "muted", width: 1}] : []),
     ],
     labels: [
       ...(isClear ? [{at: [left, EXACT], text: " exact below this", colour: "muted"}] : []),
-      ...(beyond
-        ? [
-            {
-              at: [edge, CEILING],
-              text: "asked for  ",
-              colour: "muted",
-              align: "right",
-              baseline: "top",
-            },
-          ]
-        : []),
+      ...(beyond ? [{at: [edge, CEILING], text: "asked for  ", colour: "muted", align: "right", baseline: "top"}] : []),
     ],
     cursor: chosen !== null && chosen < errors.length ? top(errors[chosen], chosen) : null,
     keys: [

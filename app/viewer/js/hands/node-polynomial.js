@@ -2,6 +2,7 @@
 // becomes.
 
 import {clamp} from "../common.js"
+import {wantsStillness} from "../cues.js"
 import {Basis} from "./basis.js"
 import {html, pathThrough, set, svg} from "./dom.js"
 
@@ -139,7 +140,7 @@ export class NodePolynomial {
   morph(d, zeros) {
     const before = this.curve.getAttribute("d")
     set(this.curve, {d})
-    if (before && zeros !== this.zeros && !matchMedia("(prefers-reduced-motion: reduce)").matches)
+    if (before && zeros !== this.zeros && !wantsStillness())
       this.curve.animate([{d: `path("${before}")`, offset: 0}], {
         duration: MORPH_MILLISECONDS,
         easing: "ease-out",

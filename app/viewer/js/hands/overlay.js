@@ -2,6 +2,7 @@
 // point.
 
 import {rounded} from "../common.js"
+import {wantsStillness} from "../cues.js"
 import {html, pathThrough, set, svg} from "./dom.js"
 import {pullLength} from "./gestures.js"
 import {minus} from "./linear.js"
@@ -112,8 +113,7 @@ export class Overlay {
   drawDeparture(hand) {
     if (!this.sinking || hand.point(this.sinking.id)) return
     place(this.ripple, this.sinking.at)
-    if (!matchMedia("(prefers-reduced-motion: reduce)").matches)
-      this.ripple.animate(RIPPLE, {duration: 550, easing: "ease-out"})
+    if (!wantsStillness()) this.ripple.animate(RIPPLE, {duration: 550, easing: "ease-out"})
     this.sinking = null
   }
 

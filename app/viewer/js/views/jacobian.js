@@ -4,7 +4,7 @@
 import {Chart, chartPage, eachFrame} from "../chart.js"
 import {counted, scientific} from "../common.js"
 
-const RANK_TOLERANCE = 1e-10
+const RANK_TOLERANCE = 1e-10 // a singular value counts if it is above this share of the largest
 
 /**
  * The number of singular values that count, or NaN if none was measured.
