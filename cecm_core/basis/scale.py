@@ -5,9 +5,16 @@ from dataclasses import dataclass
 from ..support.arrays import Array, length
 from .svd.factors import truncation_rank
 
-CANCELLED = 1e-6  # integrals below this share of their bound count as zero
-_NEARLY_CANCELLED = 1e-3
-_CARRIED_TOLERANCE = 0.1  # the share of the integrands' norm that the dominant modes may leave out
+# Integrals below this share of their bound count as zero. It is the default `svd_tol`: a basis that is cut there
+# may err by as much as such integrals are, so an error relative to them would say nothing.
+CANCELLED = 1e-6
+_NEARLY_CANCELLED = 1e-3  # below this share a note says why the errors look large; no number depends on it
+_CARRIED_TOLERANCE = 0.1  # the dominant modes hold all but this share of the norm, so 99 % of its square
+
+
+def error_scale(integrals: Array, bound: float) -> float:
+    """What the error of `integrals` is relative to: their norm or, where they cancel, a `bound` of that norm."""
+    return ErrorScale(length(integrals), bound).value
 
 
 @dataclass(frozen=True)
@@ -16,7 +23,7 @@ class ErrorScale:
 
     integrals: float
     bound: float
-    dominant_modes: int
+    dominant_modes: int = 1
 
     @classmethod
     def of(cls, singular_values: Array, integrals: Array, volume: float) -> "ErrorScale":
@@ -40,7 +47,7 @@ class ErrorScale:
         """
         return max(1, self.dominant_modes) if self.cancels else 1
 
-    def notes(self, count: int, budgeted: bool, unit: float = 1.0) -> tuple[str, ...]:
+    def notes(self, count: int, budgeted: bool = False, unit: float = 1.0) -> tuple[str, ...]:
         """What the user should know about a rule of `count` points, which an error or point budget may have cut.
 
         `unit` takes the bound to the user's own weights.

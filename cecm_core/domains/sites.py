@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..support.arrays import Array
-from .mesh import Mesh
+from .mesh import Location, Mesh
 from .mesh.block import Block, solve
 from .mesh.validation import place
 
@@ -77,13 +77,21 @@ class Sites:
         fields, count = np.asarray(nodal, dtype=float), len(self.mesh.nodes)
         if fields.shape[:1] != (count,):
             raise InputError(f"The mesh has {count:,} nodes, but the fields have shape {fields.shape}.", "nodal")
-        columns = fields.reshape(count, -1)
-        jets = np.empty((len(self.cells), 1 + self.mesh.dim, columns.shape[1]))
-        for block, which, rows in by_block(self.mesh, self.cells):
-            jet = block.element.jet(self.reference[which]) @ columns[block.connectivity[rows]]
-            jet[:, 1:] = solve(block.jacobians(self.reference[which], rows), jet[:, 1:])
-            jets[which] = jet
+        jets = nodal_jet(self.mesh, Location(self.cells, self.reference), fields.reshape(count, -1))
         return jets.transpose(0, 2, 1).reshape(len(jets), *fields.shape[1:], 1 + self.mesh.dim)
+
+
+def nodal_jet(mesh: Mesh, at: Location, fields: Array, *, derivatives: bool = True) -> Array:
+    """(m, 1 + d, k): the values of `fields` (nodes, k), then any derivatives. Zero at a point outside the mesh."""
+    jets = np.zeros((len(at.cells), 1 + derivatives * mesh.dim, fields.shape[1]))
+    for block, places, block_rows in by_block(mesh, at.cells):
+        parts = min(1 + len(places) * block.element.size * fields.shape[1] // 2**20, len(places))  # of 8 MB each
+        for which, rows in zip(np.array_split(places, parts), np.array_split(block_rows, parts), strict=True):
+            jet = block.element.jet(at.reference[which])[:, : jets.shape[1]] @ fields[block.connectivity[rows]]
+            if derivatives:
+                jet[:, 1:] = solve(block.jacobians(at.reference[which], rows), jet[:, 1:])
+            jets[which] = jet
+    return jets
 
 
 def sites_in(mesh: Mesh, cells: Array, reference: Array) -> Sites:

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..basis.build import Basis
 from ..basis.modes import TAIL, Modes, mode_counts
+from ..basis.scale import ErrorScale, error_scale
 from ..basis.sources import generated_source, row_slices
 from ..basis.svd.weighted import decompose
 from ..domains.mesh import GaussPoints, Location, Mesh
-from ..domains.mesh.block import solve
+from ..domains.sites import nodal_jet
 from ..events import Finished, Progress
 from ..integrands.family import Family
 from ..rule import Rule
@@ -35,31 +36,22 @@ class NodalFields(Family):
         self.mesh, self.gauss, self.table, self.size = mesh, gauss, values, values.shape[1]
 
     def values(self, points: Array) -> Array:
-        return self._jet(self.mesh.locate(points), 0)[:, 0]
+        return self._jet(self.mesh.locate(points), derivatives=False)[:, 0]
 
     def jet(self, points: Array) -> Array:
-        return self._jet(self.mesh.locate(points), self.mesh.dim)
+        return self._jet(self.mesh.locate(points), derivatives=True)
 
     def rows(self, gauss_points: Array, rows: slice | Array) -> Array:
-        return self._jet(Location(self.gauss.cells[rows], self.gauss.reference[rows]), 0)[:, 0]
+        return self._jet(Location(self.gauss.cells[rows], self.gauss.reference[rows]), derivatives=False)[:, 0]
 
     def take(self, columns: Array | slice) -> "NodalFields":
         return NodalFields(self.mesh, self.gauss, self.table[:, columns])
 
-    def _jet(self, location: Location, derivatives: int) -> Array:
-        result = np.zeros((len(location.cells), 1 + derivatives, self.size))
-        for block in self.mesh.blocks:
-            rows = np.minimum(block.numbers.searchsorted(location.cells), len(block) - 1)
-            inside = np.flatnonzero(block.numbers[rows] == location.cells)
-            for part in row_slices(len(inside), 2**20 // (block.element.size * max(self.size, 1))):
-                own = inside[part]
-                shapes = block.element.jet(location.reference[own])[:, : 1 + derivatives]
-                if derivatives:
-                    shapes[:, 1:] = solve(block.jacobians(location.reference[own], rows[own]), shapes[:, 1:])
-                result[own] = shapes @ self.table[block.connectivity[rows[own]]]
-            if len(self.table) > len(self.mesh.nodes):
-                result[inside, 0] += self.table[len(self.mesh.nodes) + location.cells[inside]]
-        return result
+    def _jet(self, at: Location, *, derivatives: bool) -> Array:
+        jet = nodal_jet(self.mesh, at, self.table, derivatives=derivatives)
+        if len(in_cells := self.table[len(self.mesh.nodes) :]):
+            jet[at.cells >= 0, 0] += in_cells[at.cells[at.cells >= 0]]
+        return jet
 
 
 class Nodal(Integrands):
@@ -76,7 +68,8 @@ class Nodal(Integrands):
         self.shape = len(self.gauss.weights), values.shape[1]
         self._fields = NodalFields(mesh, self.gauss, values)
         self._unseen = None if unseen is None else NodalFields(mesh, self.gauss, unseen)
-        self._integrals, self._magnitudes, self._norms = _moments(self._fields)
+        self._integrals, self._magnitudes, self._bounds = _moments(self._fields)
+        self._scale = ErrorScale(length(self._integrals), length(self._bounds))
         self._steps: dict[_TimeStep, list[int]] = {}  # the columns of each field at each step
         for index, column in enumerate(columns):
             self._steps.setdefault((column.field, column.step), []).append(index)
@@ -84,7 +77,7 @@ class Nodal(Integrands):
         self._svd_tol = 0.0
 
     def modes(self, svd_tol: float) -> Generator[Progress, None, Modes]:
-        scales, self._svd_tol = self._scales(), svd_tol
+        scales, self._svd_tol = self._step_sizes(self._bounds) / self.mesh.measure**0.5, svd_tol
         scaled = NodalFields(self.mesh, self.gauss, self._fields.table / scales)
         modes, right = yield from _modes_of(scaled, svd_tol)
         if modes.rank:
@@ -98,23 +91,24 @@ class Nodal(Integrands):
         return None
 
     def error(self, basis: Basis, rule: Rule, rows: Array | None = None) -> float:
-        return length(self._misses(rule)) / _size(self._integrals, self._magnitudes)
+        return length(self._misses(rule)) / self._scale.value
 
     def appraise(self, basis: Basis, rule: Rule, ending: Finished) -> Finished:
         misses = self._misses(rule)
-        floors = _SMALLEST_STEP * self._scales() * self.mesh.measure**0.5  # a component may be only noise
+        floors = _SMALLEST_STEP * self._step_sizes(self._bounds)  # a component may be only noise
         shares = np.abs(misses) / np.maximum(self._magnitudes, floors)
         worst = int(shares.argmax())
         ending = replace(ending, member_error=float(shares[worst]), worst_member=self._columns[worst].name)
+        ending = replace(ending, notes=ending.notes + self._scale.notes(len(rule)))
         fields = {column.field for column in self._columns}
         if len(fields) > 1:  # the error as a whole sees only the field with the largest numbers
             owns = ([column.field == field for column in self._columns] for field in fields)
-            errors = [length(misses[own]) / _size(self._integrals[own], self._magnitudes[own]) for own in owns]
-            ending = replace(ending, measured_error=max(errors))
+            errors = [length(misses[own]) / self._scale_of(own) for own in owns]
+            ending = replace(ending, measured_error=max(length(misses) / self._scale.value, *errors))
         if self._unseen is not None:
-            integrals, magnitudes, _ = _moments(self._unseen)
+            integrals, _, bounds = _moments(self._unseen)
             missed = length(rule.weights @ self._unseen.values(rule.points) - integrals)
-            return replace(ending, unseen_error=missed / _size(integrals, magnitudes))
+            return replace(ending, unseen_error=missed / error_scale(integrals, length(bounds)))
         return self._with_error_between_steps(ending, rule, misses)
 
     def tabulate(self, basis: Basis, points: Array) -> dict[str, Array]:
@@ -125,41 +119,40 @@ class Nodal(Integrands):
     def _misses(self, rule: Rule) -> Array:
         return rule.weights @ self._fields.values(rule.points) - self._integrals
 
-    def _scales(self) -> Array:
-        """(k,): the norm of each column's step."""
-        norms = {step: length(self._norms[own]) for step, own in self._steps.items()}
+    def _scale_of(self, columns: list[bool]) -> float:
+        return error_scale(self._integrals[columns], length(self._bounds[columns]))
+
+    def _step_sizes(self, sizes: Array) -> Array:
+        """(k,): for each column, the norm of the `sizes` (k,) of its step."""
+        norms = {step: length(sizes[own]) for step, own in self._steps.items()}
         largest: dict[str, float] = {}
         for (field, _), norm in norms.items():
             largest[field] = max(largest.get(field, 0.0), norm)
-        scales = np.empty(self._fields.size)
-        for step, own in self._steps.items():
-            scales[own] = max(norms[step], _SMALLEST_STEP * largest[step[0]]) or 1.0
-        return scales
+        steps = ((column.field, column.step) for column in self._columns)
+        return np.array([max(norms[step], _SMALLEST_STEP * largest[step[0]]) or 1.0 for step in steps])
 
     def _with_error_between_steps(self, ending: Finished, rule: Rule, misses: Array) -> Finished:
-        """Estimate the error at a time between the steps, by the worst step had it been left out.
+        """Estimate the error at a time between the steps, by the error of each step had it been left out.
 
         That is its own error, and what the rule makes of the part that the other steps do not span. On a
-        function of norm 1 that it was not made for, a rule errs by about sqrt(sum(w^2) / volume).
+        function of norm 1 that it was not made for, a rule errs by about sqrt(sum(w^2)); we allow twice that.
         """
         if not self._gaps:
             return ending
-        volume, scales = self.mesh.measure, self._scales()
-        sensitivity = 2 * length(rule.weights) / volume**0.5
-        seen = unseen = 0.0
-        for step, own in self._steps.items():
-            size = max(_size(self._integrals[own], self._magnitudes[own]), 1e-3 * scales[own[0]] * volume**0.5)
-            seen = max(seen, length(misses[own]) / size)
-            unseen = max(
-                unseen, (length(misses[own]) + sensitivity * self._gaps.get(step, 0.0) * scales[own[0]]) / size
-            )
+        firsts = [own[0] for own in self._steps.values()]
+        sizes, bounds = self._step_sizes(self._magnitudes)[firsts], self._step_sizes(self._bounds)[firsts]
+        on_steps = np.array([length(misses[own]) for own in self._steps.values()])
+        gaps = bounds * [self._gaps.get(step, 0.0) for step in self._steps]
+        left_out = on_steps + 2 * length(rule.weights) / self.mesh.measure * gaps
+        # All steps together as in `error`, or the worst as in `member_error`.
+        seen, unseen = (max(length(e) / self._scale.value, float((e / sizes).max())) for e in (on_steps, left_out))
         # A step between two others can be a little worse than either.
         ending = replace(ending, unseen_error=2 * unseen, measured_error=max(seen, ending.measured_error or 0.0))
         if unseen <= max(1.5 * seen, 1e-12):
             return ending
         if unseen < self._svd_tol:
             cause = "The basis may leave out a small part of the fields between the time steps."
-            return replace(ending, cause=cause, cure="Lower the SVD tolerance (--svd-tol).")
+            return replace(ending, cause=cause, cure="Lower `svd_tol`.")
         cause = "The time steps are too far apart to show what the fields do between them."
         return replace(ending, cause=cause, cure="Save more time steps, if other times matter.")
 
@@ -174,18 +167,13 @@ def _mesh_rule(mesh: Mesh, one_per_cell: bool) -> GaussPoints:
 
 
 def _moments(fields: NodalFields) -> tuple[Array, Array, Array]:
-    """(k,) each: the integrals of the columns, those of their absolute values, and their L2 norms."""
+    """(k,) each: the integrals of the columns, those of their absolute values, and sqrt(volume * int a^2)."""
     gauss, sums = fields.gauss, np.zeros((3, fields.size))
     largest = np.maximum(np.abs(fields.table).max(axis=0), 1e-300)  # so that the squares cannot overflow
     for rows in row_slices(len(gauss.weights), 2**19 // fields.size):
         values = fields.rows(gauss.points, rows) / largest
         sums += [gauss.weights[rows] @ part for part in (values, np.abs(values), values**2)]
-    return sums[0] * largest, sums[1] * largest, np.sqrt(sums[2]) * largest
-
-
-def _size(integrals: Array, magnitudes: Array) -> float:
-    """What an error is relative to: the integrals; or, where they all but cancel, those of the absolute values."""
-    return length(integrals) if length(integrals) > 1e-3 * length(magnitudes) else length(magnitudes) or 1.0
+    return sums[0] * largest, sums[1] * largest, np.sqrt(fields.mesh.measure * sums[2]) * largest
 
 
 def _modes_of(fields: NodalFields, svd_tol: float) -> Generator[Progress, None, tuple[Modes, Array]]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..basis.scale import ErrorScale
+from ..basis.scale import error_scale
 from ..basis.sources import Source, StoredSource, require_finite, source_of
 from ..errors import InputError
 from ..support.arrays import Array, length
@@ -40,7 +40,7 @@ class HeldOut:
             amplitudes.append(modes.T @ weighted)
             sizes.append(length(np.hypot.reduce(np.sqrt(weights)[:, None] * block, axis=0, initial=0.0)))
         self.source, self.integrals, self.amplitudes = source, np.concatenate(integrals), np.hstack(amplitudes)
-        self.scale = ErrorScale.of(np.array(sizes), self.integrals, float(weights.sum())).value
+        self.scale = error_scale(self.integrals, length(np.array(sizes)) * weights.sum() ** 0.5)
 
     def error(self, rows: Array, row_weights: Array, mode_corrections: Array) -> float:
         """The relative error of a rule that weighs the samples at `rows` by `row_weights`.

@@ -10,9 +10,8 @@ from functools import cache
 import numpy as np
 
 from ...domains.builtin import plate_with_hole
-from ...domains.mesh import Location, Mesh
-from ...domains.mesh.block import solve
-from ...errors import InputError
+from ...domains.mesh import Mesh
+from ...domains.sites import Sites, sites_at
 from ...support.arrays import Array, frozen
 
 YOUNG, POISSON = 70_000.0, 0.3  # MPa
@@ -29,17 +28,11 @@ class UnitCell:
 
     def displacements(self, points: Array) -> Array:
         """(n, 2) -> (n, 5, 2)."""
-        return _mode_jets(self.mesh, self.modes, self._locate(points))[:, 0]
+        return sites_at(self.mesh, points).values(self.modes)
 
     def work(self, points: Array) -> Array:
         """(n, 2) -> (n, 25), from the finite element strains at those points, with no fit."""
-        return _work(_mode_jets(self.mesh, self.modes, self._locate(points)))
-
-    def _locate(self, points: Array) -> Location:
-        location = self.mesh.locate(points)
-        if len(outside := np.flatnonzero(location.cells < 0)):
-            raise InputError(f"Point {outside[0]} is outside the unit cell.", "points")
-        return location
+        return _work(sites_at(self.mesh, points).gradients(self.modes))
 
 
 @cache
@@ -48,7 +41,7 @@ def solve_unit_cell(cells: int = 48, layers: int = 24) -> UnitCell:
     mesh = plate_with_hole(cells, layers)
     modes, stiffness = _solve_modes(mesh)
     gauss = mesh.gauss(3)
-    samples = _work(_mode_jets(mesh, modes, Location(gauss.cells, gauss.reference)))
+    samples = _work(Sites(mesh, gauss.points, gauss.cells, gauss.reference).gradients(modes))
     return UnitCell(mesh, frozen(modes), frozen(gauss.points), frozen(samples), frozen(stiffness))
 
 
@@ -82,16 +75,9 @@ def _solve_modes(mesh: Mesh) -> tuple[Array, Array]:
     return modes.reshape(2, -1, 5).transpose(1, 2, 0), modes.T @ (matrix @ modes)
 
 
-def _mode_jets(mesh: Mesh, modes: Array, location: Location) -> Array:
-    """(n, 3, 5, 2): each mode's displacement, then its derivatives along x and y."""
-    (block,) = mesh.blocks
-    jets = block.element.jet(location.reference) @ modes.reshape(-1, 10)[block.connectivity[location.cells]]
-    jets[:, 1:] = solve(block.jacobians(location.reference, location.cells), jets[:, 1:])
-    return jets.reshape(-1, 3, 5, 2)
-
-
-def _work(jets: Array) -> Array:
+def _work(gradients: Array) -> Array:
+    """(n, 5, 2, 2) -> (n, 25). The strains are in Voigt's notation."""
     lame, shear = _LAME
-    strains = np.stack([jets[:, 1, :, 0], jets[:, 2, :, 1], jets[:, 2, :, 0] + jets[:, 1, :, 1]], axis=2)
+    strains = np.stack([gradients[..., 0, 0], gradients[..., 1, 1], gradients[..., 0, 1] + gradients[..., 1, 0]], 2)
     elasticity = np.array([[lame + 2 * shear, lame, 0], [lame, lame + 2 * shear, 0], [0, 0, shear]])
     return (strains @ elasticity @ strains.transpose(0, 2, 1)).reshape(-1, 25)
