@@ -4,22 +4,19 @@ import os
 import re
 from argparse import Namespace
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import cecm_core as cecm
 
-from .arguments import given, refuse_unused
+from ..problem_options import KINDS, build, ranges
+from .arguments import flag, given, refuse_unused
 from .reading import lies_on_mesh
 
-_POLYNOMIAL_OPTIONS = ("degree", "space", "gauss", "weight", "symmetric")
-_FORMULA_OPTIONS = ("formulas", "params", "svd_tol", "gauss", "weight", "constant", "relative")
-_SAMPLE_OPTIONS = ("samples", "unseen", "points", "weights", "svd_tol")
-_EXAMPLE_OPTIONS = tuple(name for example in cecm.EXAMPLES.values() for name in example.options)
-PROBLEM_OPTIONS = tuple(
-    dict.fromkeys(("domain", "cells", *_POLYNOMIAL_OPTIONS, *_FORMULA_OPTIONS, *_SAMPLE_OPTIONS, *_EXAMPLE_OPTIONS))
-)
+_TABLES = (*KINDS.values(), *(example.options for example in cecm.EXAMPLES.values()))
+PROBLEM_OPTIONS = tuple(dict.fromkeys(("domain", "cells", *(name for table in _TABLES for name in table))))
 
 
 def build_method(arguments: Namespace) -> Any:
@@ -35,7 +32,8 @@ def build_method(arguments: Namespace) -> Any:
 
 def build_problem(arguments: Namespace, cluster: Any) -> cecm.Problem:
     fixed = [_point(text) for text in arguments.fixed or ()]
-    problem = _free_problem(arguments, cluster)
+    kind, options = _example(arguments) if arguments.example is not None else _own_integrands(arguments, cluster)
+    problem = build(kind, options, partial(_mesh, arguments))
     for point, text in zip(fixed, arguments.fixed or (), strict=True):
         if len(point) != problem.mesh.dim:
             raise cecm.InputError(
@@ -51,10 +49,9 @@ def _point(text: str) -> list[float]:
         raise cecm.InputError(f"--fixed takes a point's coordinates, as in --fixed 0,0.5, not {text!r}.") from None
 
 
-def _free_problem(arguments: Namespace, cluster: Any) -> cecm.Problem:
-    if arguments.example is not None:
-        return _example(arguments)
-    if not given(arguments, ("degree", "formulas", "samples")):
+def _own_integrands(arguments: Namespace, cluster: Any) -> tuple[str, dict[str, Any]]:
+    kind = next(iter(given(arguments, KINDS)), None)
+    if kind is None:
         raise cecm.InputError(
             f"Say what to integrate: an example ({', '.join(cecm.EXAMPLES)}), "
             "or --domain with --degree, --formula or --samples."
@@ -63,26 +60,20 @@ def _free_problem(arguments: Namespace, cluster: Any) -> cecm.Problem:
         arguments.domain = path
     if arguments.domain is None:
         raise cecm.InputError(f"Add --domain: a mesh file, a box such as 0:2,0:1, or {', '.join(cecm.DOMAINS)}.")
-    if arguments.samples:
-        options = _options(arguments, _SAMPLE_OPTIONS, "--samples")
-        mesh, values = _mesh(arguments), read_blocks(options.pop("samples"), cluster)
-        options |= {name: read_array(options[name]) for name in ("points", "weights") if name in options}
-        if "unseen" in options:
-            options["unseen"] = read_blocks(options["unseen"], None)
-        return cecm.Problem.from_samples(values, mesh, **options)
-    if arguments.formulas:
-        options = _options(arguments, _FORMULA_OPTIONS, "--formula") | {"params": _ranges(arguments.params or [])}
-        return cecm.Problem.from_formulas(mesh=_mesh(arguments), **options)
-    options = _options(arguments, _POLYNOMIAL_OPTIONS, "--degree")
-    return cecm.Problem.polynomials(_mesh(arguments), **options)
+    unused = [name for name in PROBLEM_OPTIONS if name not in (*KINDS[kind], "domain", "cells")]
+    refuse_unused(arguments, unused, flag(kind))
+    readers: dict[str, Any] = {
+        "params": lambda assignments: ranges(";".join(assignments)),
+        "samples": partial(read_blocks, cluster=cluster),
+        "unseen": partial(read_blocks, cluster=None),
+        "points": read_array,
+        "weights": read_array,
+    }
+    options = given(arguments, KINDS[kind])
+    return kind, options | {name: read(options[name]) for name, read in readers.items() if name in options}
 
 
-def _options(arguments: Namespace, used: tuple[str, ...], user: str) -> dict[str, Any]:
-    refuse_unused(arguments, [name for name in PROBLEM_OPTIONS if name not in (*used, "domain", "cells")], user)
-    return given(arguments, used)
-
-
-def _example(arguments: Namespace) -> cecm.Problem:
+def _example(arguments: Namespace) -> tuple[str, dict[str, Any]]:
     name, options = arguments.example, given(arguments, PROBLEM_OPTIONS)
     if name not in cecm.EXAMPLES:
         advice = "A domain goes after --domain, and a formula that has spaces needs quotes."
@@ -90,7 +81,7 @@ def _example(arguments: Namespace) -> cecm.Problem:
     refuse_unused(arguments, [key for key in options if key not in cecm.EXAMPLES[name].options], f"The example {name}")
     if re.fullmatch(r"[0-9]{1,9}", options.get("points", "")):
         options["points"] = int(options["points"])
-    return cecm.example(name, **options)
+    return name, options
 
 
 def _holds_mesh(path: str) -> bool:
@@ -103,18 +94,6 @@ def _mesh(arguments: Namespace) -> cecm.Mesh:
         return cecm.domain(spec, arguments.cells)
     refuse_unused(arguments, ["cells"], "A mesh file")
     return cecm.read_mesh(spec)
-
-
-def _ranges(assignments: list[str]) -> dict[str, str]:
-    ranges: dict[str, str] = {}
-    for assignment in assignments:
-        name, equals, values = (part.strip() for part in assignment.partition("="))
-        if not equals or "=" in values:
-            raise cecm.InputError(f"--param takes one name and its range, as in a=0:1, not {assignment!r}.")
-        if name in ranges:
-            raise cecm.InputError(f"--param gives {name} twice.")
-        ranges[name] = values
-    return ranges
 
 
 def connect(arguments: Namespace) -> AbstractContextManager[Any]:

@@ -5,16 +5,16 @@ that.
 """
 
 import math
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import cecm_core as cecm
 
+from ...problem_options import ranges
 from ..server import limits
 
-FORMULA, SAMPLES, SAVED = "formula", "samples", "saved"
+POLYNOMIALS, FORMULA, SAMPLES, SAVED = "polynomials", "formula", "samples", "saved"
 BOX, POLYGON, MESH = "box", "polygon", "mesh"
 PROBLEM, METHOD, MORE = "problem", "method", "more"  # the sections of the form
 
@@ -54,19 +54,6 @@ def positions(text: str) -> list[list[float]]:
     if len({len(point) for point in points}) > 1:
         raise cecm.InputError("Give every point the same number of coordinates, such as 0,0; 1,0.5.")
     return points
-
-
-def ranges(text: str) -> dict[str, str]:
-    """`a = 0:1; b = 2:3:10` as a mapping. A comma before the next name separates them too."""
-    found: dict[str, str] = {}
-    for item in filter(None, map(str.strip, re.split(r";|,(?=\s*\w+\s*=)", text))):
-        name, equals, span = (part.strip() for part in item.partition("="))
-        if not (name and equals and span):
-            raise cecm.InputError(f"Write {item!r} as name = from:to, such as a = 0:2.")
-        if name in found:
-            raise cecm.InputError(f"{name} has two ranges.")
-        found[name] = span
-    return found
 
 
 @dataclass(frozen=True)
@@ -166,6 +153,7 @@ FIELDS = {
     "gauss": Field("Gauss points", "In each cell, along each axis", MORE, whole, symbol="r", blank="auto"),
     "weight": Field("Weight function", "A formula that multiplies every integrand", MORE, blank="1"),
     "relative": Field("Relative accuracy", "Each member counts at its own size", MORE, switch),
+    "constant": Field("Constant", "Integrate the function 1 exactly too", MORE, switch),
     "fixed": Field("Fixed points", "Such as 0,0; 1,1. Or pin one on the stage", MORE, positions, blank="none"),
     "k_max": Field(
         "Iterations",

@@ -7,8 +7,9 @@ from typing import Any
 
 import cecm_core as cecm
 
+from ...problem_options import build
 from ..server import limits
-from .fields import BOX, FORMULA, MESH, POLYGON, SAMPLES
+from .fields import BOX, FORMULA, MESH, POLYGON, POLYNOMIALS, SAMPLES
 from .settings import Settings
 from .uploads import Upload
 
@@ -26,18 +27,18 @@ def build_problem(settings: Settings, files: Files) -> cecm.Problem:
 
 
 def _without_fixed_points(settings: Settings, files: Files) -> cecm.Problem:
-    if settings.example == SAMPLES:
+    kind, mesh = settings.example, partial(_mesh, settings, files)
+    if kind == SAMPLES:
         return _from_samples(settings, files)
-    if settings.example == FORMULA:
-        options = settings.values("params", "svd_tol", "gauss", "weight", "relative")
-        return cecm.Problem.from_formulas(settings.value("formulas"), _mesh(settings, files), **options)
-    if settings.text("domain") == MESH:
-        return cecm.Problem.polynomials(_mesh(settings, files), **settings.values("degree", "space", "symmetric"))
-    options = settings.values(*settings.options())
-    if "domain" in options:
-        _mesh(settings, files)  # a bad box or polygon is reported beside its own control
+    options = settings.values(*(name for name in settings.options() if name != "domain"))
+    beyond_example = MESH in settings.defaults() or options.keys() & {"cells", "gauss", "weight"}
+    if kind == FORMULA or (kind == POLYNOMIALS and beyond_example):
+        kind = "formulas" if kind == FORMULA else "degree"
+        options.pop("cells", None)
+    elif "domain" in settings.options():
+        mesh()  # a bad box or polygon is reported beside its own control
         options["domain"] = _domain(settings)
-    return cecm.example(settings.example, **options)
+    return build(kind, options, mesh)
 
 
 def check_size(problem: cecm.Problem) -> None:
@@ -98,10 +99,9 @@ def _from_samples(settings: Settings, files: Files) -> cecm.Problem:
         source = {field: files[MESH], **files}  # a result file holds its own samples
         return read_upload(source, field, partial(cecm.read_samples, name=name, follow_links=False))
 
-    mesh, samples = _mesh(settings, files), array("samples")
-    arrays = {option: array(field) for option, field in _OPTIONAL_FILES.items() if field in files}
-    options = settings.values("svd_tol")
+    mesh, options = _mesh(settings, files), {"samples": array("samples"), **settings.values("svd_tol")}
+    options |= {option: array(field) for option, field in _OPTIONAL_FILES.items() if field in files}
     try:
-        return cecm.Problem.from_samples(samples, mesh, **arrays, **options)
+        return build("samples", options, lambda: mesh)
     except cecm.InputError as error:
         raise cecm.InputError(str(error), _SAMPLE_FIELDS.get(error.option or "", "samples")) from None

@@ -11,19 +11,9 @@ from urllib.parse import parse_qsl, urlencode
 
 import cecm_core as cecm
 
+from ...problem_options import KINDS, ranges
 from ..server import limits
-from .fields import (
-    BOX,
-    FORMULA,
-    MESH,
-    POLYGON,
-    SAMPLES,
-    SAVED,
-    Field,
-    describe,
-    field_names,
-    ranges,
-)
+from .fields import BOX, FORMULA, MESH, POLYGON, POLYNOMIALS, SAMPLES, SAVED, Field, describe, field_names
 
 Method = cecm.Paper | cecm.Damped
 OFFERED_RANGE = "0.5:2"  # away from zero, where 1/a and log(a) fail
@@ -34,14 +24,14 @@ _OWN_DOMAINS: dict[str, str | None] = {
     MESH: None,
 }
 _OWN_OPTIONS: dict[str, dict[str, Any]] = {
+    POLYNOMIALS: {**dict.fromkeys(["cells", *KINDS["degree"]]), **cecm.EXAMPLES[POLYNOMIALS].options},
     FORMULA: {
+        **dict.fromkeys(["cells", *KINDS["formulas"]]),
         "domain": "square",
         "formulas": "exp(a*x) * cos(b*y)",
         "params": f"a = {OFFERED_RANGE}; b = {OFFERED_RANGE}",
         "svd_tol": 1e-6,
-        "cells": None,
-        "gauss": None,
-        "weight": None,
+        "constant": True,
         "relative": True,
     },
     SAMPLES: {

@@ -1,9 +1,10 @@
 import contextlib
 
 import pytest
-from cecm_app.dashboard.form.fields import FIELDS, ranges
+from cecm_app.dashboard.form.fields import FIELDS
 from cecm_app.dashboard.form.problems import build_problem, check_size
 from cecm_app.dashboard.form.settings import Settings
+from cecm_app.problem_options import KINDS, ranges
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -83,3 +84,14 @@ def test_ranges_are_parted_by_commas_too_but_lists_stay_whole():
 def test_a_problem_too_large_to_share_a_server_is_refused():
     with pytest.raises(cecm.InputError, match="cecm solve"):
         check_size(build_problem(Settings.from_query("example=exp-sin&grid=60&cells=30"), {}))
+
+
+@pytest.mark.parametrize(("example", "kind"), [("polynomials", "degree"), ("formula", "formulas")])
+def test_the_form_has_every_option_that_the_command_line_has(example, kind):
+    assert set(KINDS[kind]) <= set(Settings({"example": example}).defaults())
+
+
+def test_polynomials_with_a_weight_function_give_its_gauss_rule():
+    settings = Settings.from_query("example=polynomials&domain=box&box=0:1&degree=1&weight=x")
+    rule = cecm.solve(build_problem(settings, {})).rule
+    assert (rule.points.item(), rule.weights.item()) == pytest.approx((2 / 3, 1 / 2))
