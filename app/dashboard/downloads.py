@@ -6,8 +6,8 @@ from pathlib import Path
 import cecm_core as cecm
 
 from ..viewer.export import formats as export
-from .frame.frame import Frame
-from .jobs.pool import EXPORTS, Job, Status
+from .frame.frame import PageFrame
+from .jobs.pool import EXPORTS, Job, JobStatus
 from .jobs.tasks import Listener
 from .workspace import Workspace
 
@@ -55,11 +55,11 @@ def contents(name: str, run: cecm.Run, step: int) -> bytes:
         return path.read_bytes()
 
 
-def download(name: str, workspace: Workspace, frame: Frame) -> None:
+def download(name: str, workspace: Workspace, frame: PageFrame) -> None:
     """Write the file that `MENU` calls `name`, for the rule on the stage, and hand it to the browser."""
 
     def say(text: str, failed: bool = False) -> None:
-        workspace.status = Status(text, failed=failed)
+        workspace.status = JobStatus(text, failed=failed)
 
     if not any(name in files for files in MENU.values()) or name in workspace.tasks.jobs:
         return  # after a second click, it is already on its way

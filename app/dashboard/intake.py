@@ -9,7 +9,7 @@ from .form.fields import MESH, SAMPLES, SAVED
 from .form.form import Form
 from .form.problems import uploaded_mesh
 from .form.uploads import Uploads
-from .frame.frame import Frame
+from .frame.frame import PageFrame
 from .workspace import Workspace
 
 
@@ -21,7 +21,7 @@ class Intake:
 
     def __init__(
         self,
-        frame: Frame,
+        frame: PageFrame,
         form: Form,
         uploads: Uploads,
         workspace: Workspace,

@@ -18,9 +18,9 @@ from .form.fields import SAVED
 from .form.form import Form
 from .form.settings import Settings
 from .form.uploads import Uploads
-from .frame.frame import Frame
+from .frame.frame import PageFrame
 from .intake import Intake
-from .jobs.pool import Status
+from .jobs.pool import JobStatus
 from .jobs.tasks import Tasks
 from .sidebar import Sidebar
 from .steering import Steering
@@ -42,7 +42,7 @@ class Dashboard:
 
     def __init__(self, document: Document, query: str, opening: cecm.Run, settings: Settings | None) -> None:
         cues = dict(parse_qsl(query))
-        self.uploads, self.tasks, self.frame = Uploads(), Tasks(document), Frame()
+        self.uploads, self.tasks, self.frame = Uploads(), Tasks(document), PageFrame()
         self.viewer = RunViewer(
             height="calc(100dvh - var(--header))",
             framed=False,
@@ -70,7 +70,7 @@ class Dashboard:
             gallery=self._fill_gallery,
             lesson=self._open_lesson,
             export=lambda value: downloads.download(value, self.workspace, self.frame),
-            dismiss=lambda: setattr(self.workspace, "status", Status()),
+            dismiss=lambda: setattr(self.workspace, "status", JobStatus()),
         )
         slots = {"viewer": self.viewer, "lesson": self._lesson, "gallery": self._gallery}
         self.frame.serve(document, slots, lessons=list(LESSONS), exports=downloads.MENU)
@@ -80,11 +80,11 @@ class Dashboard:
         self.uploads.close()
 
     def _open(self, query: str, opening: cecm.Run, settings: Settings | None) -> None:
-        cues, status = dict(parse_qsl(query)), Status(WELCOME)
+        cues, status = dict(parse_qsl(query)), JobStatus(WELCOME)
         try:
             asked = Settings.from_query(query)
         except cecm.InputError as error:
-            status = Status(f"The link was not followed. {error}", failed=True)
+            status = JobStatus(f"The link was not followed. {error}", failed=True)
             asked, cues = Settings(), {}
         entry = self.workspace.add(opening, settings)
         # A step alone belongs to the served run, or else to the default settings.
@@ -108,7 +108,7 @@ class Dashboard:
         cues = dict(parse_qsl(query))
         if entry := self.workspace.find(self.form.settings):
             self.workspace.show(entry, play)
-            self.workspace.status = Status()
+            self.workspace.status = JobStatus()
             self._cue(cues)
         else:
             self.workspace.solve(self.form.settings, self.form.files, play=play, then=partial(self._cue, cues))
@@ -121,7 +121,7 @@ class Dashboard:
             try:
                 order["step"] = range(count)[int(cues["step"])]
             except (ValueError, IndexError):
-                self.workspace.status = Status(f"The link's step must be from 0 to {count - 1}.", failed=True)
+                self.workspace.status = JobStatus(f"The link's step must be from 0 to {count - 1}.", failed=True)
         if cues.get("view") == "picks":
             order |= {"depth": "picks", "frame": 0}
         for switch in ("play", "hands", "polynomial"):
@@ -133,7 +133,7 @@ class Dashboard:
         for entry in self.workspace.entries:
             if str(entry.number) == value:
                 self.workspace.show(entry)
-                self.workspace.status = Status()
+                self.workspace.status = JobStatus()
                 if entry.settings:
                     self.form.load(entry.settings)
 

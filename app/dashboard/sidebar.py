@@ -11,8 +11,8 @@ from .form.fields import SAVED
 from .form.form import Form
 from .form.problems import Files
 from .form.settings import Settings, as_text
-from .frame.frame import Frame
-from .jobs.pool import Status
+from .frame.frame import PageFrame
+from .jobs.pool import JobStatus
 from .workspace import JUST_STARTED, Workspace
 
 PIN_DIGITS = 12
@@ -21,7 +21,7 @@ PIN_DIGITS = 12
 class Sidebar:
     """Ties the `form` to the browser, through `frame`, and to the `workspace`."""
 
-    def __init__(self, frame: Frame, form: Form, workspace: Workspace) -> None:
+    def __init__(self, frame: PageFrame, form: Form, workspace: Workspace) -> None:
         self._frame, self._form, self._workspace = frame, form, workspace
         self._acknowledged = 0
         frame.on(edit=self._edited, run=self.run, stop=workspace.stop)
@@ -71,7 +71,7 @@ class Sidebar:
 
     def _pin(self, points: list[list[float]]) -> None:
         if self._last_run() is None:
-            self._workspace.status = Status("Only a run of the sidebar's example can be pinned.", failed=True)
+            self._workspace.status = JobStatus("Only a run of the sidebar's example can be pinned.", failed=True)
             return
         rows = (",".join(f"{coordinate:.{PIN_DIGITS}g}" for coordinate in point) for point in points)
         self.edit("fixed", "; ".join(rows))

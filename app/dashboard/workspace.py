@@ -16,11 +16,11 @@ from .form.problems import Files, build_problem, read_upload
 from .form.settings import Method, Settings, as_text
 from .jobs import work
 from .jobs.forecast import LongSolveError
-from .jobs.pool import SEARCHES, SOLVES, Job, Lane, Status
+from .jobs.pool import SEARCHES, SOLVES, Job, JobStatus, Lane
 from .jobs.tasks import Listener, Tasks
 from .server import limits
 
-JUST_STARTED = Status("Solving")  # until the job first reports
+JUST_STARTED = JobStatus("Solving")  # until the job first reports
 
 
 @dataclass(eq=False)
@@ -61,7 +61,7 @@ class Workspace(param.Parameterized):
 
     entries = param.List()
     current = param.Parameter(doc="The entry on the stage, or the last one before a solve began.")
-    status = param.Parameter(Status())
+    status = param.Parameter(JobStatus())
     busy = param.Boolean()
     waiting = param.String(doc="Why the settings have not been solved, and wait for Run.")
 
@@ -166,13 +166,13 @@ class Workspace(param.Parameterized):
         self._restore()
 
         def draw(mesh: cecm.Mesh | None) -> None:
-            self.param.update(busy=False, status=Status(), waiting=next_step())
+            self.param.update(busy=False, status=JobStatus(), waiting=next_step())
             if mesh is not None:
                 facts = [f"{label.capitalize()}: {text}." for label, text in mesh.reading.facts()]
                 self.viewer.show_mesh(mesh, title, [*facts, *mesh.reading.notes])
 
         self.tasks.start("solve", read, Listener(draw, self.fail, lambda _: None))
-        self.param.update(busy=True, waiting="", status=Status(f"Reading {title}"))
+        self.param.update(busy=True, waiting="", status=JobStatus(f"Reading {title}"))
 
     def go_on(self, settings: Settings) -> None:
         """Branch from the step on the stage, with the method of `settings`."""
@@ -206,7 +206,7 @@ class Workspace(param.Parameterized):
     def _branch(self, what: str, task: Callable[[Job], Any], then: Callable[[cecm.Run], None]) -> None:
         """List the run that `task` makes as a branch of the run on the stage, show it, and call `then` with it."""
         if not self.settled:
-            self.status = Status("A branch needs a run that has ended: wait, or press Stop.", failed=True)
+            self.status = JobStatus("A branch needs a run that has ended: wait, or press Stop.", failed=True)
             return
         parent = self.current
 
@@ -222,7 +222,7 @@ class Workspace(param.Parameterized):
     def wait(self, reason: str) -> None:
         """Give up any solve that is under way. `reason` says why the settings wait for Run."""
         self.tasks.cancel("solve")
-        self.param.update(busy=False, waiting=reason, status=Status())
+        self.param.update(busy=False, waiting=reason, status=JobStatus())
         if reason:
             self._restore()
 
@@ -230,9 +230,9 @@ class Workspace(param.Parameterized):
         self.wait("")
         self._restore()
         if self._refuse(error):
-            self.status = Status("Not solved: see the marked setting.")
+            self.status = JobStatus("Not solved: see the marked setting.")
         else:
-            self.status = Status(str(error), failed=True)
+            self.status = JobStatus(str(error), failed=True)
 
     def _restore(self) -> None:
         """Bring back the last whole run, if a job that came to nothing left part of its own, or an empty stage."""
@@ -306,12 +306,12 @@ def _repeating(settings: Settings, run: cecm.Run) -> Settings | None:
     return settings
 
 
-def _outcome(job: Job, run: cecm.Run | None, seconds: float) -> Status:
+def _outcome(job: Job, run: cecm.Run | None, seconds: float) -> JobStatus:
     ending = f"Stopped at the limit of {limits.MAX_JOB_SECONDS} s" if job.out_of_time else "Stopped"
     if run is None:
-        return Status(f"{ending} before there was a rule.")
+        return JobStatus(f"{ending} before there was a rule.")
     seed = getattr(run.method, "seed", None)
     found = f"{len(run.rule)} point{'s' * (len(run.rule) > 1)}" + (f", seed {seed}" if seed is not None else "")
     if job.stopped or job.out_of_time:
-        return Status(f"{ending}: kept {found}.")
-    return Status(f"Finished in {seconds:.1f} s: {found}.")
+        return JobStatus(f"{ending}: kept {found}.")
+    return JobStatus(f"Finished in {seconds:.1f} s: {found}.")

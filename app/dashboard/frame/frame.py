@@ -19,7 +19,7 @@ _TEMPLATE = get_env().from_string(Path(__file__).with_name("frame.html").read_te
 _SCRIPTS = sorted(path.name for path in STATIC.glob("*.js"))
 
 
-class Frame(JSComponent):
+class PageFrame(JSComponent):
     """Draws nothing. The frame is plain HTML, which is on the screen before Bokeh has loaded.
 
     Each of `form` and `header` is one JSON text, so that it arrives whole, and a page that comes

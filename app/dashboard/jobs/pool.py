@@ -21,7 +21,7 @@ DEFER_EVERY_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
-class Status:
+class JobStatus:
     """A line for the visitor, with the `fraction` that is done where that is known."""
 
     text: str = ""
@@ -93,7 +93,7 @@ class Job:
         defer: Callable[[], None] = lambda: None,
         notify: Callable[[], None] = lambda: None,
     ) -> None:
-        self.progress = Status("Starting")
+        self.progress = JobStatus("Starting")
         self.partial: Any = None
         self.result: Any = None
         self.error: cecm.InputError | None = None
@@ -108,11 +108,11 @@ class Job:
         self._thread.start()
 
     @property
-    def status(self) -> Status:
+    def status(self) -> JobStatus:
         if self.stopped:
-            return Status("Stopping")
+            return JobStatus("Stopping")
         if place := self._lane.place(self):
-            return Status(f"The server is busy with other visitors: you are number {place} in the queue")
+            return JobStatus(f"The server is busy with other visitors: you are number {place} in the queue")
         return self.progress
 
     @property

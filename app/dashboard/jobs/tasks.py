@@ -11,7 +11,7 @@ from bokeh.document import Document
 
 import cecm_core as cecm
 
-from .pool import SOLVES, Job, Lane, Status
+from .pool import SOLVES, Job, JobStatus, Lane
 
 REPORT_MILLISECONDS = 250
 QUEUE_REPORT_MILLISECONDS = 1000  # a crowded server has better things to do
@@ -24,7 +24,7 @@ class Listener:
 
     result: Callable[[Any], None]
     error: Callable[[cecm.InputError], None]
-    status: Callable[[Status], None]
+    status: Callable[[JobStatus], None]
     partial: Callable[[Any], None] = lambda _: None
 
 

@@ -11,7 +11,7 @@ from ..form.problems import check_size
 from ..form.settings import Method
 from ..server import limits
 from . import forecast
-from .pool import Job, Status
+from .pool import Job, JobStatus
 
 Events = Generator[Any, None, None]
 SNAPSHOT_SECONDS = 0.5  # of work, not of waiting, so that a crowded server sends fewer
@@ -98,11 +98,11 @@ def _record(recorder: cecm.Recorder, events: Events, job: Job) -> cecm.Run | Non
 def _status(event: Any, points: int = 0) -> Any:
     match event:
         case cecm.Progress(message, fraction, rank):
-            return Status(message if not rank else f"{message}: rank {rank} so far", fraction)
+            return JobStatus(message if not rank else f"{message}: rank {rank} so far", fraction)
         case cecm.Pick():
-            return Status(f"Picking Gauss points: {len(event.rule)} so far")
+            return JobStatus(f"Picking Gauss points: {len(event.rule)} so far")
         case cecm.Iterate() if points:
-            return Status(f"Removing points: {points} left, attempt {event.trial}")
+            return JobStatus(f"Removing points: {points} left, attempt {event.trial}")
         case cecm.Step():
-            return Status(f"Removing points: {points} left")
+            return JobStatus(f"Removing points: {points} left")
     return None

@@ -1,7 +1,7 @@
 // The two DOM helpers of the frame, and the type of its link to frame.py.
 
 /**
- * Panel's proxy for the `Frame` component.
+ * Panel's proxy for the `PageFrame` component.
  * @typedef {object} Model
  * @property {string} form
  * @property {string} header

@@ -1,4 +1,4 @@
-// Ties the frame's parts to the `Frame` component, once Bokeh has connected.
+// Ties the frame's parts to the `PageFrame` component, once Bokeh has connected.
 
 import {Connection} from "./connection.js"
 import {element, find} from "./dom.js"
