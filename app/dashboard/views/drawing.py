@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ...viewer.hands.polygon_editor import PolygonEditor
+from ...viewer.hosts.polygon_editor import PolygonEditor
 from ..form.fields import POLYGON
 from ..form.form import Form
 
