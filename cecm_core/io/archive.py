@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..support.arrays import Array
 from ..support.limits import require_memory
 
+# Measured values hardly compress, so a file that grows a hundredfold is suspect. A small result does no harm.
 MAX_UNPACKING_RATIO = 100
 ALWAYS_UNPACKED_BYTES = 128 * 2**20
 

@@ -11,8 +11,8 @@ from ..support.arrays import Array
 from ..support.limits import require_memory
 from .text import read_text
 
-_BYTES_PER_LINE = 400
-_MAX_INCLUDES = 200
+_BYTES_PER_LINE = 400  # an allowance for a `Line`, its text, and the copies that a reader makes
+_MAX_INCLUDES = 200  # stops files that include each other before Python stops the recursion
 
 
 class Line(NamedTuple):

@@ -17,7 +17,7 @@ from ..events import Finished
 from ..reading import Reading, plural
 from ..rule import Rule
 from ..samples.layout.arrange import arrange, rows_kept
-from ..samples.layout.samples import Column, Origin, origin_of
+from ..samples.layout.samples import Origin, SampleColumn, origin_of
 from ..support.arrays import Array
 from ..support.labels import rows_of
 from ..support.limits import require_memory
@@ -39,7 +39,7 @@ def sampled_integrands(
     values: Any, mesh: Mesh, points: ArrayLike | None, weights: ArrayLike | None, **options: Any
 ) -> tuple[Integrands, Reading]:
     """The arguments are those of `Problem.from_samples`; `options` go to `Sampled`."""
-    parts = list(values) if isinstance(values, list | tuple) else [values]
+    parts = _listed(values)
     if any(origin_of(part).location != "points" for part in parts) or _are_the_nodes(points, mesh):
         if weights is not None or options.get("evaluate") is not None:
             option = "evaluate" if weights is None else "weights"
@@ -58,7 +58,7 @@ def sampled_integrands(
     integrands.warnings = tuple(layout.warnings)
     count = "integrands" if source.columns is None else plural(source.columns, "integrand")
     samples = f"{count} at {plural(layout.source.rows, 'Gauss point')}"
-    return integrands, _reading(mesh, origins, layout.notes, samples=samples, gauss_rule=layout.description)
+    return integrands, _reading(mesh, origins, layout.notes, samples, layout.description)
 
 
 def _shared_origin(origins: Sequence[Origin]) -> Origin:
@@ -69,7 +69,7 @@ def _shared_origin(origins: Sequence[Origin]) -> Origin:
     return first
 
 
-def _reading(mesh: Mesh, origins: Sequence[Origin], notes: list[str], **facts: str) -> Reading:
+def _reading(mesh: Mesh, origins: Sequence[Origin], notes: list[str], samples: str, gauss_rule: str) -> Reading:
     steps: Counter[str] = Counter()
     for origin in origins:
         steps.update(field for field, _ in dict.fromkeys((column.field, column.step) for column in origin.columns))
@@ -78,8 +78,8 @@ def _reading(mesh: Mesh, origins: Sequence[Origin], notes: list[str], **facts: s
         notes=tuple(dict.fromkeys([*mesh.notes, *(note for origin in origins for note in origin.notes), *notes])),
         fields=tuple(field + f" ({count:,} steps)" * (count > 1) for field, count in steps.items() if field),
         labels=tuple(dict.fromkeys(label for origin in origins for label in origin.labels)),
-        samples=facts["samples"],
-        gauss_rule=facts["gauss_rule"],
+        samples=samples,
+        gauss_rule=gauss_rule,
     )
 
 
@@ -110,7 +110,7 @@ def _nodal(
     places = ((len(columns) - in_cells, "at the nodes"), (in_cells, "constant in each cell"))
     samples = " and ".join(f"{plural(count, 'integrand')} {where}" for count, where in places if count)
     rule = f"{plural(integrands.shape[0], 'point')} of our own, exact for the cells' shape functions"
-    return integrands, _reading(mesh, [origin_of(part) for part in parts], notes, samples=samples, gauss_rule=rule)
+    return integrands, _reading(mesh, [origin_of(part) for part in parts], notes, samples, rule)
 
 
 def _listed(values: Any) -> list[Any]:
@@ -140,14 +140,14 @@ def _table(mesh: Mesh, parts: Sequence[Any], with_cells: bool, notes: list[str])
     return table
 
 
-def _columns(parts: Sequence[Any], names: Sequence[str] | None) -> list[Column]:
+def _columns(parts: Sequence[Any], names: Sequence[str] | None) -> list[SampleColumn]:
     """A field that goes on in another file goes on in its steps."""
-    columns: list[Column] = []
+    columns: list[SampleColumn] = []
     steps: Counter[str] = Counter()
     for part in parts:
         own = origin_of(part).columns
         if len(own) != (width := _matrix(part).shape[1]):
-            own = tuple(Column(f"integrand {len(columns) + index + 1}") for index in range(width))
+            own = tuple(SampleColumn(f"integrand {len(columns) + index + 1}") for index in range(width))
         ranks = {step: rank for rank, step in enumerate(sorted({column.step for column in own}))}
         columns += [column._replace(step=steps[column.field] + ranks[column.step]) for column in own]
         steps.update(dict.fromkeys((column.field for column in own if column.field), len(ranks)))

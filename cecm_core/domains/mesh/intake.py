@@ -14,18 +14,20 @@ from .block import Block
 from .elements import ELEMENTS
 from .validation import check_cell_count, check_nodes, numbers
 
-_FLATNESS = 1e-9  # a coordinate is constant if it varies by less than this share of the mesh's size
+# A coordinate is constant if it varies by less than this share of the mesh's size: above the rounding that turning
+# a mesh into a plane leaves, and below any curvature that is meant.
+_FLATNESS = 1e-9
 _DIMENSIONS = {"vertex": 0, "line": 1, "triangle": 2, "quad": 2, "polygon": 2}
 
 
-class Intake(NamedTuple):
+class DomainCells(NamedTuple):
     blocks: list[Block]  # those of the highest dimension
     kept: Array  # the places that their cells had among all the cells
     axes: tuple[int, ...]  # the columns of the given nodes that the blocks use
     notes: list[str]
 
 
-def take_in(nodes: ArrayLike, cells: Mapping[str, ArrayLike], order: ArrayLike | None) -> Intake:
+def take_in(nodes: ArrayLike, cells: Mapping[str, ArrayLike], order: ArrayLike | None) -> DomainCells:
     """The arguments are those of `Mesh`."""
     coordinates = _coordinates(nodes)
     given = _tables(cells)
@@ -46,7 +48,7 @@ def take_in(nodes: ArrayLike, cells: Mapping[str, ArrayLike], order: ArrayLike |
         numbering = kept.searchsorted(places[name][rows])
         blocks.append(Block(ELEMENTS[name], coordinates, frozen(table[rows], np.intp), numbering))
     lower = {name: table for name, table in given.items() if name not in tables}
-    return Intake(blocks, kept, axes, _plane_notes(axes) + _dropped_notes(lower, used, dim))
+    return DomainCells(blocks, kept, axes, _plane_notes(axes) + _dropped_notes(lower, used, dim))
 
 
 def cell_dimension(name: str) -> int:

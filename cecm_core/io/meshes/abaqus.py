@@ -20,7 +20,7 @@ from .draft import Cells, Draft
 from .entry import MeshFormat
 
 _GENERATORS = ("ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "import", "symmetricmodelgeneration")
-_MAX_LABEL = 2**36
+_MAX_LABEL = 2**36  # the offset between the labels of two instances: far above any deck's, and far below 2^63
 
 
 @dataclass(eq=False)
@@ -87,7 +87,7 @@ def _add_nodes(draft: Draft, card: Card) -> None:
         words = fields(line)
         if not words[0].isdigit() and len(words) == 1:
             raise line.fault("needs a label and up to three coordinates, with commas between them")
-        rows.append(line._replace(text=" ".join([*words, "0", "0", "0"][:4])))  # a normal may follow
+        rows.append(_padded(line, 4).cut(4))  # a normal may follow
     values = table(rows, 4, "a node", labels=1)
     radius, angle, last = values[:, 1], np.radians(values[:, 2]), values[:, 3]
     if card.name("system") == "S":
@@ -112,7 +112,10 @@ def _assembled(root: _Scope, pieces: list[tuple[Card | None, _Scope]]) -> Draft:
     whole, tools, offset = Draft(), [], 0
     for card, piece in pieces:
         draft = piece.draft
-        whole.absorb_losses(draft)
+        whole.unreadable += draft.unreadable
+        whole.notes += draft.notes
+        for what, count in draft.dropped.items():
+            whole.drop(count, what)
         if cell_count and not draft.cells:  # such as the reference points of the assembly
             continue
         labels = [*draft.node_ids, *(cells.nodes.ravel() for cells in draft.cells), np.zeros(1, np.int64)]

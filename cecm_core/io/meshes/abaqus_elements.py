@@ -8,7 +8,7 @@ from ...reading import plural
 from ...support.arrays import Array
 from ..lines import Line, table
 from .abaqus_cards import Card
-from .draft import Draft, cell_type
+from .draft import Draft, cell_type_at
 
 RIGID = "rigid element: a rigid tool is not domain"
 # By dimension, the names that go on with the number of nodes.
@@ -24,7 +24,7 @@ _NOT_DOMAIN = {
     r"F[23]D\d|FAX|FLINK": "fluid cavity element: they only enclose a cavity",
 }
 _ORDER = {"line3": (0, 2, 1), "hexahedron27": (*range(20), 26, 24, 23, 25, 21, 22, 20)}
-_FIELDS_PER_LINE = 16
+_FIELDS_PER_LINE = 16  # Abaqus allows no more, so a full line is continued
 
 
 def is_rigid(card: Card) -> bool:
@@ -44,8 +44,7 @@ def add_elements(draft: Draft, card: Card) -> Array:
     with draft.tolerating(dim, _count(card)):
         if not shape:
             raise card.line.fault("has an element type that is not known")
-        if not (name := cell_type(dim, size)):
-            raise card.line.fault(f"opens {dim}D cells of {size} nodes, which are not supported")
+        name = cell_type_at(card.line, dim, size)
         rows, surplus = _joined_rows(card.rows, 1 + size)
         cells = table(rows, 1 + size, f"a {kind} element")
         draft.add_cells(name, cells[:, 0], cells[:, 1:], _ORDER.get(name))

@@ -18,7 +18,7 @@ _NOT_DOMAIN = {
     "infinite element: they have no finite extent": (47, 110, 111, 257),
     "spring or constraint: they are not domain": (14, 21, 39, 40, 179, 184, 214),
 }
-_MESH_ONLY = 200
+_MESH_ONLY = 200  # the element type MESH200
 _ATTRIBUTES = 10  # of an element, before its nodes
 
 

@@ -21,8 +21,10 @@ import psutil
 from ...errors import InputError
 from ...support.arrays import Array
 from ...support.limits import available_memory
-from .draft import Cells, Draft, Field, Unreadable
+from .draft import Cells, Draft, MeshField, Unreadable
 
+# Each limit has a base, for loading the library, and a share for each byte of the file. They are generous: they must
+# stop a runaway before the machine suffers, and never a genuine file, which may be compressed.
 _BASE_BYTES, _BYTES_PER_BYTE = 2**30, 200
 _BASE_SECONDS, _SECONDS_PER_BYTE = 30.0, 1e-6  # of processor time, which other jobs cannot use up
 _IDLE_FACTOR = 20  # a child that does nothing is stopped after this many times as long
@@ -55,7 +57,7 @@ def read_in_child(
             content = json.loads(str(arrays["json"]), object_hook=lambda item: _with_array(item, arrays))
     if "problem" in content:
         raise InputError(content["problem"].replace(str(source), path.name))
-    for key, kind in (("cells", Cells), ("unreadable", Unreadable), ("fields", Field)):
+    for key, kind in (("cells", Cells), ("unreadable", Unreadable), ("fields", MeshField)):
         content[key] = [kind(*row) for row in content[key]]
     return Draft(**content)
 

@@ -12,7 +12,9 @@ from ...domains.mesh.elements import ELEMENTS
 from ...domains.mesh.intake import cell_dimension
 from ...errors import InputError
 from ...support.arrays import Array
+from ..lines import Line, table
 
+NO_FIELDS = ""  # as the name of the field that is wanted: the mesh alone. None asks for all fields.
 _CELL_TYPES = {(element.shape.dim, element.size): name for name, element in ELEMENTS.items()}
 
 
@@ -32,7 +34,7 @@ class Unreadable(NamedTuple):
     reason: str
 
 
-class Field(NamedTuple):
+class MeshField(NamedTuple):
     """A result at one time step."""
 
     name: str
@@ -56,7 +58,7 @@ class Draft:
     unreadable: list[Unreadable] = field(default_factory=list)
     dropped: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    fields: list[Field] = field(default_factory=list)
+    fields: list[MeshField] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)  # fields that cannot be used, and why
 
     def add_nodes(self, ids: ArrayLike, coordinates: ArrayLike) -> None:
@@ -65,17 +67,27 @@ class Draft:
         self.node_ids.append(np.asarray(ids).astype(np.int64))
         self.coordinates.append(np.pad(values, ((0, 0), (0, 3 - values.shape[1]))))
 
-    def add_cells(self, name: str, ids: ArrayLike, nodes: ArrayLike, order: Sequence[int] | None = None) -> None:
+    def add_cells(self, name: str, ids: ArrayLike | None, nodes: ArrayLike, order: Sequence[int] | None = None) -> None:
         """Cells of the type `name`, with their labels (c,) and their nodes' labels (c, size).
 
-        `order` picks, for each of meshio's nodes, the column that the format keeps it in.
+        Without `ids` they follow the last cell. `order` picks, for each of meshio's nodes, the column that the
+        format keeps it in.
         """
-        labels, table = np.asarray(ids).astype(np.int64), np.asarray(nodes).astype(np.int64)
+        rows, start = np.asarray(nodes).astype(np.int64), self.cells[-1].ids[-1] + 1 if self.cells else 0
+        labels = start + np.arange(len(rows)) if ids is None else np.asarray(ids).astype(np.int64)
         if name not in ELEMENTS and name != "vertex":
             reason = f"Cells of type {name[:30]!r} are not supported."
             self.add_unreadable(cell_dimension(name), len(labels), reason)
         elif len(labels):
-            self.cells.append(Cells(name, labels, table if order is None else table[:, order]))
+            self.cells.append(Cells(name, labels, rows if order is None else rows[:, order]))
+
+    def add_rows(self, name: str, lines: list[Line], first: int, order: Sequence[int] | None = None) -> None:
+        """A cell on each line, with its nodes from field `first` on. If `labelled`, field 0 is its label."""
+        lead, size = int(self.labelled), node_count(name)
+        fields = ((line, line.text.split()) for line in lines)
+        kept = [line._replace(text=" ".join(words[:lead] + words[first : first + size])) for line, words in fields]
+        values = table(kept, lead + size, f"a {name}")
+        self.add_cells(name, values[:, 0] if lead else None, values[:, lead:], order)
 
     def add_unreadable(self, dim: int, count: int, reason: str) -> None:
         """`reason` becomes the refusal, unless the domain has a higher dimension than `dim`."""
@@ -95,14 +107,19 @@ class Draft:
         if count:
             self.dropped[what] = self.dropped.get(what, 0) + int(count)
 
-    def absorb_losses(self, other: "Draft") -> None:
-        """Take over what another draft of the same file dropped, could not read, or noted."""
-        self.unreadable += other.unreadable
-        self.notes += other.notes
-        for what, count in other.dropped.items():
-            self.drop(count, what)
-
 
 def cell_type(dim: int, size: int) -> str:
     """The name of the cell of this dimension with `size` nodes; empty if there is none."""
     return _CELL_TYPES.get((dim, size), "")
+
+
+def cell_type_at(line: Line, dim: int, size: int) -> str:
+    """As `cell_type`, but refuses the `line` that announces such cells if there is none."""
+    if not (name := cell_type(dim, size)):
+        raise line.fault(f"opens {dim}D cells of {size} nodes, which are not supported")
+    return name
+
+
+def node_count(name: str) -> int:
+    """Of a supported cell, or of a vertex."""
+    return ELEMENTS[name].size if name in ELEMENTS else 1

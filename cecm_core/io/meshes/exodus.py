@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import InputError
 from ..hdf5_links import refuse_hdf5_links
 from .child import read_in_child
-from .draft import Draft
+from .draft import NO_FIELDS, Draft
 from .entry import MeshFormat
 from .vtk_grid import add_step, draft_of, fill_missing_arrays, refusing_vtk_errors
 
@@ -22,26 +22,18 @@ _ELEMENT_IDS = "PedigreeElementId"
 _BOOKKEEPING = (_ELEMENT_IDS, "GlobalElementId", "ObjectId")
 
 
-def read_exodus(path: Path, follow_links: bool) -> Draft:
-    return _read(path, follow_links, [])
-
-
-def read_exodus_results(path: Path, follow_links: bool, name: str | None) -> Draft:
-    return _read(path, follow_links, None if name is None else [name])
-
-
-def _read(path: Path, follow_links: bool, names: list[str] | None) -> Draft:
+def read_exodus(path: Path, follow_links: bool, wanted: str | None = NO_FIELDS) -> Draft:
     with TemporaryDirectory() as scratch:
         # VTK also opens an .xml file of the same name if there is one, so a stranger's file is moved away.
         source = path if follow_links else Path(shutil.copyfile(path, Path(scratch, path.name)))
-        draft = read_in_child(load_exodus, source, names)
+        draft = read_in_child(load_exodus, source, wanted)
     if piece := re.search(r"\.(\d+)\.\d+$", path.name):
         draft.notes.append(f"By its name, this is one of {piece[1]} pieces of a parallel run. SEACAS's epu joins them.")
     return draft
 
 
-def load_exodus(source: str, names: list[str] | None) -> Draft:
-    """In the child: the undeformed element blocks, with the fields of every time step unless `names` is empty."""
+def load_exodus(source: str, wanted: str | None) -> Draft:
+    """In the child: the undeformed element blocks, with the `wanted` fields of every time step."""
     from vtkmodules.vtkIOExodus import vtkExodusIIReader
 
     _check_container(source)
@@ -52,15 +44,15 @@ def load_exodus(source: str, names: list[str] | None) -> Draft:
     reader.SetSqueezePoints(False)  # or else each block gets its own copy of its nodes, in single precision
     with refusing_vtk_errors():
         reader.UpdateInformation()
-    for kind in (reader.NODAL, reader.ELEM_BLOCK) if names != [] else ():
+    for kind in (reader.NODAL, reader.ELEM_BLOCK) if wanted != NO_FIELDS else ():
         offered = [reader.GetObjectArrayName(kind, index) for index in range(reader.GetNumberOfObjectArrays(kind))]
-        for name in names if names and names[0] in offered else offered:
+        for name in [wanted] if wanted in offered else offered:
             reader.SetObjectArrayStatus(kind, name, 1)
     grid = _step(reader, 0)
     draft = draft_of(grid)
     draft.cell_labels = np.asarray(grid.cell_data[_ELEMENT_IDS], dtype=np.int64)
-    for step in range(reader.GetNumberOfTimeSteps() if names != [] else 0):
-        add_step(draft, _step(reader, step), names)
+    for step in range(reader.GetNumberOfTimeSteps() if wanted != NO_FIELDS else 0):
+        add_step(draft, _step(reader, step), wanted)
     draft.fields = [field for field in draft.fields if field.name not in _BOOKKEEPING]
     return draft
 
@@ -100,10 +92,5 @@ def _check_container(source: str) -> None:
         refuse_hdf5_links(Path(source))
 
 
-mesh_format = MeshFormat(
-    "Exodus",
-    (".exo", ".e", ".ex2", ".exii", ".g", ".gen"),
-    r"\A(CDF[\x01\x02\x05]|HDF\n)[\s\S]*(num_el_blk|floating_point_word_size)",
-    read_exodus,
-    read_exodus_results,
-)
+_SIGNATURE = r"\A(CDF[\x01\x02\x05]|HDF\n)[\s\S]*(num_el_blk|floating_point_word_size)"
+mesh_format = MeshFormat("Exodus", (".exo", ".e", ".ex2", ".exii", ".g", ".gen"), _SIGNATURE, read_exodus, read_exodus)

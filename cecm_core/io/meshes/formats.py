@@ -34,7 +34,7 @@ _MODULES = (
     "ucd",
 )
 MESH_FORMATS: tuple[MeshFormat, ...] = tuple(import_module(f".{name}", __package__).mesh_format for name in _MODULES)
-_HEAD_BYTES = 2**16
+_HEAD_BYTES = 2**16  # a long header of comments may come before the signature
 
 
 def read_mesh(path: FilePath, *, follow_links: bool = True) -> Mesh:

@@ -5,10 +5,14 @@ from pathlib import Path
 
 from ...domains.mesh.elements import GID_ORDER
 from ..lines import Line, read_lines, table, until_end
-from .draft import Draft, cell_type
+from .draft import Draft, cell_type_at
 from .entry import MeshFormat
 
-_SHAPES = {"line": 1, "tria": 2, "quad": 2, "tetr": 3, "hexa": 3, "pris": 3, "pyra": 3, "poin": 0, "sphe": 0, "circ": 0}
+# By the first four letters of an ElemType: our name of the shape, and its dimension.
+SHAPES = {
+    "line": ("line", 1), "tria": ("triangle", 2), "quad": ("quad", 2), "tetr": ("tetra", 3), "hexa": ("hexahedron", 3),
+    "pris": ("wedge", 3), "pyra": ("pyramid", 3), **dict.fromkeys(("poin", "sphe", "circ"), ("point", 0)),
+}  # fmt: skip
 _HEADER = re.compile(r"\bElemType\s+([a-z]{4})[a-z]*\s+Nnode\s+(\d{1,3})\b", re.IGNORECASE)
 
 
@@ -41,17 +45,15 @@ def add_node_rows(draft: Draft, rows: list[Line]) -> None:
 
 def _add_elements(draft: Draft, header: Line, rows: list[Line]) -> None:
     match = _HEADER.search(header.text)
-    if not match or match[1].lower() not in _SHAPES:
+    if not match or match[1].lower() not in SHAPES:
         raise header.fault("needs a known ElemType and then Nnode")
-    dim, size = _SHAPES[match[1].lower()], int(match[2])
+    dim, size = SHAPES[match[1].lower()][1], int(match[2])
     if not dim:
         draft.drop(len(rows), "point element: they are not domain")
         return
     with draft.tolerating(dim, max(len(rows), 1)):
-        if not (name := cell_type(dim, size)):
-            raise header.fault(f"opens {dim}D cells of {size} nodes, which are not supported")
-        cells = table([row.cut(1 + size) for row in rows], 1 + size, f"a {name}")  # a material may follow
-        draft.add_cells(name, cells[:, 0], cells[:, 1:], GID_ORDER.get(name))
+        name = cell_type_at(header, dim, size)
+        draft.add_rows(name, rows, first=1, order=GID_ORDER.get(name))  # a material may follow
 
 
 mesh_format = MeshFormat("GiD", (".msh",), r"^[ \t]*MESH\b.{0,200}\bElemType\b", read_gid)

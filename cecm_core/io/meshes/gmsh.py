@@ -13,13 +13,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...domains.mesh.elements import ELEMENTS
 from ...errors import InputError
 from ...reading import plural
 from ...support.arrays import Array
 from ...support.limits import require_memory
 from ..lines import Line, read_lines, table
-from .draft import Draft
+from .draft import Draft, node_count
 from .entry import MeshFormat
 
 _TYPES = {
@@ -42,7 +41,7 @@ _ORDER = {
 _BINARY_HEADER = re.compile(rb"\$MeshFormat\s+([\d.]+) +1 +([48])\r?\n(\x01\0\0\0|\0\0\0\x01)")
 
 
-class _Text:
+class _TextSection:
     """A section as lines. `take` reads rows of whole numbers ("i" or "s" in `kinds`) and then `reals` more."""
 
     def __init__(self, lines: list[Line], marks: dict[str, int], name: str) -> None:
@@ -71,7 +70,7 @@ class _Text:
             raise self._lines[self._next].fault(f"is one row more than ${self._name} announces")
 
 
-class _Binary:
+class _BinarySection:
     """The same as bytes, where "i" is an int and "s" a size_t."""
 
     def __init__(self, data: bytes, header: re.Match[bytes], name: str) -> None:
@@ -109,7 +108,7 @@ class _Binary:
             raise InputError(f"The file is cut short or damaged: $End{self._name} is not at byte {self._next}.")
 
 
-_Section = _Text | _Binary
+_Section = _TextSection | _BinarySection
 
 
 def read_gmsh(path: Path, follow_links: bool) -> Draft:
@@ -119,7 +118,10 @@ def read_gmsh(path: Path, follow_links: bool) -> Draft:
     if version.startswith("2"):
         values = nodes.take(nodes.count(), "i", 3)
         draft.add_nodes(values[:, 0], values[:, 1:])
-        _elements_2(draft, elements)
+        if isinstance(elements, _TextSection):
+            _text_elements_2(draft, elements)
+        else:
+            _binary_elements_2(draft, elements)
     elif version == "4.1":
         _nodes_4(draft, nodes)
         meshed = _elements_4(draft, elements, _ghost_entities(section))
@@ -140,10 +142,10 @@ def _open(path: Path) -> tuple[str, Callable[[str], _Section]]:
         header = _BINARY_HEADER.search(file.read(2**16))
     if header:
         require_memory(8 * path.stat().st_size, f"Reading {path.name}", "Use a coarser mesh.")
-        return header[1].decode(), partial(_Binary, path.read_bytes(), header)
+        return header[1].decode(), partial(_BinarySection, path.read_bytes(), header)
     lines = read_lines(path)
     marks = {line.text: index for index, line in enumerate(lines) if line.text[0] == "$"}
-    section = partial(_Text, lines, marks)
+    section = partial(_TextSection, lines, marks)
     return section("MeshFormat").lines(1)[0].text.split()[0], section
 
 
@@ -193,39 +195,30 @@ def _elements_4(draft: Draft, section: _Section, ghosts: list[int]) -> set[tuple
     return {(dim, tag) for dim, tag, _, values in blocks if len(values)}
 
 
-def _elements_2(draft: Draft, section: _Section) -> None:
-    runs = _text_runs(section) if isinstance(section, _Text) else _binary_runs(section)
-    for name, group in groupby(runs, lambda run: run[0]):
-        values = np.vstack([run[1] for run in group])
-        draft.add_cells(name, values[:, 0], values[:, 1:], _ORDER.get(name))
-
-
-def _text_runs(section: _Text) -> list[tuple[str, Array]]:
-    """(cell type, rows of a label and the nodes). A line holds label, type, number of tags, tags and nodes."""
-    runs = []
+def _text_elements_2(draft: Draft, section: _TextSection) -> None:
+    """A line holds label, type, number of tags, tags and nodes."""
     for _, group in groupby(section.lines(section.count()), lambda line: line.text.split(maxsplit=3)[1:3]):
         lines = list(group)
-        _, code, tags = table(lines[:1], max(3, len(lines[0].text.split())), "an element")[0, :3].tolist()
+        _, code, tags = table([lines[0].cut(3)], 3, "an element")[0].tolist()
         name, size = _cell_type(code)
         values = table(lines, 3 + max(tags, 0) + size, f"a {name} with {tags} tags")
-        runs.append((name, values[:, [0, *range(-size, 0)]]))
-    return runs
+        draft.add_cells(name, values[:, 0], values[:, -size:], _ORDER.get(name))
 
 
-def _binary_runs(section: _Binary) -> list[tuple[str, Array]]:
-    runs, left = [], section.count()
+def _binary_elements_2(draft: Draft, section: _BinarySection) -> None:
+    left = section.count()
     while left > 0:
         code, count, tags = section.take(1, "iii")[0].tolist()
         name, size = _cell_type(code)
-        runs.append((name, section.take(count, "i" * (1 + tags % 1000 + size))[:, [0, *range(-size, 0)]]))
+        values = section.take(count, "i" * (1 + tags % 1000 + size))
+        draft.add_cells(name, values[:, 0], values[:, -size:], _ORDER.get(name))
         left -= count
-    return runs
 
 
 def _cell_type(code: int) -> tuple[str, int]:
     if code not in _TYPES:
         raise InputError(f"Elements of Gmsh type {code} are of order 3 or more, or unknown, and are not supported.")
-    return _TYPES[code], 1 if code == 15 else ELEMENTS[_TYPES[code]].size
+    return _TYPES[code], node_count(_TYPES[code])
 
 
 mesh_format = MeshFormat("Gmsh", (".msh",), r"^[ \t]*\$MeshFormat\b", read_gmsh)

@@ -12,7 +12,7 @@ from ...support.arrays import Array
 from ..lines import Line, read_lines, table
 from ..text import FilePath, existing_file
 from .assembly import node_rows
-from .draft import Draft, cell_type
+from .draft import Draft, cell_type, cell_type_at
 from .entry import MeshFormat
 from .gid import add_node_rows
 
@@ -39,8 +39,7 @@ def read_kratos(path: Path, follow_links: bool) -> Draft:
         with draft.tolerating(min(3, size - 1), len(rows)):
             values = table(rows, leading + size, f"an element of {size} nodes")
             dim = _dimension(draft, header.text, values[:, leading:])
-            if not (name := cell_type(dim, size)):
-                raise header.fault(f"opens {dim}D cells of {size} nodes, which are not supported")
+            name = cell_type_at(header, dim, size)
             draft.add_cells(name, values[:, 0], values[:, leading:], GID_ORDER.get(name))
     return draft
 

@@ -1,21 +1,22 @@
-"""Medit's .mesh and .meshb (MMG, FreeFEM), through meshio in a child process."""
+"""Medit's .mesh and .meshb (MMG, FreeFEM). The binary form is read by meshio, in a child process."""
 
 import re
 from pathlib import Path
 
+from ...domains.mesh.intake import cell_dimension
 from ...errors import InputError
-from ..lines import Line, read_lines, table
+from ..lines import read_lines, table
 from .child import read_in_child
-from .draft import Draft
+from .draft import Draft, node_count
 from .entry import MeshFormat
-from .with_meshio import Section, as_text, from_meshio, load_with_meshio, meshio_module, sections
+from .sections import sections
+from .with_meshio import from_meshio, meshio_module
 
-# The dimension and the number of nodes.
-_CELLS = {
-    "Edges": (1, 2), "Triangles": (2, 3), "Quadrilaterals": (2, 4), "Tetrahedra": (3, 4), "Pyramids": (3, 5),
-    "Prisms": (3, 6), "Hexahedra": (3, 8), "Hexaedra": (3, 8),
+_TYPES = {
+    "edges": "line", "triangles": "triangle", "quadrilaterals": "quad", "tetrahedra": "tetra", "pyramids": "pyramid",
+    "prisms": "wedge", "hexahedra": "hexahedron", "hexaedra": "hexahedron",
 }  # fmt: skip
-_OTHER_CELLS = re.compile(rf"({'|'.join(_CELLS)})[PQ]\d$|Pentahedra|Polygons|Polyhedra", re.IGNORECASE)
+_OTHER_CELLS = re.compile(rf"({'|'.join(_TYPES)})[PQ]\d$|Pentahedra|Polygons|Polyhedra", re.IGNORECASE)
 _UNSUPPORTED = "are not read from Medit files. Convert the file with `gmsh FILE -save -o mesh.msh`."
 
 
@@ -23,46 +24,23 @@ def read_medit(path: Path, follow_links: bool) -> Draft:
     with path.open("rb") as file:
         if file.read(4) in (b"\1\0\0\0", b"\0\0\0\1"):
             return read_in_child(load_binary_medit, path)
-    checked, text, dim = Draft(), ["MeshVersionFormatted 2\n"], 0  # meshio rounds version 1 to single precision
-    found = sections(read_lines(path, "#"))
+    draft, found, dim = Draft(labelled=False), sections(read_lines(path, "#")), 0
     for section in found:
-        keyword = section.header.text.split()[0].capitalize()
-        if keyword == "Dimension":
-            dim = int(table([_number_after(section)], 1, "the dimension")[0, 0])
-            if dim not in (2, 3):
-                raise section.header.fault("needs the dimension 2 or 3")
-            text.append(f"Dimension {dim}\n")
-        elif keyword == "Vertices":
-            nodes = table(_counted_rows(section), dim + 1, "a vertex and its reference", labels=0)
-            text.append(f"Vertices\n{len(nodes)}\n{as_text(nodes.tolist())}")
-        elif keyword in _CELLS:
-            rows = _counted_rows(section)
-            with checked.tolerating(_CELLS[keyword][0], len(rows)):
-                cells = table(rows, _CELLS[keyword][1] + 1, f"one of the {keyword} and its reference")
-                text.append(f"{keyword}\n{len(cells)}\n{as_text(cells.tolist())}" if rows else "")
-        elif other := _OTHER_CELLS.match(keyword):
-            highest = _CELLS[other[1]][0] if other[1] else 3
-            checked.add_unreadable(
-                highest, len(_counted_rows(section)), f"Its {section.header.text[:20]} {_UNSUPPORTED}"
-            )
-    draft = read_in_child(load_with_meshio, path, "medit", text="".join(text) + "End\n")
-    draft.absorb_losses(checked)
-    if not any(section.header.text.lower() == "end" for section in found):
+        if section.keyword == "dimension":
+            dim = section.dimension()
+        elif section.keyword == "vertices":
+            nodes = table(section.counted_rows(), dim + 1, "a vertex and its reference", labels=0)
+            draft.add_nodes(range(1, len(nodes) + 1), nodes[:, :dim])
+        elif name := _TYPES.get(section.keyword):
+            rows = section.counted_rows()
+            with draft.tolerating(cell_dimension(name), len(rows)):
+                draft.add_cells(name, None, table(rows, node_count(name) + 1, f"a {name} and its reference")[:, :-1])
+        elif other := _OTHER_CELLS.match(section.keyword):
+            reason = f"Its {section.header.text[:20]} {_UNSUPPORTED}"
+            draft.add_unreadable(cell_dimension(_TYPES.get(other[1], "")), len(section.counted_rows()), reason)
+    if all(section.keyword != "end" for section in found):
         draft.notes.append("The file has no End, so it may be cut short.")
     return draft
-
-
-def _number_after(section: Section) -> Line:
-    """It stands beside the keyword, or is taken from the rows below."""
-    words = section.header.text.split()
-    if len(words) == 1 and section.rows:
-        return section.rows.pop(0)
-    return section.header._replace(text=" ".join(words[1:]) or "?")
-
-
-def _counted_rows(section: Section) -> list[Line]:
-    section.check_count(_number_after(section).text)
-    return section.rows
 
 
 def load_binary_medit(source: str) -> Draft:

@@ -1,78 +1,61 @@
-"""Nastran bulk data, through meshio in a child process.
+"""Nastran bulk data, in small, large and free fields.
 
-Left to itself, meshio skips elements in the large-field format and cards in lower case, ignores
-coordinate systems and INCLUDE, and takes a shell's angle for a node. So it is handed each card on
-one line, with only the fields that it reads correctly.
+meshio is not used here: it skips elements in the large-field format and cards in lower case, ignores
+coordinate systems and INCLUDE, and takes a shell's angle for a node.
 """
 
 import re
 from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError
+from ...domains.mesh.elements import ELEMENTS, GID_ORDER
 from ..lines import Includes, Line, read_lines
-from .child import read_in_child
 from .draft import Draft
 from .entry import MeshFormat
-from .with_meshio import from_meshio, meshio_module
 
-_TRIANGLE, _QUAD = {3: "CTRIA3", 6: "CTRIA6"}, {4: "CQUAD4", 8: "CQUAD8", 9: "CQUAD9"}
-# The cards of elements: their dimension, how many fields hold nodes, and meshio's card for each count of nodes.
-_ELEMENTS = (
-    ("CROD CBAR CBEAM CTUBE CBEND CONROD", 1, 2, {2: "CROD"}),
-    ("CTRIA3 CTRIAR CTRAX3 CPLSTN3 CPLSTS3", 2, 3, _TRIANGLE),
-    ("CTRIA6 CTRIAX CTRAX6 CPLSTN6 CPLSTS6", 2, 6, _TRIANGLE),
-    ("CTRIAX6", 2, 6, {3: "CTRIA3", 6: "CTRIAX6"}),
-    ("CQUAD4 CQUADR CSHEAR CQUADX4 CPLSTN4 CPLSTS4", 2, 4, _QUAD),
-    ("CQUAD8 CQUADX8 CPLSTN8 CPLSTS8", 2, 8, _QUAD),
-    ("CQUAD CQUADX CQUAD9", 2, 9, _QUAD),
-    ("CTETRA", 3, 10, dict.fromkeys((4, 10), "CTETRA")),
-    ("CPYRAM CPYRA", 3, 13, dict.fromkeys((5, 13), "CPYRA")),
-    ("CPENTA", 3, 15, dict.fromkeys((6, 15), "CPENTA")),
-    ("CHEXA", 3, 20, dict.fromkeys((8, 20), "CHEXA")),
-)
-_KINDS = {name: (dim, size, cards) for names, dim, size, cards in _ELEMENTS for name in names.split()}
+# The cards of elements, and the cells that they can hold. The last is that of a card with all its nodes.
+_ELEMENTS = {
+    "CROD CBAR CBEAM CTUBE CBEND CONROD": ("line",),
+    "CTRIA3 CTRIAR CTRAX3 CPLSTN3 CPLSTS3": ("triangle",),
+    "CTRIA6 CTRIAX CTRAX6 CPLSTN6 CPLSTS6 CTRIAX6": ("triangle", "triangle6"),
+    "CQUAD4 CQUADR CSHEAR CQUADX4 CPLSTN4 CPLSTS4": ("quad",),
+    "CQUAD8 CQUADX8 CPLSTN8 CPLSTS8": ("quad", "quad8"),
+    "CQUAD CQUADX CQUAD9": ("quad", "quad8", "quad9"),
+    "CTETRA": ("tetra", "tetra10"),
+    "CPYRAM CPYRA": ("pyramid", "pyramid13"),
+    "CPENTA": ("wedge", "wedge15"),
+    "CHEXA": ("hexahedron", "hexahedron20"),
+}
+_KINDS = {card: [ELEMENTS[name] for name in names] for cards, names in _ELEMENTS.items() for card in cards.split()}
 _CONNECTORS = re.compile(r"C(ELAS|DAMP|MASS|ONM|BUSH|GAP|VISC|WELD|FAST|HBDY)|R(BE|BAR|ROD|SPLINE|TRPLT)")
 _OTHER_CELLS = re.compile(r"C\w*?(?:(HEX|TET|PEN|PYR)|QUA|QD|TRI)")
 
 
 def read_nastran(path: Path, follow_links: bool) -> Draft:
-    checked, text = Draft(), ["BEGIN BULK"]
+    draft, labels, coordinates, cells = Draft(), [], [], []
     lines = _bulk_data(list(_with_includes(path, Includes(path, follow_links))))
     for line, (name, *fields) in _cards(lines):
         if name in ("GRID", "GRDSET") and fields[1].strip("0"):
-            raise line.fault(
-                "uses a local coordinate system, which is not supported; export the grids in the basic one"
-            )
+            raise line.fault("uses a local coordinate system, which is not read; export the grids in the basic one")
         if name == "GRID":
-            text.append(",".join(["GRID", _label(line, fields[0]), "", *(_real(line, word) for word in fields[2:5])]))
+            labels.append(_label(line, fields[0]))
+            coordinates += [_real(line, word) for word in fields[2:5]]
         elif name in _KINDS:
-            with checked.tolerating(_KINDS[name][0], 1):
-                text.append(_element(line, name, fields))
+            with draft.tolerating(_KINDS[name][0].shape.dim, 1):
+                cells.append(_element(line, name, fields))
         elif _CONNECTORS.match(name):
-            checked.drop(1, f"{name[:8]} element: springs, masses and rigid links are not domain")
+            draft.drop(1, f"{name[:8]} element: springs, masses and rigid links are not domain")
         elif other := _OTHER_CELLS.match(name):
-            checked.add_unreadable(3 if other[1] else 2, 1, str(line.fault("has an element type that is not known")))
+            draft.add_unreadable(3 if other[1] else 2, 1, str(line.fault("has an element type that is not known")))
         elif name.startswith("="):
             raise line.fault("repeats a card, which is not supported; write the cards out")
-    if all(card.startswith(("BEGIN", "GRID")) for card in text):
-        raise InputError(checked.unreadable[0].reason if checked.unreadable else "The file holds no elements.")
-    draft = read_in_child(load_nastran, path, text="\n".join([*text, "ENDDATA\n"]))
-    draft.absorb_losses(checked)
-    return draft
-
-
-def load_nastran(source: str) -> Draft:
-    """In the child: the cells keep their labels, and so do the nodes."""
-    try:
-        mesh = meshio_module("nastran").read(source)
-    except KeyError as error:
-        raise InputError(f"An element names node {error.args[0]}, which the file does not define.") from None
-    draft, labels = from_meshio(mesh), np.concatenate(mesh.cells_id)
-    draft.labelled, draft.node_ids = True, [mesh.points_id]
-    draft.cells = [cells._replace(ids=labels[cells.ids], nodes=mesh.points_id[cells.nodes]) for cells in draft.cells]
+    draft.add_nodes(labels, np.reshape(coordinates, (-1, 3)))
+    for name, run in groupby(cells, lambda cell: cell[0]):
+        rows = np.array([row for _, row in run])
+        draft.add_cells(name, rows[:, 0], rows[:, 1:], GID_ORDER.get(name))  # it lists the edges as GiD does
     return draft
 
 
@@ -125,29 +108,31 @@ def _cards(lines: list[Line]) -> Iterator[tuple[Line, list[str]]]:
         yield first, card + [""] * 8
 
 
-def _element(line: Line, name: str, fields: list[str]) -> str:
-    _, size, cards = _KINDS[name]
-    start = 1 if name == "CONROD" else 2  # the others have a property after their label
-    given = [word if word.strip("0") else "" for word in fields[start : start + size]]
+def _element(line: Line, card: str, fields: list[str]) -> tuple[str, list[int]]:
+    """The type of the cell; and its label, followed by those of its nodes."""
+    start = 1 if card == "CONROD" else 2  # the others have a property after their label
+    given = [word if word.strip("0") else "" for word in fields[start : start + _KINDS[card][-1].size]]
+    if card == "CTRIAX6":  # its nodes go round the triangle
+        given = given[::2] + given[1::2]
     nodes = [_label(line, word) for word in given if word]
-    in_place = all(given[: len(nodes)]) or name == "CTRIAX6"
-    if len(nodes) not in cards or not in_place:
-        raise line.fault(f"has {len(nodes)} nodes: it is cut short, or lacks some of its mid-edge nodes")
-    return ",".join([cards[len(nodes)], _label(line, fields[0]), "", *nodes])
+    for element in _KINDS[card]:
+        if element.size == len(nodes) and all(given[: len(nodes)]):
+            return element.name, [_label(line, fields[0]), *nodes]
+    raise line.fault(f"has {len(nodes)} nodes: it is cut short, or lacks some of its mid-edge nodes")
 
 
-def _label(line: Line, word: str) -> str:
+def _label(line: Line, word: str) -> int:
     if not re.fullmatch(r"[0-9]{1,16}", word):
         raise line.fault(f"has {word[:20]!r} where a whole number is needed")
-    return word
+    return int(word)
 
 
-def _real(line: Line, word: str) -> str:
+def _real(line: Line, word: str) -> float:
     """A blank is zero, and 1.5-3 is 1.5E-3."""
     match = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ED]([-+]?\d+)|([-+]\d+))?", word or "0")
     if not match:
         raise line.fault(f"has {word[:20]!r} where a coordinate is needed")
-    return f"{match[1]}E{match[2] or match[3] or 0}"
+    return float(f"{match[1]}E{match[2] or match[3] or 0}")
 
 
 mesh_format = MeshFormat("Nastran", (".bdf", ".nas", ".fem"), r"^[ \t]*BEGIN +BULK\b|^GRID\*?[ \t,]+\d", read_nastran)

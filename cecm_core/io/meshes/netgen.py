@@ -1,62 +1,57 @@
-"""Netgen's .vol, through meshio in a child process."""
+"""Netgen's .vol. The nodes are numbered from 1, and come after the cells."""
 
+from itertools import groupby
 from pathlib import Path
 
 from ...errors import InputError
 from ..lines import Line, read_lines, table
-from .child import read_in_child
-from .draft import Draft
+from .draft import Draft, cell_type_at
 from .entry import MeshFormat
-from .with_meshio import Section, as_text, load_with_meshio, sections
+from .sections import sections
 
-# For each section of cells: its name in meshio, and the column that gives the number of nodes.
-_CELLS = {
-    **{f"surfaceelements{more}": ("surfaceelements", 4) for more in ("", "gi", "uv")},
-    "volumeelements": ("volumeelements", 1),
+# For each section of cells: their dimension, and the column that gives the number of nodes. The nodes follow it.
+_CELLS = {**{f"surfaceelements{more}": (2, 4) for more in ("", "gi", "uv")}, "volumeelements": (3, 1)}
+_ORDER = {
+    "triangle6": (0, 1, 2, 5, 3, 4),
+    "quad8": (0, 1, 2, 3, 4, 7, 5, 6),
+    "tetra": (0, 2, 1, 3),
+    "tetra10": (0, 2, 1, 3, 5, 7, 4, 6, 9, 8),
+    "pyramid": (0, 3, 2, 1, 4),
+    "pyramid13": (0, 3, 2, 1, 4, 7, 6, 8, 5, 9, 12, 11, 10),
+    "wedge": (0, 2, 1, 3, 5, 4),
+    "wedge15": (0, 2, 1, 3, 5, 4, 7, 8, 6, 13, 14, 12, 9, 11, 10),
+    "hexahedron": (0, 3, 2, 1, 4, 7, 6, 5),
+    "hexahedron20": (0, 3, 2, 1, 4, 7, 6, 5, 10, 9, 11, 8, 16, 19, 18, 17, 14, 13, 15, 12),
 }
 
 
 def read_netgen(path: Path, follow_links: bool) -> Draft:
-    checked, text = Draft(), ["mesh3d\ndimension\n3\n"]
-    found = sections(read_lines(path, "#"))
-    keywords = [section.header.text.lower() for section in found]
-    if "points" not in keywords:  # they come after the cells
+    draft, found = Draft(labelled=False), sections(read_lines(path, "#"))
+    if all(section.keyword != "points" for section in found):
         raise InputError("The file has no points. It may be cut short.")
-    has_cells = any(len(section.rows) > 1 and name in _CELLS for name, section in zip(keywords, found, strict=True))
-    for keyword, section in zip(keywords, found, strict=True):
-        if keyword == "points":
-            nodes = table(_counted_rows(section), 3, "a point", labels=0)
-            text.append(f"points\n{len(nodes)}\n{as_text(nodes.tolist())}")
-        elif keyword in _CELLS:
-            name, column = _CELLS[keyword]
-            rows = [_cell(row, column) for row in _counted_rows(section)]
-            text.append(f"{name}\n{len(rows)}\n{as_text(rows)}")
-        elif keyword.startswith("edgesegments") and section.rows:
+    has_cells = any(len(section.rows) > 1 and section.keyword in _CELLS for section in found)
+    for section in found:
+        if section.keyword == "points":
+            nodes = table(section.counted_rows(), 3, "a point", labels=0)
+            draft.add_nodes(range(1, len(nodes) + 1), nodes)
+        elif section.keyword in _CELLS:
+            _add_cells(draft, section.counted_rows(), *_CELLS[section.keyword])
+        elif section.keyword.startswith("edgesegments") and section.rows:
             if has_cells:
-                checked.drop(len(section.rows) - 1, "edge segment: they lie on the boundary")
+                draft.drop(len(section.rows) - 1, "edge segment: they lie on the boundary")
             else:
-                segments = table([row.cut(4) for row in _counted_rows(section)], 4, "an edge segment")
-                text.append(f"edgesegments\n{len(segments)}\n{as_text(segments.tolist())}")
-    draft = read_in_child(load_with_meshio, path, "netgen", text="".join(text) + "endmesh\n")
-    draft.absorb_losses(checked)
-    if "curvedelements" in keywords:
-        draft.notes.append("Netgen's curving of the cells is not read: they are straight. Use SecondOrder() instead.")
+                draft.add_rows("line", section.counted_rows(), first=2)
+        elif section.keyword == "curvedelements":
+            draft.notes.append("Netgen's curving of the cells is not read: they are straight. Use SecondOrder().")
     return draft
 
 
-def _counted_rows(section: Section) -> list[Line]:
-    section.check_count(section.rows.pop(0).text if section.rows else "")
-    return section.rows
-
-
-def _cell(row: Line, column: int) -> list[int]:
-    """The fields of an element up to its last node. Parameters on its surface may follow."""
-    words = row.text.split()
-    size = int(words[column]) if len(words) > column and words[column].isdecimal() else 1
-    needed = words[: column + 1 + size]
-    if len(needed) <= column + size or not all(word.isdecimal() for word in needed):
-        raise row.fault("is not an element: it is cut short, or has other than whole numbers")
-    return list(map(int, needed))
+def _add_cells(draft: Draft, lines: list[Line], dim: int, column: int) -> None:
+    for _, run in groupby(lines, lambda line: line.text.split()[column : column + 1]):
+        rows = list(run)
+        size = table([rows[0].cut(column + 1)], column + 1, "the start of an element")[0, column]
+        name = cell_type_at(rows[0], dim, size)
+        draft.add_rows(name, rows, first=column + 1, order=_ORDER.get(name))
 
 
 mesh_format = MeshFormat("Netgen", (".vol",), r"^[ \t]*mesh3d[ \t]*$", read_netgen)

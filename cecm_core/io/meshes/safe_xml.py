@@ -7,7 +7,7 @@ from ...errors import InputError
 from ..text import read_text
 
 LINK_REFUSED = "names other files, which are not followed here. Save the mesh as one .vtu or .msh file."
-_MAX_DEPTH = 50
+_MAX_DEPTH = 50  # far above any mesh, and far below the depth at which Python stops a recursion
 
 
 def refuse_entities(text: str) -> None:

@@ -1,6 +1,7 @@
 """VTK's files and ParaView's .pvd, through pyvista in a child process."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -11,7 +12,7 @@ from ...errors import InputError
 from ...support.limits import require_memory
 from ..text import read_text
 from .child import read_in_child
-from .draft import Draft
+from .draft import NO_FIELDS, Draft
 from .entry import MeshFormat
 from .safe_xml import LINK_REFUSED, parse_xml, refuse_entities
 from .vtk_grid import GHOST_ARRAYS, add_step, draft_of, joined, refusing_vtk_errors
@@ -23,23 +24,15 @@ _XML_SUFFIXES = {
 _LINKING = (".pvtu", ".vtm", ".pvd")
 
 
-def read_vtk(path: Path, follow_links: bool) -> Draft:
-    """The mesh alone, since the fields can be far larger. Of a time series, that of the first step."""
-    return _read(path, follow_links, [])
-
-
-def read_vtk_results(path: Path, follow_links: bool, name: str | None) -> Draft:
-    return _read(path, follow_links, None if name is None else [name])
-
-
-def _read(path: Path, follow_links: bool, names: list[str] | None) -> Draft:
+def read_vtk(path: Path, follow_links: bool, wanted: str | None = NO_FIELDS) -> Draft:
+    """Of a time series, the mesh is that of the first step."""
     with path.open("rb") as file:
         start = file.read(2**16)
     head = start.replace(b"\0", b"").decode("ascii", "ignore")
     if "<VTKFile" not in head:  # the legacy format, which cannot name other files
         binary = re.search(rb"\n\s*BINARY\s*\n", start, re.IGNORECASE)
         text = None if binary else read_text(path).lstrip().replace("\xa0", " ") + "\n"
-        return read_in_child(load_file, path, ".vtk", names, text=text)
+        return read_in_child(load_vtk, path, ".vtk", wanted, text=text)
     refuse_entities(head)
     kind = re.search(r"""<VTKFile\b[^<>]*?\stype\s*=\s*["'](\w+)""", head)
     if not kind or kind[1] not in _XML_SUFFIXES:
@@ -47,11 +40,9 @@ def _read(path: Path, follow_links: bool, names: list[str] | None) -> Draft:
     suffix = _XML_SUFFIXES[kind[1]]
     if suffix in _LINKING and not follow_links:
         raise InputError(f"The file {LINK_REFUSED}")
-    if suffix == ".pvd":
-        return read_in_child(load_series, path, _time_steps(path), names, linked=True)
     if suffix in _LINKING:
-        return read_in_child(load_file, path, suffix, names, linked=True)
-    return read_in_child(load_file, path, suffix, names, text=_checked_xml(path))
+        return read_in_child(load_vtk, path, suffix, wanted, _time_steps(path) if suffix == ".pvd" else [], linked=True)
+    return read_in_child(load_vtk, path, suffix, wanted, text=_checked_xml(path))
 
 
 def _checked_xml(path: Path) -> str | None:
@@ -70,7 +61,7 @@ def _time_steps(path: Path) -> list[list[str]]:
     steps: dict[float, list[str]] = {}
     for entry in parse_xml(path).iter("DataSet"):
         name = entry.get("file", "").replace("\\", "/")
-        if Path(name).suffix.lower() not in {".vtk", *_XML_SUFFIXES.values()} - {".pvd"}:
+        if Path(name).suffix.lower() not in set(_SUFFIXES) - {".pvd"}:
             raise InputError(f"It lists {name[:100]!r}, which is not a VTK mesh.")
         if not (path.parent / name).is_file():
             raise InputError(f"It lists {name[:100]!r}, which is not beside it.")
@@ -84,38 +75,31 @@ def _time_steps(path: Path) -> list[list[str]]:
     return [steps[time] for time in sorted(steps)]
 
 
-def load_file(source: str, suffix: str, names: list[str] | None) -> Draft:
-    """In the child: the mesh, with the fields in `names`, or all if that is None."""
-    grid = joined([_dataset(source, suffix, names)])
-    draft = draft_of(grid)
-    add_step(draft, grid, names)
-    return draft
-
-
-def load_series(_: str, steps: list[list[str]], names: list[str] | None) -> Draft:
-    """In the child: the mesh of the first step, with the fields of every step."""
-    grids = (joined([_dataset(file, Path(file).suffix.lower(), names) for file in files]) for files in steps)
+def load_vtk(source: str, suffix: str, wanted: str | None, steps: Sequence[list[str]] = ()) -> Draft:
+    """In the child: the mesh of the first step, with the `wanted` fields of every step. A .pvd has `steps`."""
+    files = [[(file, Path(file).suffix.lower()) for file in step] for step in steps] or [[(source, suffix)]]
+    grids = (joined([_dataset(*file, wanted) for file in step]) for step in files)
     first = next(grids)
     draft = draft_of(first)
-    add_step(draft, first, names)
+    add_step(draft, first, wanted)
     if len(steps) > 1:
         draft.notes.append(f"The mesh is that of the first of {len(steps):,} time steps.")
-    for number, grid in enumerate(grids if names != [] else (), 2):
+    for number, grid in enumerate(grids if wanted != NO_FIELDS else (), 2):
         if grid.n_points != first.n_points or not np.array_equal(grid.cell_connectivity, first.cell_connectivity):
             raise InputError(f"Time step {number} has another mesh than the first. The samples need one mesh.")
-        add_step(draft, grid, names)
+        add_step(draft, grid, wanted)
     return draft
 
 
-def _dataset(source: str, suffix: str, names: list[str] | None) -> Any:
+def _dataset(source: str, suffix: str, wanted: str | None) -> Any:
     import pyvista
 
     with refusing_vtk_errors():
         reader = pyvista.get_reader(source, force_ext=suffix)
-        if isinstance(reader, pyvista.PointCellDataSelection) and names is not None:
+        if isinstance(reader, pyvista.PointCellDataSelection) and wanted is not None:
             offered = {*reader.point_array_names, *reader.cell_array_names}
             # If a name is not there, the refusal lists the fields, so all are read.
-            unwanted = offered - {*names, *GHOST_ARRAYS} if offered >= set(names) else set()
+            unwanted = offered - {wanted, *GHOST_ARRAYS} if wanted in (NO_FIELDS, *offered) else set()
             for name in unwanted & set(reader.point_array_names):
                 reader.disable_point_array(name)
             for name in unwanted & set(reader.cell_array_names):
@@ -123,10 +107,5 @@ def _dataset(source: str, suffix: str, names: list[str] | None) -> Any:
         return reader.read()
 
 
-mesh_format = MeshFormat(
-    "VTK",
-    (".vtu", ".vtk", ".pvd", ".pvtu", ".vtm", ".vtp", ".vts", ".vtr", ".vti"),
-    r"\A\s*# *vtk *DataFile|<VTKFile\b",
-    read_vtk,
-    read_vtk_results,
-)
+_SUFFIXES = (".vtu", ".vtk", ".pvd", ".pvtu", ".vtm", ".vtp", ".vts", ".vtr", ".vti")
+mesh_format = MeshFormat("VTK", _SUFFIXES, r"\A\s*# *vtk *DataFile|<VTKFile\b", read_vtk, read_vtk)

@@ -12,7 +12,7 @@ from ...domains.mesh.validation import check_cell_count
 from ...errors import InputError
 from ...reading import plural
 from ...support.arrays import Array
-from .draft import Draft, Field
+from .draft import NO_FIELDS, Draft, MeshField
 
 GHOST_ARRAYS = ("vtkGhostType", "vtkGhostLevels", "avtGhostZones")
 _DUPLICATE, _HIDDEN_POINT, _HIDDEN_CELL = 1, 2, 8 | 32  # bits of vtkGhostType; 8 marks a refined cell
@@ -130,12 +130,12 @@ def _ghosts(draft: Draft, grid: Any, kept: Array) -> Array:
     return np.zeros_like(ghosts)
 
 
-def add_step(draft: Draft, grid: Any, names: list[str] | None) -> None:
-    """The grid's point and cell arrays, as one time step. An empty list of `names` asks for none."""
-    for on_nodes, table in ((True, grid.point_data), (False, grid.cell_data)) if names != [] else ():
+def add_step(draft: Draft, grid: Any, wanted: str | None) -> None:
+    """The grid's point and cell arrays, as one time step. There are none if `NO_FIELDS` are wanted."""
+    for on_nodes, table in ((True, grid.point_data), (False, grid.cell_data)) if wanted != NO_FIELDS else ():
         for name, array in table.items():
             values = np.asarray(array)
             if values.dtype.kind not in "biuf":
                 draft.left_out[name] = "it holds no real numbers"
             elif name not in GHOST_ARRAYS:
-                draft.fields.append(Field(name, on_nodes, values.reshape(len(values), -1)))
+                draft.fields.append(MeshField(name, on_nodes, values.reshape(len(values), -1)))

@@ -14,12 +14,12 @@ from ...domains.mesh.elements import ELEMENTS
 from ...errors import InputError
 from ...support.arrays import Array
 from ...support.limits import require_memory
-from .draft import Draft, Field
+from .draft import NO_FIELDS, Draft, MeshField, node_count
 from .entry import MeshFormat
 from .safe_xml import LINK_REFUSED, parse_xml
 from .xdmf_items import Items
 
-_MAX_GRIDS = 1_000  # in one time step
+_MAX_GRIDS = 1_000  # in one time step: each may refer to the same large arrays, and so multiply the work
 
 
 class _Piece(NamedTuple):
@@ -96,7 +96,7 @@ class _Grids:
                 for attribute in grid.findall("Attribute[DataItem]"):
                     if wanted not in offered or wanted in (None, attribute.get("Name")):
                         self._add_attribute(fields, attribute, self._piece_of(grid, step))
-            self.draft.fields += [Field(name, on_nodes, values) for (name, on_nodes), values in fields.items()]
+            self.draft.fields += [MeshField(name, on_nodes, values) for (name, on_nodes), values in fields.items()]
 
     def _piece_of(self, grid: Element, step: int) -> _Piece:
         """That of the same grid in the first step. A later step may repeat the mesh, but not change it."""
@@ -133,13 +133,10 @@ class _Grids:
         fields[name, on_nodes][rows] = values
 
 
-def read_xdmf(path: Path, follow_links: bool) -> Draft:
-    return _Grids(path, follow_links).draft
-
-
-def read_xdmf_results(path: Path, follow_links: bool, name: str | None) -> Draft:
+def read_xdmf(path: Path, follow_links: bool, name: str | None = NO_FIELDS) -> Draft:
     grids = _Grids(path, follow_links)
-    grids.add_fields(name)
+    if name != NO_FIELDS:
+        grids.add_fields(name)
     return grids.draft
 
 
@@ -162,7 +159,7 @@ def _first_steps(root: Element) -> Iterator[tuple[Element, Element]]:
             yield from zip(step.iter("Grid"), steps[0].iter("Grid"), strict=False)
 
 
-def _cells(topology: Element, values: Array, node_count: int) -> Iterator[tuple[str, Array]]:
+def _cells(topology: Element, values: Array, count: int) -> Iterator[tuple[str, Array]]:
     from meshio.xdmf.common import xdmf_to_meshio_type
 
     if not ((np.abs(values) < 2**53) & (values == np.round(values))).all():
@@ -173,9 +170,9 @@ def _cells(topology: Element, values: Array, node_count: int) -> Iterator[tuple[
         known = name in ELEMENTS or name == "vertex"
         if not known or (name == "line" and topology.get("NodesPerElement", "2") != "2"):
             raise InputError(f"Cells of type {name[:20]!r} are not supported in this form.")
-        if len(bad := nodes[(nodes < 0) | (nodes >= node_count)]):
-            raise InputError(f"A {name} names node {bad[0]}, but the Geometry has {node_count} nodes.")
-        yield name, _rows(nodes, ELEMENTS[name].size if name in ELEMENTS else 1, "Topology")
+        if len(bad := nodes[(nodes < 0) | (nodes >= count)]):
+            raise InputError(f"A {name} names node {bad[0]}, but the Geometry has {count} nodes.")
+        yield name, _rows(nodes, node_count(name), "Topology")
 
 
 def _mixed(indices: Array) -> Iterator[tuple[str, Array]]:
@@ -186,7 +183,7 @@ def _mixed(indices: Array) -> Iterator[tuple[str, Array]]:
     while at < len(flat):
         code, nodes = flat[at], []
         name = xdmf_idx_to_meshio_type.get(code, f"code {code}")
-        size = ELEMENTS[name].size if name in ELEMENTS else 1
+        size = node_count(name)
         while at < len(flat) and flat[at] == code:
             start = at + (2 if code in (1, 2) else 1)  # vertices and lines also state their number of nodes
             if start + size > len(flat) or (code in (1, 2) and flat[at + 1] != size):
@@ -202,4 +199,4 @@ def _rows(values: Array, width: int, what: str) -> Array:
     return values.reshape(-1, width)
 
 
-mesh_format = MeshFormat("XDMF", (".xdmf", ".xmf"), r"<Xdmf\b", read_xdmf, read_xdmf_results)
+mesh_format = MeshFormat("XDMF", (".xdmf", ".xmf"), r"<Xdmf\b", read_xdmf, read_xdmf)

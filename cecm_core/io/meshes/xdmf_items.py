@@ -1,8 +1,8 @@
-"""The arrays of an XDMF file. meshio reads each DataItem, once it has been checked here."""
+"""The arrays of an XDMF file. They stand in the XML, or in HDF5 or binary files beside it."""
 
 import math
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -25,22 +25,43 @@ class Items:
         return _resolved(self._root, holder.findall("DataItem")[0])
 
     def array(self, holder: Element) -> Array:
-        """The numbers of `holder`. meshio reads them as the nodes of a grid that holds nothing else."""
-        from meshio.xdmf.main import XdmfReader
-
-        wrapper = Element("Xdmf")
-        geometry = SubElement(SubElement(SubElement(wrapper, "Domain"), "Grid"), "Geometry", Type="XYZ")
+        """The numbers of `holder`, in the shape that it declares or that HDF5 stores."""
         try:
-            geometry.append(_plain_item(self._path, self.item(holder), self._follow_links))
-            values = np.asarray(XdmfReader(self._path).read_xdmf3(wrapper).points, dtype=float)
+            item = self.item(holder)
+            shape = [int(length) for length in item.get("Dimensions", "").split()[:8]]
+            values = np.asarray(self._numbers(item, math.prod(shape)), dtype=float)
+            return values if item.get("Format", "").upper() == "HDF" else values.reshape(shape)
         except InputError:
             raise
-        except Exception as error:  # meshio, h5py and XPath raise many kinds
+        except Exception as error:  # h5py and XPath raise many kinds
             raise InputError(f"The data of the {holder.tag} is cut short or damaged: {str(error)[:200]}") from None
-        if geometry[0].get("Format") == "XML":  # references can repeat one item without end
-            self._inline_bytes += values.nbytes
+
+    def _numbers(self, item: Element, size: int) -> Array:
+        import h5py
+
+        form, text = item.get("Format", "XML").upper(), (item.text or "").strip()
+        if form != "XML" and not self._follow_links:
+            raise InputError(f"A DataItem {LINK_REFUSED}")
+        if len(item) or item.get("Endian", "Little") == "Big" or item.get("Seek", "0") != "0":
+            raise InputError("DataItems that are computed, sliced, offset or big-endian are not supported.")
+        if form == "XML":
+            if (values := np.array(text.split(), dtype=float)).size != size:
+                shape = item.get("Dimensions", "")[:40]
+                raise InputError(
+                    f"A DataItem of Dimensions {shape!r} holds {values.size} numbers. It may be cut short."
+                )
+            self._inline_bytes += values.nbytes  # references can repeat one item without end
             check_unpacked_size(self._path, self._inline_bytes)
-        return values
+            return values
+        name, _, dataset = text.rpartition(":") if form == "HDF" else (text, "", "")
+        if not (source := self._path.parent / name).is_file():
+            raise InputError(f"Its data is in {name[:100]!r}, which is not beside it.")
+        require_memory(32 * size, f"Reading {name}", "Use a coarser mesh.")
+        if form == "HDF":
+            with h5py.File(source, "r") as file:
+                return file[dataset][()]
+        kind = {"Float": "f", "Int": "i", "UInt": "u"}[item.get("DataType", item.get("NumberType", "Float"))]
+        return np.fromfile(source, kind + item.get("Precision", "4"))
 
 
 def _resolved(root: Element, item: Element) -> Element:
@@ -52,28 +73,3 @@ def _resolved(root: Element, item: Element) -> Element:
     if target is None or target.get("Reference") is not None:
         raise InputError(f"The reference {address[:80]!r} does not lead straight to a DataItem.")
     return target
-
-
-def _plain_item(path: Path, item: Element, follow_links: bool) -> Element:
-    """A copy with only the attributes that were checked here."""
-    form, shape, text = item.get("Format", "XML").upper(), item.get("Dimensions", ""), (item.text or "").strip()
-    if form != "XML" and not follow_links:
-        raise InputError(f"A DataItem {LINK_REFUSED}")
-    if len(item) or item.get("Endian", "Little") == "Big" or item.get("Seek", "0") != "0":
-        raise InputError("DataItems that are computed, sliced, offset or big-endian are not supported.")
-    size = math.prod(int(length) for length in shape.split()[:8])
-    plain = Element("DataItem", Format=form.replace("BINARY", "Binary"), Dimensions=shape, Precision="8")
-    plain.text = text
-    if form == "XML":
-        if (found := np.array(text.split(), dtype=float).size) != size:
-            raise InputError(f"A DataItem of Dimensions {shape[:40]!r} holds {found} numbers. It may be cut short.")
-        return plain
-    name = text.rpartition(":")[0] if form == "HDF" else text
-    if not (path.parent / name).is_file():
-        raise InputError(f"Its data is in {name[:100]!r}, which is not beside it.")
-    require_memory(32 * size, f"Reading {name}", "Use a coarser mesh.")
-    if form != "HDF":
-        plain.text = str(path.parent / name)
-        plain.set("DataType", item.get("DataType", item.get("NumberType", "Float")))
-        plain.set("Precision", item.get("Precision", "4"))
-    return plain

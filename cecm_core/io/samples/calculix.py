@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...samples.layout.samples import Origin, Samples, origin_of
 from ...support.arrays import Array
 from ..lines import Line, read_lines, table
-from .results import Rows, from_rows
+from .results import ResultRows, from_rows
 
 SIGNATURE = r"\(elem\w*,\s*integ\.\s?pnt\."
 _HEADING = re.compile(r"([^()]+?)\s*\(([^()]*)\)\s*for\s+set\s*(\S+)\s+and\s+time\s+(\S+)", re.IGNORECASE)
@@ -29,14 +29,14 @@ def read_calculix(path: Path, name: str | None) -> Samples:
             raise heading.fault("is cut short, or has no rows of numbers below it")
         if not match:
             continue
-        field, columns, group, time = match[1].lower(), match[2].split(","), match[3], match[4]
+        field, columns, group, time = match[1].lower(), match[2].replace(" ", "").split(","), match[3], match[4]
         if not re.search(SIGNATURE, heading.text, re.IGNORECASE):
             left_out[field] = "not given at the integration points"
             continue
         repeats[field, group, time] += 1  # the modes of an eigenvalue step share one time
         values = _numbers(rows)
         step = time + f" (mode {repeats[field, group, time]})" * (repeats[field, group, time] > 1)
-        blocks.append(Rows(field, step, values[:, 0], values[:, 1], values[:, 2:], [c.strip() for c in columns[2:]]))
+        blocks.append(ResultRows(field, step, values[:, 0], values[:, 1], values[:, 2:], columns[2:]))
     places = [block for block in blocks if block.field == _POSITIONS]
     fields = blocks if name == _POSITIONS else [block for block in blocks if block.field != _POSITIONS]
     samples = from_rows(path, fields, name, Origin(labels=_LABELS, code="CalculiX"), left_out)
@@ -67,7 +67,7 @@ def _numbers(rows: list[Line]) -> Array:
     return values
 
 
-def _with_positions(path: Path, samples: Samples, places: list[Rows]) -> Samples:
+def _with_positions(path: Path, samples: Samples, places: list[ResultRows]) -> Samples:
     """Those of the first step, if they are given for the same points as the samples."""
     origin = origin_of(samples)
     try:

@@ -56,6 +56,7 @@ def read_samples(path: FilePath, name: str | None = None, *, follow_links: bool 
     >>> cecm.read_samples("assets/samples/stress.npy").shape
     (1152, 27)
     """
+    name = name or None
     if Path(path).is_dir():
         _refuse_name(Path(path), name)
         return cast(StoredSource, source_of(path)).parts

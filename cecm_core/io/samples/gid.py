@@ -10,13 +10,10 @@ import numpy as np
 from ...samples.layout.samples import Origin, Samples
 from ...support.arrays import Array
 from ..lines import Line, read_lines, table, until_end
-from .results import Rows, from_rows
+from ..meshes.gid import SHAPES
+from .results import ResultRows, from_rows
 
 SIGNATURE = r"^[ \t]*(GiD\s+Post\s+Results\s+File|Result(Group)?\s.*\bOn(Nodes|GaussPoints)\b)"
-_SHAPES = {
-    "poin": ("point", 0), "line": ("line", 1), "tria": ("triangle", 2), "quad": ("quad", 2), "tetr": ("tetra", 3),
-    "hexa": ("hexahedron", 3), "pris": ("wedge", 3), "pyra": ("pyramid", 3),
-}  # fmt: skip
 _WIDTHS = {"scalar": 1, "vector": 3, "matrix": 6, "plaindeformationmatrix": 4, "mainmatrix": 12, "localaxes": 3}
 _WORD = re.compile(r'"([^"]*)"|\{([^}]*)\}|([^\s,]+)')
 
@@ -31,7 +28,7 @@ class _PointSet(NamedTuple):
 def read_gid_results(path: Path, name: str | None) -> Samples:
     """Without a `name`: all results on Gauss points, or all on nodes if there are none of those."""
     sets: dict[str, _PointSet] = {}
-    found: list[tuple[_PointSet | None, Rows]] = []
+    found: list[tuple[_PointSet | None, ResultRows]] = []
     lines = (line for line in read_lines(path) if not line.text.startswith("#"))
     for line in lines:
         keyword, *words = _words(line)
@@ -69,7 +66,7 @@ def _point_set(header: Line, body: list[Line]) -> _PointSet:
     size = re.search(r"number\s+of\s+gauss\s*points\s*:?\s*(\d{1,4})\b", text)
     if len(words) < 4 or not size or not int(size[1]):
         raise header.fault("needs an ElemType, and the Number Of Gauss Points below it")
-    shape, dim = _SHAPES.get(words[3][:4].lower(), ("point", 0))
+    shape, dim = SHAPES.get(words[3][:4].lower(), ("point", 0))
     reference = None
     if dim and re.search(r"coordinates\s*:?\s*given", text):
         rows = [line.cut(dim) for line in body if not line.text[0].isalpha()]
@@ -88,7 +85,9 @@ def _in_our_reference_cell(shape: str, points: Array) -> Array:
     return points
 
 
-def _results(header: Line, body: list[Line], sets: dict[str, _PointSet]) -> Iterator[tuple[_PointSet | None, Rows]]:
+def _results(
+    header: Line, body: list[Line], sets: dict[str, _PointSet]
+) -> Iterator[tuple[_PointSet | None, ResultRows]]:
     """Result NAME ANALYSIS STEP TYPE LOCATION [SET], or ResultGroup ANALYSIS STEP LOCATION [SET]."""
     keyword, *words = _words(header)
     grouped = keyword.lower() == "resultgroup"
@@ -103,11 +102,11 @@ def _results(header: Line, body: list[Line], sets: dict[str, _PointSet]) -> Iter
         points = sets[named[0]]
     if not (rows := body[start + 1 :]):
         return
-    size = points.size if points else 1
+    size, when = points.size if points else 1, f"{step} of {analysis}"
     ids, values = _values(rows, size)
     for field, columns, components in _fields(body[:start], None if grouped else words[0], values.shape[1]):
         numbers = np.tile(np.arange(1, size + 1), len(ids))
-        yield points, Rows(field, f"{step} of {analysis}", ids.repeat(size), numbers, values[:, columns], components)
+        yield points, ResultRows(field, when, ids.repeat(size), numbers, values[:, columns], components)
 
 
 def _fields(lines: list[Line], name: str | None, width: int) -> list[tuple[str, slice, list[str]]]:

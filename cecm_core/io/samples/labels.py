@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...samples.layout.samples import Column, Origin, Samples
+from ...samples.layout.samples import Origin, SampleColumn, Samples
 from ...support.arrays import Array
 
 _NUMBER = r"(s|id|no|nr|num|number|label|index|idx|tag)?"
@@ -35,9 +35,10 @@ def without_labels(header: list[str], values: Array) -> Array:
     if not data or (not roles and not header):
         return values
     found = {role: values[:, column].astype(np.int64) for column, role in roles.items()}
+    names = [header[column] for column in data if header]
     origin = Origin(
         location="nodes" if "node" in found and "element" not in found else "points",
-        columns=tuple(Column(header[column]) for column in data) if header and all(header[c] for c in data) else (),
+        columns=tuple(map(SampleColumn, names)) if all(names) else (),
         labels=tuple(_in_words(column, role, header) for column, role in sorted(roles.items())),
         ids=found.get("element", found.get("node")),
         point_numbers=found.get("point"),

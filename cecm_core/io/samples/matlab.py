@@ -20,7 +20,7 @@ NUMERIC_CLASSES = {"double", "single", "logical", "sparse", *_INTEGERS}
 _COMPRESSED = 15
 _NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16}
 _SPARSE_CLASS, _NUMBER_CLASSES, _COMPLEX_FLAG = 5, range(6, 16), 0x800
-_PIECE = 2**14
+_PIECE = 2**14  # bytes inflated between two checks of the size: zlib makes at most about 1000 times as many
 
 
 def is_matlab(start: bytes, path: Path) -> bool:

@@ -9,14 +9,14 @@ import numpy as np
 
 from ...errors import InputError
 from ...reading import listing
-from ...samples.layout.samples import Column, Origin, Samples
+from ...samples.layout.samples import Origin, SampleColumn, Samples
 from ...support.arrays import Array
 from ...support.labels import rows_of
 from ...support.limits import require_memory
 from ..meshes.assembly import assemble
 from ..meshes.draft import Draft
 
-_MAX_LISTED = 12
+_MAX_LISTED = 12  # names of fields in one message
 
 
 class Series(NamedTuple):
@@ -26,7 +26,7 @@ class Series(NamedTuple):
     components: Sequence[str] = ()
 
 
-class Rows(NamedTuple):
+class ResultRows(NamedTuple):
     """A block of a text file: the values of one field at one step, for some elements or nodes."""
 
     field: str
@@ -61,10 +61,10 @@ def from_draft(path: Path, draft: Draft, name: str | None) -> Samples | list[Sam
 
 
 def from_rows(
-    path: Path, blocks: Sequence[Rows], name: str | None, origin: Origin, left_out: dict[str, str]
+    path: Path, blocks: Sequence[ResultRows], name: str | None, origin: Origin, left_out: dict[str, str]
 ) -> Samples:
     """Blocks of one field and step are joined. The rows are those of the fullest, in the file's order."""
-    joined: dict[tuple[str, str], list[Rows]] = {}
+    joined: dict[tuple[str, str], list[ResultRows]] = {}
     for block in blocks:
         joined.setdefault((block.field, block.step), []).append(block)
     keys = {key: np.concatenate([_keys(block) for block in group]) for key, group in joined.items()}
@@ -85,7 +85,7 @@ def from_rows(
     return _side_by_side(chosen, replace(origin, ids=ids, point_numbers=numbers, notes=notes))
 
 
-def _keys(block: Rows) -> Array:
+def _keys(block: ResultRows) -> Array:
     if block.ids.max(initial=0) >= 2**46 or block.point_numbers.max(initial=0) >= 2**16:
         raise InputError(f"The result {block.field[:80]} has an element or point number that is far too large.")
     return block.ids.astype(np.int64) * 2**16 + block.point_numbers.astype(np.int64)
@@ -137,5 +137,5 @@ def _side_by_side(fields: Mapping[str, Series], origin: Origin) -> Samples:
             names = [""] if width == 1 else "xyz"[:width] if width <= 3 else [str(n + 1) for n in range(width)]
         for step in range(len(steps)):
             when = f", step {step + 1}" if len(steps) > 1 else ""
-            columns += [Column(f"{field} {component}".strip() + when, field, step) for component in names]
+            columns += [SampleColumn(f"{field} {component}".strip() + when, field, step) for component in names]
     return Samples(np.hstack(arrays, dtype=float), replace(origin, columns=tuple(columns)))

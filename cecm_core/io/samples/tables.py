@@ -4,13 +4,13 @@ import csv
 import re
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
 from ...support.arrays import Array
 from ...support.limits import require_memory
+from ..lines import Line
 from ..text import read_text
 from .labels import without_labels
 from .table_numbers import is_data, read_numbers
@@ -19,11 +19,6 @@ from .table_numbers import is_data, read_numbers
 _COMMENT = re.compile(r"""\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|//|!)""")
 # A lone "" is how pandas writes a missing value in a single column.
 _BLANK = re.compile(r"""(?!""$)[\s,;|"]*$|```|sep=.\s*$|[-=\s|+:]{3,}$""")
-
-
-class _Line(NamedTuple):
-    number: int
-    text: str
 
 
 def read_table(path: Path) -> Array:
@@ -44,22 +39,21 @@ def read_table(path: Path) -> Array:
     return without_labels(_headings(header[first_column:], values.shape[1]), values)
 
 
-def _lines(text: str, name: str) -> list[_Line]:
+def _lines(text: str, name: str) -> list[Line]:
     """Without comments and empty rows, and with plain signs, spaces and quotes."""
     if text.count("# name: ") > 1 or re.search(r"^# (type: sparse|ndims:)", text[:1000], re.MULTILINE):
         raise InputError(f"{name} is in Octave's text format, and is not one plain matrix. Save it with save -v7.")
     if not text.isascii():
         text = re.sub(r"(?<=\d)[\xa0\u202f\u2009’](?=\d{3}(?!\d))", "'", text)  # between thousands
         text = text.translate(str.maketrans("−–\xa0\u202f\u2009“”", '--   ""', "\u200b"))
-    lines = (_Line(number, line) for number, line in enumerate(text.split("\n"), 1))
     return [
-        _Line(number, line.partition(" # ")[0])
-        for number, line in lines
+        Line(number, line.partition(" # ")[0])
+        for number, line in enumerate(text.split("\n"), 1)
         if not _COMMENT.match(line) and not _BLANK.match(line)
     ]
 
 
-def _delimiter(lines: list[_Line], name: str) -> str:
+def _delimiter(lines: list[Line], name: str) -> str:
     """Judged on rows of numbers from the middle, away from titles. A space stands for any run of white space."""
     middle = lines[len(lines) // 2 :][:20] + lines[:20]
     rows = [re.sub(r'"[^"]*"', "0", line.text).strip(" ") for line in middle if is_data(line.text.lstrip(' \t,;|"'))]
@@ -79,7 +73,7 @@ def _delimiter(lines: list[_Line], name: str) -> str:
     return "," if any("," in row for row in rows) else " "
 
 
-def _cells(line: _Line, delimiter: str, name: str) -> list[str]:
+def _cells(line: Line, delimiter: str, name: str) -> list[str]:
     """The texts between the delimiters, without quotes and without empty cells at the end."""
     text = line.text.rstrip().removesuffix(";")  # as MATLAB ends a row
     if delimiter == " ":
@@ -94,7 +88,7 @@ def _cells(line: _Line, delimiter: str, name: str) -> list[str]:
     return cells
 
 
-def _split_header(lines: list[_Line], delimiter: str, name: str) -> tuple[list[str], list[_Line]]:
+def _split_header(lines: list[Line], delimiter: str, name: str) -> tuple[list[str], list[Line]]:
     """The cells of the last line before the numbers, and the lines from there on."""
     last = _cells(lines[-1], delimiter, name)
     width = len(last)
@@ -116,7 +110,7 @@ def _is_heading(cells: list[str], width: int) -> bool:
     return (any(cells) and not any(map(is_data, cells))) or (worded and len(cells) != width)
 
 
-def _values(body: list[_Line], delimiter: str, name: str) -> tuple[Array, int]:
+def _values(body: list[Line], delimiter: str, name: str) -> tuple[Array, int]:
     """The numbers, and how many empty columns came before them."""
     with suppress(ValueError):  # the quick way, for a table that a program wrote
         values = np.loadtxt(
@@ -140,7 +134,7 @@ def _values(body: list[_Line], delimiter: str, name: str) -> tuple[Array, int]:
     return read_numbers([row[first:] for row in rows], place), first
 
 
-def _refuse_lone_decimal_commas(header: list[str], body: list[_Line], name: str) -> None:
+def _refuse_lone_decimal_commas(header: list[str], body: list[Line], name: str) -> None:
     if len(header) != 2 and all(re.fullmatch(r"\s*[-+]?\d+(,\d+([eE][-+]?\d+)?)?\s*", line.text) for line in body):
         line = next((line for line in body if "," in line.text), None)
         if line:
@@ -150,7 +144,7 @@ def _refuse_lone_decimal_commas(header: list[str], body: list[_Line], name: str)
             )
 
 
-def _refuse_numbered_header(body: list[_Line], delimiter: str, name: str) -> None:
+def _refuse_numbered_header(body: list[Line], delimiter: str, name: str) -> None:
     """pandas names unnamed columns 0, 1, 2, and writes whole values as 1.0."""
     cells = _cells(body[0], delimiter, name)
     numbered = len(cells) > 1 and cells == list(map(str, range(len(cells))))

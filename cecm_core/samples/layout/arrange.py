@@ -27,7 +27,7 @@ _FINDINGS = {
     "untested": "assumed, and not tested",
     "given": "as the file gives them",
 }
-_ASK = "Pass the positions of the samples as `points` (--points)."
+_ASK = "Pass the positions of the samples as `points`."
 _JUMPS = (
     "The samples jump across the faces of the {} cells, so their rows may not be in the order that was assumed, "
     f"and the rule may be wrong. {_ASK}"

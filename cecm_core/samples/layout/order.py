@@ -18,14 +18,17 @@ from ...domains.mesh.block import Block, solve
 from ...domains.mesh.quadrature import ReferenceRule
 from ...support.arrays import Array, spread
 from ..fit.space import interpolant
-from .rules import Order, known_orders
+from .rules import Order, known_orders, nearest_points
 
+# The mismatch is a mean, so a sample of the cells and columns gives it. These keep the test short beside the SVD.
 _MOST_CELLS, _MOST_COLUMNS, _MOST_VALUES = 150, 24, 2e7
-_LEAST_PROBES = 4
-_SMOOTH = 0.05  # a mismatch so small that no other order need be tried
-_FITS = 0.25  # the most mismatch of an order that replaces the assumed one
-_CLEARLY_BETTER, _BETTER, _AS_GOOD = 0.6, 0.9, 0.97  # ratios of mismatches
-_NOT_BY_CHANCE = 0.85  # the ratio to the mismatch of shuffled points that confirms an order
+_LEAST_PROBES = 4  # on fewer faces a wrong order can fit by chance
+_SMOOTH = 0.05  # a tenth of the mismatch of a wrong order: no other order need be tried
+_FITS = 0.25  # under half that of a wrong order: the most mismatch of one that replaces the assumed order
+# Ratios of mismatches. Replacing a right order is worse than warning of a wrong one, so a rival needs a wide lead
+# over the assumed order, and some lead over other sets of points. Orders within 3 % of each other count as equal.
+_CLEARLY_BETTER, _BETTER, _AS_GOOD = 0.6, 0.9, 0.97
+_NOT_BY_CHANCE = 0.85  # to the mismatch of shuffled points; near 1, since stresses that jump by nature must pass
 
 
 class Verdict(NamedTuple):
@@ -137,14 +140,12 @@ class _Faces:
 
     def candidates(self, assumed: Order) -> Iterator[Order]:
         """The orders of known codes; then each set of points in the order that the data suggest."""
-        from scipy.optimize import linear_sum_assignment
-
         orders = [assumed, *known_orders(self._block.element.shape, self._values.shape[1])]
         yield from orders
         offsets = self._offsets()
         for order in {order.points_name: order for order in orders}.values():
             points, weights = order.rule
-            nearest = linear_sum_assignment(offsets @ (points - points.mean(axis=0)).T, maximize=True)[1]
+            nearest = nearest_points(offsets, points - points.mean(axis=0))
             yield Order("in an order of their own", order.points_name, (points[nearest], weights[nearest]))
 
     def _cardinal_functions(self, rule: ReferenceRule) -> Array:

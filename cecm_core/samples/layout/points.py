@@ -15,9 +15,9 @@ from ...support.arrays import Array
 from .rules import MAX_POINTS_PER_CELL
 
 _PRINTED = 1e-5  # twice the relative error of coordinates with six digits
-_SLACK = 1e-3  # in reference coordinates
+_SLACK = 1e-3  # in reference coordinates: far below the distance between the points of any usual rule
 _MAX_PATTERNS = 64  # a tetrahedron can be turned in 24 ways
-_CHUNK = 2**16
+_CHUNK = 2**16  # points that are located at once, which bounds the memory
 
 
 class Pattern(NamedTuple):
@@ -89,11 +89,8 @@ def find_patterns(mesh: Mesh, location: Location) -> tuple[list[Pattern], Array]
     """The patterns, and the cells that were left over when too many had been found."""
     counts = np.bincount(location.cells, minlength=mesh.cell_count)
     _check_counts(mesh, counts)
-    by_cell, starts, uncertainty = (
-        np.argsort(location.cells, kind="stable"),
-        counts.cumsum() - counts,
-        _print_error(mesh),
-    )
+    by_cell, starts = np.argsort(location.cells, kind="stable"), counts.cumsum() - counts
+    uncertainty = _print_error(mesh)
     patterns: list[Pattern] = []
     left = [np.empty(0, dtype=int)]
     for block in mesh.blocks:
@@ -141,9 +138,5 @@ def _match(reference: Array, uncertainty: Array) -> tuple[Array, Array, Array, f
     alike[others] = one_to_one & (distances.max(axis=1) <= tolerance[others])
     order = np.argsort(nearest[alike], axis=1)
     scatter = np.take_along_axis(reference[alike], order[:, :, None], axis=1) - reference[0]
-    return (
-        alike,
-        order,
-        reference[0] + np.average(scatter, axis=0, weights=uncertainty[alike] ** -2),
-        float(tolerance[0]),
-    )
+    points = reference[0] + np.average(scatter, axis=0, weights=uncertainty[alike] ** -2)
+    return alike, order, points, float(tolerance[0])

@@ -13,8 +13,8 @@ from ...domains.mesh.shapes import LINE, TETRA, TRIANGLE, WEDGE, Shape
 from ...support.arrays import Array, norm
 from ..fit.space import interpolant
 
-MAX_POINTS_PER_CELL = 2_000
-_LARGEST_POLISHED = 400
+MAX_POINTS_PER_CELL = 2_000  # the fit in a cell factors a dense matrix of this order
+_LARGEST_POLISHED = 400  # points: each Newton step on a rule is a dense least-squares problem in all of them
 
 
 class Recovered(NamedTuple):
@@ -82,7 +82,7 @@ def known_orders(shape: Shape, size: int) -> list[Order]:
         orders.append(Order("with the last axis fastest", name, (points[first_slowest], weights[first_slowest])))
     for element in ELEMENTS.values():
         if element.shape == shape and element.size == size:
-            nearest = _nearest_points(element.nodes - shape.centre, points - shape.centre)
+            nearest = nearest_points(element.nodes - shape.centre, points - shape.centre)
             orders.append(Order("in the order of the cell's nodes", name, (points[nearest], weights[nearest])))
             if element.name in GID_ORDER:
                 nearest = nearest[np.argsort(GID_ORDER[element.name])]
@@ -99,7 +99,7 @@ def _triangle_ranks(points: Array) -> Array:
     return np.arange(len(points)) % np.count_nonzero(points[:, 2] == points[0, 2])
 
 
-def _nearest_points(nodes: Array, points: Array) -> Array:
+def nearest_points(nodes: Array, points: Array) -> Array:
     """For each node, the point that lies toward it from the centre; each point once."""
     from scipy.optimize import linear_sum_assignment
 

@@ -11,10 +11,13 @@ from ...support.arrays import Array
 Location = Literal["points", "nodes", "cells"]
 
 
-class Column(NamedTuple):
+class SampleColumn(NamedTuple):
     name: str  # such as "stress xx, step 3"
     field: str = ""  # empty for a column of a table
     step: int = 0
+
+
+Column = SampleColumn
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +25,7 @@ class Origin:
     """Each array has a row for each row of the samples, and is None if the file does not tell."""
 
     location: Location = "points"  # of the rows: Gauss points, nodes or cells
-    columns: tuple[Column, ...] = ()
+    columns: tuple[SampleColumn, ...] = ()
     labels: tuple[str, ...] = ()  # the columns that were taken as labels, in words
     notes: tuple[str, ...] = ()
     ids: Array | None = None  # the label of each row's element, or of its node

@@ -44,7 +44,7 @@ def test_a_file_that_lost_its_end_never_gives_a_smaller_mesh_in_silence(read, na
         ("small.bdf", "$ a comment", "INCLUDE 'more.bdf'", "names another file"),
         ("plate.mesh", "Triangles\n1", "Triangles\n0", "announces 0 rows and has 1"),
         ("plate.mesh", "Triangles\n1", "TrianglesP2\n1", "TrianglesP2 are not read"),
-        ("plate.mesh", "2 5 4 0", "2 5 0 0", "names node -1"),
+        ("plate.mesh", "2 5 4 0", "2 5 0 0", "names node 0"),
         ("plate.vol", "surfaceelements\n3", "surfaceelements\n2", "announces 2 rows and has 3"),
         ("plate.su2", "NELEM= 3", "NELEM= 99999999999", "announces 99,999,999,999 rows"),
         ("plate.su2", "NMARK= 1", "NDIME= 2", "several zones"),
