@@ -5,36 +5,34 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..support.affine import AffineMap
 from ..support.arrays import Array
 from .mesh import Mesh
 
-MAX_FACETS = 20_000
+MAX_FACETS = 20_000  # they travel in the page, and the browser tests points against them during a drag
 MAX_OFFSET = 1e3  # from the origin, in half widths of the domain; further out, coordinates lose digits
-MARGINS = (1e-9, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
+MARGINS = (1e-9, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2)  # tried in turn; the first is enough for flat facets
 
 
-class UnitBox:
+class UnitBox(AffineMap):
+    """The coordinates in which the browser corrects a rule."""
+
     def __init__(self, mesh: Mesh) -> None:
         lower, upper = mesh.bounds
-        self.mesh, self.centre, self.half = mesh, (lower + upper) / 2, (upper - lower) / 2
-
-    def to_unit(self, points: Array) -> Array:
-        return (points - self.centre) / self.half
-
-    def from_unit(self, points: Array) -> Array:
-        return self.centre + points * self.half
+        self.mesh, self.half = mesh, (upper - lower) / 2
+        super().__init__((lower + upper) / 2, np.diag(self.half))
 
     def boundary_points(self, count: int, random: np.random.Generator) -> Array:
         """Random points (n, d) on the boundary, of which there are about `count`."""
         vertices, facets, _ = self.mesh.boundary()
         corners = vertices[facets[random.integers(len(facets), size=count)]]
         points = np.einsum("nk,nkd->nd", random.dirichlet([0.5] * self.mesh.dim, count), corners)
-        return self.to_unit(np.unique(points, axis=0))
+        return self.unit(np.unique(points, axis=0))
 
     def inner_points(self, count: int, random: np.random.Generator) -> Array:
         """Up to `count` random points (n, d) of the domain, denser near the box's sides."""
         points = np.cos(random.uniform(0, np.pi, (8 * count, self.mesh.dim)))
-        return points[self.mesh.contains(self.from_unit(points))][:count]
+        return points[self.mesh.contains(self.physical(points))][:count]
 
     def export(self) -> dict[str, Any]:
         """The boundary as flat facets. A point inside them by `margin` is in the mesh."""
@@ -45,7 +43,7 @@ class UnitBox:
         vertices, facets, normals = outline.boundary()
         if len(facets) > MAX_FACETS:
             raise InputError(f"Its boundary has {len(facets):,} facets, and the browser takes {MAX_FACETS:,}.")
-        vertices, normals = self.to_unit(vertices), normals * self.half
+        vertices, normals = self.unit(vertices), normals * self.half
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         return {
             "dim": dim,
@@ -60,6 +58,6 @@ class UnitBox:
     def _margin(self, centres: Array, normals: Array) -> float:
         """On a concave, curved boundary, the middle of a flat facet lies outside the mesh."""
         for margin in MARGINS:
-            if self.mesh.contains(self.from_unit(centres + margin * normals)).all():
+            if self.mesh.contains(self.physical(centres + margin * normals)).all():
                 return 3 * margin
         raise InputError("Its boundary is too strongly curved to be described by flat facets.")

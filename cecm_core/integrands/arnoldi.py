@@ -1,4 +1,9 @@
-"""Polynomials that are orthonormal on any mesh: Vandermonde with Arnoldi, a block at a time."""
+"""Polynomials that are orthonormal on any mesh: Vandermonde with Arnoldi, a block at a time.
+
+Each new polynomial is an old one times a coordinate, made orthogonal to those before. The same recurrence then
+evaluates them anywhere, so the ill-conditioned monomials never appear (Brubeck, Nakatsukasa and Trefethen,
+"Vandermonde with Arnoldi", SIAM Review 63 (2021) 405).
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import InputError
+from ..support.affine import AffineMap
 from ..support.arrays import Array
 from .family import Family
 from .polynomials import polynomial_count
@@ -40,14 +46,14 @@ class OrthonormalPolynomials(Family):
         dim = points.shape[1]
         self.size = polynomial_count(dim, degree, space)
         self.constant = weights.sum() ** -0.5
-        self.centre = weights @ points * self.constant**2
-        spread = (points - self.centre) * (np.sqrt(weights) * self.constant)[:, None]
+        centre = weights @ points * self.constant**2
+        spread = (points - centre) * (np.sqrt(weights) * self.constant)[:, None]
         # Total degree survives any linear map, the tensor space only a scaling of the axes.
         root = np.linalg.qr(spread, mode="r") if space == "total" else np.diag(np.linalg.norm(spread, axis=0))
-        self.to_unit = np.linalg.inv(root)
+        self.coordinates = AffineMap(centre, np.asarray(root))
         self.recurrences: list[_Recurrence] = []
 
-        unit = np.ascontiguousarray(((points - self.centre) @ self.to_unit).T)
+        unit = np.ascontiguousarray(self.coordinates.unit(points).T)
         table = np.empty((self.size, len(points)))
         table[0] = np.sqrt(weights) * self.constant
         self._multiplication = (
@@ -71,7 +77,7 @@ class OrthonormalPolynomials(Family):
             products -= overlap @ table[earlier]
             # The products are redundant; their leading directions magnify rounding least.
             energies, directions = np.linalg.eigh(products @ products.T)
-            if energies[-count] < 1e-14:
+            if energies[-count] < 1e-14:  # the products have size 1, so this is their rounding error
                 raise InputError("The mesh has too few Gauss points for this degree; raise `gauss`.", "gauss")
             mix = (directions[:, -count:] / np.sqrt(energies[-count:])).T
             np.matmul(mix, products, out=table[new])
@@ -91,7 +97,7 @@ class OrthonormalPolynomials(Family):
         if self._multiplication is not None:
             return self.jet_from_values(points, self.values(points))
         table = self._evaluate(points, points.shape[1])
-        table[:, 1:] = self.to_unit @ table[:, 1:]
+        table[:, 1:] = self.coordinates.to_unit @ table[:, 1:]
         return table.transpose(2, 1, 0).copy()
 
     def jet_from_values(self, points: Array, values: Array) -> Array:
@@ -108,7 +114,7 @@ class OrthonormalPolynomials(Family):
         coefficients.
         """
         assert self._multiplication is not None
-        dim, lower = len(self.to_unit), self.recurrences[-1].new.start if self.recurrences else 0
+        dim, lower = len(self.coordinates.to_unit), self.recurrences[-1].new.start if self.recurrences else 0
         slopes = np.zeros((dim, self.size, lower))
         for step in self.recurrences:
             raised = np.arange(step.raised.start, step.raised.stop)
@@ -117,7 +123,7 @@ class OrthonormalPolynomials(Family):
                 products[axis, axis, raised - raised[0], raised] += 1
             terms = np.concatenate([products.reshape(dim, -1, lower), slopes[:, step.earlier]], axis=1)
             slopes[:, step.new] = step.matrix @ terms
-        return np.ascontiguousarray(np.tensordot(self.to_unit, slopes, axes=1).transpose(0, 2, 1))
+        return np.ascontiguousarray(np.tensordot(self.coordinates.to_unit, slopes, axes=1).transpose(0, 2, 1))
 
     @cached_property
     def _rows_needed(self) -> int:
@@ -130,7 +136,7 @@ class OrthonormalPolynomials(Family):
         are one slice of the table.
         """
         count = len(points)
-        unit = ((points - self.centre) @ self.to_unit).T[:, None]
+        unit = self.coordinates.unit(points).T[:, None]
         unit = np.concatenate([unit] * (1 + derivatives), axis=2)
         table = np.empty((self._rows_needed, (1 + derivatives) * count))
         table[0, :count], table[0, count:] = self.constant, 0

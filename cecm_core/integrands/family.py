@@ -29,7 +29,7 @@ class Family(ABC):
 
     def take(self, columns: Array) -> "Family":
         """Only these members. Override it where they cost less than the whole family."""
-        return _Members(self, np.asarray(columns))
+        return _Subfamily(self, np.asarray(columns))
 
     def name(self, column: int) -> str:
         """What a member is called in messages and drawings."""
@@ -54,7 +54,7 @@ class Family(ABC):
 
 
 @dataclass
-class _Members(Family):
+class _Subfamily(Family):
     family: Family
     columns: Array
 

@@ -5,6 +5,7 @@ from math import comb
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from ..domains.mesh.orthonormal import chebyshev_table, exponents_up_to, product_jet, product_values
 from ..support.arrays import Array
 from .family import Family
 
@@ -26,11 +27,11 @@ class _Products(Family):
         self.lower, self.upper, self.degree = lower, upper, degree
         self.centre, self.half = (lower + upper) / 2, (upper - lower) / 2
         dim = len(lower)
-        orders = np.indices((degree + 1,) * dim).reshape(dim, -1)
-        if space == "total":
-            orders = orders[:, orders.sum(axis=0) <= degree]
-            orders = orders[:, np.argsort(orders.sum(axis=0), kind="stable")]
-        self.orders, self.size = orders, orders.shape[1]
+        # The tensor space goes with its last axis fastest, as a Kronecker product does.
+        self.orders = (
+            exponents_up_to(dim, degree).T if space == "total" else np.indices((degree + 1,) * dim).reshape(dim, -1)
+        )
+        self.size = self.orders.shape[1]
 
     def name(self, column: int) -> str:
         numbers = self.orders[:, column] + self.first_number
@@ -40,8 +41,8 @@ class _Products(Family):
 class Legendre(_Products):
     """Products of Legendre polynomials, orthonormal on the box.
 
-    Each factor is kept as a Chebyshev series, so that one matrix product evaluates those of all
-    the members.
+    They are evaluated as `orthonormal.Orthonormal` is. A box needs no collapsed coordinates, which saves time in the
+    solver's innermost loop, and its Chebyshev series have a closed form.
     """
 
     letter, first_number = "P", 0
@@ -56,36 +57,11 @@ class Legendre(_Products):
         self._slopes = np.array([slopes[:, orders] / half**1.5 for orders, half in axes])
 
     def values(self, points: Array) -> Array:
-        tables = self._chebyshev(points)
-        values = tables[0] @ self._series[0]
-        for axis in range(1, len(tables)):
-            values *= tables[axis] @ self._series[axis]
-        return values
+        return product_values(chebyshev_table((points - self.centre) / self.half, self.degree), self._series)
 
     def jet(self, points: Array) -> Array:
-        tables = self._chebyshev(points)
-        factors, slopes = tables @ self._series, tables @ self._slopes
-        jet = np.empty((1 + len(tables), len(points), self.size))
-        jet[0], jet[1] = factors[0], slopes[0]
-        for axis in range(1, len(tables)):
-            np.multiply(jet[0], slopes[axis], out=jet[1 + axis])
-            jet[: 1 + axis] *= factors[axis]
-        return jet.transpose(1, 0, 2)
-
-    def _chebyshev(self, points: Array) -> Array:
-        """(d, n, degree + 1).
-
-        Each pass doubles the degree, by T_(k + j) = 2 T_k T_j - T_(k - j).
-        """
-        table = np.empty((self.degree + 2, *points.T.shape))
-        table[0], table[1] = 1, ((points - self.centre) / self.half).T
-        known = 1
-        while known < self.degree:
-            count = min(known, self.degree - known)
-            new = np.multiply(table[1 : count + 1], 2 * table[known], out=table[known + 1 : known + count + 1])
-            new -= table[known - count : known][::-1]
-            known += count
-        return table[:-1].transpose(1, 2, 0)
+        tables = chebyshev_table((points - self.centre) / self.half, self.degree)
+        return product_jet(tables @ self._series, tables @ self._slopes).transpose(1, 0, 2)
 
     def stable_span(self) -> Family:
         return self

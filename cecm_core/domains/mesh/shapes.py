@@ -33,6 +33,25 @@ class Shape:
     def centre(self) -> Array:
         return np.mean(self.corners, axis=0)
 
+    @cached_property
+    def narrows(self) -> tuple[tuple[int, ...], ...]:
+        """For each axis, the axes along which the shape narrows to nothing as that one rises to 1."""
+        return tuple(
+            tuple(other for factor in self.factors if axis in factor for other in factor if other < axis)
+            for axis in range(self.dim)
+        )
+
+    @cached_property
+    def collapse(self) -> Array:
+        """(2 d, d + 1): the shape as a cube [-1, 1]^d with collapsed faces (Duffy's coordinates).
+
+        The cube's coordinate i is the ratio of row i to row d + i, each times [x, 1]. The second is the width that
+        the later axes leave. On the triangle, t = ((2 x + y - 1) / (1 - y), 2 y - 1).
+        """
+        widths = np.array([[*(-(axis in axes) for axes in self.narrows), 1] for axis in range(self.dim)], float)
+        axes, starts_at_0 = np.eye(self.dim, self.dim + 1), np.min(self.corners, axis=0) == 0
+        return np.vstack([np.where(starts_at_0[:, None], 2 * axes - widths, axes), widths])
+
     def facet_corners(self, side: int) -> Array:
         """(corners, d): the reference coordinates of the corners of facet number `side`."""
         corners = np.array(self.corners, dtype=float)[list(self.facets[side])]
@@ -101,6 +120,7 @@ PYRAMID = Shape(
     ((0, 3, 2, 1), *((*edge, 4, 4) for edge in _RING)),
     collapsed=True,
 )
+BOXES = {1: LINE, 2: QUAD, 3: HEXAHEDRON}
 
 
 @cache

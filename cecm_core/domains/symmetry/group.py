@@ -7,9 +7,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ...support.arrays import Array
-from .shapes import Shape, congruences
-
-_BLUR = 1e-8
+from .shapes import BLUR, SymmetricShape, congruences
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +31,11 @@ class Subspaces:
 class Group:
     """Symmetries of a shape. Element g takes vertex v to vertex `permutations`[g, v]; the identity comes first."""
 
-    shape: Shape
+    shape: SymmetricShape
     permutations: Array
 
     @classmethod
-    def of(cls, shape: Shape) -> "Group":
+    def of(cls, shape: SymmetricShape) -> "Group":
         """All the symmetries of the shape."""
         orders = congruences(shape.unit_vertices, shape.unit_vertices)
         return cls(shape, np.array(sorted(order.tolist() for order in orders)))
@@ -93,7 +91,7 @@ class Group:
         # y is fixed by g exactly if y @ (2 I - g - g^T) = 0, and in 3D two elements determine any such subspace.
         strains = 2 * identity - self.matrices - self.matrices.transpose(0, 2, 1)
         values, vectors = np.linalg.eigh((strains[:, None] + strains).reshape(-1, *identity.shape))
-        projectors = (vectors * (values < _BLUR)[:, None]) @ vectors.transpose(0, 2, 1)
+        projectors = (vectors * (values < BLUR)[:, None]) @ vectors.transpose(0, 2, 1)
         stabilisers = np.unique(_are_close(projectors[:, None] @ self.matrices, projectors[:, None]), axis=0)
         stabilisers = stabilisers[np.argsort(stabilisers.sum(axis=1), kind="stable")]
         projectors = np.array([self.matrices[members].mean(axis=0) for members in stabilisers])
@@ -113,7 +111,7 @@ class Group:
         """Where each mirror cuts the shape, in unit coordinates: a point, a segment, or a polygon's corners in turn."""
         sections = []
         for values, axes in zip(*np.linalg.eigh(self.matrices + self.matrices.transpose(0, 2, 1)), strict=True):
-            if values[0] < _BLUR - 2 and (values[1:] > 2 - _BLUR).all():
+            if values[0] < BLUR - 2 and (values[1:] > 2 - BLUR).all():
                 # The section of a convex shape by one of its mirrors is its projection on that mirror.
                 shadow = self.shape.unit_vertices @ axes[:, 1:]
                 sections.append(shadow[_outline(shadow)] @ axes[:, 1:].T)
@@ -128,4 +126,4 @@ def _outline(points: Array) -> Array | list[int]:
 
 
 def _are_close(first: Array, second: Array) -> Array:
-    return np.abs(first - second).max(axis=(-2, -1)) < _BLUR
+    return np.abs(first - second).max(axis=(-2, -1)) < BLUR

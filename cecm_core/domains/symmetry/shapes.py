@@ -1,41 +1,38 @@
 """The shapes that have symmetric rules, and how a mesh is recognised as an affine image of one."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import permutations, product
+from itertools import permutations
 from math import factorial
 
 import numpy as np
 from scipy.spatial import ConvexHull
 
+from ...support.affine import AffineMap
 from ...support.arrays import Array
 from ..builtin import MOST_SIDES
 from ..mesh import Mesh
+from ..mesh.quadrature import gauss_rule
+from ..mesh.shapes import HEXAHEDRON, LINE, PYRAMID, QUAD, TETRA, TRIANGLE, WEDGE, Shape
 
 SHAPE_NAMES = (
     "an interval, a triangle, a square, a tetrahedron, a cube, a wedge, a pyramid, "
     f"a regular polygon of up to {MOST_SIDES} sides, or an affine image of one"
 )
-TOLERANCE = 1e-13  # how far a vertex may lie from its ideal place, relative to the size of the shape
-_BLUR = 1e-8  # tells equal from different among the few exact numbers that describe a shape or a group
+# How far a corner may lie from its ideal place, relative to the size of the shape. A symmetric rule is exact on the
+# ideal shape, so this is also the error that it may have on the user's.
+TOLERANCE = 1e-13
+BLUR = 1e-8  # tells equal from different among the few exact numbers that describe a shape or a group
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
-    """A convex polytope in its usual coordinates, with `vertices` (v, d).
-
-    All but the polygons are a cube [-1, 1]^d with some faces collapsed. The cube's coordinates are
-    t_i = (`numerators`[i] . [x, 1]) / (`widths`[i] . [x, 1]), and `narrows`[i] lists the axes whose width
-    vanishes as t_i tends to 1. For a polygon these describe the square around it.
-    """
+class SymmetricShape:
+    """A convex polytope in its usual place, with `vertices` (v, d): a reference `cell`, or else a regular polygon."""
 
     name: str
     vertices: Array
-    numerators: Array
-    widths: Array
-    narrows: tuple[tuple[int, ...], ...]
-    is_polygon: bool = False
+    cell: Shape | None = None
 
     @property
     def dim(self) -> int:
@@ -61,7 +58,7 @@ class Shape:
             return 1 / self.unit_vertices
         planes = ConvexHull(self.unit_vertices).equations
         slopes = planes[:, :-1] / planes[:, -1:]
-        is_same = np.abs(slopes[:, None] - slopes).max(axis=2) < _BLUR  # a square face comes as two triangles
+        is_same = np.abs(slopes[:, None] - slopes).max(axis=2) < BLUR  # a square face comes as two triangles
         return slopes[np.unique(is_same.argmax(axis=1))]
 
     def clearances(self, unit_points: Array) -> Array:
@@ -71,7 +68,7 @@ class Shape:
     @cached_property
     def facets(self) -> list[list[int]]:
         """The vertices of each face."""
-        return [np.flatnonzero(column < _BLUR).tolist() for column in self.clearances(self.unit_vertices).T]
+        return [np.flatnonzero(column < BLUR).tolist() for column in self.clearances(self.unit_vertices).T]
 
     @cached_property
     def flags(self) -> list[list[list[int]]]:
@@ -90,6 +87,14 @@ class Shape:
     def simplex_volumes(self) -> Array:
         return np.abs(np.linalg.det(self.simplices[:, 1:])) / factorial(self.dim)
 
+    def gauss(self, order: int, chosen: Array | slice = slice(None)) -> tuple[Array, Array]:
+        """Gauss points (in unit coordinates) and weights of the `chosen` simplices. All together have the weight 1."""
+        reference, weights = gauss_rule((LINE, TRIANGLE, TETRA)[self.dim - 1], order)
+        reference = (reference + 1) / 2 if self.dim == 1 else reference
+        points = reference @ self.simplices[chosen, 1:]  # every simplex has its first corner at the centre
+        shares = self.simplex_volumes[chosen] / self.simplex_volumes.sum()
+        return points.reshape(-1, self.dim), np.outer(shares, weights / weights.sum()).ravel()
+
 
 def _sides(face: frozenset[int], facets: list[frozenset[int]]) -> list[frozenset[int]]:
     """The faces of one dimension less that bound `face`. A face is the set of its vertices."""
@@ -103,109 +108,64 @@ def _whitening(points: Array) -> Array:
     return (axes.T / spreads) @ axes * np.sqrt(len(points) / points.shape[1])
 
 
-def _box(name: str, dim: int) -> Shape:
-    vertices = np.array(list(product((-1.0, 1.0), repeat=dim)))
-    return Shape(name, vertices, np.eye(dim, dim + 1), np.eye(dim + 1)[[dim] * dim], ((),) * dim)
-
-
-def _regular_polygon(sides: int) -> Shape:
+def _regular_polygon(sides: int) -> SymmetricShape:
     """Inscribed in the unit circle, with a vertex at (1, 0)."""
     angles = 2 * np.pi * np.arange(sides) / sides
-    vertices, square = np.column_stack([np.cos(angles), np.sin(angles)]), _box("square", 2)
     name = {5: "pentagon", 6: "hexagon", 7: "heptagon", 8: "octagon"}.get(sides, f"{sides}-gon")
-    return Shape(name, vertices, square.numerators, square.widths, square.narrows, is_polygon=True)
+    return SymmetricShape(name, np.column_stack([np.cos(angles), np.sin(angles)]))
 
 
-_SHAPES = {  # by the dimension and the number of vertices
-    (1, 2): _box("interval", 1),
-    (2, 4): _box("square", 2),
-    (3, 8): _box("cube", 3),
-    (2, 3): Shape(
-        "triangle",
-        np.array([[0.0, 0], [1, 0], [0, 1]]),
-        numerators=np.array([[2, 1, -1], [0, 2, -1]]),
-        widths=np.array([[0, -1, 1], [0, 0, 1]]),
-        narrows=((), (0,)),
-    ),
-    (3, 4): Shape(
-        "tetrahedron",
-        np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]]),
-        numerators=np.array([[2, 1, 1, -1], [0, 2, 1, -1], [0, 0, 2, -1]]),
-        widths=np.array([[0, -1, -1, 1], [0, 0, -1, 1], [0, 0, 0, 1]]),
-        narrows=((), (0,), (0, 1)),
-    ),
-    (3, 6): Shape(
-        "wedge",
-        np.array([[0.0, 0, -1], [1, 0, -1], [0, 1, -1], [0, 0, 1], [1, 0, 1], [0, 1, 1]]),
-        numerators=np.array([[2, 1, 0, -1], [0, 2, 0, -1], [0, 0, 1, 0]]),
-        widths=np.array([[0, -1, 0, 1], [0, 0, 0, 1], [0, 0, 0, 1]]),
-        narrows=((), (0,), ()),
-    ),
-    (3, 5): Shape(
-        "pyramid",
-        np.array([[-1.0, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0], [0, 0, 1]]),
-        numerators=np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 2, -1]]),
-        widths=np.array([[0, 0, -1, 1], [0, 0, -1, 1], [0, 0, 0, 1]]),
-        narrows=((), (), (0, 1)),
-    ),
-} | {(2, sides): _regular_polygon(sides) for sides in range(5, MOST_SIDES + 1)}
+# The mesh's reference pyramid is a cube. The solid one stands on z = 0, and is a triangle in (x, z) and in (y, z).
+_SOLID_PYRAMID = replace(PYRAMID, factors=((0, 2), (1, 2)), corners=(*((*c, 0) for c in QUAD.corners), (0, 0, 1)))
+_BOXES = {"interval": LINE, "square": QUAD, "cube": HEXAHEDRON}
+_OTHER_CELLS = {"triangle": TRIANGLE, "tetrahedron": TETRA, "wedge": WEDGE, "pyramid": _SOLID_PYRAMID}
+# By the dimension and the number of vertices. The order of the vertices fixes the numbers of the subgroups, which
+# users store: a box has them in lexicographic order.
+SHAPES = {
+    (shape.dim, len(shape.vertices)): shape
+    for shape in (
+        *(SymmetricShape(name, np.array(sorted(cell.corners), float), cell) for name, cell in _BOXES.items()),
+        *(SymmetricShape(name, np.array(cell.corners, float), cell) for name, cell in _OTHER_CELLS.items()),
+        *map(_regular_polygon, range(5, MOST_SIDES + 1)),
+    )
+}
 
 
-def shape_with(dim: int, vertices: int) -> Shape:
-    return _SHAPES[dim, vertices]
+class AffineImage(AffineMap):
+    """A domain as the image of a shape's unit coordinates. Its `vertices` are in the order of the shape's."""
 
-
-@dataclass(frozen=True, eq=False)
-class AffineImage:
-    """A domain as the image x = centre + y @ from_unit of a shape. `vertices` are in the order of the shape's."""
-
-    shape: Shape
-    vertices: Array
-
-    @cached_property
-    def centre(self) -> Array:
-        return self.vertices.mean(axis=0)
-
-    @cached_property
-    def from_unit(self) -> Array:
+    def __init__(self, shape: SymmetricShape, vertices: Array) -> None:
         # The unit vertices have orthogonal columns of equal length, so least squares needs no solve.
-        unit = self.shape.unit_vertices
-        return unit.T @ (self.vertices - self.centre) * (self.shape.dim / len(unit))
-
-    @cached_property
-    def resolution(self) -> float:
-        """The rounding of the domain's coordinates, in unit coordinates."""
-        rounding = np.spacing(np.abs(self.vertices).max(axis=0))
-        return float((rounding @ np.abs(np.linalg.inv(self.from_unit))).max())
+        centre, unit = vertices.mean(axis=0), shape.unit_vertices
+        super().__init__(centre, unit.T @ (vertices - centre) * (shape.dim / len(unit)))
+        self.shape, self.vertices, self.resolution = shape, vertices, self.rounding(np.abs(vertices).max(axis=0))
 
     @cached_property
     def measure(self) -> float:
         return float(self.shape.simplex_volumes.sum() * abs(np.linalg.det(self.from_unit)))
 
-    def unit(self, points: Array) -> Array:
-        return (points - self.centre) @ np.linalg.inv(self.from_unit)
 
-    def physical(self, unit_points: Array) -> Array:
-        return self.centre + unit_points @ self.from_unit
+def recognise_shape(mesh: Mesh, tolerance: float = TOLERANCE) -> AffineImage | None:
+    """The shape that the mesh fills, if there is one. It does not depend on how the domain is cut into cells.
 
-
-def recognise_shape(mesh: Mesh) -> AffineImage | None:
-    """The shape that the mesh fills, if there is one. It does not depend on how the domain is cut into cells."""
+    Once their covariance is made the identity, the corners of an affine image differ from the shape's only by a
+    rotation or a reflection. A rough match proposes the map, and the `tolerance` then decides.
+    """
     if any(mesh.infinite):
         return None
     boundary = mesh.boundary()[0]
     corners = _extreme_points(boundary)
-    if (mesh.dim, len(corners)) not in _SHAPES:
+    if (shape := SHAPES.get((mesh.dim, len(corners)))) is None:
         return None
-    shape = shape_with(mesh.dim, len(corners))
     unit_corners = (corners - corners.mean(axis=0)) @ _whitening(corners)
     images = [AffineImage(shape, corners[order]) for order in congruences(shape.unit_vertices, unit_corners, 1e-3)]
     if not images:
         return None
     # The least turned of the equivalent maps: the identity, where the shape is in its usual place.
     image = max(images, key=lambda image: round(np.trace(_direction(shape.to_unit @ image.from_unit)), 8))
-    tolerance = TOLERANCE + 16 * image.resolution
+    tolerance += 16 * image.resolution
     fits = np.abs(image.unit(image.vertices) - shape.unit_vertices).max() < tolerance
+    # The other nodes and the measure come from sums, which gather more rounding than the corners hold.
     encloses = shape.clearances(image.unit(boundary)).min() > -100 * tolerance
     is_filled = abs(mesh.measure / image.measure - 1) < 100 * tolerance
     return image if fits and encloses and is_filled else None
@@ -228,7 +188,7 @@ def _extreme_points(points: Array) -> Array:
     return points[hull[np.unique(farthest)]]
 
 
-def congruences(source: Array, target: Array, tolerance: float = _BLUR) -> Iterator[Array]:
+def congruences(source: Array, target: Array, tolerance: float = BLUR) -> Iterator[Array]:
     """Each order (v,) for which an orthogonal map takes the points `source` (v, d) to `target`[order]."""
     spanning = spanning_rows(source)
     angles = source[spanning] @ source[spanning].T
@@ -244,6 +204,6 @@ def spanning_rows(vectors: Array) -> list[int]:
     """The first rows that form a basis."""
     rows: list[int] = []
     for row in range(len(vectors)):
-        if np.linalg.matrix_rank(vectors[[*rows, row]], tol=_BLUR) > len(rows):
+        if np.linalg.matrix_rank(vectors[[*rows, row]], tol=BLUR) > len(rows):
             rows.append(row)
     return rows

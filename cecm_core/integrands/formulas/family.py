@@ -14,7 +14,7 @@ from ...errors import InputError, whole_number
 from ...support.arrays import Array, spread
 from ...support.limits import MAX_FORMULAS, MAX_PARAMETER_SAMPLES
 from ..family import Family
-from .members import Group, Members, next_column, numbered
+from .members import MemberGroup, Members, next_column, numbered
 from .parser import parse
 from .program import Program
 from .ranges import Listed, Range, read_values
@@ -38,14 +38,14 @@ class Formulas(Members):
         for name in self._ranges:
             if not any(name in program.parameters for program in programs):
                 raise InputError(f"Parameter {name} has a range, but no formula uses it.", "params")
-        groups: list[Group] = []
+        groups: list[MemberGroup] = []
         for text, program in zip(self.texts, programs, strict=True):
             groups.append(self._grid(text, program, first=next_column(groups)))
         super().__init__(groups)
         self.more_samples = self._sampling_advice()
         self._noise_test: tuple[Array, float] | None = None
 
-    def _grid(self, text: str, program: Program, first: int) -> Group:
+    def _grid(self, text: str, program: Program, first: int) -> MemberGroup:
         used = {name: values for name, values in self._ranges.items() if name in program.parameters}
         ranges = sum(isinstance(values, Range) for values in used.values())
         axes = {name: values.samples(ranges) for name, values in used.items()}
@@ -60,7 +60,7 @@ class Formulas(Members):
         for name, samples in axes.items():
             stride //= len(samples)
             parameters[name] = samples[members // stride % len(samples)]
-        return Group(text, program, first + members, parameters)
+        return MemberGroup(text, program, first + members, parameters)
 
     def probes(self, most: int) -> Family:
         """For each formula, a spread of its members and those at the corners of its ranges."""
@@ -90,7 +90,7 @@ class Formulas(Members):
         """A copy with more `members`, taken from `candidates`."""
         assert isinstance(members, Members)
         added = {id(group.program): group for group in members.groups}
-        groups: list[Group] = []
+        groups: list[MemberGroup] = []
         for group in self.groups:
             if extra := added.get(id(group.program)):
                 table = np.array([np.r_[values, extra.parameters[name]] for name, values in group.parameters.items()])
@@ -109,7 +109,7 @@ class Formulas(Members):
         family._noise_test = points, tolerance
         return family
 
-    def _with_groups(self, groups: Iterable[Group]) -> "Formulas":
+    def _with_groups(self, groups: Iterable[MemberGroup]) -> "Formulas":
         family = copy.copy(self)
         Members.__init__(family, numbered(groups))
         return family
@@ -135,7 +135,7 @@ class Formulas(Members):
 
     def _draw(self, names: Collection[str], count: int, seed: int, logarithmic_share: float) -> Family | None:
         random = np.random.default_rng(seed)
-        groups: list[Group] = []
+        groups: list[MemberGroup] = []
         for group in self.groups:
             free = {name: between for name in names if (between := self._continuous_range(name, group))}
             if free:
@@ -149,7 +149,7 @@ class Formulas(Members):
                 groups.append(drawn.without_noise(*self._noise_test) if self._noise_test else drawn)
         return Members(numbered(groups)) if groups else None
 
-    def _continuous_range(self, name: str, group: Group) -> Range | None:
+    def _continuous_range(self, name: str, group: MemberGroup) -> Range | None:
         values = self._ranges[name]
         if name not in group.parameters or not isinstance(values, Range):
             return None

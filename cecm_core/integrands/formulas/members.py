@@ -14,7 +14,7 @@ _WORKING_VALUES = 2**21  # held at once by all the instructions of a program, so
 
 
 @dataclass(frozen=True)
-class Group:
+class MemberGroup:
     """The members that one formula gives: their `columns` in the family, and each parameter's value there."""
 
     text: str
@@ -30,7 +30,7 @@ class Group:
         return ((slice(start, start + step), columns) for start in range(0, rows, step))
 
     @np.errstate(all="ignore")
-    def without_noise(self, points: Array, tolerance: float) -> "Group":
+    def without_noise(self, points: Array, tolerance: float) -> "MemberGroup":
         """Without the members that rounding spoils at `points`, as 1 - cos(a x) at a = 1e-9; unless most are spoilt."""
         shape = len(points), len(self.columns)
         values, errors = (np.broadcast_to(part, shape) for part in self.program.rounding(points, self.parameters))
@@ -42,9 +42,9 @@ class Group:
         return replace(self, columns=self.columns[: sound.sum()], parameters=parameters)
 
 
-def numbered(groups: Iterable[Group]) -> list[Group]:
+def numbered(groups: Iterable[MemberGroup]) -> list[MemberGroup]:
     """The groups with consecutive columns."""
-    result: list[Group] = []
+    result: list[MemberGroup] = []
     for group in groups:
         result.append(replace(group, columns=next_column(result) + np.arange(len(group.columns))))
     return result
@@ -53,7 +53,7 @@ def numbered(groups: Iterable[Group]) -> list[Group]:
 class Members(Family):
     """Formulas at given parameter values. Where one is undefined its value is NaN or infinite, with no warning."""
 
-    def __init__(self, groups: list[Group]) -> None:
+    def __init__(self, groups: list[MemberGroup]) -> None:
         self.groups = groups
         self.size = sum(len(group.columns) for group in groups)
         self.may_hide_peaks = any(may_hide_peaks(group.program) for group in groups)
@@ -99,5 +99,5 @@ class Members(Family):
         return ", ".join([group.text, *(f"{name} = {values[member]:.6g}" for name, values in group.parameters.items())])
 
 
-def next_column(groups: list[Group]) -> int:
+def next_column(groups: list[MemberGroup]) -> int:
     return int(groups[-1].columns[-1]) + 1 if groups else 0

@@ -14,7 +14,7 @@ from functools import reduce
 from ...errors import InputError
 from ...support.limits import MAX_FORMULA_LENGTH, MAX_FORMULA_NESTING
 from .program import FUNCTIONS, Program, ProgramBuilder
-from .tokens import AXES, NAME, Source, Token
+from .tokens import AXES, NAME, FormulaText, Token
 
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _VALUES = ("number", "constant", "axis", "parameter")
@@ -27,8 +27,8 @@ def parse(text: str, dim: int, parameters: Collection[str] = ()) -> Program:
     """One formula in the first `dim` of x, y, z and the named parameters."""
     if len(text) > MAX_FORMULA_LENGTH:
         raise InputError(f"A formula may have {MAX_FORMULA_LENGTH} characters, not {len(text)}.", "formulas")
-    source, heading = Source(text, dim, parameters), _HEADING.match(text)
-    parser = _Parser(source, heading.end() if heading else 0)
+    source, heading = FormulaText(text, dim, parameters), _HEADING.match(text)
+    parser = _FormulaParser(source, heading.end() if heading else 0)
     result = parser.whole()
     if heading and not heading[2]:
         name = heading[1]
@@ -38,10 +38,10 @@ def parse(text: str, dim: int, parameters: Collection[str] = ()) -> Program:
     return parser.program.finish(result)
 
 
-class _Parser:
+class _FormulaParser:
     """Each rule of the grammar returns the index of its result in `program`."""
 
-    def __init__(self, source: Source, start: int) -> None:
+    def __init__(self, source: FormulaText, start: int) -> None:
         self.source = source
         self.tokens = list(source.tokens(start))
         self.position = 0

@@ -69,7 +69,7 @@ def is_reserved(name: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Source:
+class FormulaText:
     """The text of one formula, and the names that it may use."""
 
     text: str

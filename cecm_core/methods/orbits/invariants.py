@@ -1,92 +1,36 @@
-"""The polynomials that a group leaves unchanged. A symmetric rule that integrates them integrates all (Sobolev)."""
+"""The polynomials that a group leaves unchanged.
+
+A symmetric rule gives a polynomial and its mean over the group the same value, and so does the integral. So the
+rule integrates all polynomials of a degree as soon as it integrates the invariant ones (Sobolev's theorem).
+"""
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from scipy.linalg import block_diag
-from scipy.special import eval_jacobi
 
-from ...domains.mesh.orthonormal import exponents_up_to
-from ...domains.mesh.quadrature import gauss_rule
-from ...domains.mesh.shapes import LINE, TETRA, TRIANGLE
+from ...domains.mesh.orthonormal import Orthonormal, exponents_up_to
 from ...domains.symmetry.group import Group
-from ...domains.symmetry.shapes import Shape
+from ...domains.symmetry.shapes import SymmetricShape
 from ...integrands.arnoldi import OrthonormalPolynomials
 from ...support.arrays import Array
 
 PRECISIONS: tuple[type, ...] = (np.float32, np.float64)
-LEAST_BLOCK_ENTRIES = 2000
+LEAST_BLOCK_ENTRIES = 2000  # a product with a smaller matrix is mostly the overhead of NumPy's call
+ZERO = 1e-10  # in exact arithmetic, the numbers compared with this are either 0 or far larger
 
 
-def jacobi_exponents(shape: Shape, exponents: Array, axis: int) -> tuple[Array, Array]:
-    """The power s and the parameter alpha of each member's factor ((1 - t) / 2)^s P_n^(alpha, 0)(t) along `axis`."""
-    narrowed = list(shape.narrows[axis])
-    powers = exponents[:, narrowed].sum(axis=1)
-    return powers, 2 * powers + len(narrowed)
-
-
-class CollapsedProducts:
-    """The orthonormal polynomials of Legendre, Dubiner and their like: products of one factor per collapsed axis.
-
-    Each factor is kept as a Chebyshev series, so that one matrix product evaluates them all.
-    """
-
-    def __init__(self, shape: Shape, exponents: Array) -> None:
-        self.size, self.orders = len(exponents), np.arange(exponents.sum(axis=1).max() + 2)
-        nodes = chebyshev.chebpts1(len(self.orders))[:, None]
-        series = np.zeros((shape.dim, 2, len(self.orders), self.size))  # the factors, and their derivatives
-        self.norms = np.ones(self.size)  # the factors that make the members orthonormal
-        for axis, degrees in enumerate(exponents.T):
-            powers, alphas = jacobi_exponents(shape, exponents, axis)
-            norms = np.sqrt((2 * degrees + alphas + 1) / (len(shape.narrows[axis]) + 1))
-            self.norms *= norms
-            factors = norms * ((1 - nodes) / 2) ** powers * eval_jacobi(degrees, alphas.astype(float), 0.0, nodes)
-            series[axis, 0] = np.linalg.solve(chebyshev.chebvander(nodes[:, 0], self.orders[-1]), factors)
-            series[axis, 1, :-1] = chebyshev.chebder(series[axis, 0])
-        self.series: dict[type, Array] = {precision: series.astype(precision) for precision in PRECISIONS}
-        linear = np.vstack([shape.numerators, shape.widths])
-        self.slopes = np.linalg.solve(shape.to_unit, linear[:, :-1].T)
-        self.offsets = linear[:, :-1] @ shape.centre + linear[:, -1]
-
-    def collapsed_jet(self, points: Array, precision: type) -> tuple[Array, Array]:
-        """The values and the derivatives in t, (1 + d, m, size); and the derivatives of t, (m, d of y, d of t)."""
-        dim = points.shape[1]
-        linear = points @ self.slopes + self.offsets
-        t = linear[:, :dim] / linear[:, dim:]
-        angles = np.arccos(np.minimum(np.maximum(t.T, -1), 1))[:, None, :, None] * self.orders
-        tables = np.cos(angles, dtype=precision) @ self.series[precision]
-        jet: Array = np.empty((1 + dim, len(points), self.size), precision)
-        jet[:2] = tables[0]
-        for axis in range(1, dim):
-            np.multiply(jet[0], tables[axis, 1], out=jet[1 + axis])
-            jet[: 1 + axis] *= tables[axis, 0]
-        return jet, (self.slopes[:, :dim] - t[:, None] * self.slopes[:, dim:]) / linear[:, None, dim:]
-
-
-class PolygonPolynomials:
-    """Orthonormal polynomials on a polygon, where no such product is orthogonal. Here t is y itself."""
-
-    def __init__(self, shape: Shape, degree: int) -> None:
-        self.family = OrthonormalPolynomials(*subdivision_rule(shape, degree + 1), degree, "total")
-        self.size = self.family.size
-
-    def collapsed_jet(self, points: Array, precision: type) -> tuple[Array, Array]:
-        return self.family.jet(points).transpose(1, 0, 2), np.eye(2)[None]
-
-
-def subdivision_rule(shape: Shape, order: int, chosen: Array | slice = slice(None)) -> tuple[Array, Array]:
-    """Gauss points of the `chosen` simplices of the barycentric subdivision. All together have the weight 1."""
-    reference, weights = gauss_rule((LINE, TRIANGLE, TETRA)[shape.dim - 1], order)
-    reference = (reference + 1) / 2 if shape.dim == 1 else reference
-    points = reference @ shape.simplices[chosen, 1:]  # every simplex has its first corner at the centre
-    shares = shape.simplex_volumes[chosen] / shape.simplex_volumes.sum()
-    return points.reshape(-1, shape.dim), np.outer(shares, weights / weights.sum()).ravel()
+def orthonormal_on(shape: SymmetricShape, exponents: Array) -> Orthonormal | OrthonormalPolynomials:
+    """In unit coordinates. A polygon has no closed form, and gets all polynomials up to the degree of `exponents`."""
+    if shape.cell is not None:
+        return Orthonormal(shape.cell, exponents, shape.to_unit)
+    degree = int(exponents.max())
+    return OrthonormalPolynomials(*shape.gauss(degree + 1), degree, "total")
 
 
 def fundamental_rule(group: Group, order: int) -> tuple[Array, Array]:
     """One point of each orbit of the subdivision's rule, with the weight of the whole orbit."""
     centres = group.shape.simplices.mean(axis=1)
     images = np.abs((centres @ group.matrices)[:, :, None] - centres).max(axis=3).argmin(axis=2)
-    points, weights = subdivision_rule(group.shape, order, np.unique(images.min(axis=0)))
+    points, weights = group.shape.gauss(order, np.unique(images.min(axis=0)))
     return points, weights * len(group)
 
 
@@ -101,26 +45,31 @@ class Invariants:
         shape = group.shape
         self.group, self.degree = group, degree
         exponents = exponents_up_to(shape.dim, degree)
-        self.frame = PolygonPolynomials(shape, degree) if shape.is_polygon else CollapsedProducts(shape, exponents)
+        self.frame = orthonormal_on(shape, exponents)
         blocks = self._unchanged_combinations(np.bincount(exponents.sum(axis=1)))
-        if not shape.is_polygon:  # a mirror can rule out every member that is odd along an axis
-            is_used = [np.abs(block).max(axis=1, initial=0) > 1e-10 for block in blocks]
+        if shape.cell is not None:  # a mirror can rule out every member that is odd along an axis
+            is_used = [np.abs(block).max(axis=1, initial=0) > ZERO for block in blocks]
             blocks = [block[rows] for block, rows in zip(blocks, is_used, strict=True)]
-            self.frame = CollapsedProducts(shape, exponents[np.concatenate(is_used)])
+            self.frame = orthonormal_on(shape, exponents[np.concatenate(is_used)])
         self.size = sum(block.shape[1] for block in blocks)
         self.integrals = np.eye(1, self.size)[0]
         self._blocks = {precision: _merged(blocks, precision) for precision in PRECISIONS}
+
+    def _frame_jet(self, points: Array, precision: type) -> tuple[Array, Array]:
+        if isinstance(self.frame, Orthonormal):
+            return self.frame.collapsed_jet(points, precision)
+        return self.frame.jet(points).transpose(1, 0, 2), np.eye(2)[None]
 
     def _unchanged_combinations(self, block_sizes: Array) -> list[Array]:
         """For each degree, the null space of the changes u(y g) - u(y), over the generators g and many points y."""
         points = self.scatter(3 * block_sizes.max() + 20, np.random.default_rng(0))
         matrices = self.group.matrices[[0, *self.group.generators]]
-        values = np.array([self.frame.collapsed_jet(points @ matrix, np.float64)[0][0] for matrix in matrices])
+        values = np.array([self._frame_jet(points @ matrix, np.float64)[0][0] for matrix in matrices])
         changes = ((values - values[0]) / np.linalg.norm(values[0], axis=1)[:, None]).reshape(-1, self.frame.size)
         blocks = [np.ones((1, 1))]
         for block in np.split(changes, block_sizes.cumsum(), axis=1)[1:-1]:
             energies, vectors = np.linalg.eigh(block.T @ block)
-            blocks.append(vectors[:, energies < 1e-10])
+            blocks.append(vectors[:, energies < ZERO])
         return blocks
 
     def scatter(self, count: int, random: np.random.Generator) -> Array:
@@ -133,7 +82,7 @@ class Invariants:
 
     def jet(self, points: Array, precision: type = np.float64) -> Array:
         """(m, d) -> (m, 1 + d, size): the values, then the derivative along each axis, computed in `precision`."""
-        collapsed, chain = self.frame.collapsed_jet(points, precision)
+        collapsed, chain = self._frame_jet(points, precision)
         flat = collapsed.reshape(-1, self.frame.size)
         combined = np.concatenate([flat[:, rows] @ block for rows, block in self._blocks[precision]], axis=1)
         jet = combined.reshape(-1, len(points), self.size).transpose(1, 0, 2).astype(float, order="C")

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from ...domains.mesh import GaussPoints, Mesh
 from ...domains.symmetry.group import Group
-from ...domains.symmetry.shapes import AffineImage, shape_with
+from ...domains.symmetry.shapes import SHAPES, AffineImage
 from ...events import Pick
 from ...rule import Rule
 from ...support.arrays import Array, frozen
@@ -19,12 +19,12 @@ from .consistency import Consistency
 from .invariants import Invariants, fundamental_rule
 from .orbits import Orbits, OrbitSystem
 
-SAME_POINT = 1e-10  # in unit coordinates
+SAME_POINT = 1e-10  # in unit coordinates: far above the rounding of an orbit, far below the spacing of a rule
 
 
 @lru_cache(maxsize=16)
 def full_group(dim: int, vertices: int) -> Group:
-    return Group.of(shape_with(dim, vertices))
+    return Group.of(SHAPES[dim, vertices])
 
 
 def _gauss_order(dim: int, degree: int) -> int:

@@ -5,7 +5,7 @@ from math import factorial, prod
 
 import numpy as np
 
-from ...domains.symmetry.shapes import AffineImage, Shape, spanning_rows
+from ...domains.symmetry.shapes import AffineImage, SymmetricShape, spanning_rows
 from ...support.arrays import Array
 from .decimals import decimals, determinant, inverse, powers
 
@@ -17,14 +17,14 @@ class ExactShape:
 
     def __init__(self, image: AffineImage) -> None:
         self.shape = shape = image.shape
-        self.vertices = _polygon_vertices(shape) if shape.is_polygon else decimals(shape.vertices)
+        self.vertices = _polygon_vertices(shape) if shape.cell is None else decimals(shape.vertices)
         self.centre = self.vertices.mean(axis=0)
         self._arms = self.vertices - self.centre
         self._fit = inverse(self._arms.T @ self._arms) @ self._arms.T  # least squares for a linear map of the arms
         corners = decimals(image.vertices)
         self.matrix = self._fit @ corners
         self.origin = corners.mean(axis=0) - self.centre @ self.matrix
-        if shape.is_polygon:
+        if shape.cell is None:
             last_digits = [Decimal(1).scaleb(size.adjusted() - POLYGON_DIGITS) for size in np.abs(corners).max(axis=0)]
             quantize, units = np.vectorize(Decimal.quantize, otypes=[object]), np.array(last_digits)
             self.matrix, self.origin = quantize(self.matrix, units), quantize(self.origin, units)
@@ -78,7 +78,7 @@ def monomials(points: Array, exponents: Array) -> Array:
     return np.prod([powers(column, degrees.max())[:, degrees] for column, degrees in axes], axis=0)
 
 
-def _polygon_vertices(shape: Shape) -> Array:
+def _polygon_vertices(shape: SymmetricShape) -> Array:
     """The powers of a root of unity, which Newton's method finds as a rotation matrix."""
     sides, (cos, sin) = len(shape.vertices), shape.vertices[1]
     rotation, identity = decimals([[cos, sin], [-sin, cos]]), decimals(np.eye(2))

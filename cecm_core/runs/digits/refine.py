@@ -11,15 +11,15 @@ from ...problems.polynomial_space import PolynomialSpace
 from ...rule import Rule
 from ...support.arrays import Array, frozen, norm
 from ...support.blas import one_thread
-from .conditions import Conditions
+from .conditions import ExtendedConditions
 from .decimals import decimals
 from .exact_shape import ExactShape, monomials
 from .refined_rule import RefinedRule
 
-MOST_DIGITS = 1000
-GUARD_DIGITS = 15
-NEARLY_EXACT = 1e-6  # the largest residual that refinement starts from
-RANK_CUTOFF = 1e-9  # singular values of the Jacobian below this share of the largest count as zero
+MOST_DIGITS = 1000  # a bound on the time: the steps grow in number and in cost with the digits
+GUARD_DIGITS = 15  # the residual goes this far below the last digit, so that an ill-conditioned rule gets it right
+NEARLY_EXACT = 1e-6  # the largest residual to start from: a Jacobian that is never updated needs a near start
+RANK_CUTOFF = 1e-9  # of the largest singular value; a direction below it would magnify the rounding of a step
 
 
 def check_refinable(space: PolynomialSpace | None, digits: int) -> PolynomialSpace:
@@ -37,16 +37,13 @@ def check_refinable(space: PolynomialSpace | None, digits: int) -> PolynomialSpa
 def refine(rule: Rule, space: PolynomialSpace, symmetry: Symmetry | None, digits: int) -> RefinedRule:
     """Fixed points stay where they are, and a rule that has the `symmetry` keeps it to every digit."""
     image, dim = space.known_shape("digits"), space.mesh.dim
-    if space.is_total:
-        exponents = exponents_up_to(dim, space.degree)
-    else:
-        exponents = np.array(list(np.ndindex((space.degree + 1,) * dim)))
+    exponents = exponents_up_to(dim, space.degree, space.space)
     goal = Decimal(1).scaleb(-digits - GUARD_DIGITS)
     # Monomials on a polygon lose up to a digit for each degree.
     with localcontext(Context(prec=digits + 2 * GUARD_DIGITS + space.degree)), one_thread():
         exact = ExactShape(image)
         is_fixed = (rule.points[:, None] == space.fixed).all(axis=2).any(axis=1)
-        newton = _Newton(exact, Conditions(exact, exponents), rule, is_fixed, symmetry)
+        newton = _Newton(exact, ExtendedConditions(exact, exponents), rule, is_fixed, symmetry)
         newton.converge(goal)
 
         points = _rounded_points(exact, newton.points, digits)
@@ -68,7 +65,7 @@ class _Newton:
     """Newton's method with one Jacobian, in double precision. Each step gains about a dozen digits."""
 
     def __init__(
-        self, exact: ExactShape, conditions: Conditions, rule: Rule, is_fixed: Array, symmetry: Symmetry | None
+        self, exact: ExactShape, conditions: ExtendedConditions, rule: Rule, is_fixed: Array, symmetry: Symmetry | None
     ) -> None:
         self.exact, self.conditions = exact, conditions
         self.points, self.weights = exact.usual(decimals(rule.points)), decimals(rule.weights) / exact.measure

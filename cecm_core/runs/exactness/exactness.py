@@ -15,10 +15,10 @@ from ...rule import Rule
 from ...support.arrays import Array
 from ..by_hand import follow
 from .groups import Groups
-from .modes import Modes
+from .modes import ModeGroups
 from .polynomials import polynomials_of
 
-MAX_EXPORTED_CONDITIONS = 125
+MAX_EXPORTED_CONDITIONS = 125  # the browser factorises their Jacobian many times in each frame of a drag
 
 
 class Exactness:
@@ -33,16 +33,18 @@ class Exactness:
         An exact rule integrates this many leading groups. The others are higher degrees, or modes
         that the SVD tolerance cut.
     conditions : int
-        The number of functions in the required groups.
+        The number of independent conditions, which is `Run.basis.functions`. Where the basis is
+        ill-conditioned, the required groups end with "the constant". It guards the sum of the weights
+        against rounding, but lies in the span of the others, and is not counted.
     degrees : {"total", "tensor", None}
         How the degree of a polynomial is counted, or None if the groups are not degrees.
     """
 
     def __init__(self, run: RunData, find_problem: Callable[[], Problem]) -> None:
         self._run, self._find_problem = run, find_problem
-        self._groups: Groups = polynomials_of(run) or Modes(find_problem())
+        self._groups: Groups = polynomials_of(run) or ModeGroups(find_problem())
         self.labels, self.required, self.degrees = self._groups.labels, self._groups.required, self._groups.degrees
-        self.conditions = int(self._groups.ends[self.required - 1])
+        self.conditions = run.basis.functions
 
     def errors(self, rule: Rule) -> Array:
         """The rule's error on each group of functions.

@@ -13,16 +13,16 @@ from ...problems.sampled import Sampled
 from ...rule import Rule
 from ...support.arrays import Array
 from .groups import Groups
-from .series import Series, interpolants, least_squares_fits
+from .series import Series, exported, interpolants, least_squares_fits, legendre
 
-MAX_COEFFICIENTS = 120_000
+MAX_COEFFICIENTS = 120_000  # about 1 MB of the page
 MAX_GAIN, MAX_CUT_MODE_GAIN = 1e3, 1e9  # how much evaluating a mode may magnify rounding errors
 # What a series may differ by from a function of size 1. A cut mode only gives a bar its height.
 TOLERANCE, CUT_MODE_TOLERANCE = 5e-11, 1e-5
-CHECKED_POINTS, FITTED_POINTS = 1_000, 3_000
+CHECKED_POINTS, FITTED_POINTS = 1_000, 3_000  # a fit gets over five points for each of its terms, at most 561
 
 
-class Modes(Groups):
+class ModeGroups(Groups):
     """Ill-conditioned modes get `weights` below 1, as in the solver's test of convergence."""
 
     def __init__(self, problem: Problem) -> None:
@@ -61,13 +61,13 @@ class Modes(Groups):
             raise InputError("Its integrands are samples, which are smooth only within each cell.")
         box, random = UnitBox(self.problem.mesh), np.random.default_rng(0)
         probes = _sample(box, CHECKED_POINTS, random)
-        truth = self._values_or_nan(box.from_unit(probes))
+        truth = self._values_or_nan(box.physical(probes))
         allowed = self._tolerances() * np.maximum(1, np.abs(truth))
         for terms, coefficients in self._series(box, random):
             if coefficients.size > MAX_COEFFICIENTS:
                 continue
-            if (np.abs(terms.values(probes) @ coefficients - truth) <= allowed).all():
-                return {"frame": terms.export(), "matrix": np.ascontiguousarray(coefficients), "weights": self.weights}
+            if (np.abs(legendre(terms).values(probes) @ coefficients - truth) <= allowed).all():
+                return {"frame": exported(terms), "matrix": np.ascontiguousarray(coefficients), "weights": self.weights}
         raise InputError("Its integrands are not smooth enough, or oscillate too fast, to travel as a short series.")
 
     def _frame_values(self, points: Array) -> Array:
@@ -90,13 +90,13 @@ class Modes(Groups):
         scales = TOLERANCE / self._tolerances()
 
         def scaled(points: Array) -> Array:
-            return self._values_or_nan(box.from_unit(points)) * scales
+            return self._values_or_nan(box.physical(points)) * scales
 
         for terms, coefficients in interpolants(scaled, box.mesh.dim, negligible=TOLERANCE / 500):
             yield terms, coefficients / scales
         if not box.mesh.is_box:
             points = _sample(box, FITTED_POINTS, random)
-            yield from least_squares_fits(points, self._values_or_nan(box.from_unit(points)))
+            yield from least_squares_fits(points, self._values_or_nan(box.physical(points)))
 
     def _tolerances(self) -> Array:
         return np.where(np.arange(len(self.means)) < self.required, TOLERANCE, CUT_MODE_TOLERANCE)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...domains.mesh.orthonormal import Orthonormal, exponents_up_to
 from ...domains.unit_box import UnitBox
 from ...errors import InputError
 from ...integrands.arnoldi import OrthonormalPolynomials
@@ -13,7 +14,7 @@ from ...problems.mesh_rule import polynomial_order
 from ...record import RunData
 from ...support.arrays import Array
 from .groups import Groups
-from .series import LegendreProducts
+from .series import exported, legendre
 
 FURTHER_DEGREES = {1: 4, 2: 3, 3: 2}  # tested beyond the run's own, by dimension
 MAX_WORK = 1e10  # points times functions squared: the cost of orthogonalising
@@ -28,25 +29,25 @@ class Polynomials(Groups):
         self.labels = tuple(f"degree {k}" for k in range(top + 1))
         self.ends = np.array([polynomial_count(run.mesh.dim, k, space) for k in range(top + 1)])
         self.means = np.eye(1, self.ends[-1])[0]  # all but the constant are orthogonal to it
-        self.frame: LegendreProducts | OrthonormalPolynomials
+        self.frame: Orthonormal | OrthonormalPolynomials
         self.matrix: Array | None = None
         if run.mesh.is_box and isinstance(run.quadrature, int):
-            self.frame = LegendreProducts.graded(run.mesh.dim, top, space == "tensor")
+            self.frame = legendre(exponents_up_to(run.mesh.dim, top, space))
             self.volume = run.mesh.measure
             return
         points, weights = _measure(run, top, space)
         self.volume = float(weights.sum())
-        points, weights = self.box.to_unit(points), weights / self.volume
+        points, weights = self.box.unit(points), weights / self.volume
         self.frame = OrthonormalPolynomials(points, weights, top, space)
         if space == "tensor":
             self.matrix = _by_tensor_degree(self.frame, points, weights, top)
 
     def values(self, points: Array) -> Array:
-        values = self.frame.values(self.box.to_unit(points))
+        values = self.frame.values(self.box.unit(points))
         return values if self.matrix is None else values @ self.matrix
 
     def export(self) -> dict[str, Any]:
-        frame = self.frame.export() if isinstance(self.frame, LegendreProducts) else _recurrences(self.frame)
+        frame = exported(self.frame.exponents) if isinstance(self.frame, Orthonormal) else _recurrences(self.frame)
         return {"frame": frame, "matrix": self.matrix, "weights": None}
 
 
@@ -136,7 +137,7 @@ def _recurrences(frame: OrthonormalPolynomials) -> dict[str, Any]:
         "kind": "recurrence",
         "size": frame.size,
         "constant": float(frame.constant),
-        "centre": frame.centre,
-        "transform": np.ascontiguousarray(frame.to_unit),
+        "centre": frame.coordinates.centre,
+        "transform": np.ascontiguousarray(frame.coordinates.to_unit),
         "blocks": blocks,
     }

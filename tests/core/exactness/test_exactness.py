@@ -57,8 +57,16 @@ def test_a_rule_meets_the_kept_modes_and_fails_on_the_cut_ones():
 
 @pytest.mark.parametrize("name", SERVED)
 def test_these_families_are_served(name):
-    coefficients = served(name).exactness.coefficients()
-    assert coefficients["ends"][coefficients["required"] - 1] == served(name).exactness.conditions
+    exactness = served(name).exactness
+    coefficients, repeated = exactness.coefficients(), exactness.labels.count("the constant")
+    assert coefficients["ends"][coefficients["required"] - 1] == exactness.conditions + repeated
+
+
+def test_the_constant_is_not_counted_twice():
+    """With one point for each condition, the discrete rule tells their number."""
+    run = served("formulas")
+    assert "the constant" in run.exactness.labels
+    assert run.exactness.conditions == len(run.steps[0].rule) == run.basis.functions
 
 
 def sampled_problem():

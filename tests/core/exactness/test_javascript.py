@@ -67,7 +67,8 @@ def test_the_browsers_basis_agrees_with_pythons(name, in_node):
     assert inside[admitted].all()
     assert 0.97 * inside.sum() <= admitted.sum() < len(points)  # a few lie within the margin
 
-    functions, count = exactness._groups, exactness.conditions
+    functions = exactness._groups
+    count = functions.ends[exactness.required - 1]
     jets = np.array([each["jet"] for each in in_node[name]])[inside]
     values = functions.values(points[inside])[:, :count]
     sizes = np.abs(values).max(axis=1, keepdims=True) if any(run.mesh.infinite) else 1  # there they reach 1e6
