@@ -1,6 +1,7 @@
-"""A rule as data: CSV, JSON, NumPy, MATLAB and VTK. Every number reads back to the same double."""
+"""A rule as data: CSV, JSON, NumPy, MATLAB and VTK. Every number reads back as it was."""
 
 import json
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..archive import write_archive
-from .sheet import Sheet
+from .sheet import Sheet, literal
 
 _HEADINGS = {
     "points": ("x", "y", "z"),
@@ -20,28 +21,36 @@ _HEADINGS = {
 }
 
 
-def write_csv(sheet: Sheet, path: Path) -> None:
+def csv_lines(sheet: Sheet) -> list[str]:
     """Numbers under one header and nothing else: no title, which a spreadsheet might run as a formula."""
     columns = {
         heading: column.tolist()
         for name, values in sheet.columns.items()
+        if name in _HEADINGS
         for heading, column in zip(_HEADINGS[name], values.reshape(len(sheet), -1).T, strict=False)
     }
-    rows = [columns.keys(), *zip(*columns.values(), strict=True)]
-    path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows), encoding="ascii")
+    if sheet.is_extended:  # as a column, because many readers of CSV know no comments
+        columns["residual"] = [sheet.facts["residual"]] * len(sheet)
+    return [",".join(columns), *(",".join(map(literal, row)) for row in zip(*columns.values(), strict=True))]
 
 
-def write_json(sheet: Sheet, path: Path) -> None:
-    content = sheet.facts() | {name: values.tolist() for name, values in sheet.columns.items()}
+def json_lines(sheet: Sheet) -> list[str]:
+    content = sheet.heading() | {name: values.tolist() for name, values in sheet.columns.items()}
     if sheet.interpolation is not None:
         content["interpolation"] = {name: part.tolist() for name, part in _csr_parts(sheet.interpolation).items()}
-    lines = (f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in content.items())
-    path.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="ascii")
+    return ["{", ",\n".join(f'  "{name}": {_json(value)}' for name, value in content.items()), "}"]
+
+
+def _json(value: Any) -> str:
+    """JSON allows any number of digits, but the `json` module writes only doubles."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_json, value))}]"
+    return literal(value) if isinstance(value, Decimal) else json.dumps(value)
 
 
 def write_npz(sheet: Sheet, path: Path) -> None:
     """The matrix comes in parts named as in the other formats, because SciPy's own "indices" is taken."""
-    arrays = {name: np.asarray(value) for name, value in sheet.facts().items()} | sheet.columns
+    arrays = {name: np.asarray(value) for name, value in sheet.heading().items()} | sheet.columns
     if sheet.interpolation is not None:
         arrays |= {f"interpolation_{name}": part for name, part in _csr_parts(sheet.interpolation).items()}
     write_archive(path, arrays)
@@ -50,7 +59,7 @@ def write_npz(sheet: Sheet, path: Path) -> None:
 def write_mat(sheet: Sheet, path: Path) -> None:
     from scipy.io import savemat
 
-    content = sheet.facts() | {name: values.astype(float) for name, values in sheet.counted_from(1).items()}
+    content = sheet.heading() | {name: values.astype(float) for name, values in sheet.counted_from(1).items()}
     content["title"] = sheet.title.encode("ascii", "backslashreplace").decode()  # readers disagree on the rest
     if sheet.interpolation is not None:
         content["interpolation"] = sheet.interpolation

@@ -9,36 +9,44 @@ from numpy.typing import ArrayLike
 from ...errors import InputError
 from ...events import Step
 from ...record import RunData, place_step
-from ..atomic import replacing
+from ..atomic import replacing, write_file
 from ..text import FilePath
-from .data import write_csv, write_json, write_mat, write_npz, write_vtu
+from .data import csv_lines, json_lines, write_mat, write_npz, write_vtu
 from .kratos_hrom import checked_selection, write_kratos
 from .sheet import Sheet
-from .source_code import write_c, write_fortran, write_python
+from .source_code import c_lines, fortran_lines, python_lines
 
-_WRITERS: dict[str, Callable[[Sheet, Path], None]] = {
-    ".csv": write_csv,
-    ".json": write_json,
-    ".npz": write_npz,
-    ".mat": write_mat,
-    ".vtu": write_vtu,
-    ".py": write_python,
-    ".c": write_c,
-    ".h": write_c,
-    ".f90": write_fortran,
+_TEXT: dict[str, Callable[[Sheet], list[str]]] = {
+    ".csv": csv_lines,
+    ".json": json_lines,
+    ".py": python_lines,
+    ".c": c_lines,
+    ".h": c_lines,
+    ".f90": fortran_lines,
 }
-RULE_SUFFIXES = tuple(_WRITERS)
+_BINARY: dict[str, Callable[[Sheet, Path], None]] = {".npz": write_npz, ".mat": write_mat, ".vtu": write_vtu}
+RULE_SUFFIXES = (".csv", ".json", *_BINARY, ".py", ".c", ".h", ".f90")
+
+
+def write_sheet(sheet: Sheet, path: FilePath) -> None:
+    name, suffix = Path(path).name, Path(path).suffix.lower()
+    if suffix in _TEXT:
+        write_file(path, "\n".join(_TEXT[suffix](sheet)) + "\n")
+    elif sheet.is_extended:
+        raise InputError(f"{name} cannot hold extra digits. Use {', '.join(_TEXT)}.", "path")
+    elif suffix in _BINARY:
+        with replacing(path) as scratch:
+            _BINARY[suffix](sheet, scratch)
+    else:
+        raise InputError(f"Cannot tell a rule's format from {name}. Use {', '.join(RULE_SUFFIXES)}.", "path")
 
 
 def write_rule(record: RunData, step: Step, path: FilePath) -> None:
     """A folder (one that exists, or a path that ends in a slash) gets Kratos's HROM files."""
     if os.fspath(path).endswith(("/", os.sep)) or os.path.isdir(path):
         _write_elements(record, step, path)
-        return
-    write = _writer(path)
-    sheet = _sheet(record, step, with_matrix=write is not write_csv)
-    with replacing(path) as scratch:
-        write(sheet, scratch)
+    else:
+        write_sheet(_sheet(record, step, with_matrix=Path(path).suffix.lower() != ".csv"), path)
 
 
 def write_selection(path: FilePath, indices: ArrayLike, weights: ArrayLike) -> None:
@@ -57,15 +65,8 @@ def write_selection(path: FilePath, indices: ArrayLike, weights: ArrayLike) -> N
     InputError
         If the suffix is unknown, the two arrays do not match, or the file cannot be written.
     """
-    write, (rows, factors) = _writer(path), checked_selection(indices, weights)
-    with replacing(path) as scratch:
-        write(Sheet("Selected rows", {"indices": rows, "weights": factors}), scratch)
-
-
-def _writer(path: FilePath) -> Callable[[Sheet, Path], None]:
-    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
-        raise InputError(f"Cannot tell a rule's format from {Path(path).name}. Use {', '.join(_WRITERS)}.", "path")
-    return _WRITERS[suffix]
+    rows, factors = checked_selection(indices, weights)
+    write_sheet(Sheet("Selected rows", {"indices": rows, "weights": factors}), path)
 
 
 def _sheet(record: RunData, step: Step, with_matrix: bool) -> Sheet:
@@ -78,7 +79,8 @@ def _sheet(record: RunData, step: Step, with_matrix: bool) -> Sheet:
         columns["indices"] = placed.indices
     # A symmetric run makes Gauss points of its own, at which no user has data.
     own_points = bool(record.mirrors) and not isinstance(record.quadrature, int) and placed.indices is None
-    return Sheet(record.title, columns, step.error, placed.interpolation if with_matrix and not own_points else None)
+    matrix = placed.interpolation if with_matrix and not own_points else None
+    return Sheet(record.title, columns, {"error": step.error}, f"relative error {step.error:.1e}", matrix)
 
 
 def _write_elements(record: RunData, step: Step, folder: FilePath) -> None:

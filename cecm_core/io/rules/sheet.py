@@ -1,6 +1,7 @@
 """What every format of a rule holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from ...support.arrays import Array
@@ -12,20 +13,23 @@ MEANINGS = {
     "cell_ids": "the mesh file's own number for that cell",
     "reference": "the point's coordinates in the reference cell",
     "indices": "the rows of the Gauss-point data that were chosen",
+    "vertices": "the corners of the domain on which the rule is exact",
 }
 POSITIONS = ("cells", "indices")  # counted from 1 in the formats of languages that do
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`columns` has one row for each point, and keys from `MEANINGS`.
+    """`columns` has keys from `MEANINGS`, and one row for each point, or in "vertices" for each corner.
 
+    `facts` are single numbers about the rule, and `accuracy` says them in words, for a comment.
     `interpolation` is the CSR matrix (m, M) that takes data at the Gauss points to the rule's points.
     """
 
     title: str
     columns: dict[str, Array]
-    error: float | None = None
+    facts: dict[str, Any] = field(default_factory=dict)
+    accuracy: str = ""
     interpolation: Any = None
 
     def __len__(self) -> int:
@@ -34,5 +38,15 @@ class Sheet:
     def counted_from(self, first: int) -> dict[str, Array]:
         return {name: values + first if name in POSITIONS else values for name, values in self.columns.items()}
 
-    def facts(self) -> dict[str, Any]:
-        return {"title": self.title} | ({} if self.error is None else {"error": self.error})
+    @property
+    def is_extended(self) -> bool:
+        """Whether the numbers are `Decimal`s, which only the text formats can hold."""
+        return self.columns["weights"].dtype == object
+
+    def heading(self) -> dict[str, Any]:
+        return {"title": self.title} | self.facts
+
+
+def literal(number: float | Decimal) -> str:
+    """Every digit of a `Decimal`; of a double, the fewest that read back to it."""
+    return f"{number:e}" if isinstance(number, Decimal) else repr(number)

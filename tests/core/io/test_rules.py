@@ -1,8 +1,10 @@
 import dataclasses
 import json
+import os
 import runpy
 import shutil
 import subprocess
+from pathlib import Path
 
 import meshio
 import numpy as np
@@ -11,6 +13,7 @@ import scipy.io
 from scipy.sparse import csr_array
 
 import cecm_core as cecm
+from cecm_core.io.atomic import write_file
 
 TITLE = 'a */ b /* c ??/\n#error "x" \\\n!$ stop """ \'\'\' coding: rot13 π \\'
 ARRAYS = ["points", "weights", "cells", "cell_ids", "reference"]
@@ -137,6 +140,39 @@ def test_the_discrete_rule_names_its_gauss_points(run, tmp_path):
 def test_an_unknown_suffix_lists_the_known(run, tmp_path):
     with pytest.raises(cecm.InputError, match=r"rule\.txt.*\.csv, \.json"):
         run.export(tmp_path / "rule.txt")
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".npz"])
+@pytest.mark.parametrize("failure", [OSError(28, "No space left on device"), KeyboardInterrupt(), MemoryError()])
+def test_a_failed_write_leaves_the_old_file_and_no_other(run, tmp_path, monkeypatch, suffix, failure):
+    def fail(_):
+        raise failure
+
+    (path := tmp_path / f"rule{suffix}").write_text("old")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(cecm.InputError if isinstance(failure, OSError) else type(failure)):
+        run.export(path)
+    assert [(file, file.read_text()) for file in tmp_path.iterdir()] == [(path, "old")]
+
+
+def test_an_unwritable_folder_is_tried_once(tmp_path, monkeypatch):
+    tried = []
+
+    def refuse(path, **_):
+        tried.append(path)
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(Path, "touch", refuse)
+    with pytest.raises(cecm.InputError, match=r"page\.html: Permission denied"):
+        write_file(tmp_path / "page.html", "new")
+    assert len(tried) == 1
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such permissions")
+def test_a_private_file_stays_private(tmp_path):
+    (path := tmp_path / "page.html").touch(0o600)
+    write_file(path, "π")
+    assert (path.read_bytes(), path.stat().st_mode & 0o777) == ("π".encode(), 0o600)
 
 
 def test_a_selection_is_written_without_coordinates(tmp_path):
