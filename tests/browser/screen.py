@@ -1,6 +1,7 @@
 """Drives one run viewer on a page as a user would, and reads what its Bokeh layers and vtk.js actors hold."""
 
 import io
+import re
 
 import numpy as np
 from PIL import Image
@@ -102,7 +103,15 @@ class Screen:
         self.wait()
 
     def open_tab(self, title):
-        self.root.get_by_role("tab", name=title, exact=True).click()
+        """Open a view, through the menu of its question if its tab names another."""
+        item = self.page.locator("[role=menuitemradio]", has_text=re.compile(f"^{re.escape(title)}$"))
+        question = self.find(".question").filter(has=item)
+        tab = question.get_by_role("tab")
+        if tab.get_attribute("aria-label") != title:
+            question.locator(".caret").click()
+            question.locator(item).click()
+        elif tab.get_attribute("aria-selected") != "true":
+            tab.click()
 
     def locate(self, point_id):
         """Where a point is in the window, in pixels."""

@@ -181,7 +181,7 @@ def test_the_step_has_one_owner_and_outlasts_a_new_rendering(serve, page):
     session.call(lambda viewer: viewer.add_tab("Notes", "makes Panel render the viewer again"))
     expect(screen.root.get_by_role("tab", name="Notes")).to_be_visible()
     assert_shows(screen.wait(), run.steps[6].rule)
-    expect(screen.root.get_by_role("tab", selected=True)).to_have_text("Weights")
+    expect(screen.root.get_by_role("tab", selected=True)).to_have_accessible_name("Weights")
 
 
 def test_the_tolerance_line_and_the_pin_button_ask_python_to_solve_again(serve, page):

@@ -26,7 +26,7 @@ def test_the_stage_and_each_whole_view_share_one_screen_and_a_key_presents_them(
     page = screen.page
     left, right = screen.project([-1, -1])[0], screen.project([1, 1])[0]
     assert right - left >= 480
-    for title in screen.root.get_by_role("tab").all_inner_texts():
+    for title in screen.find("[role=menuitemradio]").all_text_contents():
         screen.open_tab(title)
         view = screen.wait().root.get_by_role("tabpanel")
         box = view.bounding_box()

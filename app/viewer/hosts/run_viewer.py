@@ -19,18 +19,22 @@ from .screen import Screen
 from .static import payload
 
 DEPTHS = ("picks", "steps", "iterates")
-OPTIONS = ("dark", "height", "framed", "svd_tol")
+QUESTIONS = ("problem", "rule", "accuracy", "solver", "alternatives", "more")  # js/drawer.js has their words
+OPTIONS = ("dark", "height", "framed", "embed", "svd_tol", "unavailable")
 LASTING_KEYS = ("view", "field")
 # From a parameter to its name in the browser's state.
 SETTABLE = {"step": "step", "selected": "selected", "tab": "view"}
 MIRRORED = SETTABLE | {"depth": "depth", "field": "field", "playing": "playing"}
+# What a move of the player leaves, unless its cue says otherwise.
+AT_REST = {"depth": "steps", "frame": None, "playing": False, "hands": False}
+FIRST_STATE = AT_REST | {"step": 0, "view": "Rule", "field": "", "selected": None, "polynomial": None}
 
 
 class RunViewer(pn.viewable.Viewer):
     """Shows a run.
 
-    The browser's player owns the step. `step`, `selected`, `tab`, `depth`, `field` and `playing`
-    mirror what it reports. Setting one of the first three is short for a `cue`.
+    The browser's player owns the step. `state` mirrors what it reports, and `step`, `selected`, `tab`,
+    `depth`, `field` and `playing` are parts of that. Setting one of the first three is short for a `cue`.
 
     Parameters
     ----------
@@ -44,6 +48,7 @@ class RunViewer(pn.viewable.Viewer):
         Values of the parameters below.
     """
 
+    state = param.Dict(FIRST_STATE, doc="What is on the screen. `cue(**state)` brings it back.")
     step = param.Integer(0, doc="An index into `run.steps`.")
     selected = param.Integer(None, allow_None=True, doc="The id of the selected point.")
     tab = param.String("Rule", doc="The title of the open view.")
@@ -54,6 +59,8 @@ class RunViewer(pn.viewable.Viewer):
     dark = param.Boolean(False, allow_None=True, allow_refs=True, doc="None follows the reader's system.")
     height = param.String("640px", doc="A CSS length. A narrow viewer stacks its parts, and grows.")
     framed = param.Boolean(True, doc="Whether it has a border.")
+    embed = param.Boolean(False, doc="Show the stage and the player alone.")
+    unavailable = param.Dict({}, doc="By the kind of a message, why its control is disabled.")
     svd_tol = param.Number(None, allow_None=True, doc="Where to draw the line on the singular values.")
 
     def __init__(
@@ -111,7 +118,7 @@ class RunViewer(pn.viewable.Viewer):
             self._drop_orders_for_last_run()
             if play:
                 self._add_order({"step": 0, "play": True})
-            mirrored |= {"step": 0, "depth": "steps"}
+            mirrored |= AT_REST | {"step": 0, "playing": play}
         heard = self._screen.state.get("edition") == self._feed.edition
         if not heard and not any("step" in order["cue"] for order in self._orders):
             mirrored["step"] = len(run.steps) - 1 if live else run.steps.index(run.final)
@@ -124,7 +131,7 @@ class RunViewer(pn.viewable.Viewer):
         self._drop_orders_for_last_run()
         self._feed.clear(preview(mesh, title, notes))
         self._send({"chunk": self._feed.chunk(), "orders": self._numbered_orders()})
-        self._mirror({"step": 0, "selected": None})
+        self._mirror(AT_REST | {"step": 0, "selected": None})
 
     def cue(self, **order: Any) -> None:
         """Drive the browser. Cues are obeyed in turn, and what is left out stays as it is.
@@ -135,7 +142,8 @@ class RunViewer(pn.viewable.Viewer):
             `step` is an index into `run.steps`. `depth` is "picks", "steps" or "iterates" (of the
             elimination that starts at the step). `frame` counts along that timeline, from its end
             if negative. `field` is a key such as "basis:0", a name, or "" for none. `view` is a
-            title, `selected` a point's id, and `play` a truth value. Others go to the plug-ins.
+            title, `selected` a point's id, and `play` (or `playing`) a truth value.
+            Others, such as `hands` and `polynomial`, go to the plug-ins.
 
         Raises
         ------
@@ -150,13 +158,15 @@ class RunViewer(pn.viewable.Viewer):
             order["step"] = max(-count, min(int(order["step"]), count - 1)) % count
         self._add_order(order)
         self._send({"orders": self._numbered_orders()})
-        self._mirror({name: order[key] for name, key in SETTABLE.items() if key in order})
+        expected = {key: value for key, value in order.items() if key in FIRST_STATE}
+        expected |= {"playing": order["play"]} if "play" in order else {}
+        self._mirror((AT_REST if "step" in order or "depth" in order else {}) | expected)
 
     def on_message(self, kind: str, callback: Callable[[Any], Any]) -> None:
         """Call `callback(data)` on the event loop when the browser tells `kind` of the run on show.
 
         Listening turns a control on. "svd_tol" brings {"value"}, as its line is dragged. "pin"
-        brings {"fixed"}, the new list of fixed points.
+        brings {"fixed"}, the new list of fixed points. "remedy" brings a cure's {"setting", "value"}.
         """
         self._listeners.setdefault(kind, []).append(callback)
         self._send({"offers": [*self._listeners, *self._answerers]})
@@ -169,25 +179,31 @@ class RunViewer(pn.viewable.Viewer):
         self._answerers[kind] = answer
         self._send({"offers": [*self._listeners, *self._answerers]})
 
-    def add_tab(self, title: str, panel: Any, wide: bool = False, hidden: bool = False) -> None:
+    def add_tab(self, title: str, panel: Any, wide: bool = False, hidden: bool = False, question: str = "") -> None:
         """Add a view that Panel draws.
 
         Parameters
         ----------
         title
-            The name on its tab.
+            Its name.
         panel
             The contents, or a function that builds them when the tab is first opened.
         wide
             It takes the stage's place as well.
         hidden
-            It belongs to some runs only, so it comes first in the row, once `hide_tab` lets it.
+            It belongs to some runs only, so it waits until `hide_tab` lets it in.
+        question
+            The tab that it goes under, one of `QUESTIONS`. By default that is "problem", the first, if
+            it is `hidden`, and otherwise "more".
         """
+        question = question or ("problem" if hidden else "more")
+        if question not in QUESTIONS:
+            raise cecm.InputError(f"`question` must be one of {', '.join(QUESTIONS)}, not {question!r}.", "question")
         build = panel if callable(panel) and not hasattr(panel, "__panel__") else lambda: panel
         slot = pn.Column(sizing_mode="stretch_width", margin=0, styles={"height": "100%"})
         self._unbuilt[title] = lambda: slot.append(build())
         self.hide_tab(title, hidden)
-        screen, tab = self._screen, {"title": title, "wide": wide, "leads": hidden}
+        screen, tab = self._screen, {"title": title, "wide": wide, "question": question}
         screen.param.update(tabs=[*screen.tabs, tab], slots=[*screen.slots, slot])
         if self._standalone or title == self.tab:
             self._build_tab(title)
@@ -229,16 +245,18 @@ class RunViewer(pn.viewable.Viewer):
         if changed:
             self.cue(**{SETTABLE[event.name]: event.new for event in changed})
 
-    def _mirror(self, values: dict[str, Any]) -> None:
+    def _mirror(self, changes: dict[str, Any]) -> None:
+        """Take in `changes` to the `state`, without making orders of them."""
+        values = {name: changes[key] for name, key in MIRRORED.items() if key in changes}
         values = {name: value for name, value in values.items() if getattr(self, name) != value}
         self._reported |= {name: value for name, value in values.items() if name in SETTABLE}
-        self.param.update(values)
+        self.param.update(values | {"state": self.state | changes})
 
     def _hear(self, state: dict[str, Any]) -> None:
         """A report is out of date if it is of another run, or was made before the last order."""
         if state.get("edition") == self._feed.edition and state["obeyed"] >= self._last_order:
             self._orders = []
-            self._mirror({name: state[key] for name, key in MIRRORED.items()})
+            self._mirror({key: state[key] for key in FIRST_STATE if key in state})
 
     def _when_ready(self, action: Callable[[], None]) -> None:
         """Panel drops changes made after a page is built and before it is ready, so those wait."""

@@ -18,7 +18,7 @@ class Screen(JSComponent):
     state = param.Dict({}, doc="What the browser shows, and the last order that it has obeyed.")
     options = param.Dict({}, doc="The `Options` of js/types.d.ts.")
     offers = param.List([], doc="The kinds of message and request that Python listens for.")
-    tabs = param.List([], doc="Each slot's `title`, and whether it is `wide` and `leads` the row.")
+    tabs = param.List([], doc="Each slot's `title` and `question`, and whether it is `wide`.")
 
     actions = Child()
     slots = Children()

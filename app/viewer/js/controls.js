@@ -2,6 +2,7 @@ import {clamp, counted, element, whenChanged} from "./common.js"
 
 const DEPTH_KEYS = {1: "picks", 2: "steps", 3: "iterates"}
 const MOVE_KEYS = {" ": "toggle", ArrowLeft: "back", ArrowRight: "forward", Home: "first", End: "last"}
+const SELECTION_KEYS = {",": -1, ".": 1}
 const MOST_MARKS = 60
 const keyboards = [] // the controls of every viewer on the page, the one last used first
 
@@ -40,6 +41,7 @@ export class Controls {
     root.addEventListener("pointerup", () => root.classList.remove("tabbing"))
     root.addEventListener("focusin", lead)
     window.addEventListener("keydown", (event) => this.press(event), {signal})
+    window.addEventListener("pointerdown", (event) => (this.clicked = event.composedPath()[0]), {capture: true, signal})
   }
 
   /** Keys are ours unless a field, or a control that uses them itself, has the focus. */
@@ -50,6 +52,7 @@ export class Controls {
     if (keyboards.find((controls) => controls.viewer.root.clientWidth) !== this) return false
     if (!inside && target.closest?.(".jp-Notebook, .jp-LabShell")) return false // Jupyter has keys of its own
     if (target === this.slider) return true
+    if (this.leftByClick(target, event.key)) return true
     if (target.isContentEditable || target.matches?.("input, textarea, select")) return false
     if (target.closest?.("[role=combobox], [role=listbox], [role=menu], [role=dialog], [role=slider]")) return false
     // Space presses a button that was reached by keyboard, and any button that is not ours.
@@ -58,10 +61,33 @@ export class Controls {
     return !(event.key === " " && pressable && (!inside || !target.closest(".player, .tabs, .zoom") || tabbed))
   }
 
+  /** A click leaves the focus on a control. Its user does not mean the player's keys for it, but for a slider's arrows. */
+  leftByClick(target, key) {
+    if (!target.matches?.("button, summary, select, [type=radio], [type=checkbox], [type=range]")) return false
+    if (target.closest("dialog, [role=menu]")) return false
+    const clicked = [target, ...(target.labels ?? [])].some((node) => node.contains(this.clicked ?? null))
+    return clicked && (target.matches("select, [type=range]") ? [" ", "Home", "End"].includes(key) : key in MOVE_KEYS)
+  }
+
+  /** Select the next point from left to right, or in the table's order. */
+  selectNext(direction, inTable) {
+    const {moment, selected} = this.viewer
+    const marks = moment.marks.filter((mark) => mark.id >= 0)
+    if (!inTable) marks.sort((a, b) => a.position[0] - b.position[0])
+    const at = marks.findIndex((mark) => mark.id === selected)
+    this.viewer.select(marks.at(at < 0 ? Math.min(direction, 0) : (at + direction) % marks.length)?.id ?? null)
+  }
+
   press(event) {
     if (event.key === "Tab") this.viewer.root.classList.add("tabbing")
+    if (event.key === "Tab") this.clicked = null
     if (!this.takes(event)) return
-    if (event.key in MOVE_KEYS) this.moves[MOVE_KEYS[event.key]]()
+    const [{held}, target] = [this.viewer, event.composedPath()[0]]
+    const vertical = target.matches?.(".stage, .scroller") && {ArrowUp: -1, ArrowDown: 1}[event.key]
+    if (held?.onPlayerKey && (event.key in MOVE_KEYS || event.key in DEPTH_KEYS)) held.onPlayerKey()
+    else if (vertical) this.selectNext(vertical, target.matches(".scroller"))
+    else if (event.key in SELECTION_KEYS) this.selectNext(SELECTION_KEYS[event.key], false)
+    else if (event.key in MOVE_KEYS) this.moves[MOVE_KEYS[event.key]]()
     else if (event.key in DEPTH_KEYS) this.player.setDepth(DEPTH_KEYS[event.key])
     else if (["+", "=", "-"].includes(event.key)) this.changeSpeed(event.key === "-" ? -1 : 1)
     else if (event.key.toLowerCase() === "f") this.viewer.presenter.set(!this.viewer.presenter.on)
@@ -93,6 +119,7 @@ export class Controls {
   drawTimeline() {
     const {player, viewer} = this
     this.slider.max = player.last
+    viewer.root.dataset.timeline = player.depth
     for (const button of viewer.findAll("[data-depth]"))
       button.ariaPressed = String(button.dataset.depth === player.depth)
     const places = new Map()

@@ -10,7 +10,7 @@ export const wantsStillness = () => matchMedia("(prefers-reduced-motion: reduce)
  * @param {{final: number, steps: unknown[], live: boolean}} run
  * @param {boolean} still Go straight to where playback would end.
  */
-export function cuePlayer(player, {step, depth, frame, play}, run, still) {
+export function cuePlayer(player, {step, depth, frame, playing, play = playing}, run, still) {
   if (step !== undefined || depth !== undefined) {
     const wanted = step ?? player.step
     const anchor = wanted < 0 ? Math.max(run.steps.length + wanted, 0) : wanted
@@ -20,7 +20,7 @@ export function cuePlayer(player, {step, depth, frame, play}, run, still) {
   if (typeof frame === "number") player.open(player.depth, player.anchor, frame)
   if (play && still) player.seek(player.depth === "steps" && !run.live ? run.final : player.last)
   else if (play) player.play()
-  else if (play === false) player.pause()
+  else if (play === false && player.playing) player.pause()
 }
 
 /**

@@ -1,5 +1,8 @@
 /** @import {Mark, Position, Run, Viewer} from "./types.js" */
 
+import {explain} from "./buttons.js"
+
+const TITLES = {Pin: "Solve again, with the selected point fixed where it is", Unpin: "Solve again, with this point free"}
 const SNAP = 0.01 // of the domain's size: on a box, a point this near to a face is pinned on it
 
 /**
@@ -39,5 +42,6 @@ export function install(viewer) {
     button.toggleAttribute("hidden", !mark)
     const words = mark && viewer.run.fixed.includes(mark.id) ? "Unpin" : "Pin"
     if (button.textContent !== words) button.textContent = words
+    explain(button, viewer.options.unavailable?.pin, TITLES[words])
   })
 }

@@ -40,7 +40,7 @@ export class Presenter {
     root.focus({preventScroll: true})
     // Where full screen is refused, as in some frames and on phones, it still fills the window.
     if (on) root.requestFullscreen?.().catch(() => {})
-    else if (root.matches(":fullscreen")) document.exitFullscreen()
+    else if (document.fullscreenElement) document.exitFullscreen()
     this.viewer.refresh()
   }
 }

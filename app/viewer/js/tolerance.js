@@ -71,7 +71,7 @@ export class ToleranceLine {
   }
 
   get movable() {
-    return this.viewer.offers("svd_tol")
+    return this.viewer.offers("svd_tol") && !this.viewer.options.unavailable?.svd_tol
   }
 
   place() {
@@ -85,6 +85,7 @@ export class ToleranceLine {
     const width = screen.project([right, top])[0] - x
     Object.assign(node.style, {left: `${x - box.left}px`, top: `${y - box.top}px`, width: `${width}px`})
     const text = value ? value.toExponential().replace(/(\.\d)\d+/, "$1") : "0"
+    this.label.title = this.viewer.options.unavailable?.svd_tol ?? ""
     this.label.textContent = `SVD tolerance ${text}`
     Object.assign(node, {role: movable ? "slider" : "img", tabIndex: movable ? 0 : -1, ariaOrientation: "vertical"})
     Object.assign(node, {ariaValueNow: String(value), ariaValueText: text, ariaValueMin: "0", ariaValueMax: "1"})

@@ -87,6 +87,10 @@ export interface Held {
   good?: boolean
   /** Python has not checked it, so it may not be downloaded. */
   unchecked?: boolean
+  /** The ids of the points that the sentence speaks of. */
+  named?: number[]
+  /** Called in place of a key of the player, which would put the rule down. */
+  onPlayerKey?: () => void
 }
 
 export interface Basis {
@@ -175,6 +179,8 @@ export interface Cue {
   field?: string
   selected?: number | null
   play?: boolean
+  /** The same as `play`, under the name that a `State` has for it. */
+  playing?: boolean
   [key: string]: unknown
 }
 
@@ -187,6 +193,9 @@ export interface State extends Cue {
   field: string
   selected: number | null
   playing: boolean
+  hands?: boolean
+  /** Null until somebody has chosen. */
+  polynomial?: boolean | null
 }
 
 export interface Options {
@@ -198,6 +207,10 @@ export interface Options {
   svd_tol?: number | null
   /** Viewers of one group keep to the same number of points, and have no views. */
   group?: string
+  /** The stage and the player alone, in exactly `height`. */
+  embed?: boolean
+  /** By the kind of a message, why the server cannot act on it now. Its control is disabled. */
+  unavailable?: Record<string, string>
   /** The titles of views that are left out of the row. */
   hidden_views?: string[]
 }
@@ -227,8 +240,13 @@ export interface Plugin {
   install(viewer: Viewer): void
 }
 
+/** What a view answers. drawer.js has the words. */
+export type Question = "problem" | "rule" | "accuracy" | "solver" | "alternatives" | "more"
+
 export interface ViewOptions {
-  /** The tabs are sorted by this. */
+  /** The tab that the view goes under; by default "more". */
+  question?: Question
+  /** The views of one tab are sorted by this. */
   order?: number
   /** It takes the stage's place as well. */
   wide?: boolean
@@ -253,6 +271,7 @@ export interface Viewer {
   readonly view: string
   readonly state: State
   readonly moving: boolean
+  readonly held: Held | null
   /** Goes up with every change other than the player's position. */
   readonly revision: number
   /** A place for buttons under the stage, and a layer exactly over it. */
@@ -267,6 +286,8 @@ export interface Viewer {
   on(event: "draw", callback: (moment: Moment) => void): void
   on(event: "seek", callback: () => void): void
   on(event: "cue", callback: (cue: Cue) => void): void
+  /** A plug-in adds its own keys to the state that is being reported. */
+  on(event: "describe", callback: (state: State) => void): void
   on(event: "state", callback: (state: State) => void): void
   /** Draw this rule in place of the frame, until the player moves or null is given. */
   hold(rule: Held | null): void

@@ -27,7 +27,7 @@ const STAGES = {1: LineStage, 2: PlaneStage, 3: SolidStage}
 export class Viewer {
   constructor(root, host, assets, signal) {
     Object.assign(this, {root, host, assets, signal, run: null, stage: null, fieldName: "", held: null, moving: false})
-    Object.assign(this, {options: {}, selected: null, revision: 0, listeners: {draw: [], seek: [], cue: [], state: []}})
+    Object.assign(this, {options: {}, selected: null, revision: 0, listeners: {draw: [], seek: [], cue: [], describe: [], state: []}})
     Object.assign(this, {tools: this.find(".tools"), overlay: this.find(".overlay")})
     this.player = new Player({onMove: () => this.moved(), onRest: () => this.rested()})
     this.extras = new Supplies(this, host)
@@ -97,7 +97,9 @@ export class Viewer {
 
   get state() {
     const field = this.fieldName && this.extras.get("labels") === undefined ? this.fieldName : this.fieldKey
-    return {...placeOf(this.player), view: this.view, field, selected: this.selected}
+    const state = {...placeOf(this.player), view: this.view, field, selected: this.selected}
+    this.emit("describe", state)
+    return state
   }
 
   get fieldKey() {
@@ -234,13 +236,17 @@ export class Viewer {
 
   applyLook() {
     const {style, classList} = this.root
-    const {height, framed, group} = this.options
-    for (const [name, colour] of Object.entries(this.palette)) style.setProperty(`--${name}`, colour)
+    const {height, framed, group, embed} = this.options
+    for (const [name, colour] of Object.entries(this.palette)) {
+      style.setProperty(`--${name}`, colour)
+      style.setProperty(`--${name}-tint`, `${colour}26`)
+    }
     style.setProperty("--scale", this.scale)
     style.setProperty("--height", height ?? "640px")
     style.colorScheme = this.palette === this.assets.palettes.dark ? "dark" : "light"
     classList.toggle("framed", framed ?? true)
     classList.toggle("compact", Boolean(group))
+    classList.toggle("embed", Boolean(embed))
   }
 
   mountStage() {

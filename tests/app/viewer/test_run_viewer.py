@@ -55,3 +55,16 @@ def test_a_step_out_of_range_is_brought_in_and_an_unknown_depth_is_refused(runs)
         assert viewer.step == shown
     with pytest.raises(cecm.InputError, match="depth must be"):
         viewer.cue(depth="deep")
+
+
+def test_the_state_follows_orders_at_once_and_then_the_browser(runs):
+    viewer = RunViewer()
+    viewer.show(runs[0], play=True)
+    assert (viewer.state["step"], viewer.state["playing"]) == (0, True)
+    viewer.cue(step=1, hands=True, view="Exactness")
+    assert viewer.state.items() >= {"step": 1, "hands": True, "view": "Exactness", "playing": False}.items()
+    viewer.__panel__().state = obey(viewer, step=2, depth="iterates", frame=3, hands=False, polynomial=True)
+    assert viewer.state.items() >= {"step": 2, "frame": 3, "hands": False, "polynomial": True}.items()
+    assert "obeyed" not in viewer.state
+    viewer.show(runs[1])
+    assert viewer.state.items() >= {"step": 4, "depth": "steps", "frame": None, "polynomial": True}.items()

@@ -114,7 +114,7 @@ export class ExactnessView {
         this.timer = setTimeout(drawNow, REST_MILLISECONDS)
       else drawNow()
     }
-    viewer.addView("Exactness", node, draw, {order: 20})
+    viewer.addView("Exactness", node, draw, {question: "accuracy", order: 20})
   }
 
   /** @param {MouseEvent} event */

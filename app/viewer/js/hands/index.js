@@ -26,6 +26,9 @@ export function install(viewer) {
   viewer
     .find(".theatre")
     .addEventListener("pointerover", () => viewer.run && !viewer.run.live && mode.conditions)
+  viewer.on("describe", (state) =>
+    Object.assign(state, {hands: Boolean(mode.hand) || mode.wanted, polynomial: polynomial.chosen}),
+  )
   viewer.on("cue", (cue) => {
     if (typeof cue.polynomial === "boolean") polynomial.choose(cue.polynomial)
     if (cue.hands === true) mode.start()

@@ -18,8 +18,6 @@ const MOVES = {
 }
 /** @type {Record<string, number>} */
 const WEIGHTS = {"-": -1, "+": 1, "=": 1}
-/** @type {Record<string, number>} */
-const TURNS = {",": -1, ".": 1}
 
 /**
  * @param {Viewer} viewer
@@ -40,7 +38,7 @@ export function listenToKeys(viewer, mode, focus) {
       target.matches("input:not([type=range]), textarea, select")
     )
       return
-    if (!command(event, mode, target.matches("input, [role=tab], [role=slider]"))) return
+    if (!command(event, mode, target.matches("input, .tabs *, [role=slider]"))) return
     event.preventDefault()
     event.stopPropagation()
     focus()
@@ -65,12 +63,7 @@ function command(event, mode, arrowsAreTaken) {
   else if (!hand) return false
   else if (event.key === "Escape" && hand.gesture) hand.cancel()
   else if (event.key === "Escape") mode.stop()
-  else if (event.key in TURNS) {
-    const order = hand.rule.toSorted((a, b) => a.position[0] - b.position[0]).map(({id}) => id)
-    viewer.select(
-      order.at((order.indexOf(viewer.selected ?? -1) + TURNS[event.key]) % order.length) ?? null,
-    )
-  } else {
+  else {
     const point = hand.point(viewer.selected ?? -1)
     return (
       point !== undefined &&

@@ -12,6 +12,7 @@ import {balance, countUnknowns, refusal, story} from "./words.js"
 /** @import {Conditions, Follower, Rule} from "./types.js" */
 
 const SAME_RULE = 1e-6
+const STILL_HELD = "Your rule is still in your hand. Press Esc to put it down, and then the keys move the timeline."
 
 export class Mode {
   /** @param {Viewer} viewer */
@@ -21,8 +22,11 @@ export class Mode {
     this.hand = null
     this.step = 0 // the step that the rule was taken from
     this.edition = -1
-    /** @type {Rule[]} The history of the rule that was last put down, for Redo. */
-    this.putDown = []
+    /**
+     * The last rule that was changed and put down: its history as Redo takes it, and how many Redos lead back to it.
+     * @type {{step: number, edition: number, future: Rule[], undone: number} | null}
+     */
+    this.putDown = null
     this.wanted = false // asked for, while the conditions are on their way
     this.spoken = "" // for screen readers: the outcome of the last gesture
     this.note = "" // why it is not on
@@ -91,7 +95,7 @@ export class Mode {
         }),
       nextFrame: () => new Promise(requestAnimationFrame),
     })
-    if (step === this.step && run.edition === this.edition) hand.future = this.putDown
+    if (step === this.putDown?.step && run.edition === this.putDown.edition) hand.future = [...this.putDown.future]
     Object.assign(this, {hand, step, edition: run.edition})
     this.say(
       step === shown
@@ -102,12 +106,22 @@ export class Mode {
     return hand
   }
 
+  /** Go back to the rule that was put down. */
+  takeUpAgain() {
+    const {putDown} = this
+    if (!putDown) return
+    this.viewer.player.goToStep(putDown.step)
+    const hand = this.start()
+    for (let count = 0; count < putDown.undone; count++) hand?.redo()
+  }
+
   stop() {
     const {hand, viewer, wanted, note} = this
     Object.assign(this, {hand: null, wanted: false, note: ""})
     if (hand) {
       hand.cancel()
-      this.putDown = [...hand.future, ...[...hand.past, hand.rule].slice(1).reverse()]
+      const future = [...hand.future, ...[...hand.past, hand.rule].slice(1).reverse()]
+      if (hand.past.length) this.putDown = {step: this.step, edition: this.edition, future, undone: hand.past.length}
       viewer.hold(null)
       if (viewer.offers("held")) viewer.tell("held", null)
     }
@@ -157,6 +171,8 @@ export class Mode {
       good,
       badge: {text: good ? `= ${standing.known}` : changed ? "made by hand" : "in your hand", good},
       unchecked: changed && viewer.offers("keep"),
+      named: [hand.latest?.resistance?.id ?? []].flat(),
+      onPlayerKey: changed ? () => this.say(STILL_HELD) : undefined,
     })
     if (settled) this.spoken = `${sentence} ${headline}.`
     if (settled) this.settle(hand)

@@ -1,5 +1,6 @@
 // The mode's buttons under the stage.
 
+import {explain} from "../buttons.js"
 import {html, set, svg} from "./dom.js"
 
 /** @import {Viewer} from "../types.js" */
@@ -31,15 +32,15 @@ export function addToolbar(viewer, mode, focus) {
   })
   const undo = button("undo", "Undo (Ctrl+Z)", icon(), () => mode.hand?.undo())
   const redo = button("redo", "Redo (Ctrl+Shift+Z)", icon(), () => mode.hand?.redo())
-  const keep = button("keep", "Have Python check this rule, and add it to the runs", "Keep", () =>
-    mode.keep(false),
-  )
-  const finish = button("finish", "Go on eliminating from this rule", "Let the solver finish", () =>
-    mode.keep(true),
-  )
+  const keep = button("keep", "", "Keep", () => mode.keep(false))
+  const finish = button("finish", "", "Let the solver finish", () => mode.keep(true))
+  const back = button("back", "Take up the rule that you made", "Back to your rule", () => {
+    mode.takeUpAgain()
+    focus()
+  })
   set(undo, {"aria-label": "Undo"})
   set(redo, {"aria-label": "Redo"})
-  viewer.tools.prepend(toggle, undo, redo, keep, finish)
+  viewer.tools.prepend(toggle, back, undo, redo, keep, finish)
 
   viewer.on("draw", () => {
     const {hand} = mode
@@ -48,7 +49,11 @@ export function addToolbar(viewer, mode, focus) {
     set(toggle, {"aria-pressed": String(Boolean(hand)), "aria-busy": String(mode.wanted)})
     set(undo, {hidden: !hand, disabled: !hand?.past.length})
     set(redo, {hidden: !hand, disabled: !hand?.future.length})
-    set(keep, {hidden: !served, disabled: hand?.rule === hand?.start})
-    set(finish, {hidden: !served})
+    set(back, {hidden: Boolean(hand) || !mode.putDown?.undone || mode.putDown.edition !== viewer.run.edition})
+    for (const each of [keep, finish]) set(each, {hidden: !served})
+    const reason = viewer.options.unavailable?.keep
+    const unchanged = hand?.rule === hand?.start && "Move or remove a point first"
+    explain(keep, reason ?? unchanged, "Have Python check this rule, and add it to the runs")
+    explain(finish, reason, "Go on eliminating from this rule")
   })
 }

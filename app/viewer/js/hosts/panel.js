@@ -1,4 +1,4 @@
-/** @import {Cue, Host, State, Viewer, ViewerFactory} from "../types.js" */
+/** @import {Cue, Host, Question, State, Viewer, ViewerFactory} from "../types.js" */
 /** @import {Payload} from "./payload.js" */
 
 import {element} from "../common.js"
@@ -14,7 +14,7 @@ import {decode, extraOf} from "./payload.js"
  * @property {Partial<State> & {edition?: number, obeyed?: number}} state
  * @property {import("../types.js").Options} options
  * @property {string[]} offers
- * @property {{title: string, wide: boolean, leads: boolean}[]} tabs
+ * @property {{title: string, wide: boolean, question: Question}[]} tabs
  * @property {(name: string) => any} get_child
  * @property {(message: object) => void} send_msg
  * @property {(names: string | string[], callback: (message: any) => void) => void} on
@@ -40,9 +40,9 @@ export function renderInPanel(create, {model, view, el}) {
   const viewer = create(el, host, lifetime.signal)
   viewer.find(".actions").append(model.get_child("actions"))
   const slots = model.get_child("slots")
-  model.tabs.forEach(({title, wide, leads}, index) => {
+  model.tabs.forEach(({title, wide, question}, index) => {
     const node = element("div", {className: "added"}, slots[index])
-    viewer.addView(title, node, undefined, {order: leads ? 0 : FIRST_ADDED_TAB + index, wide})
+    viewer.addView(title, node, undefined, {question, order: FIRST_ADDED_TAB + index, wide})
   })
   host.serve(viewer)
 }

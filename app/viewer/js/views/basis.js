@@ -43,5 +43,5 @@ export function install(viewer) {
     line.place()
     thumbnails.draw()
   }
-  viewer.addView("Basis", node, draw, {order: 60})
+  viewer.addView("Basis", node, draw, {question: "solver", order: 60})
 }

@@ -18,7 +18,7 @@ export function install(viewer) {
     trials.show(effort(viewer, "trials", "trial"))
     iterations.show(effort(viewer, "iterations", "iteration"))
   })
-  viewer.addView("Convergence", chartPage(residuals.node, pair).node, draw, {order: 30})
+  viewer.addView("Convergence", chartPage(residuals.node, pair).node, draw, {question: "solver", order: 30})
 }
 
 /**

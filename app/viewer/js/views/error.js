@@ -27,7 +27,7 @@ export function install(viewer) {
     const curves = !viewer.run.live && viewer.extras.ofSteps("error curves")
     chart.show(curves?.discrete ? bothKinds(viewer, curves) : stepErrors(viewer))
   })
-  viewer.addView("Error", node, draw, {order: 25})
+  viewer.addView("Error", node, draw, {question: "accuracy", order: 25})
   viewer.find(".headline .error").onclick = () => viewer.openView("Error")
 }
 

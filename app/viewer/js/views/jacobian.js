@@ -39,7 +39,7 @@ export function install(viewer) {
     }))
     spectrum.show({dots})
   })
-  viewer.addView("Jacobian", node, draw, {order: 50})
+  viewer.addView("Jacobian", node, draw, {question: "solver", order: 50})
 }
 
 /**

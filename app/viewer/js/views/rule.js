@@ -14,5 +14,5 @@ export function install(viewer) {
     bars.draw(moment)
     table.draw()
   }
-  viewer.addView("Rule", viewer.find(".rule"), draw, {order: 10})
+  viewer.addView("Rule", viewer.find(".rule"), draw, {question: "rule", order: 10})
 }

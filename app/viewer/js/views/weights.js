@@ -37,7 +37,7 @@ export function install(viewer) {
     ]
     chart.show({lines, dots, keys, include: {y: [0]}})
   })
-  viewer.addView("Weights", chartPage(chart.node).node, draw, {order: 40})
+  viewer.addView("Weights", chartPage(chart.node).node, draw, {question: "rule", order: 40})
 }
 
 /**
