@@ -5,8 +5,11 @@ An elimination is a series of attempts. An attempt is a series of `Iterate`s tha
 `Progress` may come anywhere. Residuals are relative to the norm of the basis functions' integrals.
 """
 
+from collections import Counter
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any, TypeVar
 
 from .rule import Rule
 from .support.arrays import Array
@@ -19,6 +22,7 @@ class Rejection(StrEnum):
     NEGATIVE_WEIGHTS = "negative weights"
     STALLED = "stalled"
     ITERATION_LIMIT = "iteration limit"
+    OVER_BUDGET = "over the error budget"
 
 
 class StopReason(StrEnum):
@@ -33,6 +37,11 @@ class StopReason(StrEnum):
     ONLY_FIXED_POINTS = "only fixed points left"
     NO_POSITIVE_WEIGHT = "no positive weight at a fixed point"
     CANCELLED = "cancelled"
+
+    @property
+    def on_a_budget(self) -> bool:
+        """Whether the rule gave up exactness for fewer points."""
+        return self in (StopReason.TARGET_ERROR, StopReason.MAX_POINTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +84,11 @@ class BasisBuilt:
     singular_values: Array
     integrands: int
     gauss_points: int
+
+    @property
+    def truncated(self) -> bool:
+        """Whether the SVD tolerance cut off some modes, so that even an exact rule misses part of the integrands."""
+        return self.rank < len(self.singular_values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -236,3 +250,26 @@ class Finished:
 
 
 Event = Progress | BasisBuilt | Pick | Iterate | Rejected | Step | Finished
+Result = TypeVar("Result")
+
+
+def last_failures(events: Sequence[Event]) -> Counter[Rejection]:
+    """Why the attempts that ended the elimination failed. A correction of the last rule comes after them."""
+    failures = Counter[Rejection]()
+    for event in reversed(events):
+        if isinstance(event, Step) and event.stage != "corrected":
+            break
+        if isinstance(event, Rejected):
+            failures[event.reason] += 1
+    return failures
+
+
+def drain(work: Generator[Any, None, Result], listener: Callable[[Any], object] | None = None) -> Result:
+    """Run `work` to its end, hand each of its events to `listener`, and return its result."""
+    while True:
+        try:
+            event = next(work)
+        except StopIteration as end:
+            return end.value
+        if listener is not None:
+            listener(event)

@@ -1,20 +1,26 @@
 """A run as plain data: all that a saved file holds and a view needs."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from .domains.mesh import GaussPoints, Mesh
-from .events import BasisBuilt, Event, Finished, Pick, Step, StopReason
-from .methods.table import Method
+from .events import BasisBuilt, Event, Finished, Pick, Rejection, Step, StopReason, last_failures
+from .methods.method import Method, Remedy
+from .methods.orbits.symmetry import Symmetry
+from .methods.system import count_unknowns
 from .problems.fields import Fields
 from .problems.known import Known
+from .problems.polynomial_space import PolynomialSpace
+from .problems.problem import comparable
 from .quadrature.total_error import total_error
 from .reading import Reading
 from .rule import Rule
 from .samples.placement import Placement, place_rule
-from .support.arrays import Array
+from .support.arrays import Array, length
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +43,7 @@ class RunData:
     known: Known | None = None
     recipe: Mapping[str, Any] | None = None
     thinned: bool = False
-    mirrors: tuple[Array, ...] = ()
+    polynomial_space: PolynomialSpace | None = None
     measure_curves: Callable[[], Mapping[str, tuple[Array, Array]]] = dict
     stored_reading: Reading | None = None
 
@@ -134,6 +140,58 @@ class RunData:
     def stop_reason(self) -> StopReason:
         """Why the run ended; `ending.message` says it in a sentence."""
         return self.ending.reason
+
+    @property
+    def failures(self) -> Counter[Rejection]:
+        """How many of the attempts that ended the elimination failed for each reason."""
+        return last_failures(self.events)
+
+    @cached_property
+    def unknowns(self) -> tuple[int, ...]:
+        """At each step: the weights, and the coordinates of the points that are not fixed.
+
+        They must meet `basis.functions` conditions.
+        """
+        held = (len(set(self.fixed).intersection(step.ids.tolist())) for step in self.steps)
+        return tuple(count_unknowns(len(s.rule), f, self.mesh.dim) for s, f in zip(self.steps, held, strict=True))
+
+    @property
+    def comparable(self) -> bool:
+        """Whether `rule` meets all the conditions that `known` does, so that the two counts may be compared."""
+        problem_is_met = self.stop_reason is not StopReason.NO_POSITIVE_WEIGHT and self.final.stage != "budget"
+        return comparable(self.known, self.polynomial_space, self.basis) is not None and problem_is_met
+
+    @cached_property
+    def symmetry(self) -> Symmetry | None:
+        """The symmetries that `rule` was asked to have, if it has them. `describe(rule)` says them in a sentence."""
+        asked = self.polynomial_space.symmetry(self.method.subgroup) if self.polynomial_space else None
+        return asked if asked is not None and asked.images(self.rule).min() >= 0 else None
+
+    @cached_property
+    def mirrors(self) -> tuple[Array, ...]:
+        """Where the mirrors of a symmetric rule cut the domain, each (k, d); empty for other rules.
+
+        That is a point in 1D, the two ends of a segment in 2D, and the corners of a polygon, in turn, in 3D.
+        """
+        return () if self.symmetry is None else self.symmetry.mirrors()
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        """Changes of settings to try: each has `words`, `changes`, and what it `lowers`, "points" or "error"."""
+        is_best = self.comparable and self.known is not None and len(self.rule) <= self.known.count
+        is_stuck = self.stop_reason is StopReason.NO_REMOVABLE_POINT and not is_best
+        return (*self._error_remedies(), *(self.method.remedies if is_stuck else ()))
+
+    def _error_remedies(self) -> Iterator[Remedy]:
+        """Each is large enough to show: an error ten to a hundred times smaller, or half as many points again."""
+        part, budget, values = total_error(self.final, self.ending).part, self.method.budget, self.basis.singular_values
+        if part == "budget" and self.stop_reason is StopReason.MAX_POINTS:
+            yield Remedy("a larger `max_points`", {"max_points": math.ceil(1.5 * len(self.rule))}, "error")
+        elif part == "budget" and budget.target_error:
+            yield Remedy("a lower `target_error`", {"target_error": max(budget.target_error / 10, 1e-15)}, "error")
+        elif part == "basis" and self.basis.truncated and "`svd_tol`" in self.error_cure:
+            left_out = max(length(values[self.basis.rank :]) / length(values), 1e-14)
+            yield Remedy("a lower `svd_tol`", {"svd_tol": 10.0 ** math.floor(math.log10(left_out) - 1)}, "error")
 
 
 def place_step(data: RunData, step: Step) -> Placement:

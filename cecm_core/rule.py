@@ -82,10 +82,19 @@ class Rule:
         float or None
             |(x, w) - (x_ref, w_ref)| / |(x_ref, w_ref)|, or None if the counts differ.
         """
-        from scipy.optimize import linear_sum_assignment
-
         if self.points.shape != reference.points.shape:
             return None
         ours, theirs = (np.column_stack([rule.points, rule.weights]) for rule in (self, reference))
-        squared = ((ours[:, None] - theirs[None]) ** 2).sum(axis=2)
-        return float(np.sqrt(squared[linear_sum_assignment(squared)].sum() / (theirs**2).sum()))
+        rows, columns = pair_points(ours, theirs, power=2)
+        return float(np.sqrt(((ours[rows] - theirs[columns]) ** 2).sum() / (theirs**2).sum()))
+
+
+def pair_points(old: Array, new: Array, power: float = 0.9) -> tuple[Array, Array]:
+    """The rows of `old`, ascending, and those of `new` that go with them, for the least sum of distance^power.
+
+    With a power below 1 the cost is concave, so a point that has not moved is paired with itself.
+    """
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial.distance import cdist
+
+    return linear_sum_assignment(cdist(old, new) ** power)

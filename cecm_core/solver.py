@@ -1,40 +1,38 @@
-"""Box 1 from end to end, as one lazy stream of events."""
+"""Box 1 of the paper, as one lazy stream of events. `_box_1` follows its steps."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
-from dataclasses import replace
-from functools import partial
-from importlib import import_module
-from math import isnan
+from collections.abc import Generator, Iterator
 
-import numpy as np
-
-from .endings import ending_of
 from .errors import InputError
-from .events import Event, Finished, Rejected, Step, StopReason
-from .methods.budget.spend import spend_budget
-from .methods.damped.removal import sparsify_damped
-from .methods.fixed import insert_fixed_points
-from .methods.orbits.stream import drag_orbit, eliminate_orbits
+from .events import Event, Step
+from .methods.method import Method
 from .methods.orbits.symmetry import Symmetry
-from .methods.paper import sparsify_in_two_stages
-from .methods.steering import drag
-from .methods.system import State, System
-from .methods.table import Damped, Method, Paper
-from .problems.branching import Move, checked_steering
-from .problems.charted import Workspace
-from .problems.discrete_stage import DiscreteStage
-from .problems.polynomial_space import symmetry_of
-from .problems.problem import Problem
-from .support.arrays import Array
+from .methods.system import System
+from .methods.table import Damped
+from .problems.branching import Move, checked_steering, dragged
+from .problems.conclusion import conclude, without_warnings
+from .problems.constraints import given
+from .problems.problem import Problem, constraints_of
 from .support.blas import with_threads_for
 
-REJECTIONS_BEFORE_BUDGET = 2  # in a row
-RELOCATION_SITES = 1000  # Gauss points to which an error budget may move a point in one jump
 
-_ELIMINATIONS: dict[str, Callable[..., Iterator[Event]]] = {
-    Paper.name: sparsify_in_two_stages,
-    Damped.name: sparsify_damped,
-}
+def _box_1(problem: Problem, method: Method, start: Step | None, first: int | None) -> Generator[Event, None, None]:
+    # Step 1, the Gauss points and weights of the mesh, was done when the problem was made.
+    # Steps 2 to 6: the weighted SVD of the integrands, the basis, and the DECM. A branch has seen them already.
+    discrete = (yield from problem.trace_discrete_stage()) if start is None else problem.discrete_stage()
+    start, constraints = start or discrete.step, constraints_of(problem, method)
+    # Step 7, the sparsification: weights are driven to zero while the other points move.
+    system = discrete.exact_system(constraints.fixed)
+    exact = () if discrete.obstacle else eliminate(method, system, start, first, constraints.symmetry)
+    # Beyond the paper: the error of each step, any budget, and why the run ended.
+    yield from conclude(problem, method, start, exact)
+
+
+def eliminate(
+    method: Method, system: System, start: Step, first: int | None, symmetry: Symmetry | None
+) -> Iterator[Event]:
+    """Step 7 alone. It needs no `Problem`, so a search's worker can run it."""
+    work = system.size**3 if method.seed is None and symmetry is None else 0  # see `trace`
+    return with_threads_for(work, without_warnings(method.eliminate(system, start, first, symmetry)))
 
 
 def trace(
@@ -70,12 +68,15 @@ def trace(
     InputError
         If `remove` or `move` comes without `start` or names no point of it, or `start` has negative weights.
     """
-    method = checked_method(problem, method)
+    method = checked_method(problem, method, remove=remove, move=move)
     if start is None and (remove is not None or move is not None):
         raise InputError("`remove` and `move` need the step to `start` from.", "start")
-    drag_to = None if start is None else checked_steering(problem, start, remove, move)
-    events = _events(problem, method, start, remove, drag_to)
-    return with_threads_for(0, events) if _is_seeded(method) else events
+    target = None if start is None else checked_steering(problem, method, start, remove, move)
+    if start is not None and target is not None and not problem.discrete_stage().obstacle:
+        return with_threads_for(0, dragged(problem, method, start, *target))
+    events = _box_1(problem, method, start, remove)
+    # A seed must give the same run in a search's worker and with any number of BLAS threads, so it gets one.
+    return events if method.seed is None else with_threads_for(0, events)
 
 
 def sparsify(problem: Problem, method: Method | None = None) -> Iterator[Step]:
@@ -101,144 +102,12 @@ def sparsify(problem: Problem, method: Method | None = None) -> Iterator[Step]:
     return (event for event in trace(problem, method) if isinstance(event, Step))
 
 
-def checked_method(problem: Problem, method: Method | None) -> Method:
+def checked_method(problem: Problem, method: Method | None, **steering: object) -> Method:
+    """The method to run, once it is known to go with the problem and with the `steering` of a branch."""
     if not isinstance(problem, Problem):
         raise InputError(f"`problem` must be a Problem, not {type(problem).__name__}.", "problem")
     if not isinstance(method, Method | None):
         raise InputError(f"`method` must be cecm.Paper() or cecm.Damped(), not {method!r}.", "method")
-    if isinstance(method, Damped) and len(problem.fixed) > (method.max_points or np.inf):
-        raise InputError(f"max_points is {method.max_points}, but {len(problem.fixed)} points are fixed.", "max_points")
-    symmetry_of(problem.polynomial_space, method or Damped())  # refuses what would break the symmetries
-    return method or Damped()
-
-
-def eliminate(
-    system: System, start: Step, method: Method, first: int | None = None, symmetry: Symmetry | None = None
-) -> Iterator[Event]:
-    """The method's exact steps after `start`, without their errors. It needs no `Problem`, so a worker can run it."""
-    if symmetry is not None and isinstance(method, Damped):
-        return with_threads_for(0, _without_warnings(eliminate_orbits(symmetry, start, method, first)))
-
-    space = Workspace(system, start)
-    system, start = space.system, space.start
-
-    def events() -> Iterator[Event]:
-        state: State | None = system.at_step(start)
-        if system.lacks_fixed_points(start.ids):
-            state = yield from insert_fixed_points(system, system.at_step(start), method.newton_tol)
-        if state is None:
-            return
-        stream = _ELIMINATIONS[method.name](system, state, method, first)
-        for name, option in method.options.items():
-            if option.stage and (value := getattr(method, name)) is not None:
-                stream = import_module(f".methods.{option.stage}", __package__).apply(stream, system, value)
-        yield from stream
-
-    return with_threads_for(0 if _is_seeded(method) else system.size**3, _without_warnings(space.outward(events())))
-
-
-def _is_seeded(method: Method) -> bool:
-    """A seed must give the same run in a search's worker and with any number of BLAS threads, so it gets one."""
-    return isinstance(method, Damped) and method.seed is not None
-
-
-def conclude(
-    problem: Problem, discrete: DiscreteStage, method: Method, start: Step, exact: Iterable[Event]
-) -> Iterator[Event]:
-    """Measure the `exact` steps, spend any error budget, let the integrands review it all, and say why the run ends."""
-    integrands, last, rejections = problem.integrands, start, list[Rejected]()
-    proposals = () if discrete.obstacle else _with_budget(problem, discrete, method, start, exact)
-    system = discrete.lossy_system()
-    reviewed = integrands.review(discrete.basis, system, method, start, proposals)
-    for event in with_threads_for(system.size**3, iter(reviewed)):
-        if isinstance(event, Step):
-            # A correction follows the attempts that ended the elimination, which the last message counts.
-            last, rejections = event, rejections if event.stage == "corrected" else []
-        elif isinstance(event, Rejected):
-            rejections.append(event)
-        yield event
-
-    ending = ending_of(problem, method, last, rejections)
-    yield integrands.appraise(discrete.basis, last.rule, ending)
-
-
-def _with_budget(
-    problem: Problem, discrete: DiscreteStage, method: Method, last: Step, exact: Iterable[Event]
-) -> Iterator[Event]:
-    """The `exact` steps after `last` with their errors, and then those of an error budget."""
-    error_of, rejections = partial(problem.integrands.error, discrete.basis), 0
-    for event in exact:
-        if isinstance(event, Step):
-            event = last = replace(event, error=error_of(event.rule)) if isnan(event.error) else event
-            rejections = 0
-        yield event
-        rejections += isinstance(event, Rejected)
-        if rejections == REJECTIONS_BEFORE_BUDGET and _budget_goes_further(discrete, method, last):
-            break
-    if discrete.exact_system().lacks_fixed_points(last.ids):
-        return
-    if isinstance(method, Damped) and (method.target_error or len(last.rule) > (method.max_points or np.inf)):
-        space, gauss = Workspace(discrete.lossy_system(), last), problem.gauss.points
-        sample = np.random.default_rng(0).choice(gauss, min(len(gauss), RELOCATION_SITES), replace=False)
-        sites = np.vstack([discrete.step.rule.points, sample])
-        spent = spend_budget(space.system, space.start, space.sites(sites), method, lambda r: error_of(space.rule(r)))
-        yield from with_threads_for(space.system.size**3, _without_warnings(space.outward(spent)))
-
-
-def _budget_goes_further(discrete: DiscreteStage, method: Method, last: Step) -> bool:
-    """Whether the budget will pass the counts just below `last` anyway, so that exact rules there gain nothing.
-
-    That takes a truncated basis: its weakest modes cost points, and add little to the error.
-    """
-    modes = discrete.basis.modes
-    if not isinstance(method, Damped) or modes.rank == len(modes.singular_values):
-        return False
-    # An exact rule needs as many unknowns as conditions.
-    out_of_reach = max(0.7 * len(last.rule), modes.rank / (1 + last.rule.points.shape[1]))
-    return (method.target_error or 0.0) > 3 * last.error > 0 or (method.max_points or np.inf) < out_of_reach
-
-
-def _events(
-    problem: Problem, method: Method, start: Step | None, remove: int | None, move: tuple[int, Array] | None
-) -> Generator[Event, None, None]:
-    discrete = (yield from problem.trace_discrete_stage()) if start is None else problem.discrete_stage()
-    start = start or discrete.step
-    if discrete.obstacle:
-        yield from conclude(problem, discrete, method, start, ())
-    elif move is not None:
-        yield from _dragged(problem, discrete, method, start, *move)
-    else:
-        exact = eliminate(discrete.exact_system(), start, method, remove, symmetry_of(problem.polynomial_space, method))
-        yield from conclude(problem, discrete, method, start, exact)
-
-
-def _dragged(
-    problem: Problem, discrete: DiscreteStage, method: Method, last: Step, point_id: int, position: Array
-) -> Iterator[Event]:
-    space = Workspace(discrete.exact_system(), last, targets=position[None])
-    message = f"Point {point_id} was moved, and the others restored the rule."
-    if problem.symmetric and (symmetry := symmetry_of(problem.polynomial_space, method)):
-        events = drag_orbit(symmetry, last, point_id, position, method.newton_tol)
-    else:
-        state = space.system.at_step(space.start)
-        events = drag(space.system, state, point_id, space.inward(position), method.newton_tol)
-    for event in with_threads_for(0, _without_warnings(space.outward(events))):
-        if isinstance(event, Step):
-            event = last = replace(event, error=problem.integrands.error(discrete.basis, event.rule))
-        elif isinstance(event, Rejected):
-            message = (
-                f"No exact rule was found with point {point_id} there ({event.reason}). "
-                "Try a shorter move inside the domain, or an earlier step, where more points can make up for it."
-            )
-        yield event
-    yield problem.integrands.appraise(discrete.basis, last.rule, Finished(StopReason.MOVED, message))
-
-
-def _without_warnings(events: Iterator[Event]) -> Iterator[Event]:
-    """A trial step may overflow or land on a singularity. It is then rejected, which needs no warning."""
-    while True:
-        with np.errstate(all="ignore"):
-            event = next(events, None)
-        if event is None:
-            return
-        yield event
+    method = method or Damped()
+    constraints_of(problem, method, given(**steering))
+    return method

@@ -9,7 +9,7 @@ from importlib import import_module
 
 import cecm_core as cecm
 
-from .arguments import flag, parse
+from .arguments import flag, parse, with_flags
 
 BAD_INPUT, INTERRUPTED, OUTPUT_CLOSED = 2, 130, 141
 
@@ -47,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _blamed(error: cecm.InputError, arguments: Namespace) -> str:
     """The library's message, pointing at the flag that the user typed."""
-    message, option = str(error), error.option or ""
+    message, option = with_flags(str(error)), error.option or ""
     name = _ARGUMENTS.get(option, option)
     if getattr(arguments, name, None) is None or name in ("example", "folder") or flag(name) in message:
         return message

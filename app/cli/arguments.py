@@ -4,9 +4,12 @@ import argparse
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import cache
 from typing import Any, NoReturn
 
 import cecm_core as cecm
+
+from ..wording import with_names
 
 _METAVARS = {int: "N", float: "X", str: "TEXT"}
 _FLAGS = {"formulas": "--formula", "params": "--param", "constant": "--no-constant", "relative": "--no-relative"}
@@ -46,6 +49,17 @@ class _Version(argparse.Action):
 
 def flag(name: str) -> str:
     return _FLAGS.get(name, "--" + name.replace("_", "-"))
+
+
+def with_flags(text: str) -> str:
+    """A sentence of the core's, with the settings that have flags named by those."""
+    return with_names(text, _flags().get)
+
+
+@cache
+def _flags() -> dict[str, str]:
+    names = {*vars(parse(["solve"])), *vars(parse(["select", "FILE"]))} - {"command", "example"}
+    return {name: flag(name) for name in names}
 
 
 def given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:

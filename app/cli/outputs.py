@@ -1,7 +1,7 @@
 """Checks on the paths to be written, made before the work so that a slip does not cost a long solve."""
 
 import os
-import tempfile
+import secrets
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
@@ -46,6 +46,9 @@ def check_writable(outputs: Iterable[str], inputs: Iterable[str | None]) -> None
         if not os.path.isdir(folder):
             raise cecm.InputError(f"Cannot write {path}: there is no folder {Path(path).parent}.")
         try:
-            tempfile.TemporaryFile(dir=folder).close()
+            # Not `tempfile`: on Windows it takes a refusal for a clash of names, and tries billions of others.
+            probe = Path(folder, f".cecm-{secrets.token_hex(6)}")
+            probe.touch(exist_ok=False)
+            probe.unlink()
         except OSError as error:
             raise cecm.InputError(f"Cannot write {path}: {error.strerror}.") from error

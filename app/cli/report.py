@@ -1,6 +1,5 @@
 """The result: a table or one JSON object on standard output, and everything else on standard error."""
 
-import dataclasses
 import json
 import math
 import sys
@@ -9,10 +8,12 @@ from typing import Any
 
 import cecm_core as cecm
 
+from .arguments import with_flags
+
 
 def say(text: str) -> None:
     sys.stdout.flush()  # keeps the order where both streams go to one file
-    print(text, file=sys.stderr)
+    print(with_flags(text), file=sys.stderr)
 
 
 def print_table(columns: Mapping[str, list[float]]) -> None:
@@ -50,16 +51,16 @@ def _as_object(run: cecm.Run) -> dict[str, Any]:
         "fixed": [run.final.ids.tolist().index(point) for point in run.fixed],
         "functions": int(run.basis.functions),
         **{name: None if error is None or not math.isfinite(error) else float(error) for name, error in errors.items()},
-        "error_cause": run.error_cause,
-        "error_cure": run.error_cure,
+        "error_cause": with_flags(run.error_cause),
+        "error_cure": with_flags(run.error_cure),
         "worst_member": run.ending.worst_member or None,
         "deviation": _deviation(run),
         "published": run.known and {"count": int(run.known.count), "source": run.known.source},
         "read": run.reading.as_dict(),
         "title": run.title,
-        "method": {"name": run.method.name, **dataclasses.asdict(run.method)},
+        "method": {"name": run.method.name, **run.method.settings},
         "stop_reason": run.stop_reason,
-        "notes": run.ending.notes,
+        "notes": [with_flags(note) for note in run.ending.notes],
     }
 
 
@@ -80,7 +81,8 @@ def _facts(run: cecm.Run, seconds: float) -> Iterator[tuple[str, str]]:
     if run.fixed:
         yield "fixed", f"{len(run.fixed)} of these points"
     if run.known:
-        yield "published", f"{run.known.count} ({run.known.source})"
+        caveat = "" if run.comparable else ", for conditions that this rule does not all meet"
+        yield "published", f"{run.known.count} ({run.known.source}){caveat}"
     if (deviation := _deviation(run)) is not None:
         yield "deviation", f"{deviation:.1e} from that rule"
     constant = " and the constant" * (basis.functions > basis.rank)
@@ -94,7 +96,7 @@ def _facts(run: cecm.Run, seconds: float) -> Iterator[tuple[str, str]]:
         yield "unseen error", f"{ending.unseen_error:.1e}, on integrands that the rule was not made from"
     if ending.fit_error is not None:
         yield "fit error", f"{ending.fit_error:.1e}, estimated, from interpolating between Gauss points"
-    chosen = {name: getattr(run.method, name, None) for name in ("seed", "subgroup")}
+    chosen = {"seed": run.method.seed, "subgroup": run.method.subgroup}
     flags = "".join(f" --{name} {value}" for name, value in chosen.items() if value is not None)
     yield "method", f"{run.method.name}{flags and ' with'}{flags}, {seconds:.1f} s"
 

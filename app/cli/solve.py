@@ -63,16 +63,12 @@ def _check_outputs(arguments: Namespace) -> None:
 def _trace(problem: cecm.Problem, method: Any, progress: Status) -> cecm.Run:
     recorder = cecm.Recorder(problem, method)
     try:
-        with closing(cecm.trace(problem, method)) as events:
-            for event in events:
-                recorder.add(event)
-                progress.report(event)
+        for event in recorder.record():
+            progress.report(event)
     except KeyboardInterrupt:
         if recorder.run() is None:
             raise
-    run = recorder.run()
-    assert run is not None
-    return run
+    return recorder.snapshot()
 
 
 def _search(problem: cecm.Problem, method: Any, arguments: Namespace, cluster: Any, progress: Status) -> cecm.Run:

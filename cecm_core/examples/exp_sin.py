@@ -21,6 +21,5 @@ def example(grid: int = 4, cells: int | None = None, svd_tol: float = 1e-4) -> P
     grid = whole_number("grid", grid, 2, int(MAX_PARAMETER_SAMPLES**0.5))
     mesh = Mesh.box([-1] * 3, [1] * 3, (30 if grid > 8 else 10) if cells is None else cells)
     title = f"Exponential-sinusoidal family, {grid} × {grid} parameters"
-    problem = family_problem(ExpSin(grid), mesh, fixed_rule(mesh, 3), title, svd_tol)
-    problem.known = Known(38, "Hernández et al. 2024") if (grid, svd_tol) == (31, 1e-4) else None
-    return problem
+    published = Known(38, "Hernández et al. 2024") if (grid, svd_tol) == (31, 1e-4) else None
+    return family_problem(ExpSin(grid), mesh, fixed_rule(mesh, 3), title, svd_tol, published=published)

@@ -1,5 +1,7 @@
 """Kronrod's extension of a Gauss rule. Gauss's points are given; the solver finds the others, and all the weights."""
 
+from dataclasses import replace
+
 from numpy.polynomial.legendre import leggauss
 
 from ..domains import builtin as domains
@@ -17,5 +19,5 @@ def example(points: int = 3) -> Problem:
     points = whole_number("points", points, 1, 15)
     degree = 3 * points + 1
     problem = Problem.polynomials(domains.domain("-1:1"), degree, fixed=leggauss(points)[0])
-    problem.title = f"Degree {degree} with Gauss's {points} points fixed"
-    return problem
+    words = f" with Gauss's {points} points fixed"
+    return replace(problem, title=f"Degree {degree}{words}", fixed_words=words)

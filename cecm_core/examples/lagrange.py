@@ -1,13 +1,10 @@
 """Tables 1 to 3 of the paper: Lagrange polynomials on [-1, 1]^d."""
 
-from functools import partial
-
 import numpy as np
 
 from ..domains.mesh import Mesh
 from ..errors import whole_number
 from ..integrands.polynomials import Lagrange
-from ..problems import known
 from ..problems.mesh_rule import polynomial_order, polynomial_rule
 from ..problems.polynomial_space import PolynomialSpace
 from ..problems.problem import Problem, checked_degree, family_problem
@@ -38,10 +35,5 @@ def example(
     mesh = Mesh.box([-1] * dim, [1] * dim, cells)
     order = max(polynomial_order(mesh, degree, True), 4 if dim == 1 else 2) if gauss is None else gauss
     title = f"Lagrange polynomials of degree {degree} in {dim}D"
-    problem = family_problem(
-        Lagrange(*mesh.bounds, degree), mesh, polynomial_rule(mesh, degree, True, order), title, svd_tol
-    )
-    problem.known = known.polynomials(mesh, degree, "tensor")
-    problem.polynomial_space = None if svd_tol else PolynomialSpace(mesh, degree, "tensor", problem.fixed)
-    problem.find_known = partial(known.for_polynomials, problem.integrands, mesh, degree, "tensor")
-    return problem
+    family, rule = Lagrange(*mesh.bounds, degree), polynomial_rule(mesh, degree, True, order)
+    return family_problem(family, mesh, rule, title, svd_tol, polynomial_space=PolynomialSpace(mesh, degree, "tensor"))

@@ -20,6 +20,4 @@ def example(points: int = 4) -> Problem:
     points = whole_number("points", points, 1, 10)
     mesh = Mesh.grid([np.r_[0, 0.25 * 0.4 ** np.arange(44, 0, -1), 0.25, 0.5, 0.75, 1]])
     title = f"x^k and x^k log x for k < {points}"
-    problem = family_problem(LogPowers(points), mesh, fixed_rule(mesh, 14), title, 0.0)
-    problem.known = known.logarithms(points)
-    return problem
+    return family_problem(LogPowers(points), mesh, fixed_rule(mesh, 14), title, 0.0, published=known.logarithms(points))

@@ -1,5 +1,7 @@
 """Hyper-reduction from end to end, on a neo-Hookean plate."""
 
+from dataclasses import replace
+
 from ..domains.sites import sites_at
 from ..errors import whole_number
 from ..problems.problem import Problem
@@ -29,7 +31,10 @@ def example(cells: int = 12, modes: int = 8, svd_tol: float = 5e-4) -> Problem:
         unseen=model.integrands(states=model.unseen_states),
         names=[f"force on mode {mode} under load {load}" for load in snapshots for mode in range(1, modes + 1)],
     )
-    problem.title, problem.model = "Internal forces in a nonlinear plate", model
     shown = model.shapes[:, : min(modes, _SHOWN_MODES)]
-    problem.displacements = lambda points: sites_at(model.solid.mesh, points).values(shown)
-    return problem
+    return replace(
+        problem,
+        title="Internal forces in a nonlinear plate",
+        model=model,
+        displacements=lambda points: sites_at(model.solid.mesh, points).values(shown),
+    )

@@ -1,5 +1,7 @@
 """Polynomials on a built-in domain."""
 
+from dataclasses import replace
+
 from ..domains import builtin as domains
 from ..problems.problem import Problem
 from .entry import entry
@@ -15,5 +17,4 @@ from .entry import entry
 )
 def example(domain: str = "triangle", degree: int = 6, space: str = "total", symmetric: bool = False) -> Problem:
     problem = Problem.polynomials(domains.domain(domain), degree, space=space, symmetric=symmetric)
-    problem.title += " on a polygon" if domain.startswith("polygon:") else f" on {domain}"
-    return problem
+    return replace(problem, title=f"{problem.title} on {'a polygon' if domain.startswith('polygon:') else domain}")

@@ -17,6 +17,5 @@ from .models.splines import CubicSplines
 def example(intervals: int = 7) -> Problem:
     family = CubicSplines(whole_number("intervals", intervals, 1, 99))
     mesh = Mesh.box([0], [1], 10 * intervals)
-    problem = family_problem(family, mesh, fixed_rule(mesh, 4), f"Cubic splines on {intervals} intervals", 0.0)
-    problem.known = known.splines(family)
-    return problem
+    title = f"Cubic splines on {intervals} intervals"
+    return family_problem(family, mesh, fixed_rule(mesh, 4), title, 0.0, published=known.splines(family))

@@ -1,6 +1,8 @@
 """The table of examples, and the problem of a saved run."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib import import_module
 from types import MappingProxyType
 from typing import Any
@@ -11,7 +13,8 @@ from numpy.typing import ArrayLike
 from ..domains.mesh import GaussPoints, Mesh
 from ..errors import InputError
 from ..problems.format_1 import rebuild_unadapted
-from ..problems.problem import RECIPE_VERSION, Problem
+from ..problems.polynomial_space import PolynomialSpace
+from ..problems.problem import RECIPE_VERSION, Problem, checked_degree
 from .entry import Example
 
 # Each name is a module of this folder, with _ for -, that defines `example`.
@@ -73,7 +76,7 @@ def example(name: str, *, fixed: ArrayLike | None = None, **options: Any) -> Pro
     problem = entry.build(**options)
     chosen = {key: value.item() if isinstance(value, np.generic) else value for key, value in options.items()}
     chosen = {"name": name, **entry.options, **chosen}
-    problem.recipe = {"kind": "example", "version": RECIPE_VERSION, "options": chosen}
+    problem = replace(problem, recipe={"kind": "example", "version": RECIPE_VERSION, "options": chosen})
     return problem if fixed is None else problem.with_fixed(fixed)
 
 
@@ -88,3 +91,20 @@ def rebuild(recipe: Mapping[str, Any], mesh: Mesh, quadrature: int | GaussPoints
         return build(mesh=mesh, **recipe["options"])
     except (KeyError, TypeError, AttributeError) as error:
         raise InputError(f"The saved run's description of its problem is damaged: {error!r}") from error
+
+
+def old_polynomial_space(recipe: Mapping[str, Any] | None, title: str, mesh: Mesh) -> PolynomialSpace | None:
+    """Formats 1 and 2 do not record a run's polynomials. Its recipe tells them, or under a Python weight its title."""
+    if recipe is None:
+        found = re.fullmatch(r"(Tensor polynomials of|Polynomials of total) degree (\d+)", title)
+        space = "tensor" if title.startswith("Tensor") else "total"
+        return found and PolynomialSpace(mesh, checked_degree(mesh.dim, int(found[2]), space)[0], space, weighted=True)
+    options = recipe["options"]
+    name = options["name"] if recipe["kind"] == "example" else recipe["kind"]
+    if name in ("polynomials", "lagrange"):
+        space = options.get("space", "tensor")
+        degree, _ = checked_degree(mesh.dim, options["degree"], space)
+        return PolynomialSpace(mesh, degree, space, options.get("weight") is not None, bool(options.get("symmetric")))
+    if name in ("two-functions", "jacobi", "chebyshev", "laguerre", "hermite", "lobatto", "radau", "kronrod"):
+        return example(**options).polynomial_space  # these are in 1D, and quick to build
+    return None

@@ -1,5 +1,7 @@
 """Section 6.4 of the paper, on our own geometry."""
 
+from dataclasses import replace
+
 from ..problems.problem import Problem
 from .entry import entry
 
@@ -15,6 +17,4 @@ def example(svd_tol: float = 1e-10) -> Problem:
     cell = solve_unit_cell()
     names = [f"strain of mode {i} × stress of mode {j}" for i in range(1, 6) for j in range(1, 6)]
     problem = Problem.from_samples(cell.samples, cell.mesh, points=cell.points, svd_tol=svd_tol, names=names)
-    problem.title = "Virtual work in an elastic unit cell"
-    problem.displacements = cell.displacements
-    return problem
+    return replace(problem, title="Virtual work in an elastic unit cell", displacements=cell.displacements)

@@ -1,6 +1,6 @@
 """Fixed points: they join the discrete rule, and from then on they neither move nor go."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,9 +9,10 @@ from scipy.spatial import KDTree
 from ..domains.mesh import Mesh
 from ..domains.mesh.validation import place
 from ..errors import InputError
-from ..events import Event, Rejection
+from ..events import Event, Rejection, Step
 from ..support.arrays import Array, frozen
 from ..support.limits import MAX_FUNCTIONS
+from .coordinates import SolverCoordinates
 from .levenberg import StoppingRule, minimise, polish
 from .system import EliminationLog, State, System
 
@@ -49,7 +50,22 @@ def checked_fixed_points(fixed: ArrayLike | None, mesh: Mesh) -> Array:
     return points
 
 
-def insert_fixed_points(system: System, state: State, newton_tol: float) -> Generator[Event, None, State | None]:
+def with_fixed_points(
+    algorithm: Callable[[System, State], Iterator[Event]], system: System, start: Step, newton_tol: float
+) -> Iterator[Event]:
+    """Run `algorithm` from `start` in the solver's coordinates, once any fixed points have joined the rule."""
+    coordinates = SolverCoordinates(system, start)
+    system, state = coordinates.system, coordinates.system.at_step(coordinates.start)
+
+    def events() -> Iterator[Event]:
+        joined = (yield from _insert(system, state, newton_tol)) if system.lacks_fixed_points(state.ids) else state
+        if joined is not None:
+            yield from algorithm(system, joined)
+
+    yield from coordinates.outward(events())
+
+
+def _insert(system: System, state: State, newton_tol: float) -> Generator[Event, None, State | None]:
     """An exact rule of `state`'s points and the fixed ones, or None if one of those gets no positive weight."""
     points, ids = np.vstack([state.points, system.fixed_points]), np.r_[state.ids, system.fixed_ids]
     jet = system.conditions.jet(points)

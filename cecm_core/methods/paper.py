@@ -9,32 +9,33 @@ from ..events import Event, Rejection
 from ..support.arrays import Array
 from .basic_solution import basic_solution
 from .system import EliminationLog, State, System, as_progress
-from .table import Paper
 
+# The paper has no test for a stall. Its authors' code gives up after this many iterations that gain less than 1e-6.
 STALL_GAIN = 1e-6
 STALLS = {"first": 5, "second": 11}
-ROUNDING_LEVEL = 1e-15
+ROUNDING_LEVEL = 1e-15  # a relative residual that no further step can lower
 
 
 @dataclass(frozen=True)
 class _Stage:
     system: System
-    method: Paper
+    k_max: int
+    n_neg: int
     name: str
     decrements: int
     tolerance: float
 
 
-def sparsify_in_two_stages(system: System, state: State, method: Paper, first: int | None = None) -> Iterator[Event]:
+def sparsify_in_two_stages(
+    system: System, state: State, first: int | None, n_steps: int, k_max: int, newton_tol: float, n_neg: int
+) -> Iterator[Event]:
     """Algorithm 1 (SPARSIFglo): zero each weight at once while that works, then in N_steps decrements.
 
     The point with id `first` is tried before any other, in decrements.
     """
-    tolerance = system.tolerance(method.newton_tol, state)
-    at_once, gradual = (
-        _Stage(system, method, "first", 1, tolerance),
-        _Stage(system, method, "second", method.n_steps, tolerance),
-    )
+    tolerance = system.tolerance(newton_tol, state)
+    at_once = _Stage(system, k_max, n_neg, "first", 1, tolerance)
+    gradual = _Stage(system, k_max, n_neg, "second", n_steps, tolerance)
     if first is not None:
         log = EliminationLog(state, gradual.name)
         if zeroed := (yield from _zero_one_weight(gradual, log, [state.index_of(first)])):
@@ -123,14 +124,14 @@ def _newton(
 ) -> Generator[Event, None, tuple[State, Rejection | None]]:
     """Algorithm 5 (NEWTONRmod): a point that tries to leave the domain is frozen, and the iteration repeated."""
     system, stalls = stage.system, 0
-    unknown, frozen_mask = _unknowns(system, state), np.zeros(len(state), dtype=bool)
+    unknown, frozen_mask = system.unknowns(state.ids), np.zeros(len(state), dtype=bool)
     proposed = state.points
     unknown[index] = False
-    for _ in range(stage.method.k_max):
+    for _ in range(stage.k_max):
         if state.violation <= stage.tolerance:
             break
         points, weights = _sparse_step(system, state, unknown)
-        if (weights < 0).sum() >= stage.method.n_neg:
+        if (weights < 0).sum() >= stage.n_neg:
             yield log.iterate(
                 system.at(state.points, weights, state.ids, state.jet), frozen_mask=frozen_mask, proposed=proposed
             )
@@ -152,13 +153,6 @@ def _newton(
     return state, None if state.violation <= stage.tolerance else Rejection.ITERATION_LIMIT
 
 
-def _unknowns(system: System, state: State) -> Array:
-    """(m, 1 + d) bool: every weight, and the position of every point that is not fixed."""
-    unknown = np.ones(state.jet.shape[:2], dtype=bool)
-    unknown[system.is_fixed(state.ids), 1:] = False
-    return unknown
-
-
 def _sparse_step(system: System, state: State, unknown: Array) -> tuple[Array, Array]:
     """Section 5.2: the points and weights after a Newton step that changes as few unknowns as it can."""
     change = np.zeros(unknown.shape)
@@ -168,7 +162,7 @@ def _sparse_step(system: System, state: State, unknown: Array) -> tuple[Array, A
 
 def _polish(system: System, state: State) -> State:
     """More Newton steps while they pay: the Newton tolerance alone leaves a rule 1e-8 from Gauss's."""
-    unknown = _unknowns(system, state)
+    unknown = system.unknowns(state.ids)
     while state.violation > ROUNDING_LEVEL:
         points, weights = _sparse_step(system, state, unknown)
         if not system.region.contains(points)[unknown[:, 1]].all() or (weights * state.weights <= 0).any():

@@ -3,17 +3,16 @@
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
 from ..basis.combination import Combination
+from ..domains.chart import Chart
 from ..domains.region import Region
-from ..events import Event, Iterate, Progress, Rejected, Rejection, Step
-from ..rule import Rule
+from ..events import Event, Iterate, Progress, Rejected, Rejection, Result, Step
+from ..rule import Rule, pair_points
 from ..support.arrays import Array, frozen, norm
-
-Result = TypeVar("Result")
 
 NO_WEIGHT = 1e-6  # a fixed point's weight counts as zero when its leverage is below this times the largest
 
@@ -70,7 +69,7 @@ class System:
 
     Residuals are relative to `scale`, by default |b|. `condition_weights` (p,) weight them in
     the test of convergence. The `fixed_points` (f, d), which never move or go, have the
-    consecutive `fixed_ids` from `first_fixed_id`.
+    consecutive `fixed_ids` from `first_fixed_id`. The methods work in the coordinates of the `chart`, if there is one.
     """
 
     def __init__(
@@ -82,7 +81,9 @@ class System:
         condition_weights: Array | None = None,
         fixed_points: Array | None = None,
         first_fixed_id: int = 0,
+        chart: Chart | None = None,
     ) -> None:
+        self.chart = chart
         self.fixed_points = np.empty((0, region.dim)) if fixed_points is None else fixed_points
         self.fixed_ids = first_fixed_id + np.arange(len(self.fixed_points))
         self.fewest_points = max(1, len(self.fixed_points))
@@ -96,6 +97,12 @@ class System:
         if not len(self.fixed_ids):
             return np.zeros(len(ids), dtype=bool)
         return (ids >= self.fixed_ids[0]) & (ids <= self.fixed_ids[-1])
+
+    def unknowns(self, ids: Array) -> Array:
+        """(m, 1 + d) bool: every weight, and the position of every point that is not fixed."""
+        unknown = np.ones((len(ids), 1 + self.region.dim), dtype=bool)
+        unknown[self.is_fixed(ids), 1:] = False
+        return unknown
 
     def lacks_fixed_points(self, ids: Array) -> bool:
         return int(self.is_fixed(ids).sum()) < len(self.fixed_ids)
@@ -132,12 +139,7 @@ class System:
 
     def nearest_ids(self, before: Step, points: Array) -> tuple[Array, Array]:
         """Give each of `points` the id of a near point of `before`: the ids, and the rows of `points` that get them."""
-        from scipy.optimize import linear_sum_assignment
-
-        unit = self.region.unit
-        distances = ((unit(before.rule.points)[:, None] - unit(points)) ** 2).sum(axis=2)
-        distances[self.is_fixed(before.ids)[:, None] & (distances == 0)] = -1e9  # a fixed point keeps its id
-        old, new = linear_sum_assignment(distances)
+        old, new = pair_points(self.region.unit(before.rule.points), self.region.unit(points))
         return before.ids[old], new
 
     def jacobian(self, state: State) -> Array:
@@ -163,10 +165,27 @@ class System:
         return max(asked, 1e-14, (4 * of_points + 2 * of_sums) / self.scale)
 
 
-class EliminationLog:
+def count_unknowns(points: int, fixed: int, dim: int) -> int:
+    """Every point has a weight, and every one that is not fixed has `dim` coordinates."""
+    return points + dim * (points - fixed)
+
+
+class Labelled(Protocol):
+    """A rule with its ids, and how far it is from exact."""
+
+    points: Array
+    weights: Array
+    ids: Array
+    violation: float
+
+
+Start = TypeVar("Start", bound=Labelled)
+
+
+class EliminationLog(Generic[Start]):
     """Makes the events from the rule `start` to the next step, and counts attempts and iterations."""
 
-    def __init__(self, start: State, stage: str) -> None:
+    def __init__(self, start: Start, stage: str) -> None:
         self.start, self.stage = start, stage
         self.trials = self.iterations = self.iteration = 0
         self.targets: tuple[int, ...] = ()
@@ -174,12 +193,12 @@ class EliminationLog:
     def start_attempt(self, *targets: int) -> None:
         self.trials, self.iteration, self.targets = self.trials + 1, 0, targets
 
-    def mark_removed(self, state: State) -> None:
+    def mark_removed(self, state: Labelled) -> None:
         """Every point that `state` lacks becomes a target of this attempt."""
         self.targets = tuple(sorted(set(self.start.ids.tolist()).difference(state.ids.tolist())))
 
     def iterate(
-        self, state: State, *, moved: bool = True, frozen_mask: Array | None = None, proposed: Array | None = None
+        self, state: Labelled, *, moved: bool = True, frozen_mask: Array | None = None, proposed: Array | None = None
     ) -> Iterate:
         """The event for `state`; one that was not `moved` by a Newton step does not count towards k.
 
@@ -201,7 +220,7 @@ class EliminationLog:
     def rejected(self, reason: Rejection, violation: float) -> Rejected:
         return Rejected(self.targets, reason, violation, self.trials, max(self.iteration - 1, 0))
 
-    def step(self, state: State) -> Step:
+    def step(self, state: Labelled) -> Step:
         """The solver fills in the error, which only it can measure."""
         rule, ids = Rule(state.points, state.weights), frozen(state.ids, int)
         return Step(rule, ids, self.targets, self.trials, self.iterations, state.violation, math.nan, self.stage)

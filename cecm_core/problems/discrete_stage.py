@@ -2,22 +2,20 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..basis.build import Basis, build_basis
-from ..basis.combination import Combination
 from ..domains.chart import Chart
 from ..domains.mesh import Mesh
 from ..domains.region import Region, region_of
 from ..events import BasisBuilt, Event, Pick, Step
+from ..methods.coordinates import picks_with_density
 from ..methods.orbits.symmetry import Symmetry
 from ..methods.system import System
 from ..rule import Rule
 from ..support.arrays import Array, frozen
 from ..support.blas import with_threads_for
-from .charted import ChartedSystem, picks_with_density
 from .integrands import Integrands
 
 
@@ -31,22 +29,22 @@ class DiscreteStage:
     picks: tuple[Pick, ...]
     step: Step
     obstacle: str | None
-    fixed: Array | None = None  # the points that join the rule after `step`
     chart: Chart | None = None
 
     @property
     def events(self) -> tuple[BasisBuilt | Pick | Step, ...]:
         return (self.basis.summary, *self.picks, self.step)
 
-    def exact_system(self) -> System:
-        return self._system(self.basis.conditions, condition_weights=self.basis.trust)
+    def exact_system(self, fixed: Array | None = None) -> System:
+        """The conditions of an exact rule. The `fixed` points (f, d) join it after `step`, with the next ids."""
+        trust = self.basis.trust
+        return System(
+            self.basis.conditions, self.region, self.volume, None, trust, fixed, len(self.step.ids), self.chart
+        )
 
-    def lossy_system(self) -> System:
-        return self._system(self.basis.losses, scale=1.0)
-
-    def _system(self, conditions: Combination, **options: Any) -> System:
-        fixed = {"fixed_points": self.fixed, "first_fixed_id": len(self.step.ids)}
-        return ChartedSystem(self.chart, conditions, self.region, self.volume, **fixed, **options)
+    def lossy_system(self, fixed: Array) -> System:
+        """For a budget: each mode counts by its singular value, so that the residual is close to the error."""
+        return System(self.basis.losses, self.region, self.volume, 1.0, None, fixed, len(self.step.ids), self.chart)
 
 
 def build_discrete_stage(
@@ -54,10 +52,13 @@ def build_discrete_stage(
 ) -> Generator[Event, None, DiscreteStage]:
     """Build the basis and pick the discrete rule. The last event, that rule as a `Step`, is left to the caller."""
     gauss, (rows, columns) = integrands.gauss, integrands.shape
+    # Steps 2 to 4: the integrands at the Gauss points, and their weighted SVD.
     modes = yield from with_threads_for(rows * (columns or rows) ** 2, integrands.modes(svd_tol))
+    # Step 5: an orthonormal basis that holds the constant.
     work = rows * modes.frame.size * modes.rank
     basis, table = yield from with_threads_for(work, build_basis(modes, gauss, constant))
     yield basis.summary
+    # Step 6: the DECM.
     made = []
     chart, selections = picks_with_density(table, gauss, modes.density, integrands.chart)
     single_points = (

@@ -13,11 +13,10 @@ from ..integrands.formulas.family import Formulas
 from ..integrands.polynomials import Legendre
 from ..quadrature.adaptive import integrate
 from ..quadrature.integrand import Integrand
-from . import known, preparation
-from .analytic import Analytic
+from . import preparation
 from .mesh_rule import PROBED_MEMBERS, MeshRule, RuleError, measured_error
 from .polynomial_space import PolynomialSpace
-from .problem import Problem, checked_degree
+from .problem import Problem, checked_degree, family_problem
 
 _CAUSE = "This run was solved on the Gauss rule of its mesh, which does not integrate these integrands well."
 _CURE = "Solve the problem anew, which refines the rule where it is needed."
@@ -45,15 +44,13 @@ def rebuild_unadapted(recipe: Mapping[str, Any], mesh: Mesh, quadrature: int | G
     if kind == "polynomials":
         (degree, _), space = checked_degree(mesh.dim, options["degree"], options["space"]), options["space"]
         rule = rule_for(Legendre(*mesh.bounds, degree, space))
-        problem = Problem(mesh, preparation.polynomials_on(rule, degree, space), preparation.title(degree, space))
-        problem.find_known = partial(known.for_polynomials, problem.integrands, mesh, degree, space)
-        problem.known = problem.find_known(problem.fixed)
-        problem.polynomial_space = None if weight_function else PolynomialSpace(mesh, degree, space, problem.fixed)
+        integrands, title = preparation.polynomials_on(rule, degree, space), preparation.title(degree, space)
+        polynomials = PolynomialSpace(mesh, degree, space, weighted=weight_function is not None)
+        problem = Problem(mesh, integrands, title, polynomial_space=polynomials, recipe=recipe)
     else:
         family = {"formulas": Formulas}[kind](options["formulas"], mesh.dim, options["params"])
-        integrands = Analytic(lambda _: family, family.size, rule_for(family))
-        problem = Problem(mesh, integrands, "; ".join(family.texts), options["svd_tol"], options["constant"])
-    problem.recipe = recipe
+        title, facts = "; ".join(family.texts), {"constant": options["constant"], "recipe": recipe}
+        problem = family_problem(family, mesh, rule_for(family), title, options["svd_tol"], **facts)
     return problem.with_fixed(recipe["options"].get("fixed"))
 
 

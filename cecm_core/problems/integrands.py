@@ -8,8 +8,8 @@ from ..basis.modes import Modes
 from ..domains.chart import Chart
 from ..domains.mesh import GaussPoints
 from ..events import Event, Finished, Progress, Step
+from ..methods.method import Method
 from ..methods.system import System
-from ..methods.table import Method
 from ..rule import Rule
 from ..support.arrays import Array
 

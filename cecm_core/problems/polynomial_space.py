@@ -1,29 +1,30 @@
-"""A problem's polynomials, as far as symmetry and extended precision need to know them."""
+"""A problem's polynomials: the fact from which its symmetries, its known rule and its extra digits follow."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from ..domains.mesh import Mesh
 from ..domains.symmetry.shapes import SHAPE_NAMES, AffineImage, recognise_shape
-from ..errors import InputError
+from ..errors import InputError, whole_number
 from ..methods.orbits.symmetry import Symmetry
-from ..methods.table import Damped, Method
-from ..rule import Rule
-from ..support.arrays import Array
+
+MOST_DIGITS = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class PolynomialSpace:
-    """All polynomials up to `degree` on `mesh`, with no weight function.
+    """All polynomials up to `degree` on `mesh`, where `space` is "total" or "tensor".
 
-    The rule has the `fixed` points (f, d), and if `symmetric` all the symmetries of the domain.
+    They are `weighted` if there is a weight function. If `symmetric`, every rule has all the symmetries of the domain.
     """
 
     mesh: Mesh
     degree: int
     space: str
-    fixed: Array
+    weighted: bool = False
     symmetric: bool = False
+    fixed: Any = None
 
     @cached_property
     def image(self) -> AffineImage | None:
@@ -39,17 +40,11 @@ class PolynomialSpace:
             raise InputError(f"{message} This domain is none of them.", option)
         return self.image
 
-    def symmetry(self, subgroup: int | None = None) -> Symmetry:
-        """The whole group, or one of its subgroups."""
+    def symmetry(self, subgroup: int | None = None) -> Symmetry | None:
+        """The subgroup with this number, or else the whole group of a `symmetric` space."""
+        if subgroup is None and not self.symmetric:
+            return None
         option = "symmetric" if subgroup is None else "subgroup"
-        if len(self.fixed):
-            raise InputError("A rule with symmetries takes no fixed points.", "fixed")
-        if not self.is_total:
-            raise InputError(
-                f"{option} is for polynomials by total degree. For the tensor space on a box, a plain solve finds "
-                "Gauss's product rule, which is symmetric at odd degrees.",
-                option,
-            )
         whole = Symmetry(self.known_shape(option), self.degree)
         if subgroup is None:
             return whole
@@ -59,29 +54,17 @@ class PolynomialSpace:
 
     def subgroups(self) -> list[Symmetry]:
         """Every symmetry that a rule could have, apart from none."""
-        if len(self.fixed) or not self.is_total or self.image is None:
-            return []
-        return [self.symmetry(subgroup) for subgroup in range(1, len(self.symmetry().group.subgroups))]
+        count = 0 if self.image is None else len(Symmetry(self.image, self.degree).group.subgroups)
+        return [Symmetry(self.known_shape("subgroup"), self.degree, subgroup) for subgroup in range(1, count)]
 
 
-def symmetry_of(space: PolynomialSpace | None, method: Method) -> Symmetry | None:
-    """The symmetries that every exact step of such a run has. It refuses options that would break them."""
-    subgroup = method.subgroup if isinstance(method, Damped) else None
-    if space is None or not space.symmetric:
-        if subgroup is None:
-            return None
-        if space is None:
-            raise InputError("subgroup is for polynomials with no weight function.", "subgroup")
-        return space.symmetry(subgroup)
-    if not isinstance(method, Damped):
-        raise InputError("The paper's method removes single points. A symmetric rule needs the damped one.", "method")
-    for option in ("subgroup", "target_error", "max_points"):
-        if getattr(method, option) is not None:
-            raise InputError(f"A symmetric rule is exact and has every symmetry, so it takes no {option}.", option)
-    return space.symmetry()
-
-
-def mirrors_of(space: PolynomialSpace | None, method: Method, rule: Rule) -> tuple[Array, ...]:
-    """The mirrors of the run's group, unless an error budget or a move has cost `rule` its symmetries."""
-    symmetry = symmetry_of(space, method)
-    return () if symmetry is None or symmetry.images(rule).min() < 0 else symmetry.mirrors()
+def refinable(space: PolynomialSpace | None, digits: int) -> PolynomialSpace:
+    """`space`, if its integrals are known exactly, as a rule with extra `digits` needs."""
+    whole_number("digits", digits, 1, MOST_DIGITS)
+    if space is None or space.weighted:
+        message = "digits is for polynomials with no weight function, whose integrals are known exactly."
+        raise InputError(message, "digits")
+    space.known_shape("digits")
+    if not space.is_total and not space.mesh.is_box:
+        raise InputError("digits takes the tensor space only on a box whose edges follow the axes.", "digits")
+    return space

@@ -1,9 +1,8 @@
 """A family of integrands on a mesh."""
 
-import copy
-from collections.abc import Callable, Generator, Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property, partial
+from collections.abc import Callable, Generator, Mapping, Sequence, Set, Sized
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,26 +10,27 @@ from numpy.typing import ArrayLike
 
 from ..domains.mesh import GaussPoints, Mesh
 from ..errors import InputError, real_number, whole_number
-from ..events import Event
+from ..events import BasisBuilt, Event, drain
 from ..integrands.callables import Function
 from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas
 from ..integrands.polynomials import SPACES, polynomial_count
 from ..methods.fixed import checked_fixed_points
+from ..methods.method import Method
 from ..reading import Reading
-from ..runs.digits.refine import check_refinable
 from ..samples.truth import Evaluate
 from ..support.arrays import Array
 from ..support.blas import THREADED_BASIS_WORK, with_threads_for
 from ..support.limits import MAX_DEGREE, MAX_FUNCTIONS
 from . import known, preparation
 from .analytic import Analytic
+from .constraints import Constraints, given, refuse_conflicts
 from .discrete_stage import DiscreteStage, build_discrete_stage
 from .fields import Fields, tabulate
 from .integrands import Integrands
 from .known import Known
 from .mesh_rule import MeshRule
-from .polynomial_space import PolynomialSpace
+from .polynomial_space import PolynomialSpace, refinable
 from .preparation import Weight
 from .results import sampled_integrands
 from .symmetric import symmetric_integrands
@@ -38,16 +38,12 @@ from .symmetric import symmetric_integrands
 RECIPE_VERSION = 2  # a recipe without one is from format 1, where nothing adapted
 
 
+@dataclass(eq=False, repr=False)
 class Problem:
     """A family of integrands on a mesh.
 
-    Make one with `polynomials`, `from_function`, `from_formulas`, `from_samples` or `cecm.example`. The first run
-    computes the basis and the discrete rule, and later runs reuse them.
-
-    Parameters
-    ----------
-    mesh, integrands, title, svd_tol, constant
-        For the constructors named above, which explain them. Do not call the class itself.
+    Make one with `polynomials`, `from_function`, `from_formulas`, `from_samples` or `cecm.example`; do not call the
+    class itself. The first run computes the basis and the discrete rule, and later runs reuse them.
 
     Attributes
     ----------
@@ -55,32 +51,48 @@ class Problem:
     title : str
     fixed : array (f, d)
         The positions of the fixed points; f is 0 if there are none.
-    known : Known or None
-        The smallest rule that we know of, for comparison only: its `count`, its `source`, and the `rule` if unique.
+    polynomial_space : PolynomialSpace or None
+        If the integrands are polynomials: their `degree` and `space`, and whether they are `weighted` or `symmetric`.
+    integrands, svd_tol, constant, recipe, fixed_words, published, stored_reading, displacements, model
+        For the solver, for saved runs, and for the dashboard's pictures of an example's finite element model.
     """
 
-    def __init__(
-        self, mesh: Mesh, integrands: Integrands, title: str, svd_tol: float = 0.0, constant: bool = True
-    ) -> None:
-        self.mesh, self.title = mesh, title
-        self.known: Known | None = None
-        self.find_known: Callable[[Array], Known | None] = lambda fixed: None  # given the fixed points
-        self.fixed = checked_fixed_points(None, mesh)
-        self.integrands = integrands
-        self.polynomial_space: PolynomialSpace | None = None  # None with a weight function
-        self._svd_tol, self._constant = _checked_svd_tol(svd_tol), bool(constant)
-        self.recipe: Mapping[str, Any] | None = None
-        self.displacements: Callable[[Array], Array] | None = None
-        self.model: Any = None  # the finite element model behind an example, for the dashboard to run
-        self._discrete: DiscreteStage | None = None
+    mesh: Mesh
+    integrands: Integrands
+    title: str
+    svd_tol: float = 0.0
+    constant: bool = True
+    _: KW_ONLY
+    fixed: Array = field(default_factory=lambda: np.empty(0))
+    polynomial_space: PolynomialSpace | None = None
+    recipe: Mapping[str, Any] | None = None
+    fixed_words: str = ""  # the end of a title that tells of the fixed points
+    published: Known | None = None  # for integrands that are not polynomials
+    stored_reading: Reading | None = None
+    displacements: Callable[[Array], Array] | None = None
+    model: Any = None
+    _discrete: list[DiscreteStage] = field(default_factory=list)  # empty until built; shared by `replace`
+
+    def __post_init__(self) -> None:
+        self.svd_tol, self.fixed = _checked_svd_tol(self.svd_tol), checked_fixed_points(self.fixed, self.mesh)
+        refuse_conflicts(_options_of(self.polynomial_space, self.fixed))
 
     def __repr__(self) -> str:
         return f"<Problem {self.title!r} on {self.mesh!r}>"
 
-    @cached_property
+    @property
     def reading(self) -> Reading:
         """What was read: the mesh, what was dropped from it, and how any samples were understood."""
-        return self.mesh.reading
+        return self.stored_reading or self.mesh.reading
+
+    @cached_property
+    def known(self) -> Known | None:
+        """The smallest rule that we know of, for comparison: its `count`, its `source`, and the `rule` if unique."""
+        if (space := self.polynomial_space) is None:
+            return None if len(self.fixed) else self.published
+        if space.symmetric:
+            return known.symmetric(self.mesh, space.known_shape("symmetric").shape.name, space.degree)
+        return known.for_polynomials(self.integrands, self.mesh, space.degree, space.space, self.fixed)
 
     @property
     def gauss(self) -> GaussPoints:
@@ -149,20 +161,15 @@ class Problem:
         """
         degree, _ = checked_degree(_checked_mesh(mesh).dim, degree, space)
         title = preparation.title(degree, space)
-        polynomials = PolynomialSpace(mesh, degree, space, np.empty((0, mesh.dim)), bool(symmetric))
+        polynomials = PolynomialSpace(mesh, degree, space, weighted=weight is not None, symmetric=bool(symmetric))
+        refuse_conflicts(_options_of(polynomials, ()) | given(gauss=gauss))
         if symmetric:
-            problem = cls(mesh, symmetric_integrands(polynomials, gauss, weight), f"{title} (symmetric)")
-            problem.polynomial_space = polynomials
-            problem.known = known.symmetric(mesh, polynomials.known_shape("symmetric").shape.name, degree)
-            problem._store_recipe("polynomials", None, degree=degree, space=space, symmetric=True)
-            return problem.with_fixed(fixed)
-        integrands = preparation.polynomials(mesh, degree, space, gauss, weight)
-        problem = cls(integrands.mesh, integrands, title)
-        problem.polynomial_space = polynomials if weight is None else None
-        problem.find_known = partial(known.for_polynomials, integrands, integrands.mesh, degree, space)
-        problem.known = problem.find_known(problem.fixed)
-        problem._store_recipe("polynomials", weight, degree=degree, space=space, gauss=gauss and int(gauss))
-        return problem.with_fixed(fixed)
+            integrands, title = symmetric_integrands(polynomials), f"{title} (symmetric)"
+            recipe = _recipe("polynomials", None, degree=degree, space=space, symmetric=True)
+        else:
+            integrands = preparation.polynomials(mesh, degree, space, gauss, weight)
+            recipe = _recipe("polynomials", weight, degree=degree, space=space, gauss=gauss and int(gauss))
+        return cls(integrands.mesh, integrands, title, polynomial_space=polynomials, recipe=recipe).with_fixed(fixed)
 
     @classmethod
     def from_function(
@@ -276,10 +283,10 @@ class Problem:
         family = Formulas(formulas, _checked_mesh(mesh).dim, params or {})
         svd_tol, relative = _checked_svd_tol(svd_tol), bool(relative)
         integrands, constant = preparation.formulas(family, mesh, svd_tol, gauss, weight, constant, relative)
-        problem = cls(integrands.mesh, integrands, "; ".join(family.texts), svd_tol, constant)
         options = {"svd_tol": svd_tol, "gauss": gauss and int(gauss), "constant": constant, "relative": relative}
-        problem._store_recipe("formulas", weight, formulas=list(family.texts), params=dict(family.params), **options)
-        return problem.with_fixed(fixed)
+        recipe = _recipe("formulas", weight, formulas=list(family.texts), params=dict(family.params), **options)
+        title = "; ".join(family.texts)
+        return cls(integrands.mesh, integrands, title, svd_tol, bool(constant), recipe=recipe).with_fixed(fixed)
 
     @classmethod
     def from_samples(
@@ -338,9 +345,8 @@ class Problem:
         options = {"stop_at_floor": svd_tol is None, "evaluate": evaluate, "unseen": unseen, "names": names}
         integrands, reading = sampled_integrands(values, mesh, points, weights, **options)
         title = f"{integrands.shape[1]} sampled integrands" if integrands.shape[1] else "Sampled integrands"
-        problem = cls(mesh, integrands, title, 1e-6 if svd_tol is None else svd_tol)
-        problem.reading = reading
-        return problem.with_fixed(fixed)
+        svd_tol = 1e-6 if svd_tol is None else svd_tol
+        return cls(mesh, integrands, title, svd_tol, stored_reading=reading).with_fixed(fixed)
 
     def with_fixed(self, fixed: ArrayLike | None) -> "Problem":
         """The same integrands with other fixed points. A basis and a discrete rule that exist are shared.
@@ -369,15 +375,8 @@ class Problem:
         points = checked_fixed_points(fixed, self.mesh)
         if np.array_equal(points, self.fixed):
             return self
-        if self.symmetric:
-            raise InputError("A symmetric rule takes no fixed points.", "fixed")
-        problem = copy.copy(self)
-        problem.fixed, problem.known = points, self.find_known(points)
-        problem.polynomial_space = self.polynomial_space and replace(self.polynomial_space, fixed=points)
-        problem._discrete = self._discrete and replace(self._discrete, fixed=points)
-        if self.recipe is not None:
-            problem.recipe = {**self.recipe, "options": {**self.recipe["options"], "fixed": points.tolist()}}
-        return problem
+        recipe = self.recipe and {**self.recipe, "options": {**self.recipe["options"], "fixed": points.tolist()}}
+        return replace(self, fixed=points, recipe=recipe, title=self.title.removesuffix(self.fixed_words))
 
     def check_digits(self, digits: int) -> None:
         """Refuse now what `Run.refined` would refuse after the solve.
@@ -392,33 +391,24 @@ class Problem:
         InputError
             If the integrands are not plain polynomials, or the domain is not one that `symmetric` takes.
         """
-        check_refinable(self.polynomial_space, digits)
-
-    def _store_recipe(self, kind: str, weight: Weight, **options: Any) -> None:
-        """A saved run can build its problem again, unless that needs a Python function."""
-        if not callable(weight):
-            self.recipe = {"kind": kind, "version": RECIPE_VERSION, "options": {**options, "weight": weight}}
+        refinable(self.polynomial_space, digits)
 
     def trace_discrete_stage(self) -> Generator[Event, None, DiscreteStage]:
         """The events up to the discrete rule, computed or replayed."""
-        if self._discrete is None:
-            symmetry = self.polynomial_space.symmetry() if self.polynomial_space and self.symmetric else None
-            building = build_discrete_stage(self.mesh, self.integrands, self._svd_tol, self._constant, symmetry)
-            rows, columns = self.shape
-            built = yield from with_threads_for(rows * (columns or rows) ** 2, building, THREADED_BASIS_WORK)
-            self._discrete = replace(built, fixed=self.fixed)
-            yield self._discrete.step
-        else:
-            yield from self._discrete.events
-        return self._discrete
+        if self._discrete:
+            yield from self._discrete[0].events
+            return self._discrete[0]
+        symmetry = self.polynomial_space.symmetry() if self.polynomial_space else None
+        building = build_discrete_stage(self.mesh, self.integrands, self.svd_tol, self.constant, symmetry)
+        rows, columns = self.shape
+        built = yield from with_threads_for(rows * (columns or rows) ** 2, building, THREADED_BASIS_WORK)
+        self._discrete.append(built)
+        yield built.step
+        return built
 
     def discrete_stage(self) -> DiscreteStage:
         """The basis and the discrete rule, computed now if no run has done so."""
-        if self._discrete is None:
-            for _ in self.trace_discrete_stage():
-                pass
-        assert self._discrete is not None
-        return self._discrete
+        return self._discrete[0] if self._discrete else drain(self.trace_discrete_stage())
 
     @cached_property
     def fields(self) -> Fields:
@@ -426,10 +416,42 @@ class Problem:
         return tabulate(self.mesh, self.discrete_stage(), self.integrands, self.displacements)
 
 
-def family_problem(
-    family: Family, mesh: Mesh, rule: MeshRule, title: str, svd_tol: float, constant: bool = True
-) -> Problem:
-    return Problem(mesh, Analytic(lambda _: family, family.size, rule), title, svd_tol, constant)
+def constraints_of(problem: Problem, method: Method, steering: Set[str] = frozenset()) -> Constraints:
+    """What a run must keep. Options that do not combine are refused, those named in `steering` too."""
+    space = problem.polynomial_space
+    refuse_conflicts(options_in_use(problem, method) | steering)
+    return Constraints(problem.fixed, space.symmetry(method.subgroup) if space else None, method.budget)
+
+
+def options_in_use(problem: Problem, method: Method) -> set[str]:
+    """By their names in the table of combinations."""
+    single_points = not method.keeps_symmetry
+    of_method = given(method=single_points, subgroup=method.subgroup, **vars(method.budget))
+    return _options_of(problem.polynomial_space, problem.fixed) | of_method
+
+
+def comparable(known: Known | None, space: PolynomialSpace | None, basis: BasisBuilt) -> Known | None:
+    """A known rule for polynomials says nothing about a basis from which the SVD tolerance has cut some."""
+    return None if space is not None and basis.truncated else known
+
+
+def _options_of(space: PolynomialSpace | None, fixed: Sized) -> set[str]:
+    if space is None:
+        return given(functions=True, fixed=len(fixed) > 0)
+    return given(fixed=len(fixed) > 0, weight=space.weighted, symmetric=space.symmetric, tensor=not space.is_total)
+
+
+def _recipe(kind: str, weight: Weight, **options: Any) -> Mapping[str, Any] | None:
+    """A saved run can build its problem again, unless that needs a Python function."""
+    return (
+        None
+        if callable(weight)
+        else {"kind": kind, "version": RECIPE_VERSION, "options": {**options, "weight": weight}}
+    )
+
+
+def family_problem(family: Family, mesh: Mesh, rule: MeshRule, title: str, svd_tol: float, **facts: Any) -> Problem:
+    return Problem(mesh, Analytic(lambda _: family, family.size, rule), title, svd_tol, **facts)
 
 
 def checked_degree(dim: int, degree: int, space: str) -> tuple[int, int]:

@@ -1,19 +1,18 @@
 """Rules changed by hand: the correction that follows a point, and the check of the result."""
 
 import copy
-from collections.abc import Generator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..domains.mesh.validation import numbers, place
 from ..errors import InputError
-from ..events import Step
+from ..events import Step, drain
+from ..methods.coordinates import SolverCoordinates
 from ..methods.levenberg import StoppingRule, minimise, polish
+from ..methods.steering import with_point_at
 from ..methods.system import EliminationLog, State, System
-from ..problems.charted import Workspace
 from ..problems.problem import Problem
 from ..rule import Rule
 from ..support.arrays import Array, frozen
@@ -27,8 +26,6 @@ def checked_step(problem: Problem, start: Step, by_hand: tuple[ArrayLike, Rule])
     """The step after `start` with this rule, polished. A rule that is not exact is refused."""
     if not isinstance(by_hand, tuple | list) or len(by_hand) != 2:
         raise InputError("`by_hand` must be a pair: the points' ids, and a Rule.", "by_hand")
-    if problem.symmetric:
-        raise InputError("A rule made by hand is not symmetric. To keep one, solve without symmetry.", "by_hand")
     system = _system(problem)
     state = _checked_state(problem, system, *by_hand)
     if len(strangers := np.setdiff1d(state.ids, start.ids)):
@@ -79,7 +76,7 @@ def follow(
         raise InputError(f"Point {point_id} is fixed.", "by_hand")
     # On an infinite range the methods work in other coordinates and weights.
     start = Step(rule, state.ids, (), 0, 0, state.violation, np.nan, "hand")
-    space = Workspace(system, start, targets=None if position is None else position[None])
+    space = SolverCoordinates(system, start, targets=None if position is None else position[None])
     system, state = space.system, space.system.at_step(space.start)
     index, tolerance = state.index_of(point_id), system.tolerance(1e-11, state)
     forced = None
@@ -89,8 +86,10 @@ def follow(
                 factor = 1 - share + share * weight / rule.weights[index]
                 moved = _reweighted(system, state, index, factor * state.weights[index], tolerance)
             else:
-                waypoint = rule.points[index] + share * (position - rule.points[index])
-                moved = _moved(system, state, index, space.inward(waypoint[None])[0], tolerance)
+                waypoint = space.inward((rule.points[index] + share * (position - rule.points[index]))[None])
+                if not system.region.contains(waypoint)[0]:
+                    continue
+                moved = _corrected(system, with_point_at(system, state, index, waypoint[0]), tolerance, pinned=index)
         if moved is None:
             continue
         reached = space.rule(Rule(moved.points, moved.weights))
@@ -104,15 +103,7 @@ def _system(problem: Problem) -> System:
     discrete = problem.discrete_stage()
     if discrete.obstacle:
         raise InputError(discrete.obstacle)
-    return discrete.exact_system()
-
-
-def _moved(system: System, state: State, index: int, position: Array, tolerance: float) -> State | None:
-    points = state.points.copy()
-    points[index] = position
-    if not system.region.contains(points)[index]:
-        return None
-    return _corrected(system, system.at(points, state.weights, state.ids), tolerance, pinned=index)
+    return discrete.exact_system(problem.fixed)
 
 
 def _reweighted(system: System, state: State, index: int, weight: float, tolerance: float) -> State | None:
@@ -129,11 +120,5 @@ def _reweighted(system: System, state: State, index: int, weight: float, toleran
 
 
 def _corrected(system: System, state: State, tolerance: float, pinned: int | None = None) -> State:
-    iterations: Generator[Any, None, State] = minimise(
-        system, EliminationLog(state, "hand"), state, tolerance, STOPPING, pinned=pinned
-    )
-    try:
-        while True:
-            next(iterations)
-    except StopIteration as end:
-        return polish(system, end.value, pinned) if end.value.violation <= tolerance else end.value
+    state = drain(minimise(system, EliminationLog(state, "hand"), state, tolerance, STOPPING, pinned=pinned))
+    return polish(system, state, pinned) if state.violation <= tolerance else state

@@ -12,9 +12,9 @@ class EventLog:
     """Every step and rejection is kept. Once the picks and iterates pass `max_bytes`, every other one goes;
     the last of each series stays, so an attempt still shows how it ended."""
 
-    def __init__(self, events: Iterable[Event] = (), allowance: int = RECORDED_BYTES) -> None:
+    def __init__(self, events: Iterable[Event] = (), allowance: int = RECORDED_BYTES, thinned: bool = False) -> None:
         self.events = list(events)
-        self.max_bytes, self.thinned = allowance, False
+        self.max_bytes, self.thinned = allowance, thinned
         self._bytes = sum(map(_detail_bytes, self.events))
         self._stride, self._details_seen, self._last_is_droppable = 1, 0, False
 

@@ -1,37 +1,35 @@
 """A run: the recorded events, and what one can do with them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property, partial
 from numbers import Integral
 from os import PathLike
 
 import numpy as np
-import scipy.linalg
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..events import Event, Finished, Step, StopReason
 from ..examples.table import rebuild
-from ..methods.table import Damped, Method
-from ..problems.branching import Move
-from ..problems.polynomial_space import mirrors_of, symmetry_of
+from ..methods.method import Method
+from ..problems.branching import Move, moved_ending
+from ..problems.conclusion import appraised
+from ..problems.polynomial_space import refinable
 from ..problems.problem import Problem
 from ..quadrature.total_error import carried_over
 from ..record import RunData, place_step
 from ..rule import Rule
 from ..samples.placement import Placement
 from ..solver import checked_method, trace
-from ..support.arrays import Array, frozen
-from ..support.blas import one_thread
 from .by_hand import checked_step
-from .digits.refine import check_refinable, refine
+from .digits.refine import refine
 from .digits.refined_rule import RefinedRule
 from .event_log import EventLog
 from .exactness.exactness import Exactness
+from .jacobian import spectra
 from .notebook import run_html
 
-SPECTRA_WORK = 4e9  # multiply-adds spent on the Jacobians of one run
 REBUILT_ENTRIES = 5e7  # the largest integrand matrix that a loaded run decomposes again for `exactness`
 
 
@@ -50,9 +48,8 @@ class Run(RunData):
         Every recorded event. It holds at least one `Step` and no `Progress`, and ends in `Finished`.
     known : Known or None
         The smallest rule that we know of: its `count`, its `source`, and the `rule` if unique.
-    mirrors : tuple of arrays (k, d)
-        Where the mirrors of a symmetric rule cut the domain: a point in 1D, the two ends of a segment in 2D, and the
-        corners of a polygon, in turn, in 3D. Empty for other rules.
+    polynomial_space : PolynomialSpace or None
+        If the integrands are polynomials: their `degree` and `space`, and whether they are `weighted` or `symmetric`.
     thinned : bool
         Whether some `Pick`s and `Iterate`s were left out to bound the memory.
     quadrature, tabulate, measure_spectra, measure_curves, recipe, stored_reading
@@ -127,7 +124,7 @@ class Run(RunData):
         """
         from ..io.rules.formats import write_rule
 
-        write_rule(self, self.final if step is None else self._valid_step(step), path)
+        write_rule(self, _valid_step(self, step), path)
 
     def placement(self, step: int | None = None) -> Placement:
         """One rule as a finite element code needs it, with no file between.
@@ -148,7 +145,7 @@ class Run(RunData):
         InputError
             If there is no such step, or it has negative weights.
         """
-        return place_step(self, self.final if step is None else self._valid_step(step))
+        return place_step(self, _valid_step(self, step))
 
     def refined(self, digits: int, step: int | None = None) -> RefinedRule:
         """A polynomial rule in extended precision. It keeps its symmetries and its fixed points.
@@ -176,9 +173,10 @@ class Run(RunData):
         >>> str(cecm.solve(cecm.Problem.polynomials(cecm.domain("interval"), 3)).refined(25).points.max())
         '0.5773502691896257645091488'
         """
-        rule = (self.final if step is None else self._valid_step(step)).rule
-        space = check_refinable(None if self.problem is None else self.problem.polynomial_space, digits)
-        return refine(rule, space, symmetry_of(space, self.method), digits)
+        rule = _valid_step(self, step).rule
+        space = refinable(self.polynomial_space, digits)
+        fixed = self.final.rule.points[np.isin(self.final.ids, self.fixed)]
+        return refine(rule, replace(space, fixed=fixed), space.symmetry(self.method.subgroup), digits)
 
     def until(self, step: int) -> "Run":
         """The run cut short at a step, whose rule becomes its rule.
@@ -197,16 +195,18 @@ class Run(RunData):
         InputError
             If there is no such step, or it has negative weights.
         """
-        chosen = self._valid_step(step)
+        chosen = _valid_step(self, step)
         if chosen is self.steps[-1]:
             return self
         ending = Finished(StopReason.CANCELLED, f"Cut short at {len(chosen.rule)} points.")
         if self._loaded or self.problem is None:  # building the problem again may take minutes
             ending = carried_over(self.final, self.ending, chosen, ending)
         else:
-            ending = _appraised(self.problem, chosen, ending)
+            ending = appraised(self.problem, chosen, ending)
         count = self.steps.index(chosen) + 1
-        return replace(self, events=(*self._events_to(chosen), ending), measure_spectra=lambda: self.spectra[:count])
+        return replace(
+            self, events=(*log_until(self, step).events, ending), measure_spectra=lambda: self.spectra[:count]
+        )
 
     def branch(
         self,
@@ -243,140 +243,68 @@ class Run(RunData):
             If there is no such step, or it has negative weights, or the run has no `problem`; or if the rule
             made `by_hand` is not exact to 1e-8, positive and inside the domain.
         """
-        problem = self._required_problem()
-        method = method or self.method
-        if by_hand is not None and isinstance(method, Damped):
-            method = replace(method, subgroup=None)  # a rule made by hand has no symmetry
-        recorder = Recorder(problem, method, after=(self, step))
+        problem, log = self._required_problem(), log_until(self, step)
+        method = checked_method(problem, method or self.method, remove=remove, move=move, by_hand=by_hand)
         events: Iterable[Event]
         if by_hand is None:
-            events = trace(problem, recorder.method, start=self.steps[step], remove=remove, move=move)
-        elif remove is not None or move is not None:
-            raise InputError("Give `by_hand` without `remove` and `move`.", "by_hand")
+            events = trace(problem, method, start=self.steps[step], remove=remove, move=move)
         else:
             made = checked_step(problem, self.steps[step], by_hand)
-            ending = Finished(StopReason.MOVED, "This rule was made by hand, and checked: it is exact.")
-            events = (made, _appraised(problem, made, ending))
+            ending = moved_ending(problem, method, made, "This rule was made by hand, and checked: it is exact.")
+            if method.subgroup is not None:
+                note = "A rule made by hand keeps no symmetry, so this run has no `subgroup`."
+                method, ending = method.changed(subgroup=None), replace(ending, notes=(*ending.notes, note))
+            events = (made, ending)
         for event in events:
-            recorder.add(event)
-        return recorder.snapshot()
+            log.add(event)
+        return run_of(problem, method, log)
 
     def _required_problem(self) -> Problem:
         if self.problem is None:
             raise InputError("A saved run does not hold Python functions or samples. Solve them again to steer.")
         return self.problem
 
-    def _valid_step(self, index: int) -> Step:
-        if not isinstance(index, Integral) or not -len(self.steps) <= index < len(self.steps):
-            raise InputError(f"step must be from 0 to {len(self.steps) - 1}, not {index!r}.", "step")
-        if not self.steps[index].valid:
-            raise InputError(f"Step {index} has negative weights. Take the nearest one without.", "step")
-        return self.steps[index]
 
-    def _events_to(self, step: Step) -> tuple[Event, ...]:
-        return self.events[: self.events.index(step) + 1]
-
-
-class Recorder:
-    """Collects the events of `trace` into a `Run`.
-
-    Parameters
-    ----------
-    problem : Problem
-        What to integrate, and where.
-    method : Paper or Damped, optional
-        The method and its options; by default `Damped()`.
-    after : (Run, int), optional
-        For a branch: the run and the index of the step that the new events follow.
-
-    Examples
-    --------
-    >>> problem = cecm.example("lagrange")
-    >>> recorder = cecm.Recorder(problem)
-    >>> for event in cecm.trace(problem):
-    ...     recorder.add(event)
-    >>> len(recorder.run().rule)
-    4
-    """
-
-    def __init__(self, problem: Problem, method: Method | None = None, after: tuple[Run, int] | None = None) -> None:
-        self.problem, self.method = problem, checked_method(problem, method)
-        self._log = EventLog()
-        if after:
-            parent, step = after
-            self._log = EventLog(parent._events_to(parent._valid_step(step)))
-            self._log.thinned = parent.thinned
-
-    def add(self, event: Event) -> None:
-        """Record the next event.
-
-        Parameters
-        ----------
-        event
-            An item of `trace`. A `Progress` is ignored.
-        """
-        self._log.add(event)
-
-    def run(self) -> Run | None:
-        """The run so far, or None before the discrete rule. One that has not finished counts as cancelled."""
-        return self.snapshot() if any(isinstance(event, Step) for event in self._log.events) else None
-
-    def snapshot(self) -> Run:
-        """`run()`, for a caller that knows that a `Step` has been added."""
-        events, problem = tuple(self._log.events), self.problem
+def run_of(problem: Problem, method: Method, log: EventLog) -> Run:
+    """The run of the events so far, of which one is a `Step`. If it has not finished, it counts as cancelled."""
+    events = tuple(log.events)
+    if not isinstance(events[-1], Finished):
         last = next(event for event in reversed(events) if isinstance(event, Step) and event.valid)
-        if not isinstance(events[-1], Finished):
-            ending = Finished(StopReason.CANCELLED, "Stopped. This is the best rule so far.")
-            events = (*events[: events.index(last) + 1], _appraised(problem, last, ending))
-        steps = [event for event in events if isinstance(event, Step)]
-        return Run(
-            problem.title,
-            problem.mesh,
-            self.method,
-            events,
-            problem.integrands.quadrature,
-            lambda: problem.fields,
-            partial(_spectra, problem, steps),
-            problem.known,
-            problem.recipe,
-            self._log.thinned,
-            mirrors_of(problem.polynomial_space, self.method, last.rule),
-            lambda: problem.integrands.error_curves(problem.discrete_stage().basis, steps),
-            _find_problem=lambda: problem,
-            stored_reading=problem.reading,
-        )
+        ending = Finished(StopReason.CANCELLED, "Stopped. This is the best rule so far.")
+        events = (*events[: events.index(last) + 1], appraised(problem, last, ending))
+    steps = [event for event in events if isinstance(event, Step)]
+    return Run(
+        problem.title,
+        problem.mesh,
+        method,
+        events,
+        problem.integrands.quadrature,
+        lambda: problem.fields,
+        partial(spectra, problem, steps),
+        problem.known,
+        problem.recipe,
+        log.thinned,
+        problem.polynomial_space,
+        lambda: problem.integrands.error_curves(problem.discrete_stage().basis, steps),
+        problem.reading,
+        _find_problem=lambda: problem,
+    )
 
 
-def solve(problem: Problem, method: Method | None = None) -> Run:
-    """Find an integration rule with few points and positive weights.
+def log_until(run: Run, step: int) -> EventLog:
+    """The past of a branch that leaves `run` at this step."""
+    return EventLog(run.events[: run.events.index(_valid_step(run, step)) + 1], thinned=run.thinned)
 
-    Parameters
-    ----------
-    problem : Problem
-        What to integrate, and where.
-    method : Paper or Damped, optional
-        The method and its options; by default `Damped()`.
 
-    Returns
-    -------
-    Run
-        The result is its `rule`.
-
-    Raises
-    ------
-    InputError
-        If the integrands are not finite, or the problem is beyond the limits or the memory.
-
-    Examples
-    --------
-    >>> run = cecm.solve(cecm.Problem.polynomials(cecm.domain("interval"), 3))
-    >>> np.sort(run.rule.points[:, 0]).round(5)
-    array([-0.57735,  0.57735])
-    """
-    recorder = Recorder(problem, method)
-    for event in trace(problem, method):
-        recorder.add(event)
-    return recorder.snapshot()
+def _valid_step(run: Run, index: int | None) -> Step:
+    """The final one by default."""
+    if index is None:
+        return run.final
+    if not isinstance(index, Integral) or not -len(run.steps) <= index < len(run.steps):
+        raise InputError(f"step must be from 0 to {len(run.steps) - 1}, not {index!r}.", "step")
+    if not run.steps[index].valid:
+        raise InputError(f"Step {index} has negative weights. Take the nearest one without.", "step")
+    return run.steps[index]
 
 
 def load(path: str | PathLike[str]) -> Run:
@@ -402,25 +330,3 @@ def load(path: str | PathLike[str]) -> Run:
     parts = {part.name: getattr(record, part.name) for part in fields(RunData)}
     find_problem = cache(lambda: rebuild(record.recipe, record.mesh, record.quadrature) if record.recipe else None)
     return Run(**parts, _find_problem=find_problem, _loaded=True)
-
-
-def _appraised(problem: Problem, step: Step, ending: Finished) -> Finished:
-    """`ending`, with the errors of the rule of `step` that only the problem can measure."""
-    return problem.integrands.appraise(problem.discrete_stage().basis, step.rule, ending)
-
-
-def _spectra(problem: Problem, steps: Sequence[Step]) -> tuple[Array, ...]:
-    """The Jacobian's singular values, from the last step (the smallest) backwards, within `SPECTRA_WORK`."""
-    spectra, work = [frozen([])] * len(steps), 0.0
-    if problem.discrete_stage().obstacle:
-        return tuple(spectra)
-    system = problem.discrete_stage().exact_system()
-    with one_thread(), np.errstate(all="ignore"):
-        for index in reversed(range(len(steps))):
-            unknowns = steps[index].rule.points.size + len(steps[index].rule)
-            work += 4.0 * unknowns * system.size * min(unknowns, system.size)
-            if work > SPECTRA_WORK:
-                break
-            jacobian = system.jacobian(system.at_step(steps[index])).reshape(unknowns, -1)
-            spectra[index] = frozen(scipy.linalg.svdvals(np.nan_to_num(jacobian)))
-    return tuple(spectra)

@@ -5,20 +5,22 @@ import time
 from collections.abc import Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from ..errors import InputError, real_number, whole_number
+from ..errors import real_number, whole_number
 from ..events import Event, Progress, Step
+from ..methods.method import Method
 from ..methods.orbits.symmetry import Symmetry
 from ..methods.system import System
-from ..methods.table import Damped
-from ..problems.polynomial_space import symmetry_of
-from ..problems.problem import Problem
-from ..solver import checked_method, conclude, eliminate, trace
+from ..problems.conclusion import conclude
+from ..problems.constraints import combines
+from ..problems.problem import Problem, constraints_of, options_in_use
+from ..solver import checked_method, eliminate, trace
 from ..support.blas import with_threads_for
 from ..support.limits import MAX_SEARCH_SECONDS, RECORDED_BYTES
 from .event_log import EventLog
-from .run import Recorder, Run
+from .recorder import Recorder
+from .run import Run
 from .strategies import Portfolio, Strategy
 
 HEARTBEAT = 0.2
@@ -36,7 +38,7 @@ class _Batch:
     system: System
     symmetry: Symmetry | None
     start: Step
-    method: Damped
+    method: Method
     to_beat: int
     seconds: float
     seconds_left: float
@@ -49,14 +51,14 @@ class _Report:
     restarts: int
     cpu_seconds: float
     count: int | None
-    winner: Damped | None
+    winner: Method | None
     events: list[Event]
 
 
 def search(
     problem: Problem,
     seconds: float,
-    method: Damped | None = None,
+    method: Method | None = None,
     *,
     executor: Executor | None = None,
     workers: int | None = None,
@@ -112,7 +114,7 @@ def search(
 def searching(
     problem: Problem,
     seconds: float,
-    method: Damped | None = None,
+    method: Method | None = None,
     *,
     executor: Executor | None = None,
     workers: int | None = None,
@@ -137,20 +139,18 @@ def searching(
     """
     from loky import cpu_count
 
-    damped = checked_method(problem, method)
-    if not isinstance(damped, Damped):
-        raise InputError("A search restarts the damped method; the paper's method has no seed.", "method")
+    chosen = checked_method(problem, method, search=seconds)
     seconds = real_number("seconds", seconds, 0, MAX_SEARCH_SECONDS)
     workers = cpu_count() if workers is None else whole_number("workers", workers, 1, 10_000)
     goal = 1 if goal is None else whole_number("goal", goal, 1, 10**6)
-    return with_threads_for(0, _search(problem, seconds, damped, executor, workers, goal))  # as a seed's own run
+    return with_threads_for(0, _search(problem, seconds, chosen, executor, workers, goal))  # as a seed's own run
 
 
 def _search(
-    problem: Problem, seconds: float, method: Damped, executor: Executor | None, workers: int, goal: int
+    problem: Problem, seconds: float, method: Method, executor: Executor | None, workers: int, goal: int
 ) -> Generator[Progress | Run, None, None]:
     # The restarts compete on the exact rule, and only the winner spends the error budget.
-    exact = replace(method, target_error=None, max_points=None)
+    exact = method.changed(target_error=None, max_points=None)
     best = yield from _record(problem, exact, trace(problem, exact), to_beat=math.inf)
     if problem.discrete_stage().obstacle:  # no point can move, so restarts would all be the same
         if exact != method:
@@ -165,25 +165,24 @@ def _search(
         if executor is not None:
             best = yield from _restart(problem, best, exact, seconds, executor, workers, goal)
     if exact != method:
-        assert isinstance(best.method, Damped)
-        winner = replace(method, seed=best.method.seed, subgroup=best.method.subgroup)
+        winner = method.changed(seed=best.method.seed, subgroup=best.method.subgroup)
         eliminations = best.events[best.events.index(best.steps[0]) + 1 : -1]
         yield from _replay(problem, winner, eliminations, len(best.rule))
 
 
-def _portfolio(problem: Problem, method: Damped, first: Run) -> Portfolio:
-    space = problem.polynomial_space
-    own = Strategy(symmetry_of(space, method), count=len(first.rule))
-    subgroups = space.subgroups() if space is not None and own.symmetry is None else []
+def _portfolio(problem: Problem, method: Method, first: Run) -> Portfolio:
+    space, own = problem.polynomial_space, Strategy(constraints_of(problem, method).symmetry, count=len(first.rule))
+    is_open = own.symmetry is None and combines("subgroup", options_in_use(problem, method))
+    subgroups = space.subgroups() if space is not None and is_open else []
     return Portfolio(own, subgroups, math.ceil(first.basis.functions / (1 + problem.mesh.dim)))
 
 
 def _restart(
-    problem: Problem, best: Run, method: Damped, seconds: float, executor: Executor, workers: int, goal: int
+    problem: Problem, best: Run, method: Method, seconds: float, executor: Executor, workers: int, goal: int
 ) -> Generator[Progress | Run, None, Run]:
     """Keep `workers` batches under way until the time is up, and return the best run."""
     discrete, deadline = problem.discrete_stage(), time.monotonic() + seconds
-    system, portfolio = discrete.exact_system(), _portfolio(problem, method, best)
+    system, portfolio = discrete.exact_system(problem.fixed), _portfolio(problem, method, best)
     seed = (method.seed or 0) + 1
     pending: dict[Future[_Report], Strategy] = {}
     try:
@@ -191,7 +190,7 @@ def _restart(
             while len(pending) < workers:
                 strategy = portfolio.choose(len(best.rule), list(pending.values()))
                 symmetry, length = strategy.symmetry, min(max(strategy.seconds, SHORTEST_BATCH), LONGEST_BATCH)
-                first = replace(method, seed=seed, subgroup=None if symmetry is None else symmetry.subgroup)
+                first = method.changed(seed=seed, subgroup=None if symmetry is None else symmetry.subgroup)
                 batch = _Batch(system, symmetry, discrete.step, first, len(best.rule), length, left)
                 pending[executor.submit(_run_batch, batch)] = strategy
                 seed += SEEDS_PER_BATCH
@@ -213,14 +212,14 @@ def _run_batch(batch: _Batch) -> _Report:
     began, cpu_began = time.monotonic(), time.thread_time()
     counts: list[int] = []
 
-    def report(winner: Damped | None = None, events: Iterable[Event] = ()) -> _Report:
+    def report(winner: Method | None = None, events: Iterable[Event] = ()) -> _Report:
         return _Report(len(counts), time.thread_time() - cpu_began, min(counts, default=None), winner, list(events))
 
     while len(counts) < SEEDS_PER_BATCH and (not counts or time.monotonic() - began < batch.seconds):
-        method = replace(batch.method, seed=(batch.method.seed or 0) + len(counts))
+        method = batch.method.changed(seed=(batch.method.seed or 0) + len(counts))
         count = len(batch.start.rule)
         log = EventLog(allowance=3 * RECORDED_BYTES)  # a looser bound, so that the run does its own thinning
-        for event in eliminate(batch.system, batch.start, method, symmetry=batch.symmetry):
+        for event in eliminate(method, batch.system, batch.start, None, batch.symmetry):
             if time.monotonic() - began > batch.seconds_left:
                 return report()
             log.add(event)
@@ -233,22 +232,21 @@ def _run_batch(batch: _Batch) -> _Report:
 
 
 def _replay(
-    problem: Problem, method: Damped, exact: Iterable[Event], count: int
+    problem: Problem, method: Method, exact: Iterable[Event], count: int
 ) -> Generator[Progress | Run, None, Run]:
     """The whole run around a worker's `exact` events, which end on `count` points."""
     discrete = problem.discrete_stage()
-    rest = conclude(problem, discrete, method, discrete.step, exact)
+    rest = conclude(problem, method, discrete.step, exact)
     events = (event for part in (discrete.events, rest) for event in part)
     return (yield from _record(problem, method, events, count))
 
 
 def _record(
-    problem: Problem, method: Damped, events: Iterable[Event], to_beat: float
+    problem: Problem, method: Method, events: Iterable[Event], to_beat: float
 ) -> Generator[Progress | Run, None, Run]:
     """Yield the run at its end, and on the way whenever it is the best so far, so that stopping keeps something."""
     recorder, last_sign = Recorder(problem, method), time.monotonic()
-    for event in events:
-        recorder.add(event)
+    for event in recorder.record(events):
         if isinstance(event, Progress):
             yield event
         elif isinstance(event, Step) and len(event.rule) < to_beat:

@@ -1,16 +1,19 @@
 """A whole run in one versioned .npz file. docs/file-formats.md lists its entries."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ...domains.mesh import GaussPoints, Mesh
 from ...errors import whole_number
-from ...methods.table import METHODS, Method
+from ...examples.table import old_polynomial_space
+from ...methods.method import Method
+from ...methods.table import METHODS
 from ...problems.fields import Fields
 from ...problems.known import Known
+from ...problems.polynomial_space import PolynomialSpace
+from ...problems.problem import checked_degree
 from ...record import RunData
 from ...rule import Rule
 from ...support.arrays import Array
@@ -20,12 +23,14 @@ from ..text import FilePath
 from .event_tables import pack_events, unpack_events
 from .store import Store, checked_text, open_store, ragged, require, write_store
 
+_POLYNOMIAL_FACTS = ("degree", "space", "weighted", "symmetric")
+
 
 def write_run(data: RunData, path: FilePath) -> None:
     entries = {
         "title": data.title,
         "method": data.method.name,
-        "method/options": asdict(data.method),
+        "method/options": data.method.settings,
         "recipe": None if data.recipe is None else dict(data.recipe),
         "thinned": bool(data.thinned),
         **_pack_mesh(data.mesh),
@@ -37,7 +42,7 @@ def write_run(data: RunData, path: FilePath) -> None:
         **ragged("spectra", data.spectra, float),
         **_pack_known(data.known),
         **pack_reading(data.reading),
-        **ragged("mirrors", [corners.ravel() for corners in data.mirrors], float),
+        **{f"polynomials/{fact}": getattr(data.polynomial_space, fact, None) for fact in _POLYNOMIAL_FACTS},
         **_pack_curves(data.error_curves),
     }
     write_store(path, entries)
@@ -51,7 +56,7 @@ def read_run(path: FilePath) -> RunData:
         quadrature = _unpack_quadrature(store, mesh)
         count = mesh.cell_count * quadrature**mesh.dim if isinstance(quadrature, int) else len(quadrature.weights)
         fields, spectra = _unpack_fields(store, mesh.dim), tuple(store.ragged("spectra", float, None))
-        curves = _unpack_curves(store)
+        curves, recipe = _unpack_curves(store), store.value("recipe", dict) if "recipe" in store else None
         data = RunData(
             title=checked_text(store.value("title", str), "title"),
             mesh=mesh,
@@ -61,13 +66,14 @@ def read_run(path: FilePath) -> RunData:
             tabulate=lambda: fields,
             measure_spectra=lambda: spectra,
             known=_unpack_known(store, mesh.dim),
-            recipe=store.value("recipe", dict) if "recipe" in store else None,
+            recipe=recipe,
             thinned=store.value("thinned", bool),
-            mirrors=_unpack_mirrors(store, mesh.dim),
+            polynomial_space=_unpack_polynomial_space(store, mesh, recipe),
             stored_reading=unpack_reading(store, mesh),
             measure_curves=lambda: curves,
         )
         require(len(spectra) == len(data.steps), "the spectra do not match the steps")
+        _ = data.symmetry  # refuses a subgroup that the domain does not have
         return data
 
 
@@ -76,10 +82,12 @@ def _unpack_method(store: Store) -> Method:
     return METHODS[store.value("method", str)](**store.value("method/options", dict))
 
 
-def _unpack_mirrors(store: Store, dim: int) -> tuple[Array, ...]:
-    mirrors = store.ragged("mirrors", float, None) if "mirrors" in store else []
-    require(all(len(corners) % dim == 0 and len(corners) >= dim * dim for corners in mirrors), "a mirror is damaged")
-    return tuple(corners.reshape(-1, dim) for corners in mirrors)
+def _unpack_polynomial_space(store: Store, mesh: Mesh, recipe: Mapping[str, Any] | None) -> PolynomialSpace | None:
+    if "polynomials/degree" not in store:
+        return None if store.format > 2 else old_polynomial_space(recipe, store.value("title", str), mesh)
+    space, facts = store.value("polynomials/space", str), ("weighted", "symmetric")
+    degree, _ = checked_degree(mesh.dim, store.value("polynomials/degree", int), space)
+    return PolynomialSpace(mesh, degree, space, *(store.value(f"polynomials/{fact}", bool) for fact in facts))
 
 
 def _pack_mesh(mesh: Mesh) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from ..archive import Archive, open_archive, write_archive
 from ..atomic import replacing
 from ..text import FilePath, existing_file
 
-FORMAT = 2
+FORMAT = 3
 _PRODUCT = "cecm-explorer run"
 _KINDS = {int: "i", float: "f"}
 

@@ -8,8 +8,8 @@ import numpy as np
 from ...events import Event, Step
 from ...rule import Rule
 from ...support.arrays import Array
+from ..method import Budget
 from ..system import EliminationLog, State, System
-from ..table import Damped
 from .frontier import ACCURATE, BRIEF, ROUGH, Frontier
 
 HEADROOM = 1.5  # rules are grown to this multiple of the count that is needed, and then cut down
@@ -20,26 +20,26 @@ EXCHANGES_BY_MISS = ((1.25, 48), (1.7, 24), (3.0, EXCHANGES))
 
 
 def spend_budget(
-    system: System, start: Step, candidates: Array, method: Damped, error_of: Callable[[Rule], float]
+    system: System, start: Step, candidates: Array, budget: Budget, seed: int | None, error_of: Callable[[Rule], float]
 ) -> Iterator[Event]:
-    """The steps after `start`, the exact rule, down to the method's budget.
+    """The steps after `start`, the exact rule, down to the `budget`.
 
     `system` weighs each mode by its singular value, so its residual is close to what `error_of`
     measures. New points start at one of the `candidates` (n, d).
     """
-    search = _BudgetSearch(Frontier(system, candidates, method.seed or 0), start, error_of)
-    count = min(len(start.rule), method.max_points or len(start.rule))
-    yield from search.survey(count, method.target_error or 0.0)
+    search = _BudgetSearch(Frontier(system, candidates, seed or 0), start, error_of)
+    count = min(len(start.rule), budget.max_points or len(start.rule))
+    yield from search.survey(count, budget.target_error or 0.0)
     if count < len(start.rule):
         yield from search.emit_down_to(count + 1)
         yield from search.frontier.offer(search.frontier.best[count], ACCURATE)
         for _ in range(EXCHANGES):
             yield from search.frontier.exchange(count)
-        if method.target_error is not None:
-            yield from search.refine(count, method.target_error)
+        if budget.target_error is not None:
+            yield from search.refine(count, budget.target_error)
         yield from search.emit_down_to(count)
-    if method.target_error is not None:
-        yield from search.meet(method.target_error)
+    if budget.target_error is not None:
+        yield from search.meet(budget.target_error)
 
 
 def _exchanges_worth(miss: float) -> int:

@@ -10,8 +10,7 @@ from ...events import Event, Rejection
 from ...support.arrays import Array
 from ..levenberg import StoppingRule, minimise, polish
 from ..relocation import relocate
-from ..system import EliminationLog, State, System
-from ..table import Damped
+from ..system import EliminationLog, State, System, count_unknowns
 from .barrier import BarrierDescent, BarrierSettings
 from .merging import merge
 
@@ -33,9 +32,11 @@ UNPROMISING = 2.0  # times the least residual at which an attempt on the same co
 HOPELESS = 0.5  # give up when the best attempt leaves |r| > HOPELESS * median(w_i |u(x_i)|)
 
 
-def sparsify_damped(system: System, state: State, method: Damped, first: int | None = None) -> Iterator[Event]:
+def sparsify_damped(
+    system: System, state: State, first: int | None, newton_tol: float, seed: int | None
+) -> Iterator[Event]:
     """The point with id `first` is tried before any other."""
-    removal = _Removal(system, state, method)
+    removal = _Removal(system, state, newton_tol, seed)
     if first is not None and len(state) > system.fewest_points:
         yield from removal.try_removing(state.index_of(first))
     # The barrier phase needs spare points, so that every minimum of its objective gets one.
@@ -52,12 +53,12 @@ def sparsify_damped(system: System, state: State, method: Damped, first: int | N
 class _Removal:
     """Each attempt starts from `best`, the exact rule with the fewest points so far."""
 
-    def __init__(self, system: System, state: State, method: Damped) -> None:
+    def __init__(self, system: System, state: State, newton_tol: float, seed: int | None) -> None:
         self.system, self.first, self.best = system, state, state
         self.log = EliminationLog(state, "damped")
-        self.tolerance = system.tolerance(method.newton_tol, state)
-        self.random = np.random.default_rng(method.seed or 0)
-        self.noise = 0.0 if method.seed is None else SEED_NOISE
+        self.tolerance = system.tolerance(newton_tol, state)
+        self.random = np.random.default_rng(seed or 0)
+        self.noise = 0.0 if seed is None else SEED_NOISE
 
     def barrier_phase(self, settings: BarrierSettings) -> Generator[Event, None, bool]:
         """True unless it ended on a rule that is not exact."""
@@ -172,9 +173,8 @@ class _Removal:
 
     def _spare_points(self, state: State) -> int:
         """How many points can go before there are fewer unknowns than conditions."""
-        per_point = self.system.region.dim + 1
-        unknowns = per_point * len(state) - self.system.fixed_points.size
-        return (unknowns - self.system.size) // per_point
+        dim = self.system.region.dim
+        return (count_unknowns(len(state), len(self.system.fixed_points), dim) - self.system.size) // (dim + 1)
 
     def _scaled_residual(self, state: State) -> float:
         """|r| / median(w_i |u(x_i)|): 1 is what dropping a typical point leaves."""

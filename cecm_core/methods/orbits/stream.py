@@ -1,45 +1,62 @@
 """The elimination of orbits, told in the same events as the elimination of points."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...errors import InputError
 from ...events import Event, Progress, Rejection, Step
-from ...rule import Rule
+from ...rule import Rule, pair_points
 from ...support.arrays import Array
-from ..levenberg import StoppingRule
-from ..system import EliminationLog, State
-from ..table import Damped
+from ..method import Budget
+from ..steering import STOPPING, WAYPOINTS
+from ..system import EliminationLog
 from .descent import Attempt, Descent
 from .orbits import Orbits
+from .reduction import cheapest_reductions, reduced
 from .symmetry import Symmetry
 
-HEARTBEAT = 0.05  # seconds
+HEARTBEAT = 0.05  # seconds between signs of life, so that a reader can stop at once
 AT_A_FACE = 1e-3  # an attempt that fails with a point this near a face counts as having left the domain
 LEAST_TOLERANCE = 1e-13  # rounding allows this at every degree
-WAYPOINTS = 8
-DRAG_STOPPING = StoppingRule(window=8, reduction=0.95, max_iterations=100)
+BUDGET_TRIES = 6  # of the cheapest reductions, for each step of a budget
 
 
-def eliminate_orbits(symmetry: Symmetry, start: Step, method: Damped, first: int | None = None) -> Iterator[Event]:
+def eliminate_orbits(
+    symmetry: Symmetry, start: Step, first: int | None, newton_tol: float, seed: int | None
+) -> Iterator[Event]:
     """The exact steps after `start`. The orbit of the point with id `first` is tried before any other.
 
     If `start` lacks the symmetries, the work begins from a discrete rule that has them, and is told from the moment
     when it has fewer points than `start`.
     """
     found = symmetry.orbits_of(start.rule)
-    if found is None and first is not None:
-        raise InputError("This step lacks the subgroup's symmetries. Remove the point without `subgroup`.", "subgroup")
     orbits = symmetry.discrete_orbits() if found is None else found[0]
     first_orbit = None if found is None or first is None else int(found[1][start.ids == first][0])
-    tolerance = max(method.newton_tol, LEAST_TOLERANCE)
-    descent = Descent(symmetry.system(), symmetry.consistency, orbits, tolerance, method.seed)
+    tolerance = max(newton_tol, LEAST_TOLERANCE)
+    descent = Descent(symmetry.system(), symmetry.consistency, orbits, tolerance, seed)
     yield from _Narrator(symmetry, start).tell(descent.attempts(first_orbit))
+
+
+def spend_on_orbits(
+    symmetry: Symmetry, start: Step, budget: Budget, seed: int | None, error_of: Callable[[Rule], float]
+) -> Iterator[Event]:
+    """The steps of a budget that keep the symmetries: each takes the reduction that leaves the least residual."""
+    system, random, found = symmetry.system(), np.random.default_rng(seed or 0), symmetry.orbits_of(start.rule)
+
+    def attempts(orbits: Orbits) -> Iterator[Attempt]:
+        while reductions := cheapest_reductions(system, orbits, random)[:BUDGET_TRIES]:
+            starts = [reduced(system, orbits, [reduction]) for reduction in reductions]
+            path = min(([each, *system.minimise(each, 0, STOPPING)] for each in starts), key=lambda path: path[-1].cost)
+            error = error_of(symmetry.expand(path[-1].points, path[-1].weights, path[-1].subspaces))
+            if budget.allows(orbits.count) and not error <= (budget.target_error or 0.0):
+                return
+            yield Attempt(path, True)
+            orbits = path[-1]
+
+    return _Narrator(symmetry, start, "budget").tell(attempts(found[0] if found else symmetry.discrete_orbits()))
 
 
 def drag_orbit(symmetry: Symmetry, start: Step, point_id: int, position: Array, newton_tol: float) -> Iterator[Event]:
@@ -58,7 +75,7 @@ def drag_orbit(symmetry: Symmetry, start: Step, point_id: int, position: Array, 
         points = path[-1].points.copy()
         points[orbit] = waypoint
         path.append(system.at(points, path[-1].weights, orbits.subspaces))
-        path += system.minimise(path[-1], tolerance, DRAG_STOPPING, orbit)
+        path += system.minimise(path[-1], tolerance, STOPPING, orbit)
     is_exact = is_inside and path[-1].cost <= tolerance
     if is_exact:
         path[-1] = system.polish(path[-1], orbit)
@@ -71,7 +88,7 @@ class _Narrator:
 
     def __init__(self, symmetry: Symmetry, start: Step, stage: str = "damped") -> None:
         self.symmetry = symmetry
-        self.log = EliminationLog(_state(start.rule, start.ids, start.residual), stage)
+        self.log = EliminationLog(_Expanded(start.rule.points, start.rule.weights, start.ids, start.residual), stage)
 
     def tell(self, attempts: Iterable[Attempt | None]) -> Iterator[Event]:
         last_sign = time.monotonic()
@@ -84,9 +101,10 @@ class _Narrator:
 
     def tell_attempt(self, attempt: Attempt, reason: Rejection | None = None) -> Iterator[Event]:
         rules = [self.symmetry.expand(orbits.points, orbits.weights, orbits.subspaces) for orbits in attempt.path]
-        ids, rows = self._nearest_ids(rules[0].points)
+        unit = self.symmetry.image.unit
+        kept, rows = pair_points(unit(self.log.start.points), unit(rules[0].points))
         states = [
-            _state(Rule(rule.points[rows], rule.weights[rows]), ids, orbits.cost)
+            _Expanded(rule.points[rows], rule.weights[rows], self.log.start.ids[kept], orbits.cost)
             for rule, orbits in zip(rules, attempt.path, strict=True)
         ]
         self.log.start_attempt()
@@ -100,29 +118,16 @@ class _Narrator:
         else:
             yield self.log.rejected(reason or self._reason(attempt.path[-1]), states[-1].violation)
 
-    def _nearest_ids(self, points: Array) -> tuple[Array, Array]:
-        """The ids that stay, in their old order, and the row of `points` that gets each."""
-        from scipy.optimize import linear_sum_assignment
-
-        unit = self.symmetry.image.unit
-        # A concave cost of distance ensures that a point that has not moved keeps its id.
-        old, new = linear_sum_assignment(cdist(unit(self.log.start.points), unit(points)) ** 0.9)
-        return self.log.start.ids[old], new
-
     def _reason(self, orbits: Orbits) -> Rejection:
         is_at_face = self.symmetry.image.shape.clearances(orbits.points).min() < AT_A_FACE
         return Rejection.LEFT_DOMAIN if is_at_face else Rejection.STALLED
 
 
-@dataclass(frozen=True)
-class _Shown:
-    """As much of a `State` as the log reads."""
+@dataclass
+class _Expanded:
+    """Orbits as an ordinary rule."""
 
     points: Array
     weights: Array
     ids: Array
     violation: float
-
-
-def _state(rule: Rule, ids: Array, residual: float) -> State:
-    return cast(State, _Shown(rule.points, rule.weights, ids, residual))

@@ -100,7 +100,7 @@ def test_a_file_of_format_2_still_opens():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda m, a: m.update(format=3), "format 3 by a newer release"),
+        (lambda m, a: m.update(format=4), "format 4 by a newer release"),
         (lambda m, a: m.update(product="other"), "not a saved run"),
         (lambda m, a: m["method/options"].update(seed=-1), "seed must be"),
         (lambda m, a: a.pop("step/ids"), "step/ids is missing"),

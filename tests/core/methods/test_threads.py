@@ -55,8 +55,8 @@ def test_only_an_unseeded_large_basis_gets_threads_and_the_caller_keeps_them(mon
 
 THREADS_IN_TURN = """
 from concurrent.futures import ThreadPoolExecutor
-from cecm_core.blas import one_thread
-from tests.core.elimination.test_threads import blas_threads
+from cecm_core.support.blas import one_thread
+from tests.core.methods.test_threads import blas_threads
 
 before = blas_threads()
 with ThreadPoolExecutor(1) as worker:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,18 +11,10 @@ from ..domains.mesh import GaussPoints, Mesh
 from ..domains.region import Box
 from ..events import Event, Iterate, Step
 from ..integrands.family import Family
-from ..methods.discrete.decm import Selection, picks
-from ..methods.system import System
 from ..rule import Rule
 from ..support.arrays import Array, frozen
-
-
-class ChartedSystem(System):
-    """An ordinary system in x, which may know of a `chart` that the methods work better in."""
-
-    def __init__(self, chart: Chart | None, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        self.chart = chart
+from .discrete.decm import Selection, picks
+from .system import System
 
 
 def picks_with_density(
@@ -41,7 +32,7 @@ def picks_with_density(
     return chart, (replace(pick, weights=frozen(pick.weights * density[pick.indices])) for pick in scaled)
 
 
-class Workspace:
+class SolverCoordinates:
     """The `system` and the `start` that a method works on, and the way back. Without a chart, nothing changes.
 
     A point may be moved to any of the `targets` (n, 1) that lie in the domain.
@@ -49,7 +40,7 @@ class Workspace:
 
     def __init__(self, system: System, start: Step, targets: Array | None = None) -> None:
         self.system, self.start, self._outer = system, start, system
-        self._chart = chart = system.chart if isinstance(system, ChartedSystem) else None
+        self._chart = chart = system.chart
         if chart is None:
             return
         held = np.vstack([start.rule.points, system.fixed_points, *([] if targets is None else [targets])])
