@@ -71,7 +71,11 @@ class Callables(Family):
         return slopes.reshape(len(slopes), -1, self.size)
 
     def _differences(self, points: Array) -> Array:
-        """Central differences, whose step shrinks near the bounding box: singularities tend to sit there."""
+        """Central differences, whose step shrinks near the bounding box: singularities tend to sit there.
+
+        A step of 3e-6 of the extent, about the cube root of the rounding error, balances rounding against truncation.
+        Near a side it is at most 1e-3 of the distance, which gives a power of that distance about six digits.
+        """
         count, dim = points.shape
         extent, room = self.upper - self.lower, np.minimum(points - self.lower, self.upper - points)
         if self.breaks is not None:

@@ -17,7 +17,7 @@ class CentredPowers(Family):
         distances = np.abs(positions - self.centre)
         # Where the highest power has most of its integral, so that it does not overflow.
         self.scale = distances[np.nanargmax(max(degree, 1) * np.log(distances) + np.log(weights))] or 1.0
-        self.powers = spread(degree + 1, 8)
+        self.powers = spread(degree + 1, 8)  # a few will do, since each power lies between its neighbours
         self.size = len(self.powers)
 
     def values(self, points: Array) -> Array:

@@ -20,8 +20,8 @@ from .program import Program
 from .ranges import Listed, Range, read_values
 from .tokens import AXES, NAME, UnknownName, is_reserved
 
-_MAX_PARAMETERS = 32
-_UNSEEN_SAMPLES = 100
+_MAX_PARAMETERS = 32  # bounds the work on text that is no formula, where every letter may pass for a parameter
+_UNSEEN_SAMPLES = 100  # an error in 5 % of the parameters' range escapes so many draws once in 170 times
 
 
 class Formulas(Members):

@@ -13,7 +13,8 @@ from .parser import parse
 
 _FORMS = "Write lowest:highest, lowest:highest:count, one value, or a list such as [1, 2, 5]."
 
-# The first samples along each range that has no count, by the number of ranges in the formula.
+# The first samples along each range that has no count, by the number of ranges in the formula. They fall
+# so that their product, the number of members, stays at a few thousand. More are added where they are needed.
 _DEFAULT_COUNTS = {1: 64, 2: 24, 3: 12, 4: 7, 5: 5, 6: 4}
 
 

@@ -28,7 +28,7 @@ _BUILT_IN: dict[str, tuple[str, Any]] = {
     "π": ("constant", math.pi),
     "e": ("constant", math.e),
 }
-_LONGEST_WORD = 40
+_LONGEST_WORD = 40  # bounds the search for ways to read a word as a product of names
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _SIGNS = str.maketrans("−–—×·⋅∗÷∕", "---****//")
 NAME = rf"[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*"

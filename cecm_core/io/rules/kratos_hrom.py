@@ -15,7 +15,7 @@ from ..text import FilePath
 
 _ASSUMED_IDS = (
     "Kratos's ids were assumed: row i is element i + 1, and there are no conditions. Kratos stops on these files if "
-    "the model has loads or other numbers. Take the ids from its .mdpa (--model, or read_kratos_ids)."
+    "the model has loads or other numbers. Take the ids from its .mdpa with `read_kratos_ids`."
 )
 
 
@@ -75,7 +75,7 @@ def write_kratos(
     """
     rows, factors = checked_selection(indices, weights)
     if element_ids is None and condition_ids is not None:
-        raise InputError("condition_ids needs element_ids too, to tell where the elements' rows end.", "element_ids")
+        raise InputError("`condition_ids` needs `element_ids` too, to tell where those rows end.", "element_ids")
     if element_ids is None:
         warnings.warn(_ASSUMED_IDS, stacklevel=2)
         ids, is_element = rows + 1, np.ones(len(rows), bool)
@@ -98,16 +98,16 @@ def write_kratos(
 def checked_selection(indices: ArrayLike, weights: ArrayLike) -> tuple[Array, Array]:
     rows, factors = np.asarray(indices), np.asarray(weights)
     if rows.ndim != 1 or not len(rows) or rows.dtype.kind not in "iu" or rows.min() < 0:
-        raise InputError("indices must be a list of rows, counted from 0.", "indices")
+        raise InputError("`indices` must be a list of rows, counted from 0.", "indices")
     if factors.shape != rows.shape or factors.dtype.kind not in "iuf" or not np.isfinite(factors).all():
-        raise InputError(f"weights must be {len(rows)} finite numbers, one for each index.", "weights")
+        raise InputError(f"`weights` must be {len(rows)} finite numbers, one for each index.", "weights")
     return rows.astype(np.int64), factors.astype(float)
 
 
 def _ids(given: ArrayLike, option: str) -> Array:
     ids = np.ravel(given)
     if ids.dtype.kind not in "iuf" or not ((ids >= 1) & (ids < 2**63) & (ids == np.floor(ids))).all():
-        raise InputError(f"{option} must be whole numbers from 1, as Kratos counts.", option)
+        raise InputError(f"`{option}` must be whole numbers from 1, as Kratos counts.", option)
     if len(np.unique(ids)) < len(ids):
-        raise InputError(f"{option} holds the same id twice.", option)
+        raise InputError(f"`{option}` holds the same id twice.", option)
     return ids.astype(np.int64)

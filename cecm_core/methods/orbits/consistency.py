@@ -20,6 +20,7 @@ class Consistency:
         self.subspaces = subspaces = invariants.group.subspaces
         self.types = np.unique(subspaces.types)
         special = self.types[1:]
+        # With twice as many random points as invariants, a singular value is either rounding or far above 1e-9.
         points = invariants.scatter(2 * invariants.size + 20, np.random.default_rng(0))
         spans = [np.linalg.qr(invariants.jet(points @ subspaces.projectors[s])[:, 0], mode="r") for s in special]
         unknowns, needed = [], []

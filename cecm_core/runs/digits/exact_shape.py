@@ -9,7 +9,7 @@ from ...domains.symmetry.shapes import AffineImage, SymmetricShape, spanning_row
 from ...support.arrays import Array
 from .decimals import decimals, determinant, inverse, powers
 
-POLYGON_DIGITS = 13  # of a polygon's centre and axes that its rounded vertices determine
+POLYGON_DIGITS = 13  # of a polygon's centre and axes: `recognise_shape` holds its vertices to so many
 
 
 class ExactShape:

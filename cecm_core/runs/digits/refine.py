@@ -26,11 +26,11 @@ def check_refinable(space: PolynomialSpace | None, digits: int) -> PolynomialSpa
     whole_number("digits", digits, 1, MOST_DIGITS)
     if space is None:
         raise InputError(
-            "digits is for polynomials with no weight function, whose integrals are known exactly.", "digits"
+            "`digits` is for polynomials with no weight function, whose integrals are known exactly.", "digits"
         )
     space.known_shape("digits")
     if not space.is_total and not space.mesh.is_box:
-        raise InputError("digits takes the tensor space only on a box whose edges follow the axes.", "digits")
+        raise InputError("`digits` takes the tensor space only on a box whose edges follow the axes.", "digits")
     return space
 
 

@@ -16,9 +16,11 @@ from .groups import Groups
 from .series import Series, exported, interpolants, least_squares_fits, legendre
 
 MAX_COEFFICIENTS = 120_000  # about 1 MB of the page
-MAX_GAIN, MAX_CUT_MODE_GAIN = 1e3, 1e9  # how much evaluating a mode may magnify rounding errors
-# What a series may differ by from a function of size 1. A cut mode only gives a bar its height.
+# What a series may differ by from a function of size 1: half of the 1e-10 that `Exactness.coefficients` promises.
+# A cut mode only gives a bar its height.
 TOLERANCE, CUT_MODE_TOLERANCE = 5e-11, 1e-5
+# How much evaluating a mode may magnify rounding errors: to 1e-13 and 1e-7, well within those tolerances.
+MAX_GAIN, MAX_CUT_MODE_GAIN = 1e3, 1e9
 CHECKED_POINTS, FITTED_POINTS = 1_000, 3_000  # a fit gets over five points for each of its terms, at most 561
 
 
