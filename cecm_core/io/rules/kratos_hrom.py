@@ -15,7 +15,7 @@ from ..text import FilePath
 
 _ASSUMED_IDS = (
     "Kratos's ids were assumed: row i is element i + 1, and there are no conditions. Kratos stops on these files if "
-    "the model has loads or other numbers. Take the ids from its .mdpa with `read_kratos_ids`."
+    "the model has loads or other numbers. Take the ids from its .mdpa (`model`, or read_kratos_ids)."
 )
 
 
