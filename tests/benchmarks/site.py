@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-from cecm_app.dashboard.teaching.course import PAGES
+from cecm_app.dashboard.teaching.course import Course
 from cecm_app.dashboard.teaching.site.build import build_site
 
 from tests.browser.chromium import launch
@@ -44,6 +44,7 @@ def main(arguments):
             print(f"First page moving: median {median:.2f} s, worst {max(seconds):.2f} s, {max(sizes) / 1e6:.2f} MB")
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             page.goto(f"{index.as_uri()}#lesson=1.1")
-            for lesson_page in PAGES:
+            pages = Course().pages
+            for lesson_page in pages.values():
                 Student(page).work_through(lesson_page)
-            print(f"All {len(PAGES)} tasks were done and recognised.")
+            print(f"All {len(pages)} tasks were done and recognised.")

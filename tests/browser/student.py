@@ -10,7 +10,7 @@ class Student(Hands):
         """Do the task of the page that is open, see it recognised, call `look`, and turn the page."""
         column = self.page.locator(".lesson")
         expect(column.get_by_role("heading", level=2)).to_have_text(lesson_page.heading)
-        self._wait_for_stage(lesson_page.cues)
+        self.wait_for_stage(lesson_page.cues)
         expect(column.locator(".answer")).to_be_hidden()
         kind, *amount = lesson_page.goal.split()
         getattr(self, f"_{kind}")(*map(float, amount))
@@ -18,7 +18,8 @@ class Student(Hands):
         look()
         column.locator(".next").click()
 
-    def _wait_for_stage(self, cues):
+    def wait_for_stage(self, cues):
+        expect(self.page.locator(".lesson.staged")).to_be_visible()
         step = "viewer.run.steps.length - 1" if cues["step"] == "-1" else cues["step"]
         held = "viewer.moment.held && !viewer.find('.hand-undo:enabled')" if "hands" in cues else "!viewer.moment.held"
         self.until(f"({{viewer}}) => viewer.run && !viewer.run.live && viewer.player.step === {step} && {held}")

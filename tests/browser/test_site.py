@@ -6,7 +6,7 @@ from urllib.parse import unquote, urlsplit
 import numpy as np
 import pytest
 from cecm_app.dashboard.teaching import exhibits
-from cecm_app.dashboard.teaching.course import LESSONS
+from cecm_app.dashboard.teaching.course import OUR_LESSONS, Course
 from cecm_app.dashboard.teaching.site import build
 from playwright.sync_api import expect
 
@@ -20,10 +20,7 @@ def site(tmp_path_factory):
         patch.setattr(build, "SHAPES", {"interval": ("dim=1&degree={}", 3, "degree")})
         patch.setattr(build, "OPENING", "gauss-2d")
         patch.setattr(exhibits, "EXHIBITS", {name: exhibits.EXHIBITS[name] for name in ("gauss-2d", "tetrahedron")})
-        first_lesson = next(iter(LESSONS.values()))
-        patch.setattr(build, "PAGES", first_lesson)
-        patch.setattr(build, "course", lambda whole=build.course: whole()[: len(first_lesson)])
-        return build.build_site(tmp_path_factory.mktemp("new") / "site")
+        return build.build_site(tmp_path_factory.mktemp("new") / "site", OUR_LESSONS / "1-gauss.md")
 
 
 def files_loaded_by(page):
@@ -80,6 +77,6 @@ def test_a_student_does_the_first_lesson(new_page, site):
     page = new_page(offline=True)
     page.goto(f"{site.as_uri()}#lesson=1.1")
     student = Student(page)
-    for lesson_page in next(iter(LESSONS.values())):
+    for lesson_page in Course().lessons[0].pages:
         student.work_through(lesson_page)
     expect(page.get_by_role("heading", name="Gauss in 2D")).to_be_visible()

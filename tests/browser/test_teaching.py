@@ -1,6 +1,6 @@
 """The gallery and the lessons in the dashboard."""
 
-from cecm_app.dashboard.teaching.course import LESSONS
+from cecm_app.dashboard.teaching.course import Course
 from playwright.sync_api import expect
 
 from tests.browser.served import Tab, serving
@@ -17,9 +17,9 @@ def test_an_exhibit_and_a_lesson_drive_the_stage(new_page, tmp_path):
         points = tab.wait().drawn()["points"]
         assert (len(points), points.min(), points.max()) == (5, -1, 1)
 
-        title, pages = next(iter(LESSONS.items()))
-        tab.menu("Lessons", title)
-        for lesson_page in pages[:3]:
+        lesson = Course().lessons[0]
+        tab.menu("Lessons", lesson.title)
+        for lesson_page in lesson.pages[:3]:
             Student(page).work_through(lesson_page)
         tab.button("Leave the lesson").click()
         expect(tab.slider("Degree")).to_be_visible()

@@ -1,12 +1,11 @@
 import assert from "node:assert/strict"
 import {test} from "node:test"
 
-import {addressOf, cueOf, namesOf} from "../../app/dashboard/teaching/site/address.js"
+import {cueOf, namesOf, stateNames} from "../../app/viewer/js/hosts/address.js"
 
 test("an address brings back the state that it was made from", () => {
   const state = {step: 7, depth: "iterates", frame: 3, view: "Exactness", field: "exp(a x), a = 0.5 & more"}
-  const names = namesOf(addressOf("square-5", state))
-  assert.equal(names.run, "square-5")
+  const names = namesOf(`#${new URLSearchParams(stateNames(state))}`)
   assert.deepEqual(cueOf(names), {...state, play: false, hands: false, polynomial: false})
 })
 

@@ -1,96 +1,92 @@
-"""The lessons: Markdown files in `texts`, read into pages that the dashboard and the static site both show.
-
-Each `##` heading starts a page. Comments divide it into its parts:
-
-    <!-- stage: dim=1&degree=5&step=0&hands=1 -->   settings and cues, as in the dashboard's address
-    <!-- figure: picks -->                          optional; a key of `lesson_figures.FIGURES`
-    <!-- task: points 3 -->                         what the student is to do; js/tasks.js lists the kinds
-    <!-- done -->                                   what is shown once it is done
-
-Mathematics is TeX between dollar signs, and becomes MathML.
-"""
+"""The lessons of a folder, as the dashboard and the static site both show them."""
 
 import re
-from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl
 
-_COMMENT = re.compile(r"^<!-- (\w+):? ?(.*) -->$", re.MULTILINE)
-_MATH = re.compile(r"(\$\$?)(.+?)\1", re.DOTALL)
+import cecm_core as cecm
+
+from .lesson_file import Lesson, LessonPage, read_lesson
+from .markup import IMAGE_TYPES
+from .stages import check_link
+
+OUR_LESSONS = Path(__file__).with_name("texts")
 
 
-@dataclass(frozen=True)
-class LessonPage:
-    heading: str
-    query: str
-    text: str
-    figure: str
-    goal: str
-    task: str
-    answer: str
+class Course:
+    """The lessons in `source`, a folder or one file; by default ours.
+
+    Raises
+    ------
+    InputError
+        With the file and the line of the first mistake.
+    """
+
+    def __init__(self, source: str | Path | None = None) -> None:
+        self.source = OUR_LESSONS if source is None else Path(source)
+        self.editable = source is not None
+        self.mistake = ""
+        self._stamp = self._stamp_now()
+        self.lessons = self._read()
+
+    def refresh(self) -> None:
+        """Follow the teacher's edits. After a mistake the last sound lessons stay, and `mistake` says what it is."""
+        if self.editable and (stamp := self._stamp_now()) != self._stamp:
+            self._stamp = stamp
+            try:
+                self.lessons, self.mistake = self._read(), ""
+            except cecm.InputError as error:
+                self.mistake = str(error)
 
     @property
-    def cues(self) -> dict[str, str]:
-        return dict(parse_qsl(self.query))
+    def titles(self) -> list[str]:
+        self.refresh()
+        return [lesson.title for lesson in self.lessons]
 
-
-def _read_page(markdown: str) -> LessonPage:
-    heading, *rest = _COMMENT.split(markdown)
-    arguments = dict(zip(rest[0::3], rest[1::3], strict=True))
-    texts = dict(zip(rest[0::3], rest[2::3], strict=True))
-    return LessonPage(
-        heading=heading.strip(),
-        query=arguments["stage"],
-        text=texts["stage"] + texts.get("figure", ""),
-        figure=arguments.get("figure", ""),
-        goal=arguments["task"],
-        task=texts["task"],
-        answer=texts["done"],
-    )
-
-
-def _read_lesson(path: Path) -> tuple[str, list[LessonPage]]:
-    title, *pages = re.split(r"^## ", path.read_text(encoding="utf-8"), flags=re.MULTILINE)
-    return title.strip("# \n"), [_read_page(page) for page in pages]
-
-
-LESSONS = dict(map(_read_lesson, sorted(Path(__file__).with_name("texts").glob("*.md"))))
-PAGES = [page for pages in LESSONS.values() for page in pages]
-
-
-@cache
-def course() -> list[dict[str, Any]]:
-    """`PAGES` as js/reader.js takes them, with their texts as HTML."""
-    from .lesson_figures import FIGURES
-
-    return [
-        {
-            "lesson": lesson,
-            "title": title,
-            "number": number,
-            "heading": page.heading,
-            "text": _as_html(page.text) + (FIGURES[page.figure]() if page.figure else ""),
-            "goal": page.goal,
-            "task": _as_html(page.task),
-            "answer": _as_html(page.answer),
+    @property
+    def pages(self) -> dict[str, LessonPage]:
+        """By place: "1.2" is the second page of the first lesson."""
+        return {
+            f"{first}.{second}": page
+            for first, lesson in enumerate(self.lessons, 1)
+            for second, page in enumerate(lesson.pages, 1)
         }
-        for lesson, (title, pages) in enumerate(LESSONS.items(), 1)
-        for number, page in enumerate(pages, 1)
-    ]
 
+    def words(self) -> list[dict[str, Any]]:
+        """Each page as a `Page` of js/reader.js."""
+        return [
+            {"lesson": first, "title": lesson.title, "number": second, **page.words}
+            for first, lesson in enumerate(self.lessons, 1)
+            for second, page in enumerate(lesson.pages, 1)
+        ]
 
-def _as_html(markdown: str) -> str:
-    from latex2mathml.converter import convert
-    from markdown_it import MarkdownIt
+    def _read(self) -> list[Lesson]:
+        if not self.source.exists():
+            raise cecm.InputError(f"There is no folder or file {self.source}.", "lessons")
+        lessons = [read_lesson(path) for path in self._files()]
+        if not lessons:
+            raise cecm.InputError(f"{self.source} holds no lesson: no file there ends in .md.", "lessons")
+        for index, lesson in enumerate(lessons if self.editable else []):  # tests check ours
+            if twin := next((other for other in lessons[:index] if other.title == lesson.title), None):
+                raise lesson.line.mistake(f"{twin.line.path.name} has the same title.")
+            for page in lesson.pages:
+                check_link(page)
+                page.words  # noqa: B018 (reading the Markdown finds its mistakes)
+        return lessons
 
-    # The formulas stand aside while Markdown is read, which would take their * and _ for emphasis.
-    formulas = iter(_MATH.findall(markdown))
+    def _files(self) -> list[Path]:
+        """In the order of their names, with 2 before 10. Editors' backups begin with a dot or a sign."""
+        if not self.source.is_dir():
+            return [self.source]
+        files = [path for path in self.source.glob("*.[mM][dD]") if path.name[0].isalnum()]
+        lessons = [path for path in files if path.stem.lower() != "readme"]
+        return sorted(lessons, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.name.lower()))
 
-    def next_formula(place: re.Match[str]) -> str:
-        delimiter, tex = next(formulas)
-        mathml = convert(tex, display="block" if delimiter == "$$" else "inline")
-        return f'<span class="formula">{mathml}{place[1]}</span>'  # no line starts with the punctuation
-
-    return re.sub("FORMULA([.,:;?]?)", next_formula, MarkdownIt().render(_MATH.sub("FORMULA", markdown)))
+    def _stamp_now(self) -> list[tuple[Path, int, int]]:
+        """It changes when a lesson does, or a picture in its folder or one level down."""
+        pictures = [*self.source.glob("*"), *self.source.glob("*/*")] if self.source.is_dir() else []
+        try:
+            files = [*self._files(), *(path for path in pictures if path.suffix.lower() in IMAGE_TYPES)]
+            return [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in files]
+        except OSError:  # an editor is replacing the file
+            return []

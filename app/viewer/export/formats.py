@@ -6,7 +6,7 @@ from pathlib import Path
 
 import cecm_core as cecm
 
-from .page import offline_page
+from .page import State, offline_page
 from .shots import film, still
 
 FilePath = str | PathLike[str]
@@ -14,9 +14,9 @@ STILL_DPI = 200
 FILM_DPI = 100
 
 
-def write_html(run: cecm.Run, path: FilePath) -> None:
-    """The whole viewer in one file, which makes no request."""
-    _write(path, offline_page(run).encode())
+def write_html(run: cecm.Run, path: FilePath, state: State | None = None) -> None:
+    """The whole viewer in one file, which makes no request. It opens on `state`, or else playing."""
+    write_file(path, offline_page(run, state).encode())
 
 
 def write_png(run: cecm.Run, path: FilePath, step: int | None = None) -> None:
@@ -29,7 +29,7 @@ def write_png(run: cecm.Run, path: FilePath, step: int | None = None) -> None:
         raise cecm.InputError(f"This run has steps 0 to {count - 1}, so there is no step {step}.", "step")
     data = io.BytesIO()
     draw(run, [still(run, index % count)], STILL_DPI)[0].save(data, "PNG")
-    _write(path, data.getvalue())
+    write_file(path, data.getvalue())
 
 
 def write_gif(run: cecm.Run, path: FilePath) -> None:
@@ -40,10 +40,10 @@ def write_gif(run: cecm.Run, path: FilePath) -> None:
     first, *rest = draw(run, shots, FILM_DPI)
     data = io.BytesIO()
     first.save(data, "GIF", save_all=True, append_images=rest, duration=[shot.milliseconds for shot in shots], loop=0)
-    _write(path, data.getvalue())
+    write_file(path, data.getvalue())
 
 
-def _write(path: FilePath, data: bytes) -> None:
+def write_file(path: FilePath, data: bytes) -> None:
     try:
         Path(path).write_bytes(data)
     except OSError as error:

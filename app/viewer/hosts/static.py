@@ -2,6 +2,7 @@
 
 import base64
 import gzip
+import json
 from typing import Any
 
 import cecm_core as cecm
@@ -9,12 +10,22 @@ import cecm_core as cecm
 from ..story.timeline import overall_stride
 from ..transport.extras import all_extras
 from ..transport.feed import Feed
-from .library import library
+from .library import VIEWER, library
 
 
 def script() -> str:
     """A classic script that defines `CECM.mount`, which js/hosts/static.js describes."""
     return f"globalThis.CECM = {{mount: {library()}.mount}};"
+
+
+def browser_check() -> str:
+    """A classic script for the head of a page: it tells a browser that is too old so, and fills a gap in Firefox."""
+    return (VIEWER / "js" / "hosts" / "browsers.js").read_text(encoding="utf-8")
+
+
+def literal(value: Any) -> str:
+    """JSON that may stand inside a <script> element."""
+    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
 
 
 def payload(run: cecm.Run) -> dict[str, Any]:

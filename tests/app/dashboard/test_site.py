@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 from cecm_app.dashboard.form.settings import Settings
-from cecm_app.dashboard.teaching.course import LESSONS, PAGES, course
+from cecm_app.dashboard.teaching.course import Course
 from cecm_app.dashboard.teaching.exhibits import EXHIBITS, PICTURES
 from cecm_app.dashboard.teaching.lesson_figures import discrete_rules
 from cecm_app.dashboard.teaching.site.build import build_site
@@ -12,7 +12,7 @@ import cecm_core as cecm
 
 
 def test_exhibits_and_lessons_use_only_settings_that_apply():
-    for query in [item.query for item in [*PAGES, *EXHIBITS.values()]]:
+    for query in [item.query for item in [*Course().pages.values(), *EXHIBITS.values()]]:
         settings = Settings.from_query(query)
         assert settings.given and set(settings.given) <= set(settings.defaults()), query
     assert {path.stem for path in PICTURES.iterdir()} == set(EXHIBITS)
@@ -24,8 +24,7 @@ def test_the_released_exhibits_keep_their_pages():
 
 
 def test_every_page_has_a_task_and_its_mathematics_is_typeset():
-    pages = course()
-    assert len(pages) == sum(map(len, LESSONS.values()))
+    pages = Course().words()
     for page in pages:
         assert page["task"] and page["answer"], page["heading"]
         assert not re.search(r"\$|\\[a-z]|FORMULA", page["text"] + page["task"] + page["answer"]), page["heading"]

@@ -1,16 +1,20 @@
 // The column that shows a lesson, one page at a time, and notices when its task is done.
 
-import {completes, TASK_EVENTS} from "./tasks.js"
+/** @import {Landmarks} from "./tasks.js" */
+
+import {Progress} from "./progress.js"
+import {Watcher} from "./watcher.js"
 
 /**
- * A page as lessons.py makes it. Its HTML is our own, never a visitor's.
+ * A page as `Course.words` makes it. markup.py sees to it that its HTML holds no script.
  * @typedef {object} Page
  * @property {number} lesson
  * @property {string} title
  * @property {number} number
  * @property {string} heading
+ * @property {Record<string, string>} cues
  * @property {string} text
- * @property {string} goal
+ * @property {string} goal Empty if there is no task.
  * @property {string} task
  * @property {string} answer
  */
@@ -20,47 +24,58 @@ const MARKUP = `
     <select aria-label="Lesson"></select>
     <button class="leave" title="Leave the lesson" aria-label="Leave the lesson">×</button>
   </div>
-  <nav class="dots" aria-label="Pages of this lesson"></nav>
+  <div class="dots" role="navigation" aria-label="Pages of this lesson"></div>
+  <p class="mistake" role="alert" hidden></p>
   <div class="scroll" tabindex="0">
     <h2></h2>
     <div class="text"></div>
     <section class="task" aria-live="polite">
       <h3></h3>
       <div class="ask"></div>
+      <p class="objection"></p>
       <div class="answer"></div>
       <button class="reveal">Show the answer</button>
     </section>
   </div>
   <div class="turn">
     <button class="back">Back</button>
-    <button class="again" title="Put this page's rule on the stage again">Reset</button>
+    <button class="again" title="Start this page again">Reset</button>
     <button class="next"></button>
   </div>`
+const PHONE = matchMedia("(max-width: 760px)")
+
+/** @param {Page} page */
+export const placeOf = ({lesson, number}) => `${lesson}.${number}`
 
 export class Reader {
   /**
-   * @param {Page[]} pages
-   * @param {{turn: (index: number) => void, leave: () => void}} host
+   * @param {{turn: (place: string) => void, leave?: () => void}} host Without `leave`, the lessons are all there is.
    * @param {AbortSignal} [signal]
    */
-  constructor(pages, host, signal) {
-    this.pages = pages
+  constructor(host, signal) {
     this.host = host
+    /** @type {Page[]} */
+    this.pages = []
     this.index = 0
     this.revealed = false
-    /** The pages whose task is done. @type {Set<number>} */
-    this.done = new Set()
-    // Setting the stage moves the timeline too, so a task counts only once the student has touched the viewer.
-    this.touched = false
+    this.objection = ""
+    this.embedded = false
+    this.progress = new Progress()
     this.root = document.createElement("div")
     this.root.className = "lesson"
     this.root.innerHTML = MARKUP
+    const fit = () => this.fitViewer()
+    this.watcher = new Watcher(this.root, (verdict) => this.judged(verdict), fit, signal)
+    new ResizeObserver(fit).observe(this.root) // it also tells when the column is hidden
     this.addControls()
-    for (const type of ["pointerdown", "keydown"]) {
-      const touch = (/** @type {Event} */ event) => (this.touched ||= !event.composedPath().includes(this.root))
-      window.addEventListener(type, touch, {capture: true, signal})
-    }
-    for (const type of TASK_EVENTS) window.addEventListener(type, (event) => this.check(event), {signal})
+  }
+
+  get page() {
+    return this.pages[this.index]
+  }
+
+  get visible() {
+    return this.root.getClientRects().length > 0
   }
 
   /** @param {string} selector @returns {any} */
@@ -69,19 +84,16 @@ export class Reader {
   }
 
   addControls() {
-    const {host, pages} = this
-    const lessons = this.find("select")
-    pages.forEach(({lesson, title, number}, index) => {
-      if (number === 1) lessons.add(new Option(`${lesson}. ${title}`, String(index)))
-    })
-    lessons.onchange = () => host.turn(Number(lessons.value))
-    this.find(".leave").onclick = () => host.leave()
-    this.find(".back").onclick = () => host.turn(this.index - 1)
+    const {host} = this
+    this.find("select").onchange = () => host.turn(this.find("select").value)
+    this.find(".leave").onclick = () => host.leave?.()
+    this.find(".leave").hidden = !host.leave
+    this.find(".back").onclick = () => this.turn(this.index - 1)
     this.find(".again").onclick = () => {
-      this.touched = false
-      host.turn(this.index)
+      this.progress.set(this.page, false)
+      this.turn(this.index)
     }
-    this.find(".next").onclick = () => (this.index + 1 < pages.length ? host.turn(this.index + 1) : host.leave())
+    this.find(".next").onclick = () => (this.pages[this.index + 1] ? this.turn(this.index + 1) : host.leave?.())
     this.find(".reveal").onclick = () => {
       this.revealed = true
       this.drawTask()
@@ -90,51 +102,94 @@ export class Reader {
   }
 
   /** @param {number} index */
-  show(index) {
-    Object.assign(this, {index, touched: false, revealed: false})
-    const page = this.pages[index]
-    const next = this.pages[index + 1]
-    this.find("select").value = String(index - page.number + 1)
+  turn(index) {
+    this.watch(null)
+    this.host.turn(placeOf(this.pages[index]))
+  }
+
+  /** Show a page afresh. Its task counts once `watch` has been called. @param {Page[]} pages @param {string} place */
+  open(pages, place) {
+    Object.assign(this, {revealed: false, objection: ""})
+    this.watch(null)
+    this.rewrite(pages, place)
+    this.find(".scroll").scrollTop = 0
+  }
+
+  /** @param {Landmarks | null} landmarks Of the run that is on the stage for this page. */
+  watch(landmarks) {
+    this.watcher.watch(landmarks && this.page.goal ? {goal: this.page.goal, landmarks} : null)
+    this.root.classList.toggle("staged", Boolean(landmarks))
+  }
+
+  /** Show the words of a page, which the teacher may have edited. @param {Page[]} pages @param {string} place */
+  rewrite(pages, place) {
+    this.pages = pages
+    this.index = Math.max(pages.map(placeOf).indexOf(place), 0)
+    const [page, next] = pages.slice(this.index)
+    const firsts = pages.filter(({number}) => number === 1)
+    const label = (/** @type {Page} */ {lesson, title}) => (firsts.length > 1 ? `${lesson}. ${title}` : title)
+    this.find("select").replaceChildren(...firsts.map((first) => new Option(label(first), placeOf(first))))
+    this.find("select").value = `${page.lesson}.1`
     this.find("h2").textContent = page.heading
     this.find(".text").innerHTML = page.text
     this.find(".ask").innerHTML = page.task
     this.find(".answer").innerHTML = page.answer
-    this.find(".back").disabled = index === 0
+    this.find(".back").disabled = this.index === 0
     this.find(".next").textContent = !next ? "Finish" : next.number === 1 ? "Next lesson" : "Next"
-    this.find(".scroll").scrollTop = 0
+    this.find(".next").hidden = !next && !this.host.leave
     this.drawTask()
   }
 
-  /** @param {Event} event */
-  check(event) {
-    if (!this.touched || !this.root.checkVisibility() || this.done.has(this.index)) return
-    if (!completes(this.pages[this.index].goal, event.type, /** @type {CustomEvent} */ (event).detail)) return
-    this.done.add(this.index)
+  /** @param {string} mistake In the lesson's file, or empty. */
+  warn(mistake) {
+    Object.assign(this.find(".mistake"), {textContent: mistake, hidden: !mistake})
+  }
+
+  /** @param {{done: boolean, objection: string}} verdict */
+  judged({done, objection}) {
+    if (!this.visible || this.progress.has(this.page)) return
+    this.objection = objection
+    if (done) this.progress.set(this.page, true)
     this.drawTask()
-    this.scrollToAnswer()
+    if (done) this.scrollToAnswer()
   }
 
   drawTask() {
-    const done = this.done.has(this.index)
-    this.root.classList.toggle("done", done)
+    const {page, pages} = this
+    const done = this.progress.has(page)
+    const answered = done || this.revealed
+    this.root.classList.toggle("done", done || !page.goal)
+    this.root.classList.toggle("answered", answered)
+    this.find(".task").hidden = !page.goal
     this.find("h3").textContent = done ? "✓ Done" : "Your turn"
-    this.find(".answer").hidden = !(done || this.revealed)
-    this.find(".reveal").hidden = done || this.revealed
-    const {lesson} = this.pages[this.index]
-    const dots = this.pages.flatMap((page, index) => (page.lesson === lesson ? [this.dot(page, index)] : []))
+    Object.assign(this.find(".objection"), {textContent: this.objection, hidden: done || !this.objection})
+    this.find(".answer").hidden = !answered
+    this.find(".reveal").hidden = answered
+    const dots = pages.flatMap((other, index) => (other.lesson === page.lesson ? [this.dot(other, index)] : []))
     this.find(".dots").replaceChildren(...dots)
+    this.fitViewer()
   }
 
   /** @param {Page} page @param {number} index */
   dot(page, index) {
     const button = document.createElement("button")
-    const done = this.done.has(index)
+    const done = this.progress.has(page)
     button.title = page.heading
-    button.ariaLabel = `Page ${page.number}: ${page.heading}${done ? ", done" : ""}`
-    button.ariaCurrent = index === this.index ? "step" : null
+    button.setAttribute("aria-label", `Page ${page.number}: ${page.heading}${done ? ", done" : ""}`)
+    if (index === this.index) button.setAttribute("aria-current", "step")
     button.classList.toggle("done", done)
-    button.onclick = () => this.host.turn(index)
+    button.onclick = () => this.turn(index)
     return button
+  }
+
+  /** A phone has room for the task, the stage and the player, and for a view only once the page needs it. */
+  fitViewer() {
+    const {page, watcher} = this
+    const needsView = page?.cues.tab && (page.goal === "failure" || !page.goal || this.root.matches(".answered"))
+    const options = {embed: PHONE.matches && this.visible && !needsView}
+    if (options.embed === this.embedded || !watcher.viewer) return
+    this.embedded = options.embed
+    watcher.viewer.configure(/** @type {object} */ (options))
   }
 
   scrollToAnswer() {

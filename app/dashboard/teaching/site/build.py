@@ -4,22 +4,25 @@ Data comes as scripts, because a page opened from file:// may load those and not
 """
 
 import hashlib
-import json
+import html
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
 from string import Template
 from typing import Any
 
 import cecm_core as cecm
 
+from ....viewer.export.formats import write_file
 from ....viewer.export.page import BOKEH
 from ....viewer.hosts import static
 from ....viewer.hosts.bundler import bundle
 from ....viewer.stage.palette import PALETTES
 from ...form.settings import Settings
 from .. import exhibits
-from ..course import PAGES, course
+from ..course import Course
+from ..stages import landmarks
 
 HERE = Path(__file__).parent
 OPENING = "square-5"
@@ -36,92 +39,118 @@ SHAPES = {
 }
 
 
-def build_site(folder: str | Path) -> Path:
-    """Write the site into `folder`, and return the path of its first page."""
-    folder = Path(folder)
+def build_site(folder: str | Path, lessons: str | Path | None = None) -> Path:
+    """Write the site into `folder`, and return the path of its first page. `lessons` is as for `Course`."""
+    folder, course = Path(folder), Course(lessons)
     try:
         for part in ("lib", "data"):
             (folder / part).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise cecm.InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
-    try:
-        _write_libraries(folder, _write_catalogue(folder))
-        _write_pages(folder)
-    except OSError as error:
-        raise cecm.InputError(f"Cannot write {error.filename or folder}: {error.strerror}.") from None
+    shelf = _Shelf()
+    catalogue = _lesson_catalogue(shelf, course)
+    catalogue["runs"] |= {name: shelf.add_run(query) for name, query in _queries()}
+    catalogue |= {
+        "shapes": {shape: {"highest": highest, "kind": kind} for shape, (_, highest, kind) in SHAPES.items()},
+        "exhibits": {name: [each.title, each.summary] for name, each in exhibits.EXHIBITS.items()},
+        "gallery": shelf.add(exhibits.cards("#run={}&play=1".format)),
+    }
+    scripts = _scripts(catalogue)
+    files = {f"data/{name}.js": f"document.currentScript.data = {text}\n" for name, text in shelf.texts.items()}
+    files |= {f"lib/{name}": text for name, text in (scripts | {"site.css": _style()}).items()}
+    style = '<link rel="stylesheet" href="lib/site.css">'
+    links = "".join(f'<script defer src="lib/{name}"></script>' for name in scripts)
+    # The pages differ only in the run that they open on.
+    for page, run in {"index": OPENING, **{name: name for name in exhibits.EXHIBITS}}.items():
+        files[f"{page}.html"] = _page("CECM Explorer", run, style, links)
+    for name, text in files.items():
+        write_file(folder / name, text.encode())
     return folder / "index.html"
 
 
+def write_handout(lesson: str | Path, path: str | Path) -> None:
+    """One HTML file that holds a lesson and its runs, and makes no request."""
+    course, shelf = Course(lesson), _Shelf()
+    catalogue = _lesson_catalogue(shelf, course) | {"shapes": {}, "exhibits": {}, "gallery": ""}
+    parts = [f'<script type="application/json" id="data-{name}">{text}</script>' for name, text in shelf.texts.items()]
+    parts += [f"<script>{script}\n</script>" for script in _scripts(catalogue).values()]
+    write_file(path, _page(course.titles[0], "", f"<style>{_style()}</style>", "\n".join(parts)).encode())
+
+
+class _Shelf:
+    """The site's data, as JSON. Each is named after its content, so equal data is shared and no cache is stale."""
+
+    def __init__(self) -> None:
+        self.texts: dict[str, str] = {}
+        self._runs: dict[str, str] = {}
+
+    def add(self, value: Any) -> str:
+        text = static.literal(value)
+        name = hashlib.sha256(text.encode()).hexdigest()[:16]
+        self.texts[name] = text
+        return name
+
+    def add_run(self, query: str, solve: Callable[[str], cecm.Run] = exhibits.solve) -> str:
+        """Large extras are kept apart, so that they load on demand, and the 3D code is stored once."""
+        settings = Settings.from_query(query).query()
+        if settings not in self._runs:
+            payload = static.payload(solve(settings))
+            groups: defaultdict[str, dict[str, str]] = defaultdict(dict)
+            for key, text in payload["extras"].items():
+                if key.startswith("iterates:") or len(text) > INLINE_LETTERS:
+                    groups["iterates" if key.startswith("iterates:") else key][key] = text
+            files: dict[str, str] = {}
+            for group in groups.values():
+                files |= dict.fromkeys(group, self.add(group))
+            extras = payload["extras"] | dict.fromkeys(files)
+            self._runs[settings] = self.add(payload | {"extras": extras, "files": files})
+        return self._runs[settings]
+
+
 def _queries() -> Iterator[tuple[str, str]]:
-    """The name and the settings of each run."""
+    """The name and the settings of each run outside the lessons."""
     for shape, (query, highest, _) in SHAPES.items():
         yield from ((f"{shape}-{degree}", query.format(degree)) for degree in range(1, highest + 1))
     yield from ((name, exhibit.query) for name, exhibit in exhibits.EXHIBITS.items())
-    yield from ((f"lesson-{index}", page.query) for index, page in enumerate(PAGES))
 
 
-def _write_catalogue(folder: Path) -> dict[str, Any]:
-    """Write the data, and return what site.js needs to find it."""
-    runs, solved = {}, {}
-    for name, query in _queries():
-        settings = Settings.from_query(query).query()
-        if settings not in solved:
-            solved[settings] = _write_run(folder, exhibits.solve(settings))
-        runs[name] = solved[settings]
-    lessons = [words | {"cues": page.cues} for words, page in zip(course(), PAGES, strict=True)]
+def _lesson_catalogue(shelf: _Shelf, course: Course) -> dict[str, Any]:
+    """The lessons' share of the `Catalogue` of data.js."""
+    solve, runs, pages = cache(exhibits.solve), {}, course.words()
+    for index, page in enumerate(course.pages.values()):
+        settings = Settings.from_query(page.query).query()
+        try:
+            run = solve(settings)
+        except cecm.InputError as error:
+            raise page.mistake("stage", str(error)) from None
+        pages[index]["landmarks"] = landmarks(page, run, served=False)
+        runs[f"lesson-{index}"] = shelf.add_run(settings, solve)
+    return {"runs": runs, "lessons": shelf.add(pages)}
+
+
+def _scripts(catalogue: dict[str, Any]) -> dict[str, str]:
     return {
-        "runs": runs,
-        "shapes": {shape: {"highest": highest, "kind": kind} for shape, (_, highest, kind) in SHAPES.items()},
-        "exhibits": {name: [each.title, each.summary] for name, each in exhibits.EXHIBITS.items()},
-        "lessons": _write_data(folder, lessons),
-        "gallery": _write_data(folder, exhibits.cards("#run={}&play=1".format)),
+        "bokeh.min.js": BOKEH.read_text(encoding="utf-8"),
+        "viewer.js": static.script(),
+        "site.js": f"{bundle([HERE / 'site.js'])}[0].start({static.literal(catalogue)})",
     }
 
 
-def _write_run(folder: Path, run: cecm.Run) -> str:
-    """Large extras get files of their own, so that they load on demand, and the 3D code is stored once."""
-    payload = static.payload(run)
-    groups: defaultdict[str, dict[str, str]] = defaultdict(dict)
-    for key, text in payload["extras"].items():
-        if key.startswith("iterates:") or len(text) > INLINE_LETTERS:
-            groups["iterates" if key.startswith("iterates:") else key][key] = text
-    files: dict[str, str] = {}
-    for group in groups.values():
-        files |= dict.fromkeys(group, _write_data(folder, group))
-    return _write_data(folder, payload | {"extras": payload["extras"] | dict.fromkeys(files), "files": files})
-
-
-def _write_data(folder: Path, value: Any) -> str:
-    """The file is named after its content, so equal data is shared and a browser's cache is never stale."""
-    text = json.dumps(value, separators=(",", ":"))
-    name = hashlib.sha256(text.encode()).hexdigest()[:16]
-    (folder / "data" / f"{name}.js").write_text(f"document.currentScript.data = {text}\n", encoding="utf-8")
-    return name
-
-
-def _write_libraries(folder: Path, catalogue: dict[str, Any]) -> None:
+def _style() -> str:
     frame = HERE.parents[1] / "frame" / "static" / "frame.css"
     sheets = [frame, HERE.parent / "lesson.css", HERE.parent / "gallery.css", HERE / "site.css"]
     themes = [
         f'html[data-theme="{theme}"] {{ color-scheme: {theme}; {_variables(colours)} }}'
         for theme, colours in PALETTES.items()
     ]
-    files = {
-        "bokeh.min.js": BOKEH.read_text(encoding="utf-8"),
-        "viewer.js": static.script(),
-        "site.js": f"{bundle([HERE / 'site.js'])}[0].start({json.dumps(catalogue)})",
-        "site.css": "\n".join(themes + [path.read_text(encoding="utf-8") for path in sheets]),
-    }
-    for name, text in files.items():
-        (folder / "lib" / name).write_text(text, encoding="utf-8")
+    return "\n".join(themes + [path.read_text(encoding="utf-8") for path in sheets])
 
 
 def _variables(colours: dict[str, str]) -> str:
     return " ".join(f"--{name}: {colour};" for name, colour in colours.items())
 
 
-def _write_pages(folder: Path) -> None:
-    """The pages differ only in the run that they open on."""
+def _page(title: str, run: str, style: str, scripts: str) -> str:
     template = Template((HERE / "page.html").read_text(encoding="utf-8"))
-    for page, run in {"index": OPENING, **{name: name for name in exhibits.EXHIBITS}}.items():
-        (folder / f"{page}.html").write_text(template.substitute(run=run), encoding="utf-8")
+    check = static.browser_check()
+    return template.substitute(title=html.escape(title), run=run, style=style, scripts=scripts, browser_check=check)

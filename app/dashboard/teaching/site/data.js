@@ -19,6 +19,8 @@ const requests = new Map()
  * @returns {Promise<any>}
  */
 export function loadData(name) {
+  const inline = document.getElementById(`data-${name}`) // a handout holds its own
+  if (inline) return Promise.resolve(JSON.parse(inline.textContent ?? ""))
   if (!requests.has(name)) requests.set(name, runScript(name))
   return Promise.resolve(requests.get(name))
 }

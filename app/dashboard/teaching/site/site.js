@@ -3,11 +3,12 @@
 /** @import {Cue, State} from "../../../viewer/js/types.js" */
 /** @import {mountOnPage} from "../../../viewer/js/hosts/static.js" */
 /** @import {Page} from "../js/reader.js" */
+/** @import {Landmarks} from "../js/tasks.js" */
 /** @import {Catalogue} from "./data.js" */
 
+import {AddressBar, cueOf, namesOf, stateNames} from "../../../viewer/js/hosts/address.js"
 import {find} from "../../frame/static/dom.js"
-import {Reader} from "../js/reader.js"
-import {addressOf, cueOf, namesOf} from "./address.js"
+import {placeOf, Reader} from "../js/reader.js"
 import {loadData} from "./data.js"
 import {Explorer} from "./explorer.js"
 
@@ -15,9 +16,7 @@ const html = document.documentElement
 
 /** @param {Catalogue} catalogue */
 export function start(catalogue) {
-  const site = new Site(catalogue)
-  addEventListener("hashchange", () => site.follow())
-  site.follow()
+  new Site(catalogue).follow()
 }
 
 class Site {
@@ -30,27 +29,37 @@ class Site {
     this.visits = 0
     /** @type {ReturnType<typeof mountOnPage> | null} */
     this.stage = null
-    /** @type {Reader | null} */
-    this.reader = null
-    this.explorer = new Explorer(catalogue, (run) => this.replace(`#run=${run}&play=1`))
+    /** A handout holds one lesson, and no run apart from it. */
+    this.handout = !html.dataset.run
+    this.reader = new Reader({
+      turn: (place) => (namesOf(location.hash).lesson === place ? this.follow() : go(`lesson=${place}`)),
+      leave: this.handout ? undefined : () => go(""),
+    })
+    find("#lesson").append(this.reader.root)
+    this.bar = new AddressBar(() => this.follow())
+    this.explorer = new Explorer(catalogue, (run) => this.replace({run, play: "1"}))
     find("#open-gallery").onclick = () => this.openGallery().catch(reportFailure)
     find("#toggle-theme").onclick = () => this.setTheme(!isDark())
     this.setTheme(isDark())
   }
 
-  /** Go to an address with no entry in the history. @param {string} address */
-  replace(address) {
-    history.replaceState(null, "", address)
-    this.follow()
+  /** Go to an address with no entry in the history. @param {Record<string, string>} names */
+  replace(names) {
+    this.bar.write(names)
+    this.follow(names)
   }
 
-  follow() {
-    const names = namesOf(location.hash)
+  follow(names = namesOf(location.hash)) {
     const visit = ++this.visits
     this.run = ""
     find("#alerts").hidden = true
-    const shown = names.lesson ? this.showLesson(names.lesson, visit) : this.showRun(names, visit)
-    shown.catch(reportFailure)
+    this.reader.watch(null)
+    this.show(names, visit).catch(reportFailure)
+  }
+
+  /** @param {Record<string, string>} names @param {number} visit @returns {Promise<void>} */
+  show(names, visit) {
+    return names.lesson || this.handout ? this.showLesson(names.lesson || "1.1", visit) : this.showRun(names, visit)
   }
 
   /** @param {Record<string, string>} names @param {number} visit */
@@ -66,28 +75,22 @@ class Site {
 
   /** @param {string} place Such as "1.2". @param {number} visit */
   async showLesson(place, visit) {
-    /** @type {(Page & {cues: Record<string, string>})[]} */
+    /** @type {(Page & {landmarks: Landmarks})[]} */
     const pages = await loadData(this.catalogue.lessons)
-    const places = pages.map(({lesson, number}) => `${lesson}.${number}`)
-    const index = places.indexOf(place)
+    const index = pages.map(placeOf).indexOf(place)
     if (index < 0) return this.refuse("a lesson", visit)
-    await this.put(`lesson-${index}`, cueOf(pages[index].cues), visit)
     if (visit !== this.visits) return
-    if (!this.reader) {
-      this.reader = new Reader(pages, {
-        turn: (next) => (namesOf(location.hash).lesson === places[next] ? this.follow() : go(`lesson=${places[next]}`)),
-        leave: () => go(""),
-      })
-      find("#lesson").append(this.reader.root)
-    }
     html.classList.add("in-lesson")
-    this.reader.show(index)
+    this.reader.open(pages, place)
+    const {cues, landmarks} = pages[index]
+    await this.put(`lesson-${index}`, cueOf({tab: "Rule", ...cues, step: String(landmarks.step)}), visit)
+    if (visit === this.visits) this.reader.watch(landmarks)
   }
 
   /** Show the page's own run in place of what the link asks for. @param {string} kind @param {number} visit */
   async refuse(kind, visit) {
     reportFailure(new Error(`The link names ${kind} that this site does not have.`))
-    await this.showRun({}, visit)
+    await this.show({}, visit)
   }
 
   /** @param {string} run @param {Cue} cue @param {number} visit */
@@ -105,7 +108,7 @@ class Site {
 
   /** @param {State} state */
   record(state) {
-    if (this.run && !state.playing) history.replaceState(null, "", addressOf(this.run, state))
+    if (this.run && !state.playing) this.bar.write({run: this.run, ...stateNames(state)})
   }
 
   async openGallery() {
@@ -113,6 +116,10 @@ class Site {
     const cards = find("#cards")
     cards.innerHTML = await loadData(this.catalogue.gallery) // our own HTML, never a visitor's
     cards.onclick = ({target}) => target instanceof Element && target.closest("a") && dialog.close()
+    dialog.onclick = ({target, offsetX, offsetY}) => {
+      const outside = offsetX < 0 || offsetY < 0 || offsetX > dialog.offsetWidth || offsetY > dialog.offsetHeight
+      if (target === dialog && outside) dialog.close() // Safari has no `closedby`
+    }
     dialog.showModal()
   }
 

@@ -82,6 +82,14 @@ class Editor {
       if (event.timeStamp > this.closedAt + DOUBLE_CLICK_MILLISECONDS)
         this.removeCorner(this.cornerAt(this.pointerOn(event)))
     }
+    // The sheet takes the focus when it is pressed, so that Escape comes here.
+    this.root.tabIndex = -1
+    this.root.onkeydown = (event) => {
+      if (event.key !== "Escape" || !this.open.length) return
+      event.preventDefault()
+      event.stopPropagation()
+      this.change(this.rings, [])
+    }
     model.on("text", () => this.read())
     model.on(["error", "dark"], () => this.draw())
     this.read()
@@ -179,6 +187,8 @@ class Editor {
     else if (!rings.length || encloses(rings, point)) {
       if (open.every((other) => this.gap(other, point) > REACH / 3))
         this.change(rings, [...open, this.snapped(point)])
+      event.preventDefault() // the press redraws the sheet, and the browser would then drop the focus
+      this.root.focus({preventScroll: true})
     }
     if (this.grip) this.canvas.setPointerCapture(event.pointerId)
   }
@@ -270,8 +280,8 @@ class Editor {
   advice() {
     const {rings, open} = this
     if (open.length >= 3)
-      return `Click the first corner to close the ${rings.length ? "hole" : "polygon"}.`
-    if (open.length) return "Click the next corner."
+      return `Click the first corner to close the ${rings.length ? "hole" : "polygon"}. Escape cancels it.`
+    if (open.length) return "Click the next corner. Escape cancels."
     return rings.length
       ? "Drag a corner, or the middle of an edge. Click inside to start a hole."
       : "Click to place the first corner."

@@ -11,6 +11,9 @@ import {unpack} from "../packing.js"
  * @param {string} text
  */
 export async function decode(text) {
+  // Safari has no DecompressionStream before 16.4. Bokeh reads such text too, though on the page's own thread.
+  if (typeof DecompressionStream === "undefined")
+    return unpack(Reflect.get(globalThis, "Bokeh").require("core/util/buffer").base64_to_buffer(text))
   const letters = atob(text)
   const bytes = new Uint8Array(letters.length)
   for (let at = 0; at < bytes.length; at++) bytes[at] = letters.charCodeAt(at)
