@@ -3,20 +3,24 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, whole_number
 from ..support.arrays import Array
 from ..support.limits import MAX_CELLS
+from .infinite import InfiniteRange
 from .mesh.elements import ELEMENTS
 from .mesh.mesh import Mesh
 from .mesh.shapes import TETRA, TRIANGLE, Shape, lattice
 from .mesh.validation import check_cell_count
 from .polygon import DIVISIONS, parse_rings
+from .round import RoundDomain
 
 BOX_CELLS = (200, 20, 6)  # along each axis, in 1D, 2D and 3D
 MOST_SIDES = 32
+HOLE = 0.5  # the radius of the plate's hole
 _POLYGON_NAMES = {"pentagon": "5-gon", "heptagon": "7-gon", "octagon": "8-gon"}
 Patch = Callable[[Array, Array], Array]  # two coordinates in [-1, 1] -> x + iy
 
@@ -54,9 +58,10 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
         return build(cells or default)
     if sides := re.fullmatch(r"([0-9]{1,9})-gon", _POLYGON_NAMES.get(name, name)):
         return _regular_polygon(int(sides[1]), cells or DIVISIONS)
-    if name.startswith("polygon:"):
-        return _polygon(str(spec).partition(":")[2], cells)
     try:
+        if name.startswith("polygon:"):
+            outline, *holes = parse_rings(str(spec).partition(":")[2], _bound)
+            return Mesh.polygon(outline, holes, cells=cells or DIVISIONS)
         lower, upper = zip(*(map(_bound, axis.split(":")) for axis in str(spec).split(",")), strict=True)
         if np.isinf([lower, upper]).any():
             return _infinite_range(lower, upper, cells or BOX_CELLS[0])
@@ -69,6 +74,18 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
         ) from None
 
 
+def restored_domain(cells: Mesh, read: Callable[[str, type], Any]) -> Mesh:
+    """The domain that had these `cells`. `read(name, type)` gives an entry of its `definition`, or None."""
+    to_left, to_right = map(bool, read("infinite", list) or (False, False))
+    if to_left or to_right:
+        if cells.dim > 1 or not cells.breaks:
+            raise ValueError("only a line can be infinite")
+        return InfiniteRange(cells, (to_left, to_right))
+    if (circle := read("circle", float)) is not None and not (cells.dim == 2 and 0 < circle < np.inf):
+        raise ValueError("its circle is not one")
+    return cells if circle is None else RoundDomain(cells, circle)
+
+
 def _infinite_range(lower: tuple[float, ...], upper: tuple[float, ...], cells: int) -> Mesh:
     """The cells only stand in: a problem lays its own, as far as its integrands reach."""
     if len(lower) > 1 or not lower[0] < upper[0]:
@@ -76,16 +93,7 @@ def _infinite_range(lower: tuple[float, ...], upper: tuple[float, ...], cells: i
     to_left, to_right = bool(np.isinf(lower[0])), bool(np.isinf(upper[0]))
     end = 0.0 if to_left and to_right else upper[0] if to_left else lower[0]
     mesh = Mesh.box([end - to_left * max(1, abs(end))], [end + to_right * max(1, abs(end))], cells)
-    mesh.infinite = to_left, to_right
-    return mesh
-
-
-def _polygon(text: str, cells: int | None) -> Mesh:
-    try:
-        outline, *holes = parse_rings(text, _bound)
-        return Mesh.polygon(outline, holes, cells=cells or DIVISIONS)
-    except InputError as error:
-        raise InputError(str(error), "cells" if error.option == "cells" else "domain") from None
+    return InfiniteRange(mesh, (to_left, to_right))
 
 
 def _regular_polygon(sides: int, cells: int) -> Mesh:
@@ -155,16 +163,16 @@ def _disk(cells: int) -> Mesh:
         return ((1 - u) * 0.45 * (1 + 1j * v) + (1 + u) * np.exp(0.25j * np.pi * v)) / 2
 
     core = _patch_nodes(lambda u, v: 0.45 * (u + 1j * v), cells, cells)
-    return _welded(np.vstack([core, _four_turns(_patch_nodes(rim, (cells + 1) // 2, cells))]), circle=1.0)
+    return RoundDomain(_welded(np.vstack([core, _four_turns(_patch_nodes(rim, (cells + 1) // 2, cells))])), 1.0)
 
 
-def plate_with_hole(cells: int, layers: int | None = None, radius: float = 0.5) -> Mesh:
-    """[-1, 1]^2 with a central hole: `cells` quad9 along each side, in `layers` rings."""
+def plate_with_hole(cells: int, layers: int | None = None) -> Mesh:
+    """The cells of [-1, 1]^2 with a central hole: `cells` quad9 along each side, in `layers` rings."""
 
     def side(u: Array, v: Array) -> Array:
-        return ((1 - u) * radius * np.exp(0.25j * np.pi * v) + (1 + u) * (1 + 1j * v)) / 2
+        return ((1 - u) * HOLE * np.exp(0.25j * np.pi * v) + (1 + u) * (1 + 1j * v)) / 2
 
-    return _welded(_four_turns(_patch_nodes(side, layers or (cells + 1) // 2, cells)), circle=radius)
+    return _welded(_four_turns(_patch_nodes(side, layers or (cells + 1) // 2, cells)))
 
 
 def _patch_nodes(patch: Patch, across: int, along: int) -> Array:
@@ -179,14 +187,12 @@ def _four_turns(positions: Array) -> Array:
     return np.vstack([positions * turn for turn in (1, 1j, -1, -1j)])
 
 
-def _welded(positions: Array, circle: float) -> Mesh:
+def _welded(positions: Array) -> Mesh:
     # The odd shift keeps round coordinates away from the ties of the rounding.
     keys = np.round(positions.ravel() + np.pi * (1 + 1j), 7)
     _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
     nodes = positions.ravel()[first]
-    mesh = Mesh(np.column_stack([nodes.real, nodes.imag]), {"quad9": inverse.reshape(-1, 9)})
-    mesh.circle = circle
-    return mesh
+    return Mesh(np.column_stack([nodes.real, nodes.imag]), {"quad9": inverse.reshape(-1, 9)})
 
 
 _BUILDERS: dict[str, tuple[Callable[[int], Mesh], int]] = {
@@ -197,9 +203,23 @@ _BUILDERS: dict[str, tuple[Callable[[int], Mesh], int]] = {
     "tetrahedron": (partial(_simplex, TETRA), 5),
     "disk": (_disk, 8),
     "l-shape": (_l_shape, 20),
-    "plate-with-hole": (plate_with_hole, 8),
+    "plate-with-hole": (lambda cells: RoundDomain(plate_with_hole(cells), HOLE), 8),
     "hexagon": (partial(_regular_polygon, 6), DIVISIONS),
     "wedge": (_wedge, 4),
     "pyramid": (_pyramid, 3),
 }
 DOMAINS = tuple(_BUILDERS)
+
+
+def _become(mesh: Mesh, name: str, value: Any) -> None:
+    """Until saved runs use `restored_domain`."""
+    if type(mesh) is Mesh and name in ("infinite", "circle"):
+        cells = Mesh.__new__(Mesh)
+        vars(cells).update(vars(mesh))
+        if (true := restored_domain(cells, lambda key, _: value if key == name else None)) is not cells:
+            mesh.__class__, mesh.__dict__ = type(true), vars(true)
+    else:
+        object.__setattr__(mesh, name, value)
+
+
+Mesh.__setattr__ = _become  # type: ignore[assignment,method-assign]

@@ -11,18 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from ..quadrature.integrand import Integrand, WeightFunction
 from ..support.arrays import Array
-from .mesh import GaussPoints, Mesh
+from .integrable import Integrable, WeightFunction
 
-NEGLIGIBLE = 1e-32  # the share of every integrand that may lie outside the support
+NEGLIGIBLE = 1e-32  # the share of every integrand that may lie outside the support: rounding, squared
 WIDE_WEIGHT = 1e6  # a weight function that falls by this factor goes into the density
 MANY_SCALES = 1e3  # a range this many times its finest scale gets the logarithmic coordinate
 
 
 @dataclass(frozen=True)
 class Chart:
-    """`bounds` are the domain's ends, and `span` is the part of it where points belong; both in x.
+    """`bounds` are the ends of the cells, and `span` is the part of it where points belong; both in x.
 
     Without a `width`, t is x. `log_weight` is a SciPy interpolant in t, or None.
     """
@@ -68,21 +67,22 @@ class Chart:
         return self.spanning(positions[order][np.minimum(from_left, from_right) > 1e-7])
 
     def spanning(self, positions: Array) -> "Chart":
-        """The chart whose span holds these positions, with a little room to spare."""
+        """The chart whose span holds these positions, with 3 % to spare. On an infinite range they may pass the cut."""
         ends = self.to_t(np.array([positions.min(), positions.max()]))
-        low, high = np.clip(self.to_x(ends + 0.03 * np.ptp(ends) * np.array([-1, 1])), *self.bounds)
-        return replace(self, span=(low, high) if low < high else self.bounds)
+        bounds = min(self.bounds[0], positions.min()), max(self.bounds[1], positions.max())
+        low, high = np.clip(self.to_x(ends + 0.03 * np.ptp(ends) * np.array([-1, 1])), *bounds)
+        return replace(self, bounds=bounds, span=(low, high) if low < high else bounds)
 
 
-def chart_for(mesh: Mesh, gauss: GaussPoints, integrand: Integrand, least_share: float) -> tuple[Chart, Array] | None:
-    """The chart that the integrand needs, if any, and a mask of the Gauss points in its support.
+def chart_of_line(
+    bounds: tuple[float, float], length: float, x: Array, weights: Array, integrand: Integrable, least_share: float
+) -> Chart | None:
+    """The chart that the integrand needs, if any, from a rule (`x`, `weights`) without the weight function.
 
-    The weights of `gauss` do not hold the weight function. A scale counts if it holds `least_share` of an integral.
+    Its span is the integrand's support. A scale counts if it holds `least_share` of an integral.
     """
-    if mesh.dim > 1 or not mesh.is_box:
-        return None
-    order = np.argsort(gauss.points[:, 0])
-    positions, lengths = gauss.points[order, 0], gauss.weights[order]
+    order = np.argsort(x)
+    positions, lengths = x[order], weights[order]
     masses = np.abs(integrand.values(positions[:, None])) * lengths[:, None]
     if not masses.any():
         return None
@@ -92,26 +92,24 @@ def chart_for(mesh: Mesh, gauss: GaussPoints, integrand: Integrand, least_share:
     if not low < high:
         return None
 
-    bounds = float(mesh.bounds[0][0]), float(mesh.bounds[1][0])
     measure = lengths if integrand.weight is None else lengths * integrand.weight(positions[:, None])
     chart = Chart(bounds, (low, high))
     for anchor in {*bounds, float(np.clip(0.0, *bounds))}:
         distances = np.abs(positions - anchor)
         width = _finest_scale(distances, shares, measure, least_share)
-        if any(mesh.infinite):  # a slowly falling tail reaches far beyond the bulk
+        if np.isinf(length):  # a slowly falling tail reaches far beyond the median, which is then a scale too
             nearest = np.argsort(distances)
             width = min(width, distances[nearest][np.argmax(shares[nearest].cumsum(axis=0).max(axis=1) > 0.5)])
         if width * MANY_SCALES <= high - low and width < (chart.width or np.inf):
             chart = replace(chart, anchor=anchor, width=float(width))
     if integrand.weight is not None:
         chart = replace(chart, log_weight=_log_weight(chart, integrand.weight))
-    if chart.width is None and chart.log_weight is None and high - low > 0.2 * mesh.measure and not any(mesh.infinite):
-        return None
-    return chart, (gauss.points[:, 0] >= low) & (gauss.points[:, 0] <= high)
+    # x itself serves if the support fills a fair part of the domain.
+    return None if chart.width is None and chart.log_weight is None and high - low > 0.2 * length else chart
 
 
 def _finest_scale(distances: Array, shares: Array, measure: Array, least_share: float) -> float:
-    """The least distance from a place down to which an integrand still grows, while a part that matters lies nearer."""
+    """The least r = 10^-j at which an integrand's mean within r of a place still grows, and still matters."""
     order = np.argsort(distances)
     distances, shares, measure = distances[order], shares[order].cumsum(axis=0), measure[order].cumsum()
     radii = distances[-1] * 10.0 ** -np.arange(110)
@@ -119,7 +117,7 @@ def _finest_scale(distances: Array, shares: Array, measure: Array, least_share: 
     rows = rows[rows >= 0]
     rows = rows[measure[rows] > 0]
     means = shares[rows] / measure[rows, None]
-    growing = ((means[1:] > 1.2 * means[:-1]) & (shares[rows[1:]] > least_share)).any(axis=1)
+    growing = ((means[1:] > 1.2 * means[:-1]) & (shares[rows[1:]] > least_share)).any(axis=1)  # as r^-0.08 does
     return float(radii[1 : len(rows)][growing].min(initial=np.inf))
 
 

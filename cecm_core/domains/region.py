@@ -1,16 +1,28 @@
 """The domain as the solver sees it: what is inside, and how far a point may move."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.spatial import ConvexHull, KDTree, QhullError
 
 from ..support.arrays import Array
-from .mesh import Mesh
 
 FRACTION_TO_BOUNDARY = 0.9  # of its distance to a face, which a point may cover in one step
 BOUNDARY_LAYER = 2.0  # steps are shortened within this many point spacings of a face
-MAX_FACES = 24
+MAX_FACES = 24  # with more, to test every face of a convex domain costs more than to find the nearest ones
+
+
+class Cells(Protocol):
+    """What a region needs of a `Mesh`."""
+
+    @property
+    def bounds(self) -> tuple[Array, Array]: ...
+    @property
+    def measure(self) -> float: ...
+    def gauss(self, order: int) -> Any: ...
+    def boundary(self) -> tuple[Array, Array, Array]: ...
 
 
 class Region(ABC):
@@ -19,15 +31,15 @@ class Region(ABC):
     Distances, normals and `volume` are in those coordinates. Points stay `margin` inside.
     """
 
-    def __init__(self, mesh: Mesh, from_unit: Array) -> None:
+    def __init__(self, mesh: Cells, from_unit: Array) -> None:
         self.lower, self.upper = mesh.bounds
-        self.dim = mesh.dim
+        self.dim = len(from_unit)
         self.centre, self.half = (self.lower + self.upper) / 2, (self.upper - self.lower) / 2
         self.from_unit, self.to_unit = from_unit, np.linalg.inv(from_unit)
         self.volume = mesh.measure / abs(np.linalg.det(from_unit))
         rounding = np.spacing(np.abs(self.centre) + self.half)
         self.resolution = float((rounding @ np.abs(self.to_unit)).max())
-        self.margin = 16 * self.resolution
+        self.margin = 16 * self.resolution  # so that rounding never takes a point outside
 
     def unit(self, points: Array) -> Array:
         return (points - self.centre) @ self.to_unit
@@ -45,7 +57,7 @@ class Region(ABC):
         """Distances (m, k) to the nearest boundary faces, and their inward normals, (k, d) or (m, k, d)."""
 
     def step_scaling(self, distances: Array, normals: Array) -> Array:
-        """Affine scaling: steps of about the point spacing, but shorter towards a near face.
+        """Affine scaling, as in interior-point methods: steps of about the point spacing, but shorter towards a face.
 
         (m, d, d) with a move in each row, or (m, d) where the moves follow the axes.
         """
@@ -63,7 +75,7 @@ class Region(ABC):
         distances, normals = self.face_distances(points)
         room = FRACTION_TO_BOUNDARY * np.maximum(distances - self.margin, 0)
         moves = moves @ self.to_unit
-        for _ in range(3):
+        for _ in range(3):  # as many faces as usually meet in a corner
             excess = -normal_components(normals, moves) - room
             worst = excess.max(axis=1, keepdims=True)
             if worst.max() <= 0:
@@ -87,7 +99,7 @@ def sum_normals(normals: Array, amounts: Array) -> Array:
 class Polytope(Region):
     """A convex domain with few faces, given as rows (outward normal, offset) in unit coordinates."""
 
-    def __init__(self, mesh: Mesh, from_unit: Array, planes: Array) -> None:
+    def __init__(self, mesh: Cells, from_unit: Array, planes: Array) -> None:
         super().__init__(mesh, from_unit)
         self.normals, self.offsets = -planes[:, :-1], -planes[:, -1]
         self.slopes = self.to_unit @ self.normals.T
@@ -105,9 +117,9 @@ class Polytope(Region):
 class Parallelepiped(Polytope):
     """A box that may be turned and sheared. It is [-1, 1]^d in unit coordinates."""
 
-    def __init__(self, mesh: Mesh, from_unit: Array) -> None:
-        planes = np.column_stack([np.vstack([-np.eye(mesh.dim), np.eye(mesh.dim)]), -np.ones(2 * mesh.dim)])
-        super().__init__(mesh, from_unit, planes)
+    def __init__(self, mesh: Cells, from_unit: Array) -> None:
+        axes = np.eye(len(from_unit))
+        super().__init__(mesh, from_unit, np.column_stack([np.vstack([-axes, axes]), -np.ones(2 * len(axes))]))
 
     def along_edges(self, lengths: Array) -> Array:
         """Steps of `lengths` (m, d) along the unit axes, in the form that `step_scaling` returns."""
@@ -125,14 +137,15 @@ class Parallelepiped(Polytope):
 
 
 class Box(Parallelepiped):
-    """A box along the axes, which needs no change of coordinates."""
+    """A box along the axes, which needs no change of coordinates. `inside` tells of a domain that runs on beyond it."""
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, mesh: Cells, inside: Callable[[Array], Array] | None = None) -> None:
         super().__init__(mesh, np.diag(mesh.bounds[1] - mesh.bounds[0]) / 2)
         self.low, self.high = self.lower + self.margin * self.half, self.upper - self.margin * self.half
+        self.inside = inside
 
     def contains(self, points: Array) -> Array:
-        return np.minimum(points - self.lower, self.upper - points).min(axis=1) >= 0
+        return self.inside(points) if self.inside else np.minimum(points - self.lower, self.upper - points).min(1) >= 0
 
     def along_edges(self, lengths: Array) -> Array:
         return lengths * self.half
@@ -143,13 +156,17 @@ class Box(Parallelepiped):
 
 
 class Meshed(Region):
-    """Any mesh: the boundary facets give the faces, and point location decides what is inside."""
+    """Any mesh. Its boundary facets give the distances that shape a step, and `inside` has the last word."""
 
-    def __init__(self, mesh: Mesh, from_unit: Array) -> None:
+    def __init__(self, mesh: Cells, inside: Callable[[Array], Array]) -> None:
+        gauss = mesh.gauss(2)
+        shares = gauss.weights / gauss.weights.sum()
+        centred = gauss.points - shares @ gauss.points
+        from_unit = np.linalg.qr(centred * np.sqrt(3 * shares)[:, None])[1]  # [-1, 1] has the variance 1/3
         super().__init__(mesh, from_unit)
         vertices, facets, normals = mesh.boundary()
         corners, normals = self.unit(vertices)[facets], normals @ from_unit.T
-        self.mesh, self.centres = mesh, corners.mean(axis=1)
+        self.inside, self.centres = inside, corners.mean(axis=1)
         self.normals = normals / np.linalg.norm(normals, axis=1, keepdims=True)
         self.radii = np.linalg.norm(corners - self.centres[:, None], axis=2).max(axis=1)
         self.tree = KDTree(self.centres)
@@ -161,34 +178,32 @@ class Meshed(Region):
         return np.maximum(to_plane, to_centre - self.radii[near]), self.normals[near]
 
     def contains(self, points: Array) -> Array:
-        return self.mesh.contains(points)
+        return self.inside(points)
 
     def move(self, points: Array, moves: Array) -> Array:
         moved = points + moves
         outside = np.flatnonzero(~self.contains(moved))
         if len(outside):
-            shares = np.array([1, 0.5, 0.2, 0.05, 0])
+            shares = np.array([1, 0.5, 0.2, 0.05, 0])  # of the slide; the longest that stays inside is taken
             tries = points[outside, None] + self._slide(points[outside], moves[outside])[:, None] * shares[:, None]
-            inside = self.mesh.contains(tries.reshape(-1, self.dim)).reshape(len(outside), -1) | (shares == 0)
+            inside = self.inside(tries.reshape(-1, self.dim)).reshape(len(outside), -1) | (shares == 0)
             moved[outside] = tries[np.arange(len(outside)), inside.argmax(axis=1)]
         return moved
 
 
-def region_of(mesh: Mesh) -> Region:
-    """The cheapest description that is true of the mesh."""
-    if mesh.is_box:
-        return Box(mesh)
-    gauss = mesh.gauss(2)
-    shares = gauss.weights / gauss.weights.sum()
-    centred = gauss.points - shares @ gauss.points
-    from_unit = np.linalg.qr(centred * np.sqrt(3 * shares)[:, None])[1]  # a root of the covariance
-    meshed = Meshed(mesh, from_unit)
+def region_of(mesh: Any) -> Region:
+    return mesh.region()
+
+
+def cheapest_region(mesh: Cells, inside: Callable[[Array], Array]) -> Region:
+    """A polytope if the cells fill one, and else the cells themselves."""
+    meshed = Meshed(mesh, inside)
     planes = _convex_faces(meshed.unit(mesh.boundary()[0]), meshed.volume)
     if planes is None:
         return meshed
     if (edges := _half_edges(planes)) is not None:
-        return Parallelepiped(mesh, edges @ from_unit)
-    return Polytope(mesh, from_unit, planes)
+        return Parallelepiped(mesh, edges @ meshed.from_unit)
+    return Polytope(mesh, meshed.from_unit, planes)
 
 
 def _half_edges(planes: Array) -> Array | None:

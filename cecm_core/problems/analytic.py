@@ -8,6 +8,7 @@ import numpy as np
 
 from ..basis.build import Basis
 from ..basis.modes import Modes, analytic_modes, integrals_of, reciprocals
+from ..basis.scale import error_scale
 from ..domains.mesh import GaussPoints
 from ..events import Finished, Progress, StopReason
 from ..integrands.family import Family
@@ -19,12 +20,12 @@ from ..support.arrays import Array, length, spread
 from .integrands import SHOWN_INTEGRANDS, Integrands
 from .mesh_rule import MeshRule, RuleError
 
-UNSEEN_ENTRIES = 4 * 10**8
+UNSEEN_ENTRIES = 4 * 10**8  # points times members, which bounds the work of integrating unseen members
 USELESS = 1e-2  # a rule that is this far off between whole numbers was not meant for the values between
 
 
 @dataclass(frozen=True)
-class _Errors:
+class _MemberErrors:
     """A rule's error on some members: relative to the norm of their integrals, and that of the worst to its size."""
 
     overall: float
@@ -33,7 +34,7 @@ class _Errors:
 
 
 @dataclass(frozen=True)
-class _Members:
+class _Integrated:
     """Members with their reference `integrals`, and those of their absolute values, `sizes`."""
 
     family: Family
@@ -41,11 +42,11 @@ class _Members:
     sizes: Array
 
     @np.errstate(all="ignore")
-    def errors(self, rule: Rule, scale: float) -> _Errors:
+    def errors(self, rule: Rule, scale: float) -> _MemberErrors:
         errors = np.abs(rule.weights @ self.family.values(rule.points) - self.integrals)
         shares = errors * reciprocals(np.maximum(self.sizes, np.abs(self.integrals)))
         worst = int(np.argmax(shares))
-        return _Errors(length(errors) / scale, float(shares[worst]), self.family.name(worst))
+        return _MemberErrors(length(errors) / scale, float(shares[worst]), self.family.name(worst))
 
 
 class Analytic(Integrands):
@@ -63,7 +64,7 @@ class Analytic(Integrands):
         self.weight, self.chart = mesh_rule.weight, mesh_rule.chart
         self.quadrature = mesh_rule.order if mesh_rule.plain else self.gauss
         self.shape = len(self.gauss.weights), size
-        self._unseen: dict[tuple[str, ...], list[_Members]] = {}
+        self._unseen: dict[tuple[str, ...], list[_Integrated]] = {}
 
     @cached_property
     def family(self) -> Family:
@@ -87,17 +88,17 @@ class Analytic(Integrands):
         if self.family.stable_span() is not None:  # a basis of a space, whose members have no meaning of their own
             return self._explained(ending, basis, self.error(basis, rule), 0.0)
 
-        members = _Members(self.family, basis.modes.integrals, self._sizes_and_norms[0])
+        members = _Integrated(self.family, basis.modes.integrals, self._sizes_and_norms[0])
         sampled = members.errors(rule, basis.error_scale)
-        unseen, notes = self._between_samples(basis, rule)
+        unseen, notes = self._between_samples(rule)
         worst = unseen if unseen and unseen.worst > sampled.worst else sampled
         on_samples, between = sampled.overall, unseen.overall if unseen else 0.0
         if self._relative:
             on_samples, between = max(on_samples, sampled.worst), max(between, unseen.worst if unseen else 0.0)
             reference_error = max(reference.overall, reference.worst)
             ending = replace(ending, measured_error=max(on_samples, between), reference_error=reference_error)
-        elif sampled.worst > max(1e3 * on_samples, 1e-3):
-            cure = "Keep the relative scaling on" if isinstance(self.family, Formulas) else "Scale it up"
+        elif sampled.worst > max(1e3 * on_samples, 1e-3):  # the headline hides an error that one would notice
+            cure = "Keep `relative` on" if isinstance(self.family, Formulas) else "Scale it up"
             notes += (
                 f"{sampled.name} is far smaller than the others, and is off by {sampled.worst:.1%} of its own size. "
                 f"{cure} if it matters.",
@@ -125,7 +126,7 @@ class Analytic(Integrands):
             return ending
         if reference_error > max(on_samples, between):
             return replace(ending, cause=self._reference_error.cause, cure=self._reference_error.cure)
-        if between > 5 * on_samples:
+        if between > 5 * on_samples:  # a smaller gap is usual, and more samples would not close it
             cause = "The rule is less accurate between the parameter samples than on them."
             return replace(ending, cause=cause, cure=self.family.more_samples)
         budgeted = ending.reason in (StopReason.TARGET_ERROR, StopReason.MAX_POINTS) or on_samples > 1e-7
@@ -133,35 +134,26 @@ class Analytic(Integrands):
             return replace(ending, cause="Only rounding is left, magnified by ill-conditioning.")
         return ending
 
-    def _between_samples(self, basis: Basis, rule: Rule) -> tuple[_Errors | None, tuple[str, ...]]:
+    def _between_samples(self, rule: Rule) -> tuple[_MemberErrors | None, tuple[str, ...]]:
         """The errors at unseen parameter values, and a note if only whole values are served."""
-        errors = self._unseen_errors((), basis, rule)
+        errors = self._unseen_errors((), rule)
         whole = self.family.whole_parameters if isinstance(self.family, Formulas) else []
         if errors is None or errors.worst < USELESS or not whole:
             return errors, ()
-        held = self._unseen_errors(tuple(whole), basis, rule)
-        if held is not None and held.worst > errors.worst / 10:
+        held = self._unseen_errors(tuple(whole), rule)
+        if held is not None and held.worst > errors.worst / 10:  # whole values are served no better
             return errors, ()
         names = " and ".join(whole)
         return held, (f"The rule holds for whole {names} only; between those values it is off by {errors.worst:.0e}.",)
 
-    def _unseen_errors(self, held: tuple[str, ...], basis: Basis, rule: Rule) -> _Errors | None:
+    def _unseen_errors(self, held: tuple[str, ...], rule: Rule) -> _MemberErrors | None:
         """Overall on a uniform draw, and the worst member of all draws; the parameters in `held` keep their samples."""
         if held not in self._unseen:
             family = self.family
-            drawn = (
-                [family.unseen(held), family.unseen_near_ends(held)]
-                if isinstance(family, Formulas)
-                else [family.unseen()]
-            )
+            drawn = [family.unseen(held), family.unseen_near_ends(held)] if isinstance(family, Formulas) else []
+            drawn = drawn or [family.unseen()]
             self._unseen[held] = [members for draw in drawn if draw and (members := self._with_integrals(draw))]
-        errors = []
-        for unseen in self._unseen[held]:
-            # Where the integrals cancel, the scale of the sampled ones carries over.
-            floor = basis.error_scale * (unseen.family.size / self.family.size) ** 0.5
-            errors.append(
-                unseen.errors(rule, length(unseen.integrals) if length(unseen.integrals) > 1e-3 * floor else floor)
-            )
+        errors = [draw.errors(rule, error_scale(draw.integrals, length(draw.sizes))) for draw in self._unseen[held]]
         return replace(max(errors, key=lambda found: found.worst), overall=errors[0].overall) if errors else None
 
     @cached_property
@@ -172,11 +164,11 @@ class Analytic(Integrands):
     def _sizes_and_norms(self) -> tuple[Array, Array]:
         return sizes_and_norms(self.family, self.gauss, self._mesh_rule.density)
 
-    def _with_integrals(self, family: Family) -> _Members | None:
+    def _with_integrals(self, family: Family) -> _Integrated | None:
         family = family.take(spread(family.size, max(16, UNSEEN_ENTRIES // len(self.gauss.weights))))
         integrals = integrals_of(family, self.gauss)
         if not (finite := np.isfinite(integrals)).all():
             if not finite.any():
                 return None
             family, integrals = family.take(np.flatnonzero(finite)), integrals[finite]
-        return _Members(family, integrals, sizes_and_norms(family, self.gauss)[0])
+        return _Integrated(family, integrals, sizes_and_norms(family, self.gauss)[0])

@@ -75,7 +75,7 @@ def _in_full(label: str) -> str:
 def tabulate(
     mesh: Mesh, discrete: DiscreteStage, integrands: Integrands, displacements: Callable[[Array], Array] | None
 ) -> Fields:
-    basis, infinite = discrete.basis, any(mesh.infinite)
+    basis, infinite = discrete.basis, np.isinf(mesh.measure)
     points, simplices = _around_rule(discrete) if infinite else mesh.tessellate(MOST_POINTS[mesh.dim])
     with np.errstate(all="ignore"):
         weight = None if integrands.weight is None else integrands.weight(points)

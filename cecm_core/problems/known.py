@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import cache
 from importlib.resources import files
 from math import factorial
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import roots_legendre
 
 from ..domains.mesh import Mesh
-from ..examples.models.splines import CubicSplines
+from ..domains.mesh.quadrature import product_rule
 from ..rule import Rule
 from ..support.arrays import Array
 from .integrands import Integrands
@@ -95,26 +95,15 @@ def _shape(mesh: Mesh) -> str | None:
 
 
 def _gauss_product(lower: Array, upper: Array, count: int) -> Rule:
-    nodes, weights = roots_legendre(count)
-    half = (upper - lower) / 2
-    grid = np.stack(np.meshgrid(*[nodes] * len(lower), indexing="ij"), axis=-1).reshape(-1, len(lower))
-    return Rule(lower + half + half * grid, reduce(np.multiply.outer, [weights] * len(lower)).ravel() * half.prod())
+    (nodes, weights), half = roots_legendre(count), (upper - lower) / 2
+    grid, products = product_rule(*[(nodes[:, None], weights)] * len(lower))
+    return Rule(lower + half + half * grid[:, ::-1], products * half.prod())
+
+
+def splines(family: Any) -> Any:
+    return family.known()
 
 
 def logarithms(count: int) -> Known:
     listed = _published()["log"].get(str(count))
     return Known(count, f"generalised Gauss {count}", listed and Rule(np.c_[listed["points"]], listed["weights"]))
-
-
-def splines(family: CubicSplines) -> Known:
-    """Where the dimension is even the rule is unique; MINPACK finds it from the B-splines' centres, two by two."""
-    from scipy.optimize import root
-
-    count, source = -(-family.size // 2), "Gauss rule for splines"
-    if family.size % 2:
-        return Known(count, source)
-    knots = family.knots
-    integrals, centres = (knots[4:] - knots[:-4]) / 4, np.convolve(knots, np.ones(5) / 5, "valid")
-    guess = np.r_[centres.reshape(-1, 2).mean(axis=1), integrals.reshape(-1, 2).sum(axis=1)]
-    found = root(lambda q: q[count:] @ family.values(q[:count, None]) - integrals, guess, method="lm", tol=1e-15)
-    return Known(count, source, Rule(found.x[:count, None], found.x[count:]) if abs(found.fun).max() < 1e-14 else None)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
+from ..domains.integrable import WeightFunction
 from ..domains.mesh import Mesh
-from ..quadrature.integrand import WeightFunction
 from ..rule import Rule
 from ..support.arrays import Array
 
@@ -43,13 +43,9 @@ class _Classical:
     def gauss(self, count: int) -> Nodes:
         if not count:
             return np.empty(0), np.empty(0)
-        roots = {
-            "Jacobi": special.roots_jacobi,
-            "Laguerre": special.roots_genlaguerre,
-            "Hermite": special.roots_hermite,
-        }
+        roots = {"Jacobi": special.roots_jacobi, "Laguerre": special.roots_genlaguerre}
         with np.errstate(all="ignore"):
-            return roots[self.family](count, *self.powers[::-1])
+            return roots.get(self.family, special.roots_hermite)(count, *self.powers[::-1])
 
     def with_ends(self, count: int, fixed: Array) -> Nodes:
         """`count` free nodes, and the ends that the mask `fixed` marks: the rules of Radau and Lobatto."""
@@ -118,7 +114,7 @@ def _classical(mesh: Mesh, degree: int, weight: WeightFunction | None, support: 
         return bool(beyond_nodes and np.isfinite(moment) and (heights < np.log(1e-13 * moment)).all())
 
     s = (x - middle) / half
-    if not any(mesh.infinite) and (terms := fit(np.log1p(s), np.log1p(-s))) is not None:
+    if np.isfinite(mesh.measure) and (terms := fit(np.log1p(s), np.log1p(-s))) is not None:
         return _Classical("Jacobi", middle, half, np.exp(terms[0]), tuple(terms[1:].round(11) + 0.0))
     for end, far, way in (low, high, 1), (high, low, -1):
         if (terms := fit(np.log(way * (x - end)), -way * (x - end))) is not None and terms[2] > 0:

@@ -8,21 +8,25 @@ from math import ceil
 import numpy as np
 
 from ..basis.modes import integrals_of, reciprocals
-from ..domains.chart import Chart, chart_for
+from ..basis.scale import error_scale
+from ..domains.chart import Chart
+from ..domains.integrable import WeightFunction
 from ..domains.mesh import GaussPoints, Mesh
-from ..domains.mesh.validation import place
+from ..domains.mesh.mesh import Covering
+from ..domains.mesh.quadrature import rows_of
 from ..errors import InputError, whole_number
 from ..integrands.family import Family
 from ..quadrature.adaptive import Reference, integrate, integrate_if_smooth
-from ..quadrature.cells import gauss_rows, uniform_gauss
-from ..quadrature.integrand import Integrand, WeightFunction, bad_weight
+from ..quadrature.cells import uniform_gauss
+from ..quadrature.integrand import Integrand, bad_weight
 from ..quadrature.members import levelling_density, sizes_and_norms
 from ..support.arrays import Array, length
 from ..support.limits import MAX_GAUSS_ORDER
 
-PROBED_MEMBERS = 12
-CHECKED_VALUES = 4e7  # points times members, up to which every member is checked
+PROBED_MEMBERS = 12  # spread over a family; if they are smooth, the others are taken to be
+CHECKED_VALUES = 4e7  # points times members, up to which every member is checked: 320 MB of values
 HOPELESS_ORDER = 1e-2  # a `gauss` that leaves a larger error is overruled
+MARGIN = 30  # the reference integrals are this many times more accurate than the basis, so that they add little
 
 
 @dataclass(frozen=True)
@@ -36,8 +40,8 @@ class RuleError:
 
     @classmethod
     def of(cls, errors: Array, integrals: Array, sizes: Array, cause: str, cure: str) -> "RuleError":
-        scale = length(integrals) if length(integrals) > 1e-6 * length(sizes) else length(sizes)
-        return cls(length(errors) / (scale or 1.0), float((np.abs(errors) * reciprocals(sizes)).max()), cause, cure)
+        overall = length(errors) / error_scale(integrals, length(sizes))
+        return cls(overall, float((np.abs(errors) * reciprocals(sizes)).max()), cause, cure)
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ def fixed_rule(mesh: Mesh, order: int) -> MeshRule:
 def polynomial_order(mesh: Mesh, degree: int, tensor: bool) -> int:
     """Exact for the degree; and, on a coarse mesh, dense enough that no polynomial hides between the points."""
     exact = mesh.gauss_order(degree, tensor)
-    dense = ceil(2.5 * (degree + 1) / mesh.cell_count ** (1 / mesh.dim))
+    dense = ceil(2.5 * (degree + 1) / mesh.cell_count ** (1 / mesh.dim))  # 2.5 points an axis for each degree
     enough_for_one_cell = (degree + 1) * (mesh.dim if tensor and not mesh.is_box else 1) + 1
     return max(exact, 2, min(dense, enough_for_one_cell))
 
@@ -82,7 +86,7 @@ def polynomial_rule(mesh: Mesh, degree: int, tensor: bool, order: int) -> MeshRu
     if rule.order >= needed:
         return MeshRule(mesh, rule.gauss, rule.order, plain=True)
     note = f"The mesh's own rule needs {needed} points per direction to be exact here, and has {rule.order}."
-    cure = f"Take {needed} Gauss points per direction (--gauss)."
+    cure = f"Set `gauss` to {needed}."
     error = partial(_error_by_higher_order, mesh, rule.gauss, max(rule.order, needed - 2), cure=cure, most=200)
     return replace(rule, notes=(note,), error=error)
 
@@ -93,7 +97,7 @@ def require_points_for(degree: int, mesh: Mesh, order: int) -> None:
 
 
 def adaptive_rule(
-    mesh: Mesh,
+    covering: Covering,
     integrand: Integrand,
     order: int,
     tolerance: float,
@@ -101,15 +105,14 @@ def adaptive_rule(
     chosen: bool = False,
     first_probes: int = PROBED_MEMBERS,
     columns: int | None = None,
-    tails: float = 0.0,
 ) -> MeshRule:
     """A rule that is refined until it integrates `integrand` to `tolerance`, starting from `order`.
 
     An order that the user has `chosen` is kept wherever the integrands are smooth, and its error is counted.
     `first_probes` members are tried first; if they need refinement, so may the others. For polynomials,
-    `columns` is their count. `tails` is the relative error from cutting off an infinite range.
+    `columns` is their count. What the `covering` misses of the domain adds to the error.
     """
-    family = integrand.family
+    mesh, family = covering.mesh, integrand.family
     affordable = max(int(CHECKED_VALUES / (mesh.cell_count * (order + 1) ** mesh.dim)), 4)
     most_points = max(20_000, CHECKED_VALUES / (columns or family.size))
     probed, reference = replace(integrand, family=family.probes(first_probes)), None
@@ -121,23 +124,21 @@ def adaptive_rule(
     error = _error_of(reference, probed, tolerance)
     if chosen and (reference.refined or reference.order != order):
         reference, error = _chosen_order(mesh, probed, order, reference, error)
-    if tails > max(error.worst, tolerance):
-        cause = "The integrands fall so slowly that a part of their integrals lies beyond all reach."
-        error = replace(error, cause=cause, cure="Map the range to a finite one by a change of variable.")
-    error = replace(error, overall=error.overall + tails, worst=error.worst + tails)
+    if covering.error > max(error.worst, tolerance):
+        error = replace(error, cause=covering.cause, cure=covering.cure)
+    error = replace(error, overall=error.overall + covering.error, worst=error.worst + covering.error)
 
-    gauss, chart, density = reference.gauss, None, None
-    unusual = reference.refined or integrand.weight is not None or any(mesh.infinite)
+    gauss, density = reference.gauss, None
+    unusual = reference.refined or integrand.weight is not None or np.isinf(mesh.measure)
     # Polynomials have no fine scales, though they are large near the ends.
-    least_share = tolerance if columns is None else np.inf
-    if unusual and (charted := chart_for(mesh, gauss, probed, least_share)):
-        chart, gauss = charted[0], gauss_rows(gauss, charted[1])
+    if chart := mesh.chart(gauss, probed, tolerance if columns is None else np.inf) if unusual else None:
+        gauss = rows_of(gauss, (gauss.points[:, 0] >= chart.span[0]) & (gauss.points[:, 0] <= chart.span[1]))
         density = chart.density(chart.to_t(gauss.points[:, 0]))
     gauss = weighted(gauss, integrand.weight)
     if chart is None and reference.refined and family.stable_span() is None and columns is None:
         density = levelling_density(probed.family, gauss)
-    notes = (f"The reference integrals are off by about {error.worst:.0e}.",) * (error.worst > 30 * tolerance)
-    plain = not unusual and mesh.circle is None
+    notes = (f"The reference integrals are off by about {error.worst:.0e}.",) * (error.worst > MARGIN * tolerance)
+    plain = not unusual and mesh.true_cells is None
     return MeshRule(
         mesh, gauss, reference.order, plain, lambda _: error, integrand.weight, reference.refined, notes, density, chart
     )
@@ -169,39 +170,24 @@ def _chosen_order(
         return reference, error
     gauss = uniform_gauss(mesh, order)
     cause = f"{order} Gauss points per direction do not integrate these integrands well on this mesh."
-    cure = "Leave the number of Gauss points (--gauss) open, or raise it."
+    cure = "Leave `gauss` open, or raise it."
     chosen = measured_error(weighted(gauss, integrand.weight), integrand, reference, cause, cure)
     return (Reference(gauss, order, reference.totals), chosen) if chosen.worst < HOPELESS_ORDER else (reference, error)
 
 
 def _error_of(reference: Reference, integrand: Integrand, tolerance: float) -> RuleError:
-    if reference.trouble is None:
-        cause = "The reference integrals are computed only as accurately as the tolerance asks."
-        cure = "Lower the SVD tolerance (--svd-tol)." if tolerance > 1e-12 else ""
-    elif reference.crowded:
-        cause = (
-            f"The integrands jump, oscillate or are singular near {place(reference.trouble)}, "
-            f"more than {len(reference.gauss.weights):,} reference points resolve."
-        )
-        cure = "Use a mesh whose cell edges follow the jumps and singularities, or a finer one for oscillation."
-    elif reference.stuck:
-        cause = f"The singularity at {place(reference.trouble)} is sharper than floating-point numbers resolve."
-        cure = "Shift the coordinates so that it lies at 0, or weaken it by a change of variable."
-    else:
-        cause, cure = "Refinement does not help: the integrands are noisy, or cells of the mesh fold.", ""
+    cause, cure = reference.trouble or (
+        "The reference integrals are computed only as accurately as the tolerance asks.",
+        "Lower `svd_tol`." if tolerance > 1e-12 else "",
+    )
     totals, members = reference.totals, slice(integrand.family.size)
     return RuleError.of(totals.error[members], totals.integrals[members], totals.sizes[members], cause, cure)
 
 
 def _error_by_higher_order(
-    mesh: Mesh,
-    gauss: GaussPoints,
-    order: int,
-    family: Family,
-    *,
-    cure: str = "Use more cells (--cells).",
-    most: int = PROBED_MEMBERS,
+    mesh: Mesh, gauss: GaussPoints, order: int, family: Family, cure: str = "Raise `cells`.", most: int = PROBED_MEMBERS
 ) -> RuleError:
+    """Against two more points per direction; on a large mesh, one more."""
     probes = family.probes(most)
     finer = mesh.gauss(min(order + (2 if len(gauss.weights) < 200_000 else 1), MAX_GAUSS_ORDER))
     integrals = integrals_of(probes, finer)

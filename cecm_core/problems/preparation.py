@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..domains.chart import NEGLIGIBLE, WIDE_WEIGHT
+from ..domains.integrable import WeightFunction
 from ..domains.mesh import GaussPoints, Mesh
 from ..errors import InputError, whole_number
 from ..integrands.arnoldi import OrthonormalPolynomials
@@ -14,14 +15,14 @@ from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas, single_formula
 from ..integrands.polynomials import Legendre, polynomial_count
 from ..integrands.powers import CentredPowers
-from ..quadrature import infinite
 from ..quadrature.adaptive import integrate
-from ..quadrature.integrand import Integrand, TypedWeight, WeightFunction, bad_weight
+from ..quadrature.integrand import Integrand, TypedWeight
 from ..quadrature.members import enriched
 from ..support.arrays import Array
 from ..support.limits import MAX_GAUSS_ORDER, require_memory
 from .analytic import Analytic
 from .mesh_rule import (
+    MARGIN,
     PROBED_MEMBERS,
     MeshRule,
     adaptive_rule,
@@ -33,8 +34,7 @@ from .mesh_rule import (
 
 Weight = Function | str | None
 
-FINEST_TOLERANCE = 1e-13  # of the reference integrals
-MARGIN = 30  # they are this many times more accurate than the basis
+FINEST_TOLERANCE = 1e-13  # of the reference integrals; below it, rounding disturbs the estimates of their error
 SIZE_FLOOR = 1e-3  # where members are not scaled, one smaller than this share of the largest needs less care
 
 
@@ -47,27 +47,23 @@ class Prepared(NamedTuple):
 
 def polynomials(mesh: Mesh, degree: int, space: str, gauss: int | None, weight: Weight) -> Analytic:
     """All polynomials up to a degree, orthonormal for the weight function."""
-    function, count, tensor = (
-        weight_function(weight, mesh),
-        polynomial_count(mesh.dim, degree, space),
-        space == "tensor",
-    )
+    function, tensor = weight_function(weight, mesh), space == "tensor"
+    count = polynomial_count(mesh.dim, degree, space)
     order = polynomial_order(mesh, degree, tensor) if gauss is None else gauss
     order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
     require_memory(32.0 * mesh.cell_count * count * order**mesh.dim, "This degree", "Use fewer cells.")
-    if function is None and any(mesh.infinite):
+    if function is None and np.isinf(mesh.measure):
         raise InputError(
             "Over an infinite range the integral of a polynomial diverges. Add a weight function, such as exp(-x^2).",
             "weight",
         )
-    if function is None and mesh.circle is None:
+    if function is None and mesh.true_cells is None:
         return polynomials_on(polynomial_rule(mesh, degree, tensor, order), degree, space)
     require_points_for(degree, mesh, order)
-    probes, tails = _powers(mesh, function, degree, order) or Legendre(*mesh.bounds, degree, space), 0.0
+    probes = _powers(mesh, function, degree, order) or Legendre(*mesh.bounds, degree, space)
     integrand = Integrand(probes.probes(PROBED_MEMBERS), function, constant=function is not None)
-    if any(mesh.infinite):
-        mesh, tails = infinite.cut_range(mesh, integrand, share=NEGLIGIBLE)
-    rule = adaptive_rule(mesh, integrand, order, FINEST_TOLERANCE, chosen=gauss is not None, columns=count, tails=tails)
+    covering = mesh.covering(integrand, NEGLIGIBLE)
+    rule = adaptive_rule(covering, integrand, order, FINEST_TOLERANCE, chosen=gauss is not None, columns=count)
     return polynomials_on(rule, degree, space)
 
 
@@ -100,7 +96,7 @@ def function(
     family = Callables(f, gradient, probe, *mesh.bounds)
     integrand = _integrand(family, mesh, weight, constant, SIZE_FLOOR)
     rule = _rule(mesh, integrand, svd_tol, gauss, first_probes=family.size)  # one column costs as much as all
-    if any(mesh.infinite):
+    if np.isinf(mesh.measure):  # no length scales the numerical derivatives, but the graded cells do
         family = Callables(f, gradient, probe, *rule.mesh.bounds, breaks=rule.mesh.nodes[:, 0])
     return Prepared(Analytic(lambda _: family, family.size, rule), integrand.constant)
 
@@ -114,7 +110,7 @@ def formulas(
     integrand = _integrand(family, mesh, weight, constant, 0.0 if relative else SIZE_FLOOR)
     rule = _rule(mesh, integrand, svd_tol, gauss)
     sampled = enriched(family, rule.gauss, svd_tol, relative=relative, refined=rule.refined)
-    if sampled.size > family.size and (rule.refined or sampled.size > 2 * family.size):
+    if sampled.size > family.size and (rule.refined or sampled.size > 2 * family.size):  # the rule may miss them
         rule = _rule(mesh, replace(integrand, family=sampled), svd_tol, gauss)
     return Prepared(Analytic(lambda _: sampled, sampled.size, rule, relative=relative), integrand.constant)
 
@@ -146,43 +142,35 @@ def _inner_points(mesh: Mesh) -> Array:
 def _integrand(family: Family, mesh: Mesh, weight: Weight, constant: bool, size_floor: float) -> Integrand:
     """With the constant only where that has an integral."""
     integrand = Integrand(family, weight_function(weight, mesh), bool(constant), size_floor)
-    if constant and any(mesh.infinite):
-        converges = infinite.converges(mesh, replace(integrand, family=family.probes(1)))
-        return replace(integrand, constant=bool(converges[-1]))
+    try:
+        mesh.covering(replace(integrand, family=family.probes(1)), FINEST_TOLERANCE)
+    except InputError as refusal:  # any other fault comes again in `_rule`
+        return replace(integrand, constant=integrand.constant and refusal.option != "weight")
     return integrand
 
 
 def _rule(
     mesh: Mesh, integrand: Integrand, svd_tol: float, gauss: int | None, first_probes: int = PROBED_MEMBERS
 ) -> MeshRule:
-    tolerance, tails = max(svd_tol / MARGIN, FINEST_TOLERANCE), 0.0
-    if any(mesh.infinite):
-        mesh, tails = infinite.cut_range(
-            mesh, replace(integrand, family=integrand.family.probes(64)), share=tolerance / 100
-        )
-    # Even one cell must hold enough points to tell the members apart.
+    tolerance = max(svd_tol / MARGIN, FINEST_TOLERANCE)
+    # A tail costs few cells, so it is cut late, and for more members than are probed later.
+    covering = mesh.covering(replace(integrand, family=integrand.family.probes(64)), tolerance / 100)
+    # Even one cell must hold enough points to tell the members apart: four for each, within reason.
     wanted = min(4 * integrand.family.size, 400 if mesh.dim > 1 else 100)
     per_direction = int(np.ceil((wanted / mesh.cell_count) ** (1 / mesh.dim)))
     order = max(per_direction, 3 if mesh.dim < 3 else 2) if gauss is None else gauss
     order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
-    chosen = gauss is not None
-    return adaptive_rule(mesh, integrand, order, tolerance, chosen=chosen, first_probes=first_probes, tails=tails)
+    return adaptive_rule(covering, integrand, order, tolerance, chosen=gauss is not None, first_probes=first_probes)
 
 
 def _powers(mesh: Mesh, weight: WeightFunction | None, degree: int, order: int) -> Family | None:
     """In 1D, under a weight function that falls far, the probes that feel its tails; Legendre's polynomials do not."""
     if weight is None or mesh.dim > 1:
         return None
-    if any(mesh.infinite):
-        points, lengths = infinite.scan(mesh)
-        values = weight(points)
-        if not (values > 0).any() or (values < 0).any():
-            row = np.argmin(np.where(values < 0, np.abs(np.log(lengths)), np.inf))
-            raise bad_weight(values[row], points[row])
-        return CentredPowers(points, lengths * np.nan_to_num(values, posinf=0), degree)
+    alone = Integrand(Legendre(*mesh.bounds, 0, "total"), weight, constant=True)
+    mesh = mesh.covering(alone, 1e-290).mesh  # as far as the weight does not underflow
     values = weight(mesh.gauss(order).points)
     if values.min() * WIDE_WEIGHT > values.max():
         return None
-    alone = Integrand(Legendre(*mesh.bounds, 0, "total"), weight, constant=True)
-    gauss = weighted(integrate(mesh, alone, order, 1e-3).gauss, weight)
+    gauss = weighted(integrate(mesh, alone, order, 1e-3).gauss, weight)  # only for a scale
     return CentredPowers(gauss.points, gauss.weights, degree)

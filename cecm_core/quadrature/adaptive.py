@@ -1,22 +1,25 @@
 """A rule on a mesh that integrates given functions to a tolerance, or says how far off it is."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..domains.mesh import GaussPoints, Mesh
+from ..domains.mesh.panels import Panels
+from ..domains.mesh.quadrature import joined, rows_of
+from ..domains.mesh.validation import place
 from ..support.arrays import Array
-from .cells import CellSums, bounds_of, cell_sums, gauss_rows
+from .cells import CellSums, cell_sums, panels_of
 from .divergence import refuse_divergence_on_lines
 from .estimates import FEWEST_NUMBERS, Estimator
 from .integrand import Integrand
-from .panels import Panels
 from .power_law import end_piece
 from .refinement import Refinement, Totals, refine, refuse_divergence
 
-PANEL_ORDER = (10, 6, 4)  # the fewest Gauss points per direction in a refined cell, in 1D, 2D and 3D
+# In 1D, 2D and 3D. A cell costs order^d points, so orders fall with the dimension.
+PANEL_ORDER = (10, 6, 4)  # the fewest Gauss points per direction in a refined cell
 HIGHEST_ORDER = (16, 12, 8)  # the order of all cells is not raised once it has reached this
-MOST_POINTS = (100_000, 300_000, 400_000)  # that refinement may add
+MOST_POINTS = (100_000, 300_000, 400_000)  # that refinement may add; each becomes a row of the SVD
 
 
 @dataclass(frozen=True)
@@ -24,8 +27,7 @@ class Reference:
     """The rule `gauss`, whose weights do not hold the weight function, and its `totals`.
 
     Cells have `order` points per direction unless they were `refined`: given a higher order, or even `cut` in pieces.
-    If the tolerance was missed, `trouble` is where most of the error lies. The refinement then ran out of points
-    (`crowded`) or of floating-point numbers (`stuck`), or else it met noise.
+    If the tolerance was missed, `trouble` gives the cause and the cure.
     """
 
     gauss: GaussPoints
@@ -33,18 +35,13 @@ class Reference:
     totals: Totals
     refined: bool = False
     cut: bool = False
-    trouble: Array | None = None
-    crowded: bool = False
-    stuck: bool = False
+    trouble: tuple[str, str] | None = None
 
 
 def integrate(mesh: Mesh, integrand: Integrand, order: int, tolerance: float, most_points: float = np.inf) -> Reference:
     """Raise the `order` while that serves most cells, then refine those that still need it.
 
-    Raises
-    ------
-    InputError
-        If an integral diverges, or an integrand is not finite on a part of the domain.
+    Raises `InputError` if an integral diverges, or an integrand is not finite on a part of the domain.
     """
     sums, failing = _raise_order(mesh, integrand, order, tolerance, most_points)
     if not len(failing):
@@ -61,7 +58,7 @@ def integrate_if_smooth(
 
 
 def _unrefined(sums: CellSums) -> Reference:
-    return Reference(sums.gauss, sums.order, Totals.of_cells(sums.integrals, sums.sizes, sums.errors))
+    return Reference(sums.gauss, sums.order, Totals.of_cells(sums))
 
 
 def _raise_order(
@@ -76,8 +73,8 @@ def _raise_order(
         if mesh.cell_count * order**mesh.dim > most_points:
             break
         finer = cell_sums(mesh, integrand, order)
-        converging = _score(finer, integrand) < _score(sums, integrand) / 5
-        if not converging and len(failing) < 0.8 * mesh.cell_count:
+        converging = _score(finer, integrand) < _score(sums, integrand) / 5  # a jump gains 1.5 times, and a kink 2.25
+        if not converging and len(failing) < 0.8 * mesh.cell_count:  # if nearly all fail, f may oscillate: go on
             break
         sums, failing = finer, _failing_cells(finer, integrand, tolerance)
     return sums, failing
@@ -89,9 +86,9 @@ def _score(sums: CellSums, integrand: Integrand) -> float:
 
 @np.errstate(over="ignore")
 def _failing_cells(sums: CellSums, integrand: Integrand, tolerance: float) -> Array:
-    """The cells to refine so that the others meet the tolerance with room to spare, the worst last."""
+    """The cells to refine so that the others use up a third of the tolerance at most, the worst last."""
     scales = integrand.scales(sums.sizes.sum(axis=0))
-    if not sums.suspect.any() and (sums.error <= tolerance * scales).all():
+    if not sums.suspect.any() and (Totals.of_cells(sums).error <= tolerance * scales).all():
         return np.empty(0, dtype=int)
     scores = np.where(sums.suspect, np.inf, (np.abs(sums.errors) / scales).max(axis=1))
     scores[sums.locked] = 0
@@ -105,34 +102,47 @@ def _refined(
     order = max(sums.order + sums.order % 2, PANEL_ORDER[mesh.dim - 1])  # even: no node in the middle of a panel
     most_panels = max(most_points // order**mesh.dim, 64)
     kept = np.ones(mesh.cell_count, dtype=bool)
-    kept[failing[-(most_panels // 2) :]] = False
-    estimator, panels = Estimator(integrand, order, bounds_of(mesh)), Panels.of_cells(mesh, np.flatnonzero(~kept))
-    rest = Totals.of_cells(sums.integrals[kept], sums.sizes[kept], sums.errors[kept])
+    kept[failing[-(most_panels // 2) :]] = False  # so that there is room to halve them
+    estimator, panels = Estimator(integrand, order, mesh.bounds), panels_of(mesh, np.flatnonzero(~kept))
+    rest = Totals.of_cells(sums, kept)
     if mesh.dim == 1:
         state, pieces = _refine_line(mesh, estimator, panels, rest, tolerance, most_panels)
     else:
         state, pieces = refine(estimator, panels, rest, tolerance, most_panels), []
 
-    totals, trouble, stuck = state.totals, None, False
-    scales = integrand.scales(totals.sizes)
-    if (error := (totals.error / scales).max()) > tolerance:
-        refuse_divergence(estimator, state, tolerance)
-        shares = np.abs(state.active.errors) / scales
-        worst = np.argsort(-shares.max(axis=1))[:4]
-        trouble = state.active.panels.positions[worst[0]].mean(axis=0)
-        stuck = bool(state.active.panels[worst[:1]].resolution(estimator.smallest).min() <= FEWEST_NUMBERS)
-        if mesh.dim > 1 and error > 1e-4:
-            refuse_divergence_on_lines(integrand, state.active.panels[worst], shares[worst].argmax(axis=1))
-
-    fine = estimator.gauss(Panels.joined([*state.settled, state.active.panels]))
-    gauss = _joined([gauss_rows(sums.gauss, kept[sums.gauss.cells]), fine, *pieces])
+    fine = estimator.gauss(joined([*state.settled, state.active.panels]))
+    gauss = joined([rows_of(sums.gauss, kept[sums.gauss.cells]), fine, *pieces])
     if mesh.dim == 1:
-        gauss = gauss_rows(gauss, np.argsort(gauss.points[:, 0], kind="stable"))
+        gauss = rows_of(gauss, np.argsort(gauss.points[:, 0], kind="stable"))
         gauss = replace(gauss, reference=mesh.locate(gauss.points, gauss.cells).reference)
-    gauss = gauss_rows(gauss, np.argsort(gauss.cells, kind="stable"))
-    cut = bool(pieces) or state.count > len(panels)
-    crowded = state.count > most_panels - 8 or len(panels) < len(failing)
-    return Reference(gauss, sums.order, totals, True, cut, trouble, crowded, stuck)
+    gauss = rows_of(gauss, np.argsort(gauss.cells, kind="stable"))
+    crowded = state.count > most_panels - 8 or len(panels) < len(failing)  # a halving makes up to 8 pieces
+    trouble = _trouble(estimator, state, tolerance, crowded, len(gauss.weights))
+    return Reference(gauss, sums.order, state.totals, True, bool(pieces) or state.count > len(panels), trouble)
+
+
+def _trouble(
+    estimator: Estimator, state: Refinement, tolerance: float, crowded: bool, points: int
+) -> tuple[str, str] | None:
+    """Why the tolerance was missed, if it was: for want of points (`crowded`) or of digits, or else for noise."""
+    totals, panels = state.totals, state.active.panels
+    scales = estimator.integrand.scales(totals.sizes)
+    if not (error := (totals.error / scales).max()) > tolerance:
+        return None
+    refuse_divergence(estimator, state, tolerance)
+    shares = np.abs(state.active.errors) / scales
+    worst = np.argsort(-shares.max(axis=1))[:4]
+    if panels.dim > 1 and error > 1e-4:  # a divergent integral would show a larger error than this
+        refuse_divergence_on_lines(estimator.integrand, panels[worst], shares[worst].argmax(axis=1))
+    where = place(panels.positions[worst[0]].mean(axis=0))
+    if crowded:
+        cause = f"The integrands jump, oscillate or are singular near {where}, more than {points:,} reference points"
+        cure = "Use a mesh whose cell edges follow the jumps and singularities, or a finer one for oscillation."
+        return f"{cause} resolve.", cure
+    if panels[worst[:1]].resolution(estimator.smallest).min() <= FEWEST_NUMBERS:
+        cause = f"The singularity at {where} is sharper than floating-point numbers resolve."
+        return cause, "Shift the coordinates so that it lies at 0, or weaken it by a change of variable."
+    return "Refinement does not help: the integrands are noisy, or cells of the mesh fold.", ""
 
 
 def _refine_line(
@@ -171,20 +181,12 @@ def _cut_end_pieces(
 
 
 def _singularities(estimator: Estimator, state: Refinement, tolerance: float) -> Array:
-    """In the panels that matter and cannot be halved again, the number at which the integrand is largest."""
+    """In the panels that matter and cannot be halved again, the number at which the integrand is not finite."""
     active, scales = state.active, estimator.integrand.scales(state.totals.sizes)
     stuck = active.panels.resolution(estimator.smallest)[:, 0] <= FEWEST_NUMBERS
     stuck &= (active.biased & (np.abs(active.errors) > tolerance * scales)).any(axis=1)
     found = []
     for start, end in active.panels.positions[stuck, :, 0][:64]:
-        points = np.linspace(start, end, 4 * FEWEST_NUMBERS + 1)
-        heights = np.nan_to_num(np.abs(estimator.integrand.values(points[:, None])), nan=np.inf, posinf=np.inf)
-        if np.isinf(heights).any():
-            found.append(points[np.isinf(heights).any(axis=1).argmax()])
+        points = np.linspace(start, end, 4 * FEWEST_NUMBERS + 1)  # every number in the panel
+        found += list(points[~np.isfinite(estimator.integrand.values(points[:, None])).all(axis=1)][:1])
     return np.array(found)
-
-
-def _joined(parts: list[GaussPoints]) -> GaussPoints:
-    return GaussPoints(
-        *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(GaussPoints))
-    )

@@ -1,23 +1,22 @@
 """The same Gauss rule in every cell, and how far off it is in each."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from ..basis.sources import row_slices
 from ..domains.mesh import GaussPoints, Mesh
+from ..domains.mesh.panels import Panels, cube_grid, lobatto_line, to_reference
 from ..domains.mesh.quadrature import ReferenceRule, gauss_rule
 from ..domains.mesh.shapes import Shape
 from ..support.arrays import Array
 from .integrand import Integrand
-from .panels import Panels, cube_grid, lobatto_line, to_reference
 from .peaks import hidden_peaks
 
-CHUNK_VALUES = 2**19  # evaluated at once
-CANCELLATION = 0.05  # the share of the cells' errors that is taken not to cancel in their sum
-_OBLIQUE = np.array([1.0, 0.79, 0.61])
+CHUNK_VALUES = 2**19  # evaluated at once: 4 MB
+_OBLIQUE = np.array([1.0, 0.79, 0.61])  # a direction that no edge or diagonal of a cell is likely to follow
 
 
 @dataclass(frozen=True)
@@ -36,20 +35,15 @@ class CellSums:
     suspect: Array
     locked: Array
 
-    @property
-    def error(self) -> Array:
-        """(k,): the estimated error of the sum over all cells."""
-        return np.abs(self.errors.sum(axis=0)) + CANCELLATION * np.abs(self.errors).sum(axis=0)
-
 
 def uniform_gauss(mesh: Mesh, order: int) -> GaussPoints:
-    """`mesh.gauss(order)`; but where the mesh stands for a round domain, on the true circle."""
-    gauss = mesh.gauss(order)
-    return gauss if mesh.circle is None else Panels.of_cells(mesh, np.arange(mesh.cell_count)).gauss(order)
+    """`order` points per direction in each cell of the true domain."""
+    gauss = mesh.gauss(order)  # which also holds the limits on size
+    return gauss if mesh.true_cells is None else mesh.true_cells.gauss(order)
 
 
-def gauss_rows(gauss: GaussPoints, rows: Array) -> GaussPoints:
-    return GaussPoints(*(getattr(gauss, field.name)[rows] for field in fields(gauss)))
+def panels_of(mesh: Mesh, cells: Array) -> Panels:
+    return Panels.of_cells(mesh.blocks, cells) if mesh.true_cells is None else mesh.true_cells[cells]
 
 
 def cell_sums(mesh: Mesh, integrand: Integrand, order: int, *, sift: bool = False) -> CellSums:
@@ -64,16 +58,16 @@ def cell_sums(mesh: Mesh, integrand: Integrand, order: int, *, sift: bool = Fals
         suspect[cells] = ~finite.all(axis=1)
         by_gauss = moments(weights[cells], values, _local(shape, gauss_rule(shape, order)))
         integrals[cells], sizes[cells] = by_gauss[:, 0], (weights[cells, None] @ np.abs(values))[:, 0]
-        check_points = np.clip(check_points, *bounds_of(mesh))
+        check_points = np.clip(check_points, *mesh.bounds)  # rounding must not take a point on an edge beyond it
         check_values, _ = finite_values(integrand, check_points)
         by_lobatto = moments(check_weights, check_values, _local(shape, _lobatto_rule(shape, order + 1)))
         errors[cells], differences[cells] = gauss_error(by_gauss, by_lobatto), by_gauss[:, 0] - by_lobatto[:, 0]
         if integrand.typed_factors:
             means = integrals[cells] / weights[cells].sum(axis=1, keepdims=True)
-            for peaks in hidden_peaks(integrand, Panels.of_cells(mesh, cells), check_points, means):
+            for peaks in hidden_peaks(integrand, panels_of(mesh, cells), check_points, means):
                 suspect[cells[peaks.rows]] = True
-    if not sift and mesh.dim > 1 and _has_outliers(sizes, errors):
-        return cell_sums(mesh, integrand, order, sift=True)
+    if not sift and mesh.dim > 1 and (np.abs(errors).sum(axis=0) > 0.1 * sizes.sum(axis=0)).any():
+        return cell_sums(mesh, integrand, order, sift=True)  # so large an error may be a node on a singular line
     locked = np.zeros(mesh.cell_count, dtype=bool)
     if mesh.folds:  # Gauss's rule moves weight among the cells around a fold, so they count as one
         locked[np.concatenate(mesh.folds.patches())] = True
@@ -86,10 +80,6 @@ def _local(shape: Shape, rule: ReferenceRule) -> Array:
     return (rule[0] - shape.centre) * (1 if len(shape.factors[0]) == 1 else 3)
 
 
-def _has_outliers(sizes: Array, errors: Array) -> bool:
-    return bool((np.abs(errors).sum(axis=0) > 0.1 * sizes.sum(axis=0)).any())
-
-
 def moments(weights: Array, values: Array, local: Array) -> Array:
     """(n, 6, k): the integrals of f s^j for j up to 5. s is an oblique one of the `local` coordinates (m, d)."""
     oblique = local @ _OBLIQUE[: local.shape[1]] / _OBLIQUE[: local.shape[1]].sum()
@@ -97,23 +87,26 @@ def moments(weights: Array, values: Array, local: Array) -> Array:
 
 
 def gauss_error(by_gauss: Array, by_lobatto: Array) -> Array:
-    """(n, k): the signed error of Gauss's rule, from the `moments` by both rules.
+    """(n, k): the signed error of Gauss's rule G, from its `moments` and those of Lobatto's rule L.
 
-    Lobatto's nodes lie between Gauss's and on the edges, where a thin layer would hide. For a smooth function the two
-    errors are about equal and opposite, and grow fast with j. Where they do not grow the function is rough, and the
-    integrals may agree by chance; so the next moments count too (Berntsen and Espelid's null rules).
+    Lobatto's nodes lie between Gauss's and on the edges, where a thin layer would hide. For a smooth f the two errors
+    are about equal and opposite, so Gauss's is e_0, where e_j = |G(f s^j) - L(f s^j)| / 2. At a jump e_0 may vanish by
+    chance, but hardly all e_j at once: they are null rules (Berntsen and Espelid, ACM TOMS 17 (1991) 233). Each factor
+    s costs a degree of exactness, so for a smooth f they grow fast with j. Those that do not grow count as errors too.
     """
     differences = (by_gauss - by_lobatto) / 2
-    plain, first, second, third, fourth, fifth = np.abs(differences).transpose(1, 0, 2)
-    errors = np.maximum(plain, 2 * first * (first > 0.25 * (second + 0.3 * third)))
-    errors = np.maximum(errors, (second + third) / 2 * (second + third > 0.6 * (fourth + fifth)))
-    return np.copysign(errors, differences[:, 0])
+    e = np.abs(differences).transpose(1, 0, 2)
+    # e_1 counts unless e_2 is four times as large. By symmetry every other one may vanish, so e_3 may stand in for e_2.
+    by_first = np.where(e[1] > 0.25 * (e[2] + 0.3 * e[3]), 2 * e[1], 0.0)
+    by_pairs = np.where(e[2] + e[3] > 0.6 * (e[4] + e[5]), (e[2] + e[3]) / 2, 0.0)
+    return np.copysign(np.maximum.reduce([e[0], by_first, by_pairs]), differences[:, 0])
 
 
 def finite_values(integrand: Integrand, points: Array, *, sift: bool = False) -> tuple[Array, Array]:
     """The values at `points` (n, m, d), with zero for those that are not finite; and (n, m) where all are finite.
 
-    A node on the line x = y may miss it by rounding. With `sift`, a value that is large only by that luck is infinite.
+    A node on the line x = y may miss it by rounding. With `sift`, a value that is large only by that luck is infinite:
+    it stands out in its panel, and loses a fifth of its height 100 floating-point numbers away.
     """
     values = integrand.values(points)
     finite = np.isfinite(values)
@@ -129,25 +122,17 @@ def finite_values(integrand: Integrand, points: Array, *, sift: bool = False) ->
     return np.where(finite, values, 0.0), np.all(finite, axis=-1)
 
 
-def bounds_of(mesh: Mesh) -> tuple[Array, Array]:
-    """The box that the integrands are asked about; rounding must not take a point on an edge beyond it."""
-    lower, upper = mesh.bounds
-    if mesh.circle is None:
-        return lower, upper
-    return np.minimum(lower, -mesh.circle), np.maximum(upper, mesh.circle)
-
-
 def _lobatto_rules(mesh: Mesh, count: int, step: int) -> Iterator[tuple[Shape, Array, Array, Array]]:
     """A few cells at a time: their shape, numbers (c,), points (c, m, d) and weights (c, m)."""
     for block in mesh.blocks:
         reference, weights = _lobatto_rule(block.element.shape, count)
         for rows in row_slices(len(block), step):
             cells = block.numbers[rows]
-            if mesh.circle is None:
+            if mesh.true_cells is None:
                 points, determinants = block.map(reference, rows)
                 yield block.element.shape, cells, points, determinants * block.signs[rows, None] * weights
             else:
-                yield block.element.shape, cells, *Panels.of_cells(mesh, cells).rule(lobatto_line(count))
+                yield block.element.shape, cells, *mesh.true_cells[cells].rule(lobatto_line(count))
 
 
 @cache

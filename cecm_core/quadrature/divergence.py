@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..domains.mesh.panels import Panels, cube_grid
 from ..domains.mesh.validation import place
 from ..support.arrays import Array
-from .integrand import Divergence, Integrand
-from .panels import Panels, cube_grid
+from .integrand import Integrand
 
-DIVERGENT_POWER = -0.995  # |f| that grows like distance to this power or faster has no integral across a line
+DIVERGENT_POWER = -0.995  # distance^power has no integral across a line from -1 down; the rest allows for rounding
 
 
 @np.errstate(all="ignore")
@@ -21,16 +21,16 @@ def refuse_divergence_on_lines(integrand: Integrand, panels: Panels, columns: Ar
         for end in positions + 1e-3 * (inner - positions):
             peak = _highest_point(integrand, column, inner, end)
             direction = (end - inner) / np.abs(end - inner).max()
-            near = 1e4 * np.spacing(np.abs(positions).max())
-            offsets = near * np.array([[1], [1e3], [-1], [-1e3]])
+            near = 1e4 * np.spacing(np.abs(positions).max())  # rounding leaves four digits of this distance
+            offsets = near * np.array([[1], [1e3], [-1], [-1e3]])  # the power is the log-log slope on each side
             heights = np.abs(integrand.values(peak + offsets * direction))[:, column]
             powers = np.log(heights[1::2] / heights[::2]) / np.log(1e3)
             if (np.isfinite(powers) & (powers < DIVERGENT_POWER)).any():
-                raise Divergence(integrand, int(column), f"near {place(peak)}")
+                raise integrand.divergence(int(column), f"near {place(peak)}")
 
 
 def _highest_point(integrand: Integrand, column: int, start: Array, end: Array) -> Array:
-    """Where |f| is largest on a segment, by zooming in."""
+    """Where |f| is largest on a segment, by zooming in: 32 times in each round, and so to rounding in 11."""
     for _ in range(11):
         points = np.linspace(start, end, 65)
         best = int(np.argmax(np.nan_to_num(np.abs(integrand.values(points)[:, column]))))

@@ -1,11 +1,12 @@
 """The integrals over panels, and their errors.
 
 Gauss's rule is compared with Lobatto's, as in a cell. At a singularity that says little, so there the panel's
-ancestors decide: the changes from one halving to the next form a geometric series, whose remainder is the error.
+ancestors decide. Next to r^p, each halving changes the integral by q = 2^-(p + d) times the change c before, so the
+error is the rest of a geometric series, c q / (1 - q), as in Aitken's extrapolation. With q >= 1 it diverges.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -13,13 +14,14 @@ from numpy.polynomial import legendre
 
 from ..basis.sources import row_slices
 from ..domains.mesh import GaussPoints
+from ..domains.mesh.panels import Panels, cube_grid, gauss_line, lobatto_line, local_grid
+from ..domains.mesh.quadrature import joined, rows_of
 from ..support.arrays import Array
-from .cells import CHUNK_VALUES, finite_values, gauss_error, gauss_rows, moments
+from .cells import CHUNK_VALUES, finite_values, gauss_error, moments
 from .integrand import Integrand
-from .panels import Panels, cube_grid, gauss_line, lobatto_line, local_grid
 from .peaks import hidden_peaks
 
-FEWEST_NUMBERS = 256  # a panel that fewer floating-point numbers span is not halved again
+FEWEST_NUMBERS = 256  # a panel that fewer floating-point numbers span is not halved again: its nodes would merge
 BLURRED_NUMBERS = 1e6  # below this, rounding of the nodes disturbs the changes between halvings
 LANDMARK_DEPTH = 12  # by this depth a singularity stands out from the smooth rest of its integrand
 UNRESOLVED = 1e-3  # a panel whose two rules differ by this share of its size holds a feature
@@ -48,16 +50,10 @@ class Estimates:
     def __len__(self) -> int:
         return len(self.panels)
 
-    def __getitem__(self, rows: Array) -> "Estimates":
-        return Estimates(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-    @classmethod
-    def joined(cls, parts: list["Estimates"]) -> "Estimates":
-        arrays = (np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)[1:])
-        return cls(Panels.joined([part.panels for part in parts]), *arrays)
+    __getitem__ = rows_of
 
     def divergent(self) -> Array:
-        """(n, k): where the integral has not shrunk over dozens of halvings."""
+        """(n, k): where q is 1 to three digits; or, with no steady q, 18 halvings have left half of the integral."""
         unresolved = np.abs(self.differences) > UNRESOLVED * self.sizes
         erratic = unresolved & (self.heights * self.volumes > 0.45 * self.landmarks) & (self.landmarks > 0)
         return (self.depths >= 30) & np.where(self.steady, self.rates > 0.9995, erratic)
@@ -78,7 +74,7 @@ class Estimator:
 
     def measured(self, panels: Panels) -> Estimates:
         """The estimates of panels that have no history."""
-        return Estimates.joined([self._measured(panels[rows]) for rows in self._chunks(panels)])
+        return joined([self._measured(panels[rows]) for rows in self._chunks(panels)])
 
     def halved(self, parents: Estimates, axes: Array) -> Estimates:
         """The estimates of the pieces of `parents`, each cut along the `axes` (n, d) that it marks."""
@@ -86,8 +82,8 @@ class Estimator:
         new, old = self.measured(panels), parents[origin]
         firsts = np.flatnonzero(np.diff(origin, prepend=-1))
         differences = np.abs(new.differences)
-        # Among the pieces of one parent, those that hold its feature.
-        heirs = differences >= 0.2 * np.maximum.reduceat(differences, firsts)[origin]
+        # Among the pieces of one parent, the carriers of its feature: a jump, say, or a singularity.
+        carriers = differences >= 0.2 * np.maximum.reduceat(differences, firsts)[origin]
         depths = old.depths + 1
         new = replace(
             new,
@@ -97,8 +93,8 @@ class Estimator:
             changes=old.integrals - np.add.reduceat(new.integrals, firsts)[origin],
         )
         with np.errstate(all="ignore"):
-            heir_counts = np.add.reduceat(heirs.astype(int), firsts)[origin]
-            return _with_errors(self._with_rates(new, old, heirs), old, heirs, heir_counts)
+            counts = np.add.reduceat(carriers.astype(int), firsts)[origin]
+            return _with_errors(self._with_rates(new, old, carriers), old, carriers, counts)
 
     def gauss(self, panels: Panels) -> GaussPoints:
         """The rule that the estimates are those of."""
@@ -106,7 +102,7 @@ class Estimator:
         points, weights = gauss.points.reshape(len(panels), -1, panels.dim), gauss.weights.reshape(len(panels), -1)
         for rows in self._chunks(panels):
             weights[rows] = self._usable(points[rows], weights[rows])[1]
-        return gauss_rows(gauss, gauss.weights > 0)
+        return rows_of(gauss, gauss.weights > 0)
 
     def _chunks(self, panels: Panels) -> Iterator[slice]:
         return row_slices(len(panels), CHUNK_VALUES // ((self.order + 1) ** panels.dim * self.integrand.size))
@@ -122,11 +118,12 @@ class Estimator:
         kept = weights * finite
         return values, kept * (weights.sum(axis=1) / kept.sum(axis=1))[:, None]
 
-    def _with_rates(self, new: Estimates, old: Estimates, heirs: Array) -> Estimates:
+    def _with_rates(self, new: Estimates, old: Estimates, carriers: Array) -> Estimates:
+        """q is steady if it repeats to 2 % above the noise. Once rounding blurs the nodes, the last q carries on."""
         rates = np.abs(new.changes / old.changes)
-        steady = heirs & (np.abs(rates / old.rates - 1) < 0.02) & (np.abs(new.changes) > 1e-9 * old.sizes)
+        steady = carriers & (np.abs(rates / old.rates - 1) < 0.02) & (np.abs(new.changes) > 1e-9 * old.sizes)
         blurred = new.panels.resolution(self.smallest).min(axis=1, keepdims=True) < BLURRED_NUMBERS
-        kept = blurred & old.steady & heirs & (np.abs(new.differences) > UNRESOLVED * new.sizes)
+        kept = blurred & old.steady & carriers & (np.abs(new.differences) > UNRESOLVED * new.sizes)
         return replace(
             new,
             changes=np.where(kept, old.changes * old.rates, new.changes),
@@ -164,23 +161,26 @@ class Estimator:
             differences[peaks.rows] = np.where(larger, most, differences[peaks.rows])
             roughness[peaks.rows] += peaks.drops
         zeros, no = np.zeros(sizes.shape), np.zeros(sizes.shape, dtype=bool)
-        first_heights = np.maximum(heights, 0.05 * sizes / np.maximum(volumes, 1e-300))
+        first_heights = np.maximum(heights, 0.05 * sizes / np.maximum(volumes, 1e-300))  # the median may be zero
         history = np.zeros(volumes.shape), first_heights, zeros, zeros, zeros, no, no
         return Estimates(panels, integrals, sizes, differences, differences, heights, volumes, roughness, *history)
 
 
-def _with_errors(new: Estimates, old: Estimates, heirs: Array, heir_counts: Array) -> Estimates:
+def _with_errors(new: Estimates, old: Estimates, carriers: Array, counts: Array) -> Estimates:
+    """`new`, judged also by the parents `old`, each of which has `counts` pieces that carry its feature."""
     errors, before = np.abs(new.differences), np.abs(old.differences)
     # At a jump or a kink the two rules may agree by chance; along a diagonal, where both have nodes, they err alike.
-    inherited = np.maximum(0.15 * before, 0.5 * np.abs(new.changes) / heir_counts)
-    errors = np.where(heirs & (errors > 3e-3 * before), np.maximum(errors, inherited), errors)
-    # Where |f| grows like distance^-power, most of a panel's integral lies nearer than any of its nodes.
+    # So a piece keeps about a kink's share of its parent's error, unless the error has collapsed as a smooth f's does.
+    inherited = np.maximum(0.15 * before, 0.5 * np.abs(new.changes) / counts)
+    errors = np.where(carriers & (errors > 3e-3 * before), np.maximum(errors, inherited), errors)
+    # Where |f| grows like distance^-power, most of a panel's integral lies nearer than any of its nodes. The
+    # power shows in how |f| has doubled with the depth, and the integral is 1 / (1 - power) times what the nodes see.
     doublings = np.log2(new.heights / new.first_heights)
     singular = (doublings > 1) & (np.abs(new.differences) > UNRESOLVED * new.sizes)
     power = np.where(singular, np.minimum(doublings / new.depths, 0.95), 0.0)
     errors = np.copysign(np.where(singular, np.minimum(errors, new.sizes), errors) / (1 - power), new.differences)
     # Along a singular line the pieces multiply, and the rate is known too roughly to tell it from 1.
-    decay = np.maximum(1 - new.rates * heir_counts, np.where(heir_counts > 1, 0.03, 1e-4))
+    decay = np.maximum(1 - new.rates * counts, np.where(counts > 1, 0.03, 1e-4))
     remainders = new.changes * new.rates / decay
     # Lobatto's value on a singular edge means nothing; next to a bounded function, it may be a layer.
     unbounded = new.rates > 0.9 * new.volumes / old.volumes
@@ -189,7 +189,7 @@ def _with_errors(new: Estimates, old: Estimates, heirs: Array, heir_counts: Arra
 
 
 def _roughness(values: Array, nodes: Array, dim: int) -> Array:
-    """(n, m, k) -> (n, k, d)."""
+    """Values (n, m, k) -> (n, k, d): the mean size of the two highest Legendre terms along each axis."""
     count, size = len(nodes), values.shape[-1]
     if dim == 1:
         return np.ones((len(values), size, 1))

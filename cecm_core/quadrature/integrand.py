@@ -1,17 +1,15 @@
 """What the adaptive integration integrates: some members of a family, times the weight function."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..basis.modes import bad_value
+from ..domains.integrable import WeightFunction
 from ..domains.mesh.validation import place
 from ..errors import InputError
 from ..integrands.family import Family
 from ..support.arrays import Array
-
-WeightFunction = Callable[[Array], Array]  # (n, d) -> (n,)
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ class Integrand:
         members = sizes[: self.family.size]
         scales = sizes.copy()
         scales[: self.family.size] = np.maximum(members, self.size_floor * members.max(initial=0.0))
-        return np.maximum(scales, 1e-290)
+        return np.maximum(scales, 1e-290)  # a column may be zero
 
     def not_finite(self, point: Array) -> InputError:
         """The refusal of an integrand that is not finite at `point` (d,) and around it."""
@@ -75,22 +73,12 @@ class Integrand:
         column = int(np.argmin(np.isfinite(values)))
         return bad_value(self.family.name(column), values[column], point)
 
-    def name(self, column: int) -> str:
-        if column == self.family.size:
-            return "the weight function"
-        return self.family.name(column) + " times the weight function" * (self.weight is not None)
-
-
-class Divergence(InputError):
-    """The refusal of a `column` whose integral does not exist; `where` is a phrase such as "at (0)"."""
-
-    def __init__(self, integrand: Integrand, column: int, where: str) -> None:
-        option = "weight" if column == integrand.family.size else "formulas"
-        super().__init__(f"The integral of {integrand.name(column)} diverges {where}, so no rule can give it.", option)
-        self.column = column
-
-    def __reduce__(self) -> tuple[type, tuple[str, str | None]]:
-        return InputError, (str(self), self.option)
+    def divergence(self, column: int, where: str) -> InputError:
+        """The refusal of a `column` whose integral does not exist; `where` is a phrase such as "at (0)"."""
+        name, option = "the weight function", "weight"
+        if column < self.family.size:
+            name, option = self.family.name(column) + f" times {name}" * (self.weight is not None), "formulas"
+        return InputError(f"The integral of {name} diverges {where}, so no rule can give it.", option)
 
 
 def bad_weight(value: float, point: Array) -> InputError:

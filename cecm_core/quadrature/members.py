@@ -10,11 +10,9 @@ from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas
 from ..support.arrays import Array
 
-SAMPLED_ROWS = 250
-FIRST_CANDIDATES = 50  # of each formula, in a round of sampling; later rounds draw more
-MOST_ROUNDS = 12
-MOST_RANK = 800  # no samples are added to a family of this rank
-MOST_MEMBERS = 6_000
+SAMPLED_ROWS = 250  # sizes only set scales, so a digit or two will do
+FIRST_CANDIDATES = 50  # of each formula, in a round of sampling; later rounds draw up to four times as many
+MOST_ROUNDS, MOST_RANK, MOST_MEMBERS = 12, 800, 6_000  # they bound the work of the SVD; `unseen_error` tells the rest
 
 
 @np.errstate(all="ignore")
@@ -38,13 +36,16 @@ def sizes_and_norms(family: Family, gauss: GaussPoints, density: Array | None = 
 
 @np.errstate(all="ignore")
 def levelling_density(probes: Family, gauss: GaussPoints) -> Array | None:
-    """For members that are all but not square-integrable, a density (M,) that tames their peaks; else None."""
+    """A density 1 / max(h, 1) for the inner product, where h is the mean of |f| / mean |f|; None if none is needed.
+
+    x^-0.9 has an integral but its square has none, so an SVD in L2 would see only its peak. The density mends that.
+    """
     parts = list(row_slices(len(gauss.weights), 2**19 // probes.size))
     sizes = np.sum([gauss.weights[rows] @ np.abs(probes.values(gauss.points[rows])) for rows in parts], axis=0)
     heights = np.concatenate([np.abs(probes.values(gauss.points[rows])) @ reciprocals(sizes) for rows in parts])
     heights *= gauss.weights.sum() / probes.size  # whose mean is 1
     mean_square = gauss.weights @ heights**2 / gauss.weights.sum()
-    return 1 / np.maximum(heights, 1) if mean_square > 1e3 else None
+    return 1 / np.maximum(heights, 1) if mean_square > 1e3 else None  # the L2 norm is 30 times the L1 norm
 
 
 @np.errstate(all="ignore")
@@ -53,7 +54,7 @@ def enriched(family: Formulas, gauss: GaussPoints, svd_tol: float, *, relative: 
 
     Each round draws candidates, on a linear and a logarithmic scale, and keeps those that the span misses.
     """
-    row_count, count = 2400 if refined else 150, FIRST_CANDIDATES
+    row_count, count = 2400 if refined else 150, FIRST_CANDIDATES  # a refined rule has small features to be seen
     before, typical_before = family, np.inf
     for seed in range(1, MOST_ROUNDS + 1):
         candidates = family.candidates(count, seed)
@@ -62,7 +63,7 @@ def enriched(family: Formulas, gauss: GaussPoints, svd_tol: float, *, relative: 
         while True:
             rows, share = _some_rows(gauss, row_count)
             rank, misses = _misses(family, candidates, gauss.points[rows], gauss.weights[rows], svd_tol, relative)
-            if 3 * rank <= len(rows) or share == 1:
+            if 3 * rank <= len(rows) or share == 1:  # on too few rows, every candidate seems to lie in the span
                 break
             row_count = 5 * rank
         missed, typical = np.flatnonzero(misses > max(svd_tol, 1e-12)), float(np.median(misses))

@@ -1,19 +1,19 @@
 """Peaks that lie between all the nodes of a panel, as that of exp(-1e12 (x - 0.3)^2) does.
 
-No sampling finds them. But a typed formula has bounds, and where they reach far beyond its sampled values, halving
-towards the furthest bound leads to the peak, if there is one. Only values that the formula really takes count.
+No sampling finds them. But a typed formula has bounds by interval arithmetic. Where they reach far beyond its samples,
+halving towards the furthest bound leads to any peak. Bounds are often loose, so only values that f really takes count.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..domains.mesh.panels import Panels, gauss_line
 from ..integrands.family import Family
 from ..support.arrays import Array
 from .integrand import Integrand
-from .panels import Panels, gauss_line
 
-MOST_HALVINGS = 45
+MOST_HALVINGS = 45  # to 3e-14 of the panel, where floating-point numbers run out
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def _bounds(family: Family, panels: Panels) -> tuple[Array, Array]:
 
 
 def _usual_range(values: Array) -> tuple[Array, Array]:
-    """(n, m, k) -> the middle (n, k) of the values, and how far from it a value is no surprise."""
+    """(n, m, k) -> the middle (n, k) of the values, and how far from it is no surprise: 4 ranges, or 1 % of |f|."""
     low, high = values.min(axis=1), values.max(axis=1)
     largest = np.nan_to_num(np.maximum(np.abs(low), np.abs(high)), posinf=0)
     return (low + high) / 2, 4 * (high - low) + 0.01 * largest + 1e-9 * largest.max(axis=0) + 1e-280

@@ -1,22 +1,23 @@
 """Halve the worst panels until the integrals meet the tolerance, or a limit is reached."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from ..domains.mesh.panels import Panels
+from ..domains.mesh.quadrature import joined
 from ..domains.mesh.validation import place
 from ..support.arrays import Array
-from .cells import CANCELLATION
+from .cells import CellSums
 from .estimates import FEWEST_NUMBERS, Estimates, Estimator
-from .integrand import Divergence
-from .panels import Panels
 
+CANCELLATION = 0.05  # the share of the cells' errors that is taken not to cancel in their sum
 NOISE = 1e-5  # an error below this that refinement does not lower is put down to noise in the integrand
 
 
 @dataclass(frozen=True)
 class Totals:
-    """Sums over a part of the domain, each (k,): of f, of |f|, of the signed errors, and what cannot cancel."""
+    """Sums over a part of the domain, each (k,): of f, of |f|, and of errors. Being rough, not all may cancel."""
 
     integrals: Array
     sizes: Array
@@ -25,20 +26,16 @@ class Totals:
     random: Array  # the root of the sum of squares of the others
 
     def __add__(self, other: "Totals") -> "Totals":
-        return Totals(
-            self.integrals + other.integrals,
-            self.sizes + other.sizes,
-            self.signed + other.signed,
-            self.certain + other.certain,
-            np.hypot(self.random, other.random),
-        )
+        sums = self.integrals + other.integrals, self.sizes + other.sizes, self.signed + other.signed
+        return Totals(*sums, self.certain + other.certain, np.hypot(self.random, other.random))
 
     @property
     def error(self) -> Array:
         return np.abs(self.signed) + self.certain + self.random
 
     @classmethod
-    def of_cells(cls, integrals: Array, sizes: Array, errors: Array) -> "Totals":
+    def of_cells(cls, sums: CellSums, cells: Array | slice = slice(None)) -> "Totals":
+        integrals, sizes, errors = sums.integrals[cells], sums.sizes[cells], sums.errors[cells]
         certain = CANCELLATION * np.abs(errors).sum(axis=0)
         return cls(integrals.sum(axis=0), sizes.sum(axis=0), errors.sum(axis=0), certain, 0 * certain)
 
@@ -82,9 +79,9 @@ def refine(estimator: Estimator, panels: Panels, rest: Totals, tolerance: float,
         error = float((totals.error / scales).max())
         if error <= tolerance:
             return state
-        if error < best_error / 2 or error > min(NOISE, 4 * best_error):
+        if error < best_error / 2 or error > min(NOISE, 4 * best_error):  # progress, or a feature has come to light
             best, best_error = state, error
-        elif state.count > 4 * best.count + 200:
+        elif state.count > 4 * best.count + 200:  # four times the work did not halve a small error: it is noise
             return best
 
         shares = np.abs(state.active.errors) / scales
@@ -97,13 +94,11 @@ def refine(estimator: Estimator, panels: Panels, rest: Totals, tolerance: float,
         chosen = _worst(scores, 2 ** axes.sum(axis=1) - 1, most_panels - state.count)
         if not chosen.any() or scores.sum() < floor / 3:
             return state
-        settled = ~chosen & ~stuck & (scores < 1e-4 * tolerance)
+        settled = ~chosen & ~stuck & (scores < 1e-4 * tolerance)  # they never matter, and need no history
         pieces = estimator.halved(state.active[chosen], axes[chosen])
         done = state.active[settled]
-        active = Estimates.joined([state.active[~chosen & ~settled], pieces])
-        state = replace(state, active=active)
-        if len(done):
-            state = Refinement((*state.settled, done.panels), state.rest + Totals.of_panels(done), active)
+        active = joined([state.active[~chosen & ~settled], pieces])
+        state = Refinement((*state.settled, done.panels), state.rest + Totals.of_panels(done), active)
 
 
 def refuse_divergence(estimator: Estimator, state: Refinement, tolerance: float) -> None:
@@ -114,21 +109,21 @@ def refuse_divergence(estimator: Estimator, state: Refinement, tolerance: float)
         row, column = np.argwhere(divergent.T)[-1][::-1]  # the weight function first, if it is to blame
         centre = active.panels.positions[row].mean(axis=0)
         centre[np.abs(centre) < 1e-14 * (estimator.bounds[1] - estimator.bounds[0])] = 0
-        raise Divergence(estimator.integrand, int(column), f"at {place(centre)}")
+        raise estimator.integrand.divergence(int(column), f"at {place(centre)}")
 
 
 def _axes_to_cut(estimator: Estimator, active: Estimates, columns: Array) -> Array:
     """(n, d): the axes along which each panel's worst column is rough, and which can still be halved."""
     rows = np.arange(len(active))
     roughness = active.roughness[rows, columns]
-    wanted = roughness >= 0.3 * roughness.max(axis=1, keepdims=True)
+    wanted = roughness >= 0.3 * roughness.max(axis=1, keepdims=True)  # a layer is halved across only
     # A singularity that doubles at every halving would soon overflow.
     hopeless = (active.steady & (active.rates > 1.5) & (active.depths >= 100))[rows, columns]
     return wanted & (active.panels.resolution(estimator.smallest) > FEWEST_NUMBERS) & ~hopeless[:, None]
 
 
 def _worst(scores: Array, added: Array, room: int) -> Array:
-    """A mask of the panels near the highest score, as far as there is `room` for the panels that they add."""
+    """A mask of the panels within 20 times of the worst, for long arrays, if there is `room` for those they add."""
     order = np.argsort(-scores, kind="stable")
     chosen = np.zeros(len(scores), dtype=bool)
     chosen[order] = (scores[order] > 0.05 * scores[order[0]]) & (added[order].cumsum() <= room)

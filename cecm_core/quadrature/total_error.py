@@ -13,15 +13,9 @@ _REFERENCE_NOTE = re.compile(r"The mesh's own rule is off by about (\de[-+]\d+)"
 
 _EXPLANATIONS = {
     "rounding": ("Only rounding is left.", ""),
-    "basis": ("The basis leaves out a small part of the integrands.", "Lower the SVD tolerance (--svd-tol)."),
-    "budget": (
-        "Accuracy was traded for fewer points.",
-        "Allow more points (--max-points), or lower the target error (--target-error).",
-    ),
-    "unseen": (
-        "The rule is less accurate between the samples than on them.",
-        "Take more samples of the parameters.",
-    ),
+    "basis": ("The basis leaves out a small part of the integrands.", "Lower `svd_tol`."),
+    "budget": ("Accuracy was traded for fewer points.", "Raise `max_points`, or lower `target_error`."),
+    "unseen": ("The rule is less accurate between the samples than on them.", "Take more samples of the parameters."),
     "fit": (
         "The samples are interpolated between the Gauss points, and the points of the rule lie in between.",
         "Take the discrete rule, the first step, which needs no interpolation; or sample on a finer mesh.",

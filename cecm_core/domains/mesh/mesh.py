@@ -1,25 +1,45 @@
-"""The domain of integration."""
+"""The domain of integration.
+
+A plain `Mesh` is its cells. Where cells only stand in for a domain, a subclass overrides what differs: `measure`,
+`contains`, `boundary` and `window`; `covering` and `true_cells`, which the integrator refines; `region` and `chart`,
+in which points move; `for_samples`; and `definition`. All else, such as `gauss` and `locate`, is about the cells.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import InputError, whole_number
 from ...reading import Reading
+from ...rule import Rule
 from ...support.arrays import Array, frozen
 from ...support.blas import one_thread
 from ...support.limits import MAX_GAUSS_ORDER, MAX_GAUSS_POINTS
+from ..chart import Chart, chart_of_line
+from ..integrable import Integrable
 from ..polygon import DIVISIONS, triangulate
+from ..region import Box, Region, cheapest_region
 from . import grids, simplices
 from .block import ROUNDING, Block, map_rules
 from .folds import Folds, check_jacobians
 from .intake import take_in
 from .locate import CellLocator, GridLocator, Location
+from .panels import Panels
 from .quadrature import GaussPoints, ReferenceRule, gauss_rule
 from .topology import Facets, check_overlap, unshared_facets
 from .validation import numbers, place
+
+
+class Covering(NamedTuple):
+    """A domain with cells fit for some integrands, the largest share of an integral that they miss, and why."""
+
+    mesh: "Mesh"
+    error: float = 0.0
+    cause: str = ""
+    cure: str = ""
 
 
 class Mesh:
@@ -52,11 +72,8 @@ class Mesh:
     0.5
     """
 
-    # In 1D: whether the range runs on to -inf, and to +inf, beyond the cells.
-    infinite: tuple[bool, bool] = (False, False)
-    # The radius of the circle around the origin that the curved boundary edges stand for.
-    circle: float | None = None
-
+    infinite: tuple[bool, bool] = (False, False)  # whether a range runs on to -inf, and to +inf, beyond its cells
+    circle: float | None = None  # the radius of the circle around the origin that curved edges stand for
     folds: Folds | None = None
     # What a reader knows of the file: its format, and its own label of each node.
     format: str | None = None
@@ -200,7 +217,7 @@ class Mesh:
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
-        """The lower and upper corner of the bounding box."""
+        """The lower and upper corner of the box around the cells."""
         if self.breaks:
             return frozen(self.nodes[0]), frozen(self.nodes[-1])
         return simplices.bounds(self._facets)
@@ -280,10 +297,7 @@ class Mesh:
         InputError
             If the points have another shape.
         """
-        array = np.asarray(points, dtype=float)
-        array = array[:, None] if array.ndim == 1 and self.dim == 1 else array
-        if array.ndim != 2 or array.shape[1] != self.dim:
-            raise InputError(f"The points must have the shape (m, {self.dim}), not {array.shape}.", "points")
+        array = self._checked(points)
         location = self._locator.locate(array, None if hint is None else np.asarray(hint))
         return self.folds.exclude(array, location, self.cell_locator) if self.folds else location
 
@@ -312,6 +326,57 @@ class Mesh:
             Of unit length, pointing inward.
         """
         return self._boundary
+
+    def window(self, *rules: Rule) -> tuple[Array, Array]:
+        """The lower and upper corner of the box to draw.
+
+        Parameters
+        ----------
+        *rules : Rule
+            One or more that must be seen.
+        """
+        return self.bounds
+
+    def covering(self, integrand: Integrable, share: float) -> Covering:
+        """For the integrator: this domain, with cells that hold the integrals.
+
+        Parameters
+        ----------
+        integrand, share
+            The functions, and how much of the integral of each one's absolute value the cells may miss.
+        """
+        return Covering(self)
+
+    @property
+    def true_cells(self) -> Panels | None:
+        """For the integrator: one panel for each cell, if the domain is curved where the cells cannot follow."""
+        return None
+
+    def region(self) -> Region:
+        """For the solver: where a point may move."""
+        return Box(self) if self.is_box else cheapest_region(self, self.contains)
+
+    def chart(self, gauss: GaussPoints, integrand: Integrable, share: float) -> Chart | None:
+        """For the solver: the coordinates to work in, if not x. Only a line has any.
+
+        Parameters
+        ----------
+        gauss, integrand, share
+            A rule that resolves the functions, and the least share of an integral that makes a scale count.
+        """
+        if self.dim > 1 or not self.is_box:
+            return None
+        ends = float(self.bounds[0][0]), float(self.bounds[1][0])
+        return chart_of_line(ends, self.measure, gauss.points[:, 0], gauss.weights, integrand, share)
+
+    def for_samples(self) -> "Mesh":
+        """The cells as they are, since a finite element code knows nothing else."""
+        return self
+
+    @property
+    def definition(self) -> dict[str, Any]:
+        """For saved runs: what the cells do not tell of the domain, as plain data."""
+        return {}
 
     def tessellate(self, max_points: int) -> tuple[Array, Array]:
         """Cut the cells into straight simplices, to draw a field on.
@@ -368,6 +433,13 @@ class Mesh:
         """The search that works on any mesh, and can try a point in a given cell."""
         return CellLocator(self.blocks, self.cell_count)
 
+    def _checked(self, points: ArrayLike) -> Array:
+        array = np.asarray(points, dtype=float)
+        array = array[:, None] if array.ndim == 1 and self.dim == 1 else array
+        if array.ndim != 2 or array.shape[1] != self.dim:
+            raise InputError(f"The points must have the shape (m, {self.dim}), not {array.shape}.", "points")
+        return array
+
     @cached_property
     def _facets(self) -> list[Facets]:
         return unshared_facets(self.blocks, self.name_cell)
@@ -378,4 +450,4 @@ class Mesh:
 
     @cached_property
     def _boundary(self) -> tuple[Array, Array, Array]:
-        return simplices.boundary(self._facets, self.contains)
+        return simplices.boundary(self._facets, lambda points: self.locate(points).cells >= 0)

@@ -1,7 +1,9 @@
 """Gauss rules on the reference shapes, and the value type for a mesh's Gauss points."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, is_dataclass
 from functools import cache
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from ...support.arrays import Array
 from .shapes import Shape
 
 ReferenceRule = tuple[Array, Array]  # points (n, d) and weights (n,)
+Table = TypeVar("Table")  # a dataclass whose fields have one row for each point or panel
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,15 @@ class GaussPoints:
     weights: Array
     cells: Array
     reference: Array
+
+
+def rows_of(table: Table, rows: Array | slice) -> Table:
+    return type(table)(*(column[rows] for column in vars(table).values()))
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    columns: Any = zip(*(vars(table).values() for table in tables), strict=True)
+    return type(tables[0])(*(joined(parts) if is_dataclass(parts[0]) else np.concatenate(parts) for parts in columns))
 
 
 @cache

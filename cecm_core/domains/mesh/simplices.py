@@ -14,7 +14,7 @@ from .topology import Facets
 _CURVED_FACETS = 20_000  # curved facets are cut until there are about this many pieces
 
 
-class _Patch(NamedTuple):
+class _Lattice(NamedTuple):
     """The same reference points and simplices in several cells."""
 
     block: Block
@@ -29,7 +29,7 @@ def tessellate(blocks: Sequence[Block], max_points: int) -> tuple[Array, Array]:
     share = sum(len(block) * len(lattice(block.element.shape, 1)[1]) for block in blocks) / (1, 2, 6)[dim - 1]
     divisions = max(1, int((max_points / share) ** (1 / dim)))
     while True:
-        patches = [_Patch(block, np.arange(len(block)), *lattice(block.element.shape, divisions)) for block in blocks]
+        patches = [_Lattice(block, np.arange(len(block)), *lattice(block.element.shape, divisions)) for block in blocks]
         points, simplices = _weld(patches, divisions)
         if len(points) <= max_points or divisions == 1:
             return points, simplices
@@ -47,7 +47,7 @@ def boundary(unshared: Sequence[Facets], contains: Callable[[Array], Array]) -> 
     budget = _CURVED_FACETS / max(1, sum(int(mask.sum()) for mask in curved))
     divisions = 2 * int(np.clip(budget ** (1 / max(dim - 1, 1)) / 2, 1, 8 if dim == 2 else 2))
     patches = [
-        _Patch(block, rows[mask == bent], *_facet_lattice(block.element.shape, side, divisions if bent else 1))
+        _Lattice(block, rows[mask == bent], *_facet_lattice(block.element.shape, side, divisions if bent else 1))
         for (block, side, rows), mask in zip(outer, curved, strict=True)
         for bent in (False, True)
         if (mask == bent).any()
@@ -109,7 +109,7 @@ def _curved(facets: Facets) -> Array:
     return curved
 
 
-def _weld(patches: Sequence[_Patch], divisions: int) -> tuple[Array, Array]:
+def _weld(patches: Sequence[_Lattice], divisions: int) -> tuple[Array, Array]:
     """Map the patches, and merge the points that neighbouring cells share.
 
     A lattice point is a whole-number blend of its cell's corners. The same blend of a random label for each

@@ -3,6 +3,8 @@
 import numpy as np
 
 from ...integrands.family import Family
+from ...problems.known import Known
+from ...rule import Rule
 from ...support.arrays import Array
 
 
@@ -24,3 +26,15 @@ class CubicSplines(Family):
 
     def name(self, column: int) -> str:
         return f"B-spline {column + 1}"
+
+    def known(self) -> Known:
+        """Where the dimension is even the rule is unique; MINPACK finds it from the B-splines' centres, two by two."""
+        from scipy.optimize import root
+
+        count, source, knots = -(-self.size // 2), "Gauss rule for splines", self.knots
+        if self.size % 2:
+            return Known(count, source)
+        integrals, centres = (knots[4:] - knots[:-4]) / 4, np.convolve(knots, np.ones(5) / 5, "valid")
+        guess = np.r_[centres.reshape(-1, 2).mean(axis=1), integrals.reshape(-1, 2).sum(axis=1)]
+        fit = root(lambda q: q[count:] @ self.values(q[:count, None]) - integrals, guess, method="lm", tol=1e-15)
+        return Known(count, source, Rule(fit.x[:count, None], fit.x[count:]) if abs(fit.fun).max() < 1e-14 else None)

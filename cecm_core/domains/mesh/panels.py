@@ -5,16 +5,17 @@ that map by its values on a grid of nodes. Halving works on the positions themse
 its digits however thin it gets.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..domains.mesh import GaussPoints, Mesh
-from ..domains.mesh.block import Block, determinant
-from ..domains.mesh.shapes import Shape
-from ..support.arrays import Array
+from ...support.arrays import Array
+from .block import Block, determinant
+from .quadrature import GaussPoints, rows_of
+from .shapes import Shape
 
 LineRule = tuple[Array, Array]  # nodes and weights on [0, 1]
 
@@ -52,14 +53,14 @@ def _interpolation(nodes: Array, targets: Array) -> tuple[Array, Array]:
 
 
 @cache
-def _grid_nodes(count: int) -> Array:
+def grid_nodes(count: int) -> Array:
     """Chebyshev's extreme points on [0, 1]."""
     return ((1 - np.cos(np.linspace(0, np.pi, count))) / 2).round(15)
 
 
 @cache
 def _from_grid(count: int, targets: tuple[float, ...]) -> tuple[Array, Array]:
-    return _interpolation(_grid_nodes(count), np.array(targets))
+    return _interpolation(grid_nodes(count), np.array(targets))
 
 
 def cube_grid(lines: list[Array]) -> Array:
@@ -93,8 +94,7 @@ class Panels:
     def __len__(self) -> int:
         return len(self.cells)
 
-    def __getitem__(self, rows: Array | slice) -> "Panels":
-        return Panels(self.cells[rows], self.grids[rows])
+    __getitem__ = rows_of
 
     @property
     def dim(self) -> int:
@@ -106,22 +106,17 @@ class Panels:
         return self.grids[..., : self.dim].reshape(len(self), self.grids.shape[1] ** self.dim, self.dim)
 
     @classmethod
-    def of_cells(cls, mesh: Mesh, cells: Array) -> "Panels":
-        """One panel for each of these cell numbers, which ascend."""
-        count = _grid_size(mesh)
-        cube = cube_grid([_grid_nodes(count)] * mesh.dim)
-        grids = np.empty((len(cells), len(cube), 2 * mesh.dim))
-        for block in mesh.blocks:
-            chosen = np.isin(cells, block.numbers)
-            grids[chosen] = _cell_grids(block, block.numbers.searchsorted(cells[chosen]), cube)
-        grids = grids.reshape(len(cells), *[count] * mesh.dim, 2 * mesh.dim)
-        if mesh.circle is not None:
-            _bend_onto_circle(grids[..., :2], mesh.circle)
-        return cls(cells, grids)
-
-    @classmethod
-    def joined(cls, parts: list["Panels"]) -> "Panels":
-        return cls(np.concatenate([part.cells for part in parts]), np.concatenate([part.grids for part in parts]))
+    def of_cells(cls, blocks: Sequence[Block], cells: Array, count: int | None = None) -> "Panels":
+        """One panel for each of these cell numbers. By default, the fewest nodes per direction that reproduce them."""
+        dim = blocks[0].element.shape.dim
+        count = count or (3 if dim > 1 and any(block.element.between for block in blocks) else 2)
+        cube = cube_grid([grid_nodes(count)] * dim)
+        grids = np.empty((len(cells), len(cube), 2 * dim))
+        for block in blocks:
+            chosen, reference = np.isin(cells, block.numbers), to_reference(block.element.shape, cube)
+            nodes = block.nodes[block.connectivity[block.numbers.searchsorted(cells[chosen])]]
+            grids[chosen, :, :dim], grids[chosen, :, dim:] = block.element.jet(reference)[:, 0] @ nodes, reference
+        return cls(cells, grids.reshape(len(cells), *[count] * dim, 2 * dim))
 
     def rule(self, line: LineRule) -> tuple[Array, Array]:
         """The product of a rule with itself in each panel: points (n, m, d) and weights (n, m)."""
@@ -145,7 +140,7 @@ class Panels:
     def halved(self, axes: Array) -> tuple["Panels", Array]:
         """Each panel cut in two along the `axes` (n, d) that it marks. Also each piece's parent, ascending."""
         count, grids, parents = self.grids.shape[1], self.grids, np.arange(len(self))
-        halves = [_from_grid(count, tuple(start + _grid_nodes(count) / 2))[0] for start in (0.0, 0.5)]
+        halves = [_from_grid(count, tuple(start + grid_nodes(count) / 2))[0] for start in (0.0, 0.5)]
         for axis in range(self.dim):
             cut = axes[parents, axis]
             pieces = [np.moveaxis(np.tensordot(half, grids[cut], (1, 1 + axis)), 0, 1 + axis) for half in halves]
@@ -173,28 +168,3 @@ def _apply(grids: Array, matrices: list[Array]) -> Array:
         grids = matrix @ grids.reshape(count * done, matrix.shape[1], rest)
         done *= len(matrix)
     return grids.reshape(count, done, channels)
-
-
-def _grid_size(mesh: Mesh) -> int:
-    """The nodes per direction that reproduce the cells, and a true circle to rounding."""
-    if mesh.circle is not None:
-        return 19 if mesh.cell_count < 100 else 11 if mesh.cell_count < 5000 else 7
-    curved = any(block.element.between for block in mesh.blocks)
-    return 3 if curved and mesh.dim > 1 else 2
-
-
-def _cell_grids(block: Block, rows: Array, cube: Array) -> Array:
-    reference = to_reference(block.element.shape, cube)
-    positions = block.element.jet(reference)[:, 0] @ block.nodes[block.connectivity[rows]]
-    return np.concatenate([positions, np.broadcast_to(reference, positions.shape)], axis=2)
-
-
-def _bend_onto_circle(positions: Array, radius: float) -> None:
-    """Move each parabolic edge that stands for an arc onto the circle, and blend the shift into its cell."""
-    nodes = _grid_nodes(positions.shape[1])
-    for grids in positions, positions.swapaxes(1, 2):
-        for side, blend in (0, 1 - nodes), (-1, nodes):
-            radii = np.linalg.norm(grids[:, side], axis=2, keepdims=True)
-            arcs = (np.abs(radii[:, [0, len(nodes) // 2, -1], 0] / radius - 1) < 1e-9).all(axis=1)
-            shifts = grids[arcs, side] * (radius / radii[arcs] - 1)
-            grids[arcs] += blend[:, None, None] * shifts[:, None]
