@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from scipy.spatial import ConvexHull, KDTree, QhullError
 
+from ..support.affine import AffineMap
 from ..support.arrays import Array
 
 FRACTION_TO_BOUNDARY = 0.9  # of its distance to a face, which a point may cover in one step
@@ -25,7 +26,7 @@ class Cells(Protocol):
     def boundary(self) -> tuple[Array, Array, Array]: ...
 
 
-class Region(ABC):
+class Region(AffineMap, ABC):
     """A domain, with unit coordinates y = (x - centre) @ to_unit in which it resembles [-1, 1]^d.
 
     Distances, normals and `volume` are in those coordinates. Points stay `margin` inside.
@@ -33,16 +34,11 @@ class Region(ABC):
 
     def __init__(self, mesh: Cells, from_unit: Array) -> None:
         self.lower, self.upper = mesh.bounds
-        self.dim = len(from_unit)
-        self.centre, self.half = (self.lower + self.upper) / 2, (self.upper - self.lower) / 2
-        self.from_unit, self.to_unit = from_unit, np.linalg.inv(from_unit)
+        super().__init__((self.lower + self.upper) / 2, from_unit)
+        self.dim, self.half = len(from_unit), (self.upper - self.lower) / 2
         self.volume = mesh.measure / abs(np.linalg.det(from_unit))
-        rounding = np.spacing(np.abs(self.centre) + self.half)
-        self.resolution = float((rounding @ np.abs(self.to_unit)).max())
+        self.resolution = self.rounding(np.abs(self.centre) + self.half)
         self.margin = 16 * self.resolution  # so that rounding never takes a point outside
-
-    def unit(self, points: Array) -> Array:
-        return (points - self.centre) @ self.to_unit
 
     def spacing(self, count: int) -> float:
         """The distance between `count` evenly spread points."""

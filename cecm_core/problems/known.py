@@ -4,7 +4,6 @@ import json
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from math import factorial
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from scipy.special import roots_legendre
 
 from ..domains.mesh import Mesh
 from ..domains.mesh.quadrature import product_rule
+from ..domains.symmetry.shapes import recognise_shape
 from ..rule import Rule
 from ..support.arrays import Array
 from .integrands import Integrands
@@ -57,8 +57,9 @@ def polynomials(mesh: Mesh, degree: int, space: str) -> Known | None:
         count = degree // 2 + 1
         rule = _gauss_product(*mesh.bounds, count) if degree % 2 else None
         return Known(count**mesh.dim, "Gauss " + "×".join([str(count)] * mesh.dim), rule)
-    shape = _shape(mesh) if space == "total" and mesh.dim > 1 else None
-    return _listed("", shape, degree, "Xiao and Gimbutas")
+    # Counts by total degree hold for every affine image of a shape, and a mesh file may round its corners.
+    image = recognise_shape(mesh, tolerance=1e-9) if space == "total" and mesh.dim > 1 else None
+    return _listed("", image.shape.name if image else None, degree, "Xiao and Gimbutas")
 
 
 def symmetric(mesh: Mesh, shape: str, degree: int) -> Known | None:
@@ -74,24 +75,6 @@ def _listed(prefix: str, shape: str | None, degree: int, usual_source: str) -> K
         return None
     others = (source for source, degrees in sources.items() if degree in degrees.get(shape, ()))
     return Known(counts[degree - 1], next(others, usual_source))
-
-
-def _shape(mesh: Mesh) -> str | None:
-    """Counts by total degree hold for every affine image of a shape."""
-    if mesh.is_box:
-        return ("square", "cube")[mesh.dim - 2]
-    vertices = mesh.boundary()[0] - mesh.bounds[0]
-    corners = [vertices[np.argmax(np.linalg.norm(vertices - vertices.mean(axis=0), axis=1))]]
-    rest = vertices - corners[0]
-    for _ in range(mesh.dim):
-        farthest = np.argmax(np.linalg.norm(rest, axis=1))
-        corners.append(vertices[farthest])
-        rest = rest - np.outer(rest @ rest[farthest], rest[farthest]) / (rest[farthest] @ rest[farthest])
-    edges = np.array(corners[1:]) - corners[0]
-    shares = np.linalg.solve(edges.T, (vertices - corners[0]).T)
-    enclosed = shares.min() > -1e-9 and shares.sum(axis=0).max() < 1 + 1e-9
-    filled = np.isclose(abs(np.linalg.det(edges)) / factorial(mesh.dim), mesh.measure, rtol=1e-9, atol=0)
-    return ("triangle", "tetrahedron")[mesh.dim - 2] if enclosed and filled else None
 
 
 def _gauss_product(lower: Array, upper: Array, count: int) -> Rule:

@@ -16,7 +16,7 @@ from .block import ROUNDING, Block
 from .locate import CellLocator, Location
 from .orthonormal import Orthonormal, exponents_up_to
 from .quadrature import GaussPoints, gauss_rule
-from .shapes import HEXAHEDRON, LINE, QUAD, lattice
+from .shapes import BOXES, lattice
 from .topology import CellNamer
 
 MAX_FOLDED_SHARE = 5e-3  # of the measure; a wrong node order folds far more
@@ -196,7 +196,7 @@ def _hand_over(gauss: GaussPoints, leaving: Array, staying: Array, degree: int) 
     local /= np.maximum(np.abs(local).max(axis=0), 1e-300)
     dim, roots = points.shape[1], np.sqrt(gauss.weights[staying])
     for highest in range(degree, -1, -1):
-        values = Orthonormal((LINE, QUAD, HEXAHEDRON)[dim - 1], exponents_up_to(dim, highest)).values(local)
+        values = Orthonormal(BOXES[dim], exponents_up_to(dim, highest)).values(local)
         moments = gauss.weights[leaving] @ values[: len(leaving)]
         change = np.linalg.lstsq(values[len(leaving) :].T * roots, moments, rcond=None)[0] / roots
         if change.min() > -0.9:

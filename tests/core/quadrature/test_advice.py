@@ -26,8 +26,8 @@ FOLLOWING_THE_JUMP = cecm.Mesh(
 @pytest.mark.parametrize(
     ("before", "words", "after"),
     [
-        (typed("exp(a x)", params=RATES), "Lower the SVD", typed("exp(a x)", params=RATES, svd_tol=1e-9)),
-        (typed("log(x)"), "Lower the SVD", typed("log(x)", svd_tol=1e-9)),
+        (typed("exp(a x)", params=RATES), "Lower `svd_tol`", typed("exp(a x)", params=RATES, svd_tol=1e-9)),
+        (typed("log(x)"), "Lower `svd_tol`", typed("log(x)", svd_tol=1e-9)),
         (
             typed("cos(a x)", params=WAVES),
             r"counts out of the ranges \(a=1:20\)",
@@ -35,16 +35,16 @@ FOLLOWING_THE_JUMP = cecm.Mesh(
         ),
         (
             typed("exp(a x)", method=cecm.Damped(max_points=2), params=RATES),
-            "more points",
+            "Raise `max_points`",
             typed("exp(a x)", method=cecm.Damped(max_points=3), params=RATES),
         ),
-        (typed("exp(9x)", gauss=1), "Gauss points", typed("exp(9x)")),
+        (typed("exp(9x)", gauss=1), "Leave `gauss` open", typed("exp(9x)")),
         (typed("step(x - 0.3)", "triangle"), "edges follow", typed("step(x - 0.3)", FOLLOWING_THE_JUMP)),
         (typed("(1 - x)^-0.8", "0:1,0:1"), "lies at 0", typed("(-x)^-0.8", "-1:0,0:1")),
         (typed("(1 + x)^-1.05", "0:inf"), "change of variable", typed("x^-0.95")),
         (
             example("lagrange", dim=1, degree=9, cells=5, gauss=3),
-            "Take 5 Gauss",
+            "Set `gauss` to 5",
             example("lagrange", dim=1, degree=9, cells=5, gauss=5),
         ),
     ],
