@@ -5,7 +5,7 @@ from decimal import ROUND_UP, Context, Decimal, localcontext
 import numpy as np
 
 from ...domains.mesh.orthonormal import exponents_up_to
-from ...errors import InputError, whole_number
+from ...errors import InputError
 from ...methods.orbits.symmetry import Symmetry
 from ...problems.polynomial_space import PolynomialSpace
 from ...rule import Rule
@@ -16,25 +16,14 @@ from .decimals import decimals
 from .exact_shape import ExactShape, monomials
 from .refined_rule import RefinedRule
 
-MOST_DIGITS = 1000  # a bound on the time: the steps grow in number and in cost with the digits
 GUARD_DIGITS = 15  # the residual goes this far below the last digit, so that an ill-conditioned rule gets it right
 NEARLY_EXACT = 1e-6  # the largest residual to start from: a Jacobian that is never updated needs a near start
 RANK_CUTOFF = 1e-9  # of the largest singular value; a direction below it would magnify the rounding of a step
 
 
-def check_refinable(space: PolynomialSpace | None, digits: int) -> PolynomialSpace:
-    whole_number("digits", digits, 1, MOST_DIGITS)
-    if space is None:
-        raise InputError(
-            "`digits` is for polynomials with no weight function, whose integrals are known exactly.", "digits"
-        )
-    space.known_shape("digits")
-    if not space.is_total and not space.mesh.is_box:
-        raise InputError("`digits` takes the tensor space only on a box whose edges follow the axes.", "digits")
-    return space
-
-
-def refine(rule: Rule, space: PolynomialSpace, symmetry: Symmetry | None, digits: int) -> RefinedRule:
+def refine(
+    rule: Rule, space: PolynomialSpace, symmetry: Symmetry | None, digits: int, fixed: Array | None = None
+) -> RefinedRule:
     """Fixed points stay where they are, and a rule that has the `symmetry` keeps it to every digit."""
     image, dim = space.known_shape("digits"), space.mesh.dim
     exponents = exponents_up_to(dim, space.degree, space.space)
@@ -42,7 +31,7 @@ def refine(rule: Rule, space: PolynomialSpace, symmetry: Symmetry | None, digits
     # Monomials on a polygon lose up to a digit for each degree.
     with localcontext(Context(prec=digits + 2 * GUARD_DIGITS + space.degree)), one_thread():
         exact = ExactShape(image)
-        is_fixed = (rule.points[:, None] == space.fixed).all(axis=2).any(axis=1)
+        is_fixed = (rule.points[:, None] == (space.fixed if fixed is None else fixed)).all(axis=2).any(axis=1)
         newton = _Newton(exact, ExtendedConditions(exact, exponents), rule, is_fixed, symmetry)
         newton.converge(goal)
 

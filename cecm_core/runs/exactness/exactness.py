@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ...domains.mesh.validation import numbers
 from ...domains.unit_box import UnitBox
 from ...errors import InputError, real_number
+from ...integrands.polynomials import SPACES
 from ...problems.problem import Problem
 from ...record import RunData
 from ...rule import Rule
@@ -16,7 +17,7 @@ from ...support.arrays import Array
 from ..by_hand import follow
 from .groups import Groups
 from .modes import ModeGroups
-from .polynomials import polynomials_of
+from .polynomials import by_degree
 
 MAX_EXPORTED_CONDITIONS = 125  # the browser factorises their Jacobian many times in each frame of a drag
 
@@ -42,7 +43,7 @@ class Exactness:
 
     def __init__(self, run: RunData, find_problem: Callable[[], Problem]) -> None:
         self._run, self._find_problem = run, find_problem
-        self._groups: Groups = polynomials_of(run) or ModeGroups(find_problem())
+        self._groups = _groups_of(run, find_problem)
         self.labels, self.required, self.degrees = self._groups.labels, self._groups.required, self._groups.degrees
         self.conditions = run.basis.functions
 
@@ -138,3 +139,13 @@ class Exactness:
             if goal.shape != (self._run.mesh.dim,) or not np.isfinite(goal).all():
                 raise InputError(f"`position` must be {self._run.mesh.dim} finite coordinates.", "position")
         return follow(self._find_problem(), ids, rule, point, goal, weight)
+
+
+def _groups_of(run: RunData, find_problem: Callable[[], Problem]) -> Groups:
+    """By degree where that is possible. A run on polynomials then needs no problem, which a loaded run may lack."""
+    if (space := run.polynomial_space) is not None and not run.basis.truncated:
+        return by_degree(run, "total" if space.is_total else "tensor") or ModeGroups(find_problem())
+    modes = ModeGroups(find_problem())
+    # Other integrands may be polynomials too, as the formulas x and x^2 are.
+    found = (by_degree(run, name) for name in SPACES[: run.mesh.dim])
+    return next((groups for groups in found if groups and modes.lie_in(groups)), modes)

@@ -57,6 +57,15 @@ class ModeGroups(Groups):
             values = np.hstack([values, _combined(self.losses, frame)[:, self.cut]])
         return values * self.scales
 
+    def lie_in(self, others: Groups) -> bool:
+        """Whether the conditions are combinations of the required functions of `others`, to about rounding."""
+        count, points = others.ends[others.required - 1], self.problem.gauss.points
+        points = points[np.random.default_rng(0).permutation(len(points))[: 4 * count + 50]]
+        table = others.values(points)[:, :count]
+        sizes = np.linalg.norm(table, axis=1, keepdims=True)  # they span many powers of ten on an infinite range
+        table, own = table / sizes, self.values(points)[:, : self.required] / sizes
+        return bool(np.abs(own - table @ np.linalg.lstsq(table, own, rcond=None)[0]).max() < 1e-8)
+
     def export(self) -> dict[str, Any]:
         """The first series that agrees with the functions at points that it was not made from."""
         if self.sampled:

@@ -1,6 +1,6 @@
 """Polynomials that are orthonormal on a run's domain under its weight, grouped by degree."""
 
-from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,11 @@ from ...support.arrays import Array
 from .groups import Groups
 from .series import exported, legendre
 
-FURTHER_DEGREES = {1: 4, 2: 3, 3: 2}  # tested beyond the run's own, by dimension
-MAX_WORK = 1e10  # points times functions squared: the cost of orthogonalising
-SPAN_CHECKED_UP_TO = 200  # functions; no rule is exact on a larger space by coincidence
+FURTHER_DEGREES = {1: 4, 2: 3, 3: 2}  # shown beyond the run's own; fewer in 3D, where each adds many functions
+MAX_WORK = 1e10  # points times functions squared: orthogonalising then takes seconds
 
 
-class Polynomials(Groups):
+class DegreeGroups(Groups):
     """The polynomials of the `space` up to degree `top`. The rules are exact up to `degree`."""
 
     def __init__(self, run: RunData, degree: int, top: int, space: str) -> None:
@@ -51,30 +50,22 @@ class Polynomials(Groups):
         return {"frame": frame, "matrix": self.matrix, "weights": None}
 
 
-def polynomials_of(run: RunData) -> Polynomials | None:
-    """The polynomial space that the run's basis spans, if it spans one.
+def by_degree(run: RunData, space: str) -> DegreeGroups | None:
+    """The polynomials of this `space` that are as many as the run's conditions, if its rules integrate them.
 
-    Only the recorded run is consulted, so that a loaded run needs no problem.
+    They do not where the user chose too few Gauss points for the degree, so that the run's integrals are wrong.
     """
-    for degree, space in _candidates(run):
-        for further in (FURTHER_DEGREES[run.mesh.dim], 0):
-            try:
-                polynomials = Polynomials(run, degree, degree + further, space)
-            except InputError:  # too much work, or too few Gauss points
-                continue
-            if _integrated_by_steps(polynomials, run) and _hold_basis(polynomials, run):
-                return polynomials
-            break
-    return None
-
-
-def _candidates(run: RunData) -> Iterator[tuple[int, str]]:
-    """The (degree, space) pairs that have as many functions as the run."""
     dim, count = run.mesh.dim, run.basis.functions
-    for space in ("total", "tensor")[: min(dim, 2)]:
-        degree = next(k for k in range(count + 1) if polynomial_count(dim, k, space) >= count)
-        if polynomial_count(dim, degree, space) == count:
-            yield degree, space
+    degree = next(k for k in range(count + 1) if polynomial_count(dim, k, space) >= count)
+    if polynomial_count(dim, degree, space) > count:
+        return None
+    steps = run.steps[0], next(step for step in reversed(run.steps) if step.stage != "budget")
+    for further in (FURTHER_DEGREES[dim], 0):
+        with suppress(InputError):  # too much work, or too few Gauss points
+            groups = DegreeGroups(run, degree, degree + further, space)
+            is_met = (groups.errors(s.rule)[: degree + 1].max() <= max(1e-10, 100 * s.residual) for s in steps)
+            return groups if all(is_met) else None
+    return None
 
 
 def _measure(run: RunData, degree: int, space: str) -> tuple[Array, Array]:
@@ -100,31 +91,6 @@ def _by_tensor_degree(frame: OrthonormalPolynomials, points: Array, weights: Arr
         new = np.linalg.svd(inside - turned @ (turned.T @ inside), full_matrices=False)[0]
         turned = np.hstack([turned, new[:, : lower.size - turned.shape[1]]])
     return turned
-
-
-def _integrated_by_steps(polynomials: Polynomials, run: RunData) -> bool:
-    last = next(step for step in reversed(run.steps) if step.stage != "budget")
-    return all(
-        polynomials.errors(step.rule)[: polynomials.required].max() <= max(1e-10, 100 * step.residual)
-        for step in (run.steps[0], last)
-    )
-
-
-def _hold_basis(polynomials: Polynomials, run: RunData) -> bool:
-    """Whether the run's basis functions, tabulated in single precision, are such polynomials."""
-    count = polynomials.ends[polynomials.required - 1]
-    if count > SPAN_CHECKED_UP_TO or (run.recipe or {}).get("kind") == "polynomials":
-        return True
-    fields = run.fields
-    rows = np.random.default_rng(0).permutation(len(fields.points))[: 4 * count + 50]
-    table = polynomials.values(fields.points[rows])[:, :count]
-    if any(run.mesh.infinite) and fields.weight is not None:  # there the fields are drawn times the weight
-        table = table * fields.weight[rows, None]
-    sizes = np.linalg.norm(table, axis=1, keepdims=True)
-    sizes = np.maximum(sizes, 1e-20 * sizes.max())  # smaller values have underflowed
-    basis = np.column_stack(list(fields.basis.values()))[rows] / sizes
-    missed = basis - table / sizes @ np.linalg.lstsq(table / sizes, basis, rcond=None)[0]
-    return bool(np.abs(missed).max() <= 1e-5 * np.abs(basis).max())
 
 
 def _recurrences(frame: OrthonormalPolynomials) -> dict[str, Any]:

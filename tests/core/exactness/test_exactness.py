@@ -47,6 +47,20 @@ def test_a_basis_is_not_taken_for_polynomials_because_it_has_as_many_functions()
     assert discrete_run(formulas(["x", "x^2"], domain("interval"))).exactness.labels[2] == "degree 2"
 
 
+@pytest.mark.parametrize(
+    ("build", "degrees"),
+    [
+        (lambda: cecm.example("lagrange", dim=1, degree=7, svd_tol=0.3), None),
+        (lambda: cecm.example("lagrange", dim=1, degree=7, svd_tol=1e-6), "total"),
+        (lambda: cecm.example("lagrange", dim=1, degree=7, cells=10, gauss=1), None),
+        (lambda: formulas(["x", "y", "x*y"], domain("square", 2)), "tensor"),
+        (lambda: formulas(["x", "x^2", "x^3"], domain("0:inf"), weight="exp(-x)"), "total"),
+    ],
+)
+def test_degrees_are_shown_only_where_the_rules_are_exact_for_them(build, degrees):
+    assert discrete_run(build()).exactness.degrees == degrees
+
+
 def test_a_rule_meets_the_kept_modes_and_fails_on_the_cut_ones():
     run = served("formulas")
     exactness, errors = run.exactness, run.exactness.errors(run.rule)
