@@ -151,7 +151,7 @@ def recognise_shape(mesh: Mesh, tolerance: float = TOLERANCE) -> AffineImage | N
     Once their covariance is made the identity, the corners of an affine image differ from the shape's only by a
     rotation or a reflection. A rough match proposes the map, and the `tolerance` then decides.
     """
-    if any(mesh.infinite):
+    if np.isinf(mesh.measure):
         return None
     boundary = mesh.boundary()[0]
     corners = _extreme_points(boundary)

@@ -65,7 +65,8 @@ def test_the_browsers_basis_agrees_with_pythons(name, in_node):
     exactness, inside = run.exactness, run.mesh.contains(points)
     admitted = np.array([each["inside"] for each in in_node[name]])
     assert inside[admitted].all()
-    assert 0.97 * inside.sum() <= admitted.sum() < len(points)  # a few lie within the margin
+    in_cells = (run.mesh.locate(points).cells >= 0).sum()  # on an infinite range, the browser keeps to the cells
+    assert 0.97 * in_cells <= admitted.sum() < len(points)  # a few lie within the margin
 
     functions = exactness._groups
     count = functions.ends[exactness.required - 1]
