@@ -1,7 +1,13 @@
-"""Levenberg-Marquardt on the integration conditions, with every iterate feasible."""
+"""Levenberg-Marquardt's iteration, and its model of the integration conditions, with every iterate feasible.
 
-from collections.abc import Generator
+A step d minimises |r + J d|^2 + mu |d|^2. A model sets mu to the damping times a power of |r|, so that the steps
+become Newton's near a solution, even where J has no full rank.
+"""
+
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -11,15 +17,15 @@ from ..support.arrays import Array, norm
 from .linearisation import Linearisation
 from .system import EliminationLog, State, System
 
-ROUNDING_LEVEL = 2e-15
-FIRST_DAMPING, MIN_DAMPING = 0.1, 1e-14  # the first is relative to the residual
-DAMPING_RISE, DAMPING_FALL = 6, 3  # after a failed step, and after a good one
-MAX_FAILED_STEPS = 6  # in one iteration
-BARRIER_WEIGHT = 0.05
-FIXED_WEIGHT_BARRIER = 4.0  # relative to the barrier at a face
+ROUNDING_LEVEL = 2e-15  # about ten units in the last place
+MIN_DAMPING = 1e-14  # keeps the Gram matrix positive definite in spite of rounding
+BARRIER_WEIGHT = 0.05  # small beside the 1/2 of |r|^2 / 2, so that the barrier steers a step but does not stop it
+FIXED_WEIGHT_BARRIER = 4.0  # relative to the barrier at a face; stronger, since a lost fixed point fails the attempt
 MAX_STEP_FACTOR = 10.0  # how much further than an average point a light one may move
-BRISK_REDUCTION = 0.85
+BRISK_REDUCTION = 0.85  # few attempts recover once they are slower than this
 JUMP = 0.3  # of the largest departure from the linearisation, above which a point is held
+
+Trial = TypeVar("Trial", bound=Any, covariant=True)  # a trial rule, with its `cost`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +48,55 @@ class StoppingRule:
         return stalled or hopeless or iterations >= self.max_iterations
 
 
-class _Model:
+class Damping(NamedTuple):
+    """It starts at `first`, is multiplied by `rise` after a failed step, and divided by `fall` after a good one.
+
+    It rises faster than it falls, so that few steps fail. After `tries` failures in a row the rule is at a minimum.
+    """
+
+    rise: float
+    fall: float
+    first: float = 0.1
+    least: float = 1e-8
+    tries: int = 6
+
+
+DAMPING = Damping(rise=6, fall=3)
+
+
+class LocalModel(Protocol[Trial]):
+    def step(self, damping: float) -> Trial | None:
+        """The rule after the damped step, if it is better."""
+
+    def revise(self, failures: int) -> bool:
+        """Whether the model has changed in answer to this failure, so that the damping need not rise."""
+        return False
+
+
+def levenberg_marquardt(
+    trial: Trial,
+    model_at: Callable[[Trial], LocalModel[Trial]],
+    is_solved: Callable[[Trial], bool],
+    stopping: StoppingRule,
+    schedule: Damping,
+) -> Iterator[Trial]:
+    """The iterates after `trial`. Free points, orbits, and points that stay in their cells each bring a model."""
+    costs, damping = [trial.cost], schedule.first
+    while not is_solved(trial) and not stopping.applies(costs):
+        model = model_at(trial)
+        for failures in range(1, schedule.tries + 1):
+            if (moved := model.step(damping)) is not None:
+                break
+            if not model.revise(failures):
+                damping *= schedule.rise
+        else:
+            return
+        trial, damping = moved, max(damping / schedule.fall, schedule.least)
+        costs.append(trial.cost)
+        yield trial
+
+
+class _PointModel(LocalModel[State]):
     """The merit function near one state: |r|^2 / 2 plus a logarithmic barrier at the boundary.
 
     The barrier's weight is proportional to |r|^2, so it vanishes at a solution. Without it,
@@ -50,27 +104,29 @@ class _Model:
     of fixed points from zero.
     """
 
-    def __init__(self, system: System, state: State, barrier_weight: float, pinned: Array | int | None) -> None:
+    def __init__(self, system: System, state: State, barrier_weight: float, pinned: int | None) -> None:
         self.system, self.state, region = system, state, system.region
         distances, self.normals = region.face_distances(state.points)
         self.distances = np.maximum(distances, region.margin)
-        # Affine scaling: a small weight takes short steps, while its point may take long ones.
+        self.fixed = system.is_fixed(state.ids) if len(system.fixed_ids) else None
+        self.strength = barrier_weight * state.cost**2 / len(state)
+        self.held = np.zeros(len(state), bool) if self.fixed is None else self.fixed.copy()
+        if pinned is not None:
+            self.held[pinned] = True
+        self._linearise()
+
+    def _linearise(self) -> None:
+        """Affine scaling: a small weight takes short steps, while its point may take long ones."""
+        state = self.last_trial = self.state
         weight_scales = np.sqrt(state.weights * (state.weights.sum() / len(state)))
         freedom = np.minimum(weight_scales / state.weights, MAX_STEP_FACTOR)
-        self.fixed = system.is_fixed(state.ids) if len(system.fixed_ids) else None
-        if self.fixed is not None:
-            freedom[self.fixed] = 0
-        if pinned is not None:
-            freedom[pinned] = 0
-        moves = (region.step_scaling(self.distances, self.normals).T * freedom).T
-        self.linear = Linearisation(system, state, weight_scales, moves)
-        self.last_trial = state
-        self.strength = barrier_weight * state.cost**2 / len(state)
+        freedom[self.held] = 0
+        moves = (self.system.region.step_scaling(self.distances, self.normals).T * freedom).T
+        self.linear = Linearisation(self.system, state, weight_scales, moves)
 
-    def step(self, shift: float) -> State | None:
-        """The damped step, if it lowers the merit function."""
+    def step(self, damping: float) -> State | None:
         state, linear, scale = self.state, self.linear, self.system.scale
-        if not linear.factorise(shift):
+        if not linear.factorise(damping * state.cost + MIN_DAMPING):
             return None
         # The gradient of the barrier, in the positions and in the weights.
         factor = -self.strength * scale**2
@@ -89,12 +145,16 @@ class _Model:
         self.last_trial = moved
         return moved if decrease > 0 or moved.violation < state.violation / 2 else None
 
-    def crossed_jumps(self) -> Array:
-        """(m,) bool: the points whose terms in the last trial are far from their linearisation."""
+    def revise(self, failures: int) -> bool:
+        """At a jump of a fit between two cells no damping helps, so every other failure holds the points that cross."""
+        if not self.system.conditions.is_fitted or failures % 2:
+            return False
         state, trial = self.state, self.last_trial
         linear = ((trial.points - state.points)[:, None] @ state.jet[:, 1:])[:, 0]
         misses = state.weights * np.linalg.norm(trial.values - state.values - linear, axis=1)
-        return misses > JUMP * misses.max()
+        self.held |= misses > JUMP * misses.max()
+        self._linearise()
+        return True
 
     def _decrease(self, moved: State) -> float:
         """Of the merit function."""
@@ -118,30 +178,15 @@ def minimise(
     pinned: int | None = None,
 ) -> Generator[Event, None, State]:
     """Lower the residual to `goal`, or until `stopping` applies. Point `pinned` does not move."""
-    history, damping = [state.cost], FIRST_DAMPING
-    while state.violation > goal and not stopping.applies(history):
-        model = _Model(system, state, barrier_weight, pinned)
-        held = np.arange(len(state)) == pinned
-        for failures in range(1, MAX_FAILED_STEPS + 1):
-            if (moved := model.step(damping * state.cost + MIN_DAMPING)) is not None:
-                break
-            if system.conditions.is_fitted and failures % 2 == 0:
-                # At a jump between two cells no damping helps, so the points that cross one are held.
-                held |= model.crossed_jumps()
-                model = _Model(system, state, barrier_weight, held)
-            else:
-                damping *= DAMPING_RISE
-        else:
-            break
-        state, damping = moved, max(damping / DAMPING_FALL, 1e-8)
-        history.append(state.cost)
-        yield log.iterate(state)
-    return state
+    model_at, last = partial(_PointModel, system, barrier_weight=barrier_weight, pinned=pinned), state
+    for last in levenberg_marquardt(state, model_at, lambda s: not s.violation > goal, stopping, DAMPING):
+        yield log.iterate(last)
+    return last
 
 
 def linearise(system: System, state: State, pinned: int | None = None) -> Linearisation:
     """The Jacobian in the variables that `minimise` uses."""
-    return _Model(system, state, 0.0, pinned).linear
+    return _PointModel(system, state, 0.0, pinned).linear
 
 
 def polish(system: System, state: State, pinned: int | None = None) -> State:

@@ -8,22 +8,23 @@ from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import blas, lapack
 
 from ...events import Event
 from ...support.arrays import Array
+from ..greedy import best_addition, removal_costs
 from ..levenberg import StoppingRule, linearise, minimise
 from ..system import EliminationLog, State, System, as_progress
 
+# Most rules here are only passed through, so only those near the count that is asked for get many iterations.
 BRIEF = StoppingRule(window=1, reduction=0.9, max_iterations=4)
 ROUGH = StoppingRule(window=2, reduction=0.93, max_iterations=12)
 ACCURATE = StoppingRule(window=5, reduction=0.98, max_iterations=100)
 BARRIER_WEIGHT = 0.003  # the barrier never fades here, so it must be too weak to bias the error
-NEGLIGIBLE = 1e-14
-UNPROMISING = 1.5  # times the best error at the same count
-MAX_ADDED = 8  # points in one exchange
+NEGLIGIBLE = 1e-14  # a residual that is rounding
+UNPROMISING = 1.5  # times the best error at the same count: above it, a slow iteration will not catch up
+MAX_ADDED = 8  # points in one exchange: enough to leave a local minimum, and few enough to keep most of the rule
 EXCHANGE_CANDIDATES = 100  # drawn anew for each exchange, or they would all add the same points
-EXCHANGE_NOISE = 0.7  # the standard deviation of the logarithm of a removal's cost
+EXCHANGE_NOISE = 0.7  # on the logarithm of a removal's cost, or an exchange would drop the points that it added
 UNLABELLED = -1  # the id of an added point, until its rule becomes a step
 
 
@@ -84,35 +85,22 @@ class Frontier:
 
     def _with_point_added(self, state: State, among: Array | slice = slice(None)) -> State | None:
         """At the candidate, `among` those rows, that lowers the residual most once the other weights have adjusted."""
-        values, span = self.candidate_values[among], np.linalg.qr(state.values.T)[0]
-        fresh = values - (values @ span) @ span.T
-        lengths = np.sqrt(np.einsum("ij,ij->i", fresh, fresh) + 1e-24 * np.einsum("ij,ij->i", values, values)) + 1e-300
-        gains = -(fresh @ state.residual) / lengths
-        chosen = int(gains.argmax())
-        if not gains[chosen] > 0:
+        candidates = self.candidate_values[among]
+        added = best_addition(state.values, state.weights, state.residual, candidates, self.system.volume)
+        if added is None:
             return None
-        weight = min(gains[chosen] / lengths[chosen], self.system.volume)
-        adjustments = np.linalg.lstsq(state.values.T, values[chosen], rcond=None)[0]
-        weights = np.maximum(state.weights - weight * adjustments, 0.05 * state.weights)
-        points = np.vstack([state.points, self.candidates[among][chosen]])
-        return self.system.at(points, np.append(weights, weight), np.append(state.ids, UNLABELLED))
+        points = np.vstack([state.points, self.candidates[among][added[0]]])
+        return self.system.at(points, added[1], np.append(state.ids, UNLABELLED))
 
     def _remove_point(
         self, state: State, stopping: StoppingRule, *, tries: int = 1, noise: float = 0.0
     ) -> Generator[Event, None, State]:
         """Remove the best of the `tries` points that promise to cost least, and minimise."""
-        costs = self._removal_costs(state) * np.exp(noise * self.random.normal(size=len(state)))
+        linear = linearise(self.system, state)
+        costs = removal_costs(linear.jacobian, state.weights / linear.weight_scales, state.cost)
+        costs *= np.exp(noise * self.random.normal(size=len(state)))
         outcomes = []
         for index in self.system.free_in_order(state, costs)[:tries]:
             fewer = self.system.subset(state, np.arange(len(state)) != index)
             outcomes.append(fewer if tries == 1 else (yield from self.offer(fewer, BRIEF)))
         return (yield from self.offer(min(outcomes, key=lambda outcome: outcome.cost), stopping))
-
-    def _removal_costs(self, state: State) -> Array:
-        """To second order, the rise in |r|^2 when weight i goes to zero and the others adjust: w_i^2 / (H^-1)_ii."""
-        linear = linearise(self.system, state)
-        hessian = blas.dsyrk(1.0, linear.jacobian, trans=1, lower=1)
-        hessian[np.diag_indices_from(hessian)] += state.cost**2 + 1e-14 * np.trace(hessian)
-        inverse_factor = lapack.dtrtri(lapack.dpotrf(hessian, lower=1)[0], lower=1)[0]
-        of_weights = inverse_factor[:, :: 1 + self.system.region.dim]
-        return (state.weights / linear.weight_scales) ** 2 / (of_weights**2).sum(axis=0)

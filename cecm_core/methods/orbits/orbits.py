@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.linalg import lapack
 
 from ...support.arrays import Array, norm
-from ..levenberg import StoppingRule
+from ..levenberg import MIN_DAMPING, Damping, LocalModel, StoppingRule, levenberg_marquardt
 from .invariants import Invariants
 
 STEP_TO_FACE = 0.7  # the share of its distance to a face that a point may cover in one step
 LEAST_WEIGHT_KEPT = 0.1  # the share of itself that a weight keeps in one step
-BARRIER_WEIGHT = 0.1
+BARRIER_WEIGHT = 0.1  # small beside the 1/2 of |r|^2 / 2, so that the barrier steers a step but does not stop it
 MOBILITY = 3.0  # how readily a point moves, compared with how readily its weight changes
-FIRST_DAMPING, LEAST_DAMPING = 0.1, 1e-14
-DAMPING_RISE, DAMPING_FALL = 4.0, 2.5
+DAMPING = Damping(rise=4.0, fall=2.5)
 SINGLE_PRECISION_COST = 1e-3  # above this residual, the rounding of float32 does no harm
-POLISHED = 5e-16
+POLISHED = 5e-16  # about two units in the last place
 
 
 @dataclass(slots=True)
@@ -69,30 +69,20 @@ class OrbitSystem:
         self, orbits: Orbits, goal: float, stopping: StoppingRule, pinned: int | None = None
     ) -> Iterator[Orbits]:
         """The iterates that lower the residual to `goal`, or as far as it goes. Orbit `pinned` keeps its place."""
-        costs, damping = [orbits.cost], FIRST_DAMPING
-        while orbits.cost > goal and not stopping.applies(costs):
-            model = _Model(self, orbits, BARRIER_WEIGHT, pinned)
-            for _ in range(6):
-                if (moved := model.step(damping * orbits.cost + LEAST_DAMPING)) is not None:
-                    break
-                damping *= DAMPING_RISE
-            else:
-                return
-            orbits, damping = moved, max(damping / DAMPING_FALL, 1e-8)
-            costs.append(orbits.cost)
-            yield orbits
+        model_at = partial(_OrbitModel, self, barrier_weight=BARRIER_WEIGHT, pinned=pinned)
+        return levenberg_marquardt(orbits, model_at, lambda trial: not trial.cost > goal, stopping, DAMPING)
 
     def polish(self, orbits: Orbits, pinned: int | None = None) -> Orbits:
         """Go on from the tolerance to rounding, for as long as each step halves the residual."""
         while orbits.cost > POLISHED:
-            moved = _Model(self, orbits, 0.0, pinned).step(LEAST_DAMPING)
+            moved = _OrbitModel(self, orbits, 0.0, pinned).step(0.0)
             if moved is None or moved.cost > orbits.cost / 2:
                 break
             orbits = moved
         return orbits
 
 
-class _Model:
+class _OrbitModel(LocalModel[Orbits]):
     """The cost near one rule: |r|^2 / 2, plus a logarithmic barrier at the faces that fades with the residual.
 
     A step is measured by sum(dw^2 / w + dy^T metric dy w), over the points of the full rule, so that it slows down
@@ -121,8 +111,7 @@ class _Model:
         self.push = (mobility[:, :, 1:] @ (forces * (self.strength / orbits.weights[:, None]))[..., None]).ravel()
 
     def step(self, damping: float) -> Orbits | None:
-        """The damped step, if it lowers the cost."""
-        orbits, shift = self.orbits, damping * self.scale
+        orbits, shift = self.orbits, (damping * self.orbits.cost + MIN_DAMPING) * self.scale
         shifted = self.gram.copy()
         shifted.ravel()[:: len(shifted) + 1] += shift
         factor, failed = lapack.dpotrf(shifted.T, lower=1, clean=0, overwrite_a=1)
