@@ -14,12 +14,12 @@ from .combination import Combination
 from .constant import project_constant
 from .modes import Modes, reciprocals
 from .scale import ErrorScale
-from .sources import row_slices
+from .sources import row_slices, weighted_sum
 
 # A mode with a small singular value magnifies rounding by its gain. Its condition is scaled down until the gain is
 # no more than these.
-NEWTON_GAIN = 1e10  # in Newton's method
-CONVERGENCE_GAIN = 1e5  # in the test of convergence
+NEWTON_GAIN = 1e10  # in Newton's method, which then sees noise of about 1e-6
+CONVERGENCE_GAIN = 1e5  # in the test of convergence, whose noise of about 1e-11 stays below the default `newton_tol`
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def build_basis(modes: Modes, gauss: GaussPoints, constant: bool) -> Generator[P
         table[:, 0], projection, distance, constant_gain = missing
         coefficients = np.column_stack([-coefficients @ projection / distance, coefficients])
         offset, gain = np.r_[1 / distance, offset], np.r_[constant_gain, gain]
-    integrals = _integrate(table, weights)
+    integrals = weighted_sum(table, weights, run=128)
     if not norm(integrals) > 1e-10 * reach:
         raise InputError("Every integrand integrates to zero, so the rule needs the constant function.", "constant")
 
@@ -92,12 +92,6 @@ def _tabulate(modes: Modes, mixes: Array | None, gauss: GaussPoints) -> Generato
         integrals += gauss.weights[rows] @ values
         yield Progress("Evaluating the basis", rows.stop / count, modes.rank)
     return table, integrals
-
-
-def _integrate(table: Array, weights: Array) -> Array:
-    """In short runs, which keeps the rounding of a long sum near that of one term."""
-    runs = np.array([weights[rows] @ table[rows] for rows in row_slices(len(weights), 128)])
-    return np.ascontiguousarray(runs.T).sum(axis=1)
 
 
 def _missing_constant(table: Array, weights: Array, gain: Array) -> tuple[Array, Array, float, float] | None:

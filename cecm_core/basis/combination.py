@@ -1,13 +1,13 @@
 """Functions built from other functions: by a matrix, or by the element-wise fit."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..integrands.arnoldi import OrthonormalPolynomials
 from ..integrands.family import Family
-from ..samples.fit.element_fit import ElementFit
 from ..support.arrays import Array
 
 COPIED_ENTRIES = 2**23  # the largest table of samples that is worth a copy, to save a product at every evaluation
@@ -59,7 +59,7 @@ class Combination:
     def _refitted(self) -> "Fitted | None":
         """The fit is linear, so the coefficients can be applied once, to the samples."""
         if isinstance(self.frame, Fitted) and self.coefficients is not None and self.frame.table.size <= COPIED_ENTRIES:
-            return Fitted(self.frame.fit, self.frame.table @ self.coefficients)
+            return replace(self.frame, table=self.frame.table @ self.coefficients)
         return None
 
     def scaled(self, factors: Array) -> "Combination":
@@ -72,17 +72,21 @@ class Combination:
         return Combination(self.frame, coefficients, np.r_[self.offset, value], np.r_[self.integrals, value * volume])
 
 
+@dataclass(eq=False)
 class Fitted(Family):
     """Functions known by their `table` (M, size) at the Gauss points, and fitted in between (Section 2.3.2)."""
 
-    def __init__(self, fit: ElementFit, table: Array) -> None:
-        self.fit, self.table, self.size = fit, table, table.shape[1]
+    jet_of_fit: Callable[[Array, Array], Array]  # of a table, at points
+    table: Array
+
+    def __post_init__(self) -> None:
+        self.size = self.table.shape[1]
 
     def values(self, points: Array) -> Array:
-        return self.fit.matrix(points) @ self.table
+        return self.jet(points)[:, 0]
 
     def rows(self, gauss_points: Array, rows: slice | Array) -> Array:
         return self.table[rows]
 
     def jet(self, points: Array) -> Array:
-        return self.fit.jet(self.table, points)[0]
+        return self.jet_of_fit(self.table, points)

@@ -12,11 +12,9 @@ from ..domains.mesh.validation import place
 from ..errors import InputError
 from ..events import Progress
 from ..integrands.family import Family
-from ..samples.fit.element_fit import ElementFit
 from ..support.arrays import Array
 from ..support.limits import MAX_FUNCTIONS
-from .combination import Fitted
-from .sources import Source, generated_source, row_slices
+from .sources import generated_source, row_slices
 from .svd.weighted import decompose, truncation_rank
 
 TAIL = 1e-2  # modes down to this fraction of the SVD tolerance serve the error budget
@@ -95,15 +93,6 @@ def analytic_modes(
     return Modes(family, coefficients, singular, rank, gain, integrals, norms=norms, density=density)
 
 
-def fitted_modes(source: Source, fit: ElementFit, weights: Array, svd_tol: float) -> Generator[Progress, None, Modes]:
-    """Section 2.3.2: the modes at the Gauss points, fitted in between."""
-    svd = yield from decompose(source, weights, svd_tol)
-    rank, count = mode_counts(svd.singular_values, svd_tol)
-    frame = Fitted(fit, np.ascontiguousarray(svd.left(count)))
-    amplitudes = (svd.right * svd.singular_values)[:, :count].T
-    return Modes(frame, np.eye(count), svd.singular_values, rank, np.ones(count), svd.integrals, amplitudes)
-
-
 def _entries(family: Family, points: Array, factors: Array | None, rows: slice, columns: Array) -> Array:
     values = checked_values(family if len(columns) == family.size else family.take(columns), points[rows])
     return values if factors is None else values * factors[columns]
@@ -111,12 +100,20 @@ def _entries(family: Family, points: Array, factors: Array | None, rows: slice, 
 
 def mode_counts(singular: Array, svd_tol: float) -> tuple[int, int]:
     """How many modes are kept, without and with the tail."""
-    rank = truncation_rank(singular, svd_tol)
+    rank = checked_rank(truncation_rank(singular, svd_tol))
+    return rank, min(truncation_rank(singular, TAIL * svd_tol), with_tail(rank))
+
+
+def with_tail(rank: int) -> int:
+    """The most modes that are stored: noise would give a tail without end."""
+    return 2 * rank + 10
+
+
+def checked_rank(rank: int) -> int:
     if rank > MAX_FUNCTIONS:
-        raise InputError(
-            f"The integrands have rank {rank}, over the limit of {MAX_FUNCTIONS}; raise svd_tol.", "svd_tol"
-        )
-    return rank, min(truncation_rank(singular, TAIL * svd_tol), 2 * rank + 10)
+        message = f"The integrands have rank {rank}, over the limit of {MAX_FUNCTIONS}; raise `svd_tol`."
+        raise InputError(message, "svd_tol")
+    return rank
 
 
 def _modes_in_span(

@@ -13,9 +13,9 @@ import numpy as np
 from ..errors import InputError
 from ..support.arrays import Array
 
-BLOCK_BYTES = 2**30
-BLOCK_COLUMNS = 512
-_CACHED_ENTRIES = 2**19
+BLOCK_BYTES = 2**30  # one block is in memory beside the basis
+BLOCK_COLUMNS = 512  # the work on a block's sketch goes with the square of its width
+_CACHED_ENTRIES = 2**19  # 4 MB, which a processor's cache holds
 _KEPT_BYTES = 2**26  # a stream up to this size is remembered
 
 
@@ -204,6 +204,11 @@ def source_of(values: Any) -> Source:
 def row_slices(rows: int, step: int) -> Iterator[slice]:
     step = max(1, step)
     return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
+
+
+def weighted_sum(table: Array, weights: Array, run: int) -> Array:
+    """`weights` @ `table`, in short runs and then in pairs, since one long sum loses two or three digits."""
+    return np.column_stack([weights[rows] @ table[rows] for rows in row_slices(len(weights), run)]).sum(axis=1)
 
 
 def require_finite(block: Array, first_column: int = 0, first_row: int = 0) -> None:

@@ -4,16 +4,17 @@ A step d minimises |r + J d|^2 + mu |d|^2. A model sets mu to the damping times 
 become Newton's near a solution, even where J has no full rank.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from ..domains.region import normal_components, sum_normals
 from ..events import Event
-from ..support.arrays import Array, norm
+from ..support.arrays import norm
 from .linearisation import Linearisation
 from .system import EliminationLog, State, System
 
@@ -25,7 +26,7 @@ MAX_STEP_FACTOR = 10.0  # how much further than an average point a light one may
 BRISK_REDUCTION = 0.85  # few attempts recover once they are slower than this
 JUMP = 0.3  # of the largest departure from the linearisation, above which a point is held
 
-Trial = TypeVar("Trial", bound=Any, covariant=True)  # a trial rule, with its `cost`
+Trial = TypeVar("Trial", bound=Any)  # a trial rule, with its `cost`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +65,8 @@ class Damping(NamedTuple):
 DAMPING = Damping(rise=6, fall=3)
 
 
-class LocalModel(Protocol[Trial]):
+class LocalModel(ABC, Generic[Trial]):
+    @abstractmethod
     def step(self, damping: float) -> Trial | None:
         """The rule after the damped step, if it is better."""
 

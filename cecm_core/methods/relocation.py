@@ -5,7 +5,7 @@ import numpy as np
 from ..support.arrays import Array
 from .system import State, System
 
-SHORTLIST = 6
+SHORTLIST = 6  # the choice is among this many of the best, so that restarts differ
 
 
 def relocate(system: System, state: State, candidates: State, random: np.random.Generator) -> State:

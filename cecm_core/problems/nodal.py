@@ -16,7 +16,7 @@ from ..domains.sites import nodal_jet
 from ..events import Finished, Progress
 from ..integrands.family import Family
 from ..rule import Rule
-from ..samples.layout.samples import Column
+from ..samples.layout.samples import SampleColumn
 from ..support.arrays import Array, length, spread
 from .integrands import SHOWN_INTEGRANDS, Integrands
 
@@ -61,7 +61,7 @@ class Nodal(Integrands):
     scaled to the same norm.
     """
 
-    def __init__(self, mesh: Mesh, values: Array, columns: Sequence[Column], unseen: Array | None = None) -> None:
+    def __init__(self, mesh: Mesh, values: Array, columns: Sequence[SampleColumn], unseen: Array | None = None) -> None:
         self.mesh, self._columns = mesh, columns
         self._in_cells_only = not values[: len(mesh.nodes)].any() and len(values) > len(mesh.nodes)
         self.gauss = self.quadrature = _mesh_rule(mesh, self._in_cells_only and unseen is None)

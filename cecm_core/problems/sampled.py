@@ -1,6 +1,6 @@
 """Integrands that are known at Gauss points, and are interpolated within each cell."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,34 +9,39 @@ import numpy as np
 
 from ..basis.build import Basis
 from ..basis.combination import Fitted
-from ..basis.modes import Modes, fitted_modes
+from ..basis.modes import Modes, mode_counts, reciprocals, with_tail
 from ..basis.sources import Source, StoredSource, Tallied
-from ..basis.svd.factors import truncation_rank
+from ..basis.svd.weighted import decompose, truncation_rank
 from ..domains.mesh import GaussPoints, Mesh
 from ..domains.sites import sites_in
 from ..errors import InputError
-from ..events import Event, Finished, Progress, Step
-from ..methods.correction.appraisal import FitVerdict, appraised
-from ..methods.correction.assessor import Assessor
-from ..methods.correction.curves import ErrorCurves, error_curves
-from ..methods.correction.review import Review
+from ..events import Event, Finished, Progress, Step, StopReason
+from ..methods.correction.errors import ErrorCurves, SampledErrors
+from ..methods.correction.steps import PredictorCorrector
+from ..methods.discrete.budget import POOL_SIZE, QUICK
 from ..methods.system import System
 from ..methods.table import Method
 from ..rule import Rule
+from ..samples.evaluate import Evaluate, TrueIntegrands
 from ..samples.fit.element_fit import ElementFit
 from ..samples.fit.error import FitError
-from ..samples.fit.survey import Survey, survey
+from ..samples.fit.quality import FitQuality, fit_quality
 from ..samples.held_out import HeldOut, held_out_source
-from ..samples.truth import Evaluate, Truth
 from ..support.arrays import Array, spread
 from .integrands import SHOWN_INTEGRANDS, Integrands
 
 _BELOW_FLOOR = 10  # the basis is cut at the fit's error divided by this, where its own error hardly adds to that
 _LEAST_SAVING = 0.2  # the share of the modes that must go for the cut to be worth making
+_LARGE_FIT_ERROR = 0.05  # gets a warning; the solids of tests/solids.py stay about ten times below it
+_NEGLIGIBLE_FIT_ERROR = 1e-9  # Newton's method stops there too
+_EVALUATE = "pass the true integrands as `evaluate`"
 
 
 class Sampled(Integrands):
-    """See `Problem.from_samples`. With `stop_at_floor`, modes far below the error of the fit are left out."""
+    """See `Problem.from_samples`. With `stop_at_floor`, modes far below the error of the fit are left out.
+
+    `warnings` about the layout of the rows come first in the notes of every run.
+    """
 
     def __init__(
         self,
@@ -48,83 +53,81 @@ class Sampled(Integrands):
         evaluate: Evaluate | None = None,
         unseen: Any = None,
         names: Sequence[str] | None = None,
+        warnings: Sequence[str] = (),
     ) -> None:
         distributed = isinstance(source, StoredSource) and source.is_distributed
         self.source = source if distributed else Tallied(source, gauss.weights)
         self.mesh, self.fit = mesh, ElementFit(mesh, gauss)
         self.gauss = self.quadrature = gauss
         self.shape = source.rows, source.columns
-        self._truth = None if evaluate is None else Truth(evaluate)
+        self._true = None if evaluate is None else TrueIntegrands(evaluate)
         self._unseen = None if unseen is None else held_out_source(unseen, source.rows)
         self._names = checked_names(names, source.columns)
-        self._stop_at_floor = stop_at_floor and evaluate is None
+        self._warnings, self._stop_at_floor = tuple(warnings), stop_at_floor and evaluate is None
         # These are filled in as the basis and the discrete rule are made.
-        self._verdict = FitVerdict(Survey(0.0, 0.0))
-        self._svd_tol = 0.0
+        self._quality, self._svd_tol, self._floor_tol = FitQuality(0.0, 0.0), 0.0, 0.0
         self._held_out: HeldOut | None = None
-        self._assessor: Assessor | None = None
-        self._discrete_rows = np.empty(0, int)
+        self._errors: SampledErrors
 
     def modes(self, svd_tol: float) -> Generator[Progress, None, Modes]:
-        modes = yield from fitted_modes(self.source, self.fit, self.gauss.weights, svd_tol)
-        self._svd_tol = svd_tol
-        checked_names(self._names, len(modes.integrals))
-        if self._truth is not None:
-            self._check_truth(self._truth, modes, svd_tol)
-        if modes.rank and not self.fit.obstacle:
+        """Section 2.3.2: the modes at the Gauss points, fitted in between."""
+        svd = yield from decompose(self.source, self.gauss.weights, svd_tol)
+        singular, self._svd_tol = svd.singular_values, svd_tol
+        rank, count = mode_counts(singular, svd_tol)
+        table, amplitudes = np.ascontiguousarray(svd.left(count)), (svd.right * singular)[:, :count].T
+        checked_names(self._names, len(svd.integrals))
+        if self._true is not None:
+            self._check_evaluate(self._true, table, amplitudes)
+        if rank and not self.fit.obstacle:
             yield Progress("Estimating the error of the fit")
-            table = self._table(modes)
-            sizes = modes.singular_values[: table.shape[1]] / modes.singular_values[0]
-            self._verdict = FitVerdict(
-                survey(FitError(self.fit, table, sizes), table[:, : modes.rank], self._stop_at_floor)
-            )
-            modes = self._cut_at_floor(modes) if self._stop_at_floor else modes
+            errors = FitError(self.fit, table, singular[:count] / singular[0])
+            self._quality = quality = fit_quality(errors, table[:, :rank], self._stop_at_floor)
+            if self._stop_at_floor and not quality.too_rough and not quality.is_continuous:
+                floor_tol = float(f"{quality.error / _BELOW_FLOOR:.0e}")
+                if (fewer := truncation_rank(singular, floor_tol)) <= (1 - _LEAST_SAVING) * rank:
+                    self._floor_tol, rank, count = floor_tol, fewer, min(count, with_tail(fewer))
+        frame = Fitted(self.fit.jet_at, np.ascontiguousarray(table[:, :count]))
         if self._unseen is not None:
-            self._held_out = HeldOut(self._unseen, self.gauss.weights, self._table(modes))
-        return modes
+            self._held_out = HeldOut(self._unseen, self.gauss.weights, frame.table)
+        return Modes(frame, np.eye(count), singular, rank, np.ones(count), svd.integrals, amplitudes[:count])
 
     def obstacle(self, basis: Basis) -> str | None:
-        if self._verdict.survey.too_rough:
+        if self._quality.too_rough:
             return "The samples change too abruptly within the cells to be interpolated, so the points cannot move."
         return self.fit.obstacle
 
     def error(self, basis: Basis, rule: Rule, rows: Array | None = None) -> float:
         """On the fit, even if there are true integrands: an error budget asks very often."""
-        assessor = self._assessor_for(basis)
-        if rows is not None:
-            self._discrete_rows = rows
-            return assessor.assess(rule, rows).error
-        return assessor.error_on_fit(*assessor.row_weights(assessor.place(rule)))
+        if rows is not None:  # the DECM's rule, which comes first
+            self._errors = SampledErrors(self.source, self.fit, basis, self._true, rows)
+            return self._errors.parts(rule, rows).error
+        return self._errors.on_fit(*self._errors.row_weights(self._errors.place(rule)))
 
     def expected_error(self, basis: Basis, step: Step) -> float:
-        return self._assessor_for(basis).assess(step.rule).total
+        return self._errors.total(step.rule)
 
     def review(
         self, basis: Basis, system: System, method: Method, start: Step, proposals: Iterable[Event]
     ) -> Iterator[Event]:
-        movable, guarded = not self.obstacle(basis), self._verdict.floor_tolerance is not None
-        review = Review(
-            self._assessor_for(basis),
-            system,
-            method,
-            start,
-            self._discrete_rows,
-            movable=movable,
-            guarded=guarded,
-            svd_tol=self._svd_tol,
-        )
-        return review.events(proposals)
+        run = PredictorCorrector(self._errors, system, method, start, self._svd_tol)
+        if self.obstacle(basis):
+            return run.from_discrete_rules(movable=False)
+        return run.events(proposals, corrects_last=self._true is not None or self._floor_tol > 0)
 
     def appraise(self, basis: Basis, rule: Rule, ending: Finished) -> Finished:
-        assessor = self._assessor_for(basis)
-        ending = appraised(ending, rule, assessor, self._verdict, self._discrete_rows)
+        errors, budgeted = self._errors, ending.reason in (StopReason.TARGET_ERROR, StopReason.MAX_POINTS)
+        if self._true is not None:
+            ending = replace(ending, measured_error=errors.parts(rule).error)
+        elif ending.reason is not StopReason.DISCRETE_ONLY:
+            ending = self._with_fit_error(ending, rule, budgeted)
         if self._held_out is not None:
-            rows, weights = assessor.row_weights(assessor.place(rule))
-            ending = replace(ending, unseen_error=self._held_out.error(rows, weights, assessor.mode_corrections(rule)))
-        return self._with_worst_member(ending, assessor.assess(rule).misses)
+            rows, weights = errors.row_weights(errors.place(rule))
+            ending = replace(ending, unseen_error=self._held_out.error(rows, weights, errors.mode_corrections(rule)))
+        ending = replace(ending, notes=self._warnings + ending.notes + errors.scale.notes(len(rule), budgeted))
+        return self._with_worst_member(ending, errors.parts(rule).misses)
 
     def error_curves(self, basis: Basis, steps: Sequence[Step]) -> ErrorCurves:
-        return error_curves(self._assessor_for(basis), self._discrete_rows, steps)
+        return self._errors.curves(steps)
 
     def tabulate(self, basis: Basis, points: Array) -> dict[str, Array]:
         columns = spread(len(basis.modes.integrals), SHOWN_INTEGRANDS)
@@ -134,47 +137,55 @@ class Sampled(Integrands):
     def _name(self, column: int) -> str:
         return f"integrand {column + 1}" if self._names is None else self._names[column]
 
-    def _table(self, modes: Modes) -> Array:
-        return modes.frame.rows(self.gauss.points, slice(None))
-
-    def _assessor_for(self, basis: Basis) -> Assessor:
-        if self._assessor is None or self._assessor.basis is not basis:
-            self._assessor = Assessor(self.source, self.fit, basis, self._truth)
-        return self._assessor
-
-    def _check_truth(self, truth: Truth, modes: Modes, svd_tol: float) -> None:
+    def _check_evaluate(self, true: TrueIntegrands, table: Array, amplitudes: Array) -> None:
         rows = np.unique(np.random.default_rng(0).integers(self.source.rows, size=64))
         samples, tolerance = self.source.take_rows(rows), 0.0
-        if samples is None:
-            samples, tolerance = self._table(modes)[rows] @ modes.amplitudes, 10 * svd_tol
-        truth.require_agreement(
-            sites_in(self.mesh, self.gauss.cells[rows], self.gauss.reference[rows]), samples, tolerance
-        )
+        if samples is None:  # a large stream has gone by, and only its modes are left
+            samples, tolerance = table[rows] @ amplitudes, 10 * self._svd_tol
+        sites = sites_in(self.mesh, self.gauss.cells[rows], self.gauss.reference[rows])
+        true.require_agreement(sites, samples, tolerance)
 
-    def _cut_at_floor(self, modes: Modes) -> Modes:
-        found = self._verdict.survey
-        tolerance = float(f"{found.error / _BELOW_FLOOR:.0e}")
-        rank = truncation_rank(modes.singular_values, tolerance)
-        if found.too_rough or found.seamless or rank > (1 - _LEAST_SAVING) * modes.rank:
-            return modes
-        self._verdict = FitVerdict(found, tolerance)
-        count = min(modes.frame.size, 2 * rank + 10)
-        frame = Fitted(self.fit, np.ascontiguousarray(self._table(modes)[:, :count]))
-        return replace(
-            modes,
-            frame=frame,
-            coefficients=np.eye(count),
-            rank=rank,
-            gain=np.ones(count),
-            amplitudes=modes.amplitudes[:count],
-        )
+    def _with_fit_error(self, ending: Finished, rule: Rule, budgeted: bool) -> Finished:
+        (_, error, fit_error), quality = self._errors.parts(rule), self._quality
+        notes, cause, cure = list(ending.notes), "", ""
+        if fit_error > _LARGE_FIT_ERROR and not quality.is_continuous:
+            notes.append(
+                f"The samples vary too fast within the cells: the fit may be off by {fit_error:.0%} at these "
+                "points. The discrete rule, the first step, needs no fit."
+            )
+        if self._floor_tol:
+            notes.append(
+                f"The fit between the Gauss points is off by about {quality.error:.0e}, so `svd_tol` "
+                f"stopped at {self._floor_tol:.0e}: more points would not make a moved rule more accurate."
+            )
+        if fit_error and not budgeted:
+            if self._floor_tol:
+                cause = "The samples are interpolated between the Gauss points, and the basis stops at that floor."
+                cure = f"Use a discrete rule, from select, which needs no fit; or {_EVALUATE}."
+            elif quality.is_continuous and fit_error > max(error, _NEGLIGIBLE_FIT_ERROR):
+                cause = "The samples cannot show whether their interpolation is exact, so this is a cautious estimate."
+                cure = f"To have the error measured, {_EVALUATE}."
+            if ending.reason is not StopReason.CANCELLED and fit_error > max(error / 4, _NEGLIGIBLE_FIT_ERROR):
+                notes += self._better_discrete_rule(len(rule), error + fit_error)
+        return replace(ending, fit_error=fit_error, notes=tuple(notes), cause=cause, cure=cure)
+
+    def _better_discrete_rule(self, count: int, total: float) -> list[str]:
+        """By a short search, since it is only for a note. `total` is an estimate, so a gain under 20 % is none."""
+        descent = self._errors.discrete_descent(pool_size=POOL_SIZE // 2)
+        deque(descent.down_to(count, QUICK, hopeless=3 * total), maxlen=0)
+        if (error := self._errors.on_fit(*descent.rule)) > 0.8 * total:
+            return []
+        return [
+            f"A discrete rule is better here: {len(descent)} Gauss points give an error of {error:.0e}, with no fit. "
+            f"Set `max_points` to {count} to find such a rule."
+        ]
 
     def _with_worst_member(self, ending: Finished, misses: Array) -> Finished:
         """Left out where the samples are on a cluster, or were a stream too large to remember."""
         magnitudes = self.source.magnitudes if isinstance(self.source, Tallied) else None
-        if magnitudes is None or (self._truth is None and self.source.take_rows(np.zeros(1, int)) is None):
+        if magnitudes is None or (self._true is None and self.source.take_rows(np.zeros(1, int)) is None):
             return ending
-        errors = np.divide(np.abs(misses), magnitudes, out=np.zeros(len(misses)), where=magnitudes > 0)
+        errors = np.abs(misses) * reciprocals(magnitudes)
         return replace(ending, member_error=float(errors.max()), worst_member=self._name(int(errors.argmax())))
 
 
@@ -183,7 +194,7 @@ def checked_names(names: Sequence[str] | None, columns: int | None) -> tuple[str
     if names is None:
         return None
     if isinstance(names, str) or not isinstance(names, Iterable):
-        raise InputError("names must be a list of texts, one for each integrand.", "names")
+        raise InputError("`names` must be a list of texts, one for each integrand.", "names")
     texts = [str(name) for name in names]
     if columns is not None and len(texts) != columns:
         raise InputError(f"The samples have {columns:,} columns, but there are {len(texts):,} names.", "names")

@@ -51,7 +51,7 @@ class Placement(Sites):
             count = len(self.indices)
             return csr_array((np.ones(count), self.indices, np.arange(count + 1)), (count, len(self.gauss.weights)))
         fit = ElementFit(self.mesh, self.gauss)
-        return None if fit.obstacle else fit.matrix_in(self)
+        return None if fit.obstacle else fit.matrix(self)
 
 
 def place_rule(mesh: Mesh, gauss: GaussPoints, rule: Rule, indices: Array | None = None) -> Placement:

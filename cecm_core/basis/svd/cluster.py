@@ -28,10 +28,10 @@ from .factors import (
 )
 from .sketch import sparse_signs
 
-_CHUNK_BYTES = 2**27
-_FEWEST_CHUNKS = 8
-_FIRST_SKETCH = 1024
-_NONZEROS = 8
+_CHUNK_BYTES = 2**27  # Dask's own default
+_FEWEST_CHUNKS = 8  # so that a small matrix is shared among workers too
+_FIRST_SKETCH = 1024  # rows: one pass for a rank up to 512
+_NONZEROS = 8  # in a column of the sketch: with one, integrands that live on a few rows can collide and be lost
 
 
 def chunk_rows(rows: int, columns: int) -> int:
@@ -59,7 +59,7 @@ def distributed_svd(source: StoredSource, weights: Array, tol: float) -> Generat
     q, r = yield from _persist(Progress("SVD on the cluster: orthonormalising", rank=rank), *da.linalg.tsqr(thin))
 
     def times_q(small: Array) -> Array:
-        require_memory(16.0 * source.rows * small.shape[1], f"Fetching {small.shape[1]:,} modes", "Raise svd_tol.")
+        require_memory(16.0 * source.rows * small.shape[1], f"Fetching {small.shape[1]:,} modes", "Raise `svd_tol`.")
         modes = q.map_blocks(np.matmul, dask.delayed(small), **_like(q.chunks[0], small.shape[1]))
         return np.vstack(dask.compute(*modes.to_delayed().ravel()))  # `modes.compute()` would join them on a worker
 
@@ -71,7 +71,7 @@ def _row_space(samples: da.Array, weights: da.Array, tol: float) -> Generator[Pr
     columns = samples.shape[1]
     size = min(_FIRST_SKETCH, 4 * columns + 8 * _NONZEROS)
     while True:
-        require_memory(32.0 * size * columns, f"A sketch of {size:,} x {columns:,}", "Raise svd_tol.")
+        require_memory(32.0 * size * columns, f"A sketch of {size:,} x {columns:,}", "Raise `svd_tol`.")
         layout = _like((size + 1,) * samples.numblocks[0], columns)
         sketches = da.map_blocks(_sketched, samples, weights, size=size, **layout)
         total = sketches.reshape(-1, size + 1, columns).sum(axis=0, split_every=4)

@@ -7,9 +7,8 @@ import numpy as np
 from ...support.arrays import Array
 from ...support.limits import require_memory
 
-ADVICE = "Use fewer points or integrands, a larger SVD tolerance, or a Dask cluster."
-_PANEL_BYTES = 2**30
-_PANEL_COLUMNS = 256
+ADVICE = "Use fewer points or integrands, a larger `svd_tol`, or a Dask cluster."
+_PANEL_BYTES, _PANEL_COLUMNS = 2**30, 256  # wide enough for fast products; at most one panel stands empty
 
 
 class ColumnStore:

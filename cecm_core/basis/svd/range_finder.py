@@ -1,4 +1,8 @@
-"""What one block adds to the basis: Algorithms 9 and 10, worked out on a sketch and checked on the block itself."""
+"""What one block adds to the basis: Algorithms 9 and 10, worked out on a sketch and checked on the block itself.
+
+The paper forms the residual A - Q Q^T A in full. Here a block costs in proportion to the rank that it adds, and not to
+the rank so far. Only S Q is kept orthonormal, so no tall matrix is ever factorised or copied.
+"""
 
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
@@ -13,9 +17,9 @@ from .column_store import ADVICE, ColumnStore
 from .factors import NOISE_BYTES, RESOLUTION, frobenius, noise_level, small_svd, truncation_rank
 from .sketch import Sketch
 
-SLICE_ROWS = 4096
+SLICE_ROWS = 4096  # worked on at a time, so that no temporary is as large as a block
 _OVERSAMPLING = 3  # rows of the sketch, at least, for each direction that it must tell apart
-_PROBES = 8
+_PROBES = 8  # Gaussian vectors; the chance that they understate a norm by `_SLACK` is at most about 1e-4
 _SLACK = 4.0  # how far the sketch may understate a length
 
 

@@ -16,7 +16,7 @@ from .factors import RESOLUTION, Decomposition, decomposition_of, drain, roundin
 from .memory import require_room
 from .range_finder import SLICE_ROWS, RangeFinder
 
-_GATHERED_COLUMNS = 64
+_GATHERED_COLUMNS = 64  # see `_gathered`
 
 
 def srsvd(

@@ -10,7 +10,7 @@ import scipy.sparse
 from ...support.arrays import Array
 from ..sources import row_slices
 
-_SLICE_ROWS = 2**16
+_SLICE_ROWS = 2**16  # copied at a time, where a block must be converted
 
 
 def sparse_signs(size: int, rows: int, nonzeros: int, rng: np.random.Generator) -> scipy.sparse.csc_array:

@@ -15,8 +15,8 @@ from .sequential import sequential_svd
 
 __all__ = ["Decomposition", "decompose", "drain", "truncation_rank"]
 
-_DIRECT_BYTES = 2**28
-_DIRECT_WORK = 4e9
+_DIRECT_BYTES = 2**28  # the direct SVD holds about three copies of the matrix
+_DIRECT_WORK = 4e9  # about a second, during which it reports no progress and cannot be stopped
 _SAMPLED_ROWS = 250  # columns that agree on these are compared in full
 
 

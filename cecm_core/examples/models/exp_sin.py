@@ -18,7 +18,7 @@ class ExpSin(Family):
     ranks of Table 4; the formulas as printed do not (docs/method.md).
     """
 
-    more_samples = "Take a finer grid of the parameters (--grid)."
+    more_samples = "Raise `grid`."
 
     def __init__(self, grid: int, members: Array | None = None) -> None:
         """`members` has rows (component, mu1, mu2), and defaults to the whole grid."""

@@ -1,1 +1,1 @@
-"""Hyper-reduction: from a model's snapshots to a rule, and from the rule back to the model."""
+"""What we add to the paper for sampled integrands: its rules are exact on the fit, and are corrected for the rest."""

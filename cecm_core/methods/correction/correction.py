@@ -1,157 +1,140 @@
-"""Correcting a rule with each point kept in its cell, by Levenberg-Marquardt steps on polynomial models.
+"""Correcting a rule with each point kept in its cell, by Levenberg-Marquardt steps on polynomial surrogates.
 
 A finite element integrand jumps between cells, but is smooth inside each. The unknowns are the points' reference
-coordinates and the logarithms of their shares p of the volume. The cost is
+coordinates and the logarithms of their shares p of the volume. With g and e of `SampledErrors.pointwise`, the cost is
 
-    |sum of p_i g(x_i)|^2 + sum of p_i^2 |e(x_i)|^2 + (sum of p_i - 1)^2,
+    |sum of p_i g(x_i)|^2 + sum of p_i^2 |e(x_i)|^2 + (sum of p_i - 1)^2:
 
-where g(x) is the error of a rule with all its weight at x, and e(x) is the uncertainty of g there, if it has any.
-The first two terms are homogeneous in p, so the minimiser, scaled to sum to 1, is the best rule that keeps the volume.
+the expected square of the error if the signs of e are random, and a term that holds the volume. The first two terms
+are homogeneous in p, so the minimiser, scaled to sum to 1, is the best rule that keeps the volume.
 """
 
-from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
+from scipy.linalg import lapack
 
 from ...domains.sites import Sites, sites_at, sites_in
 from ...events import Progress
 from ...rule import Rule
-from ...samples.cell_models import CellModels, Group
 from ...support.arrays import Array, norm
 from ...support.blas import one_thread
+from ..levenberg import MIN_DAMPING, Damping, LocalModel, StoppingRule, levenberg_marquardt
+from .errors import SampledErrors
+from .surrogates import Surrogate, Surrogates, jet_of
 
+WORTHWHILE = 0.95  # more work, or a step of its own, must leave less than this share of the error
 _MARGIN = 1e-5  # of the cell's size: a point stays this far inside, so that its cell is never in doubt
-_STALL_WINDOW, _STALL_REDUCTION = 8, 0.98
+_ROUNDING = 1e-14
+# mu is the damping times the squared cost, so at 1 a step is no longer than about a cell, or a factor e in a share.
+_DAMPING = Damping(rise=4, fall=3, first=1.0, least=1e-4, tries=10)
+
+Work = Generator[Progress, None, Rule]
 
 
-@dataclass(frozen=True)
-class Effort:
-    """Each round takes up to `iterations` steps on the models, and then calls the function once."""
+class Corrector:
+    """The `fixed_points` (f, d) do not move. `iterations` counts the steps, until the caller resets it."""
 
-    rounds: int
-    iterations: int
+    def __init__(self, errors: SampledErrors, fixed_points: Array) -> None:
+        self.errors, self.fixed_points, self.iterations = errors, fixed_points, 0
+        # The fit's error has one degree more than the fit. The true integrands get another, for accuracy.
+        self.surrogates = Surrogates(errors.fit, errors.pointwise, extra=1 if errors.true is None else 2)
+
+    def is_free(self, rule: Rule) -> Array:
+        return ~(rule.points[:, None] == self.fixed_points).all(axis=2).any(axis=1)
+
+    def corrected(self, rule: Rule, iterations: int, rounds: int = 1) -> Work:
+        """A rule of no higher cost. Each round takes up to `iterations` on the surrogates, then evaluates g anew."""
+        errors, mesh, free, modes = self.errors, self.errors.fit.mesh, self.is_free(rule), len(self.errors.sizes)
+        stopping = StoppingRule(window=8, reduction=0.98, max_iterations=iterations)  # patient, as steps cost little
+        sites: Sites = errors.place(rule)
+        values, shares = errors.pointwise(sites), rule.weights / errors.volume
+        cost = _cost(shares, values, modes)
+        for _ in range(rounds):
+            if cost < _ROUNDING:
+                break
+            yield Progress(f"Correcting the rule of {len(rule)} points")
+            local = _LocalProblem(self.surrogates.in_cells(sites.cells), sites.reference, values, modes, free)
+            with one_thread():
+                path = [local.at(sites.reference, shares)]
+                path += levenberg_marquardt(path[0], local.model, lambda t: t.cost < _ROUNDING, stopping, _DAMPING)
+            points = sites_in(mesh, sites.cells, path[-1].reference).points
+            moves = free & mesh.contains(points)  # a curved cell may fold over at its rim
+            moved = sites_at(mesh, np.where(moves[:, None], points, rule.points))
+            new_values, before = errors.pointwise(moved), cost
+            if (cost := _cost(path[-1].shares, new_values, modes)) < before:
+                sites, values, shares = moved, new_values, path[-1].shares
+                rule, self.iterations = Rule(sites.points, shares * errors.volume), self.iterations + len(path) - 1
+            if not cost < WORTHWHILE * before:
+                break
+        return rule
 
 
-QUICK, THOROUGH = Effort(rounds=1, iterations=30), Effort(rounds=6, iterations=120)
+def _cost(shares: Array, values: Array, modes: int) -> float:
+    """The expected relative error. The first `modes` columns of `values` are g, and the others e."""
+    return float(np.hypot(norm(shares @ values[:, :modes]), norm(shares[:, None] * values[:, modes:])) / shares.sum())
 
 
-@dataclass(frozen=True)
-class Objective:
-    """`function` gives g at sites, (m, `columns`), followed by the columns of e if there are any."""
-
-    function: Callable[[Sites], Array]
-    columns: int
-    models: CellModels
-
-    def cost(self, shares: Array, values: Array) -> float:
-        """The expected relative error."""
-        certain, uncertain = values[:, : self.columns], values[:, self.columns :]
-        return float(np.hypot(norm(shares @ certain), norm(shares[:, None] * uncertain)) / shares.sum())
-
-
-def corrected(
-    rule: Rule, sites: Sites, objective: Objective, volume: float, movable: Array, effort: Effort
-) -> Generator[Progress, None, tuple[Rule, int]]:
-    """A rule that is no worse than `rule`, and the steps that it took. Only the points in the mask `movable` move."""
-    values, shares = objective.function(sites), rule.weights / volume
-    cost, steps = objective.cost(shares, values), 0
-    for _ in range(effort.rounds):
-        if cost < 1e-14:
-            break
-        yield Progress(f"Correcting the rule of {len(rule)} points")
-        groups = objective.models.groups(sites.cells)
-        with one_thread():
-            local = _LocalProblem(objective, groups, sites.reference, values, movable)
-            reference, new_shares, taken = local.minimise(sites.reference, shares, effort.iterations)
-        points = sites_in(sites.mesh, sites.cells, reference).points
-        moves = movable & sites.mesh.contains(points)  # a curved cell may fold over at its rim
-        moved = sites_at(sites.mesh, np.where(moves[:, None], points, sites.points))
-        new_values = objective.function(moved)
-        new_cost = objective.cost(new_shares, new_values)
-        if new_cost < cost:
-            sites, values, shares, steps = moved, new_values, new_shares, steps + taken
-            rule = Rule(sites.points, shares * volume)
-        if not new_cost < 0.95 * cost:
-            break
-        cost = new_cost
-    return rule, steps
+class _CellRule(NamedTuple):
+    reference: Array
+    shares: Array
+    jet: Array  # (m, 1 + d, columns), of g and e in the reference coordinates
+    cost: float
 
 
 class _LocalProblem:
-    """The cost on the cells' polynomials, shifted so that they give the function's `values` at `reference`."""
+    """The cost on the `surrogates`, each shifted so that it gives the known `values` at `reference`."""
 
-    def __init__(
-        self, objective: Objective, groups: list[Group], reference: Array, values: Array, movable: Array
-    ) -> None:
-        self.objective, self.groups, self.movable = objective, groups, movable
-        self.shift: Array = np.zeros(values.shape)
-        self.shift = values - self._jet(reference)[:, 0]
+    def __init__(self, surrogates: list[Surrogate], reference: Array, values: Array, modes: int, free: Array) -> None:
+        self.surrogates, self.modes, self.free = surrogates, modes, free
+        self.shift = values - jet_of(surrogates, reference, free)[:, 0]
 
-    def minimise(self, reference: Array, shares: Array, iterations: int) -> tuple[Array, Array, int]:
-        """The reference coordinates, the shares, and the number of steps."""
-        jet = self._jet(reference)
-        costs, damping = [self.objective.cost(shares, jet[:, 0])], 1.0
-        while len(costs) <= iterations and not _stalled(costs):
-            hessian, gradient, metric = self._normal_equations(reference, shares, jet)
-            for _ in range(10):
-                step = _damped_step(hessian, gradient, damping * costs[-1] ** 2 * metric)
-                trial_reference = self._inside(reference + step[:, 1:])
-                trial_shares = shares * np.exp(step[:, 0].clip(-2, 2))
-                trial_jet = self._jet(trial_reference)
-                if (cost := self.objective.cost(trial_shares, trial_jet[:, 0])) < costs[-1]:
-                    break
-                damping *= 4
-            else:
-                break
-            reference, shares, jet = trial_reference, trial_shares / trial_shares.sum(), trial_jet
-            costs.append(cost)
-            damping = max(damping / 3, 1e-4)
-        return reference, shares / shares.sum(), len(costs) - 1
-
-    def _jet(self, reference: Array) -> Array:
-        jet = np.empty((len(reference), 1 + reference.shape[1], self.shift.shape[1]))
-        for group in self.groups:
-            jet[group.places] = group.jet(reference)
+    def at(self, reference: Array, shares: Array) -> _CellRule:
+        jet = jet_of(self.surrogates, reference, self.free)
         jet[:, 0] += self.shift
-        jet[~self.movable, 1:] = 0
-        return jet
+        return _CellRule(reference, shares / shares.sum(), jet, _cost(shares, jet[:, 0], self.modes))
 
-    def _inside(self, reference: Array) -> Array:
-        inside = reference.copy()
-        for group in self.groups:
-            centre, places = group.shape.centre, group.places[self.movable[group.places]]
-            enlarged = centre + (reference[places] - centre) / (1 - _MARGIN)
-            inside[places] = centre + (group.shape.clamp(enlarged) - centre) * (1 - _MARGIN)
-        return inside
+    def model(self, rule: _CellRule) -> "_CellModel":
+        return _CellModel(self, rule)
 
-    def _normal_equations(self, reference: Array, shares: Array, jet: Array) -> tuple[Array, Array, Array]:
-        """The Gauss-Newton matrix, the gradient (m, 1 + d), and the metric (m, 1 + d, 1 + d) of the damping."""
-        count, size, columns = len(jet), jet.shape[1], self.objective.columns
-        scaled = jet * shares[:, None, None]
-        volume = np.zeros((count, size, 1))
-        volume[:, 0, 0] = shares
-        jacobian = np.concatenate([scaled[..., :columns], volume], axis=2).reshape(count * size, -1)
-        blocks = scaled[..., columns:] @ scaled[..., columns:].swapaxes(1, 2)
-        gradient = scaled[..., :columns] @ scaled[:, 0, :columns].sum(axis=0) + blocks[:, 0]
 
-        metric = np.tile(np.eye(size), (count, 1, 1))
-        for group in self.groups:
-            normals, offsets = group.shape.walls
-            distances = np.maximum(offsets - reference[group.places] @ normals, 1e-12)
+class _CellModel(LocalModel[_CellRule]):
+    """The Gauss-Newton `hessian`, the `gradient` (m, 1 + d), and the `metric` (m, 1 + d, 1 + d) of the damping."""
+
+    def __init__(self, problem: _LocalProblem, rule: _CellRule) -> None:
+        self.problem, self.rule, (count, size, _) = problem, rule, rule.jet.shape
+        certain, uncertain = np.split(rule.jet * rule.shares[:, None, None], [problem.modes], axis=2)
+        volume = rule.shares[:, None, None] * np.eye(size, 1)
+        jacobian = np.concatenate([certain, volume], axis=2).reshape(count * size, -1)
+        blocks = uncertain @ uncertain.swapaxes(1, 2)
+        self.gradient = certain @ certain[:, 0].sum(axis=0) + blocks[:, 0]
+        self.metric = np.tile(np.eye(size), (count, 1, 1))
+        for shape, places, *_ in problem.surrogates:
+            normals, offsets = shape.walls
+            distances = np.maximum(offsets - rule.reference[places] @ normals, 1e-12)
             projectors = np.einsum("aw,bw->wab", normals, normals)
             # Coleman and Li's scaling: a point that is pushed towards a face covers at most its distance from it.
-            push = np.maximum(-gradient[group.places, 1:] @ normals, 0)
-            blocks[group.places, 1:, 1:] += np.tensordot(push / distances, projectors, 1)
-            metric[group.places, 1:, 1:] += np.tensordot(0.5 / np.maximum(distances, 1e-3), projectors, 1)
-        return _with_blocks(jacobian @ jacobian.T, blocks), gradient, metric
+            push = np.maximum(-self.gradient[places, 1:] @ normals, 0)
+            blocks[places, 1:, 1:] += np.tensordot(push / distances, projectors, 1)
+            # Steps across a near face are damped more; but only so much that the point can still leave it.
+            self.metric[places, 1:, 1:] += np.tensordot(0.5 / np.maximum(distances, 1e-3), projectors, 1)
+        self.hessian = _with_blocks(jacobian @ jacobian.T, blocks)
 
-
-def _stalled(costs: list[float]) -> bool:
-    return costs[-1] < 1e-15 or (
-        len(costs) > _STALL_WINDOW and costs[-1] > _STALL_REDUCTION * costs[-1 - _STALL_WINDOW]
-    )
+    def step(self, damping: float) -> _CellRule | None:
+        rule, matrix = self.rule, _with_blocks(self.hessian.copy(), damping * self.rule.cost**2 * self.metric)
+        matrix.ravel()[:: len(matrix) + 1] *= 1 + MIN_DAMPING
+        _, solution, failed = lapack.dposv(matrix.T, -self.gradient.ravel(), overwrite_a=True)
+        if failed:
+            return None
+        step = solution.reshape(self.gradient.shape)
+        reference = rule.reference + step[:, 1:]
+        for shape, places, *_ in self.problem.surrogates:
+            free = places[self.problem.free[places]]
+            enlarged = shape.centre + (reference[free] - shape.centre) / (1 - _MARGIN)
+            reference[free] = shape.centre + (shape.clamp(enlarged) - shape.centre) * (1 - _MARGIN)
+        moved = self.problem.at(reference, rule.shares * np.exp(step[:, 0].clip(-2, 2)))  # exp is linear no further
+        return moved if moved.cost < rule.cost else None
 
 
 def _with_blocks(matrix: Array, blocks: Array) -> Array:
@@ -160,11 +143,3 @@ def _with_blocks(matrix: Array, blocks: Array) -> Array:
     diagonal = np.arange(count)
     matrix.reshape(count, size, count, size)[diagonal, :, diagonal] += blocks
     return matrix
-
-
-def _damped_step(hessian: Array, gradient: Array, damping: Array) -> Array:
-    """Zero if rounding leaves the matrix indefinite, which the caller answers with more damping."""
-    matrix = _with_blocks(hessian.copy(), damping)
-    matrix.ravel()[:: len(matrix) + 1] *= 1 + 1e-14
-    _, solution, failed = scipy.linalg.lapack.dposv(matrix.T, -gradient.ravel(), overwrite_a=True)
-    return np.zeros(gradient.shape) if failed else solution.reshape(gradient.shape)

@@ -7,7 +7,7 @@ from scipy.linalg import lapack
 from ...support.arrays import Array, norm
 
 ROUNDING = 1e-13  # of the target's norm: the error of a long sum, such as the integrals themselves
-_DEPENDENT = 1e-11  # of a row's norm
+_DEPENDENT = 1e-11  # of a row's norm: less than this outside the span of the chosen rows is rounding
 
 
 class ActiveSet:

@@ -9,9 +9,8 @@ import scipy.optimize
 
 from ...support.arrays import Array, norm
 
-_NIHT_STARTS = 20
-_NIHT_ROUNDS = 40
-_NIHT_STEPS = 25
+# Limits on the work only: restarts, refits of the weights in each, and steps between refits.
+_NIHT_STARTS, _NIHT_ROUNDS, _NIHT_STEPS = 20, 40, 25
 
 
 def nonnegative_least_squares(rows: Array, target: Array) -> Array:

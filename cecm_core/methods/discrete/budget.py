@@ -10,9 +10,10 @@ from ...support.arrays import Array
 from ...support.blas import with_threads_for
 from .exchange import Subset, pruned, swapped
 
-THOROUGH, QUICK = 800, 150  # swaps that are tried for one count
+THOROUGH, QUICK = 800, 150  # swaps that are tried for one count; the long search may do twice as well
+POOL_SIZE = 6000  # candidate rows; every swap reads them all
 _FULL_EFFORT_ENTRIES = 1e6  # in the table of errors; a larger one gets fewer swaps
-_FEWEST_TRIALS = 20
+_FEWEST_TRIALS = 20  # however large the table
 
 ErrorOf = Callable[[Array, Array], float]
 
@@ -33,7 +34,7 @@ class DiscreteDescent:
         start: Array,
         candidates: Array | None = None,
         *,
-        pool_size: int = 6000,
+        pool_size: int = POOL_SIZE,
     ) -> None:
         self._random, self._volume, self._sizes = np.random.default_rng(0), float(weights.sum()), sizes
         pool = np.flatnonzero(weights > 0)

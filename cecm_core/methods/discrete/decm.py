@@ -3,17 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from ...basis.sources import row_slices
+from ...basis.sources import weighted_sum
 from ...errors import InputError
 from ...support.arrays import Array, frozen, norm
 from .active_set import ROUNDING, ActiveSet
-from .pool import Pool, Rows, best_place, scanner
+from .pool import Pool, Scan, best_place, scanner
 
-ACCEPTED_RESIDUAL = 1e-9
-_PICKS_PER_FUNCTION = 50
-_TRIES = 20
+ACCEPTED_RESIDUAL = 1e-9  # the default `newton_tol`: a rule that is further off is not exact
+_PICKS_PER_FUNCTION = 50  # only a guard against cycling in rounding; few picks are ever undone
+_TRIES = 20  # rows in a row that may turn out to depend on the chosen ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +30,7 @@ def picks(values: Array, weights: Array, candidates: Array | None = None) -> Ite
     The columns should be close to orthonormal. Rows outside `candidates` are taken only when no candidate helps.
     The last selection is the rule.
     """
-    integrals = _integrals(values, weights)
+    integrals = weighted_sum(values, weights, run=256)
     scale = norm(integrals)
     if not scale > 0:
         raise InputError("Every function integrates to zero, so no rule is singled out. Add the constant function.")
@@ -55,17 +53,11 @@ def picks(values: Array, weights: Array, candidates: Array | None = None) -> Ite
     if residual > ACCEPTED_RESIDUAL:
         raise InputError(
             f"No positive weights on these points meet the integrals: the residual stays at {residual:.1e}. "
-            "The functions are too close to dependent; try a larger SVD tolerance."
+            "The functions are too close to dependent; raise `svd_tol`."
         )
 
 
-def _integrals(values: Array, weights: Array) -> Array:
-    """Summed in short runs and then in pairs, since one long sum loses two or three digits."""
-    runs = [weights[rows] @ values[rows] for rows in row_slices(len(weights), 256)]
-    return np.column_stack(runs).sum(axis=1)
-
-
-def _pick(chosen: ActiveSet, values: Array, rows: Rows | Pool) -> bool:
+def _pick(chosen: ActiveSet, values: Array, rows: Scan | Pool) -> bool:
     """Add the best of `rows` that lowers the residual, if there is one."""
     indices, scores = rows.scores(chosen.residual)
     for _ in range(_TRIES):

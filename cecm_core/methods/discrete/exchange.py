@@ -14,7 +14,7 @@ import scipy.linalg
 
 from ...support.arrays import Array, norm
 
-_REFRESH_INTERVAL = 50  # trials or removals, after which the updated quantities are computed anew
+_REFRESH_INTERVAL = 50  # trials or removals, after which the updated quantities are computed anew, free of drift
 _FIRST_TEMPERATURE = 0.06  # a trial may raise the error by about this share at first, and by nothing at the end
 
 

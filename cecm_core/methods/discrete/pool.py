@@ -7,12 +7,12 @@ import numpy as np
 from ...support.arrays import Array
 
 _WHOLE_SCAN_WORK = 3e8  # rows x functions^2 up to which every pick scans every row
-_POOL_ROWS_PER_FUNCTION = 12
-_SHORTLIST_FROM = 200  # functions
-_TIE = 1e-9
+_POOL_ROWS_PER_FUNCTION = 12  # enough to point in most directions, so that the pool is seldom drawn again
+_SHORTLIST_FROM = 200  # functions, from which even the pool costs more to scan than a pick does to add
+_TIE = 1e-9  # far above the rounding of a score
 
 
-class Rows:
+class Scan:
     """The rows `indices` of `values` (all of them by default), scanned whole."""
 
     def __init__(self, values: Array, indices: Array | None = None) -> None:
@@ -33,10 +33,10 @@ class Rows:
 class Pool:
     """Some promising rows out of `wider`, drawn again when the best score falls below `decay` times its first value."""
 
-    def __init__(self, values: Array, wider: "Rows | Pool", size: int, decay: float, first: Array) -> None:
+    def __init__(self, values: Array, wider: "Scan | Pool", size: int, decay: float, first: Array) -> None:
         self._values, self._wider, self._size, self._decay = values, wider, size, decay
-        self._rows = Rows(values, first)
-        self._least_score = 0.02 / values.shape[1] ** 0.5
+        self._rows = Scan(values, first)
+        self._least_score = 0.02 / values.shape[1] ** 0.5  # a random direction scores 1 / sqrt(p)
 
     def scores(self, residual: Array) -> tuple[Array, Array]:
         length = np.linalg.norm(residual)
@@ -45,7 +45,7 @@ class Pool:
             return indices, scores
         indices, scores = self._wider.scores(residual)
         self._least_score = max(self._decay * scores.max() / length, 1e-6)
-        self._rows = Rows(self._values, indices[self._promising(scores)])
+        self._rows = Scan(self._values, indices[self._promising(scores)])
         return indices, scores
 
     def _promising(self, scores: Array) -> Array:
@@ -56,11 +56,11 @@ class Pool:
         return np.sort(ranking[places + ((span - self._size) * (places / self._size) ** 2).astype(int)])
 
 
-def scanner(values: Array, indices: Array | None) -> Rows | Pool:
+def scanner(values: Array, indices: Array | None) -> Scan | Pool:
     """A whole scan of a small input, which gives the paper's picks; nested pools for a large one."""
-    rows = Rows(values, indices)
+    rows = Scan(values, indices)
     count, functions = len(rows.indices), values.shape[1]
-    found: Rows | Pool = rows
+    found: Scan | Pool = rows
     if count * functions**2 <= _WHOLE_SCAN_WORK:
         return found
     drawn = np.random.default_rng(0).permutation(rows.indices)

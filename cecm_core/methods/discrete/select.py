@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...basis.constant import project_constant
+from ...basis.modes import checked_rank, with_tail
 from ...basis.scale import ErrorScale
 from ...basis.sources import Source, row_slices, source_of
 from ...basis.svd.weighted import Decomposition, decompose, drain, truncation_rank
 from ...errors import InputError, real_number, whole_number
 from ...support.arrays import Array, length, norm
-from ...support.limits import MAX_FUNCTIONS, require_memory
+from ...support.limits import require_memory
 from .budget import DiscreteDescent
 from .decm import ACCEPTED_RESIDUAL, picks
 
@@ -97,7 +98,7 @@ def select(
     """
     svd_tol = real_number("svd_tol", svd_tol, 0, 1)
     if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}.", "method")
+        raise InputError(f"`method` must be one of {', '.join(METHODS)}, not {method!r}.", "method")
     max_points = None if max_points is None else whole_number("max_points", max_points, 1, 10**6)
     target_error = None if target_error is None else real_number("target_error", target_error, 1e-15, 1)
     source = source_of(values)
@@ -110,18 +111,18 @@ def select(
     svd = drain(decompose(source, shares, min(svd_tol, (target_error or 1) / 100)))
     scale = ErrorScale.of(svd.singular_values, svd.integrals, 1.0)
     error_of = partial(_error, source, svd, scale)
-    if target_error is not None:
+    if target_error is not None:  # start far below the target, so that the removals have rows to choose from
         svd_tol = 0.03 * target_error * scale.value / (scale.bound or 1)
     rank = truncation_rank(svd.singular_values, svd_tol)
     if max_points is not None:  # a larger rule to start from gains nothing
         rank = min(rank, 3 * max_points + 20)
     if target_error is not None and scale.cancels:
         rank = max(rank, scale.dominant_modes)
-    indices, found = _exact_rule(svd, rank, svd_tol, shares, allowed, method)
+    indices, found = _exact_rule(svd, checked_rank(rank), svd_tol, shares, allowed, method)
 
     budgeted = target_error is not None or len(indices) > (max_points or np.inf)
     if budgeted and len(indices) > 1:
-        count = min(len(svd.singular_values), 2 * rank + 10)
+        count = min(len(svd.singular_values), with_tail(rank))
         descent = DiscreteDescent(svd.left(count), svd.singular_values[:count] / scale.value, shares, indices, allowed)
         if max_points is not None:
             deque(descent.down_to(max_points), maxlen=0)
@@ -149,9 +150,7 @@ def _exact_rule(
     svd: Decomposition, rank: int, svd_tol: float, shares: Array, candidates: Array | None, method: str
 ) -> tuple[Array, Array]:
     """Rows and weights that integrate the leading `rank` modes and the constant."""
-    if rank > MAX_FUNCTIONS:
-        raise InputError(f"The samples have rank {rank}, over the limit of {MAX_FUNCTIONS}; raise svd_tol.", "svd_tol")
-    require_memory(16.0 * len(shares) * rank, f"A basis of {len(shares):,} x {rank:,}", "Raise svd_tol.")
+    require_memory(16.0 * len(shares) * rank, f"A basis of {len(shares):,} x {rank:,}", "Raise `svd_tol`.")
     basis = _with_constant(svd.left(rank), shares, negligible=max(svd_tol / 10, 10 * svd.rounding, 1e-12))
     return _decm(basis, shares, candidates) if method == "decm" else _baseline(basis, shares, candidates, method)
 
@@ -191,7 +190,7 @@ def _baseline(basis: Array, weights: Array, candidates: Array | None, method: st
     rows, target = basis[indices] / lengths[indices, None], integrals / norm(integrals)
     found = BASELINES[method](rows, target)
     if norm(found @ rows - target) > ACCEPTED_RESIDUAL:
-        raise InputError(f"The method {method} did not converge on these samples. Try decm.", "method")
+        raise InputError(f"{method} did not converge on these samples. Set `method` to decm.", "method")
     kept = found > 1e-14
     return indices[kept], (found / lengths[indices])[kept] * norm(integrals)
 
@@ -200,11 +199,11 @@ def _vector(option: str, given: ArrayLike) -> Array:
     try:
         vector = np.asarray(list(given) if isinstance(given, set | frozenset) else given)
     except ValueError as error:
-        raise InputError(f"{option} must be one list of numbers.", option) from error
+        raise InputError(f"`{option}` must be one list of numbers.", option) from error
     if vector.dtype.kind not in "biuf":
-        raise InputError(f"{option} must be real numbers, not {vector.dtype}.", option)
+        raise InputError(f"`{option}` must be real numbers, not {vector.dtype}.", option)
     if sum(size != 1 for size in vector.shape) > 1:
-        raise InputError(f"{option} must be one list of numbers, not an array of shape {vector.shape}.", option)
+        raise InputError(f"`{option}` must be one list of numbers, not an array of shape {vector.shape}.", option)
     return vector.ravel()
 
 
@@ -231,5 +230,5 @@ def _checked_candidates(candidates: ArrayLike, rows: int) -> Array:
             raise InputError(f"The samples have {rows} rows, but the candidates' mask has {len(vector)}.", "candidates")
         return np.flatnonzero(vector)
     if len(bad := vector[(vector != np.round(vector)) | (vector < 0) | (vector >= rows)]):
-        raise InputError(f"candidates must be row numbers from 0 to {rows - 1}; {bad[0]} is not.", "candidates")
+        raise InputError(f"`candidates` must be row numbers from 0 to {rows - 1}; {bad[0]} is not.", "candidates")
     return np.unique(vector.astype(int))

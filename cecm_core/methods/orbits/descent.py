@@ -16,13 +16,13 @@ TRIES = 3  # of reductions, before the exchanges begin
 EXCHANGES_PER_INVARIANT, MOST_EXCHANGES = 3, 60
 TEMPERATURE = 0.6  # an exchange that multiplies the residual by q > 1 is kept with the probability q^(-1 / this)
 UNPROMISING = 3.0  # times the current residual, above which a slow exchange ends early
-WIDER, NARROWER = 0.7, 0.3
+WIDER, NARROWER = 0.7, 0.3  # orbits more after a fall back, and fewer otherwise: balanced when 3 in 10 fall back
 LEAP_POINTS = 3  # within this many points of `Consistency.fewest_points`, a run may skip the counts in between
 LEAP_CHANCE = 0.7  # the share of the seeds that do
 
 
 @dataclass(frozen=True)
-class Attempt:
+class OrbitAttempt:
     """The iterates from a changed rule to where it ended. `other_iterations` went into exchanges that did worse."""
 
     path: list[Orbits]
@@ -30,7 +30,8 @@ class Attempt:
     other_iterations: int = 0
 
 
-Work = Generator[Attempt | None, None, Attempt]  # None is yielded after each iteration, as a chance to stop
+Attempt = OrbitAttempt
+Work = Generator[OrbitAttempt | None, None, OrbitAttempt]  # None follows each iteration, as a chance to stop
 
 
 class Descent:
@@ -47,7 +48,7 @@ class Descent:
         has_mirrors = bool(system.invariants.group.mirrors)
         self.may_leap = seed is not None and not has_mirrors and self.random.random() < LEAP_CHANCE
 
-    def attempts(self, first: int | None = None) -> Iterator[Attempt | None]:
+    def attempts(self, first: int | None = None) -> Iterator[OrbitAttempt | None]:
         """Go down as far as possible. The orbit `first` is tried before any other."""
         if first is not None and len(self.best) > 1:
             yield (yield from self._try([(first, REMOVED)]))
@@ -59,7 +60,7 @@ class Descent:
             if self.best is start:
                 return
 
-    def _reduce(self) -> Generator[Attempt | None, None, Orbits]:
+    def _reduce(self) -> Generator[OrbitAttempt | None, None, Orbits]:
         """Try the cheapest reductions until one works, and return the result that came nearest."""
         start, ends = self.best, []
         for batch in self._batches():
@@ -85,7 +86,7 @@ class Descent:
         if reductions and reductions[:1] not in tried:
             yield reductions[:1]
 
-    def _exchange(self, current: Orbits) -> Iterator[Attempt | None]:
+    def _exchange(self, current: Orbits) -> Iterator[OrbitAttempt | None]:
         """A random walk among the local minima of the residual (basin hopping). It counts as one attempt."""
         start, nearest, iterations = self.best, None, 0
         most_points, removed = self._next_count(), 1.0
@@ -107,7 +108,7 @@ class Descent:
             if is_kept or has_too_few_unknowns or current is start:
                 current = end
         if nearest is not None:
-            yield Attempt(nearest.path, nearest.is_exact, iterations - (len(nearest.path) - 1))
+            yield OrbitAttempt(nearest.path, nearest.is_exact, iterations - (len(nearest.path) - 1))
 
     def _next_count(self) -> int:
         """The most points that the next exchanges may have.
@@ -129,4 +130,4 @@ class Descent:
         is_exact = path[-1].cost <= self.tolerance
         if is_exact:
             self.best = path[-1] = self.system.polish(path[-1])
-        return Attempt(path, is_exact)
+        return OrbitAttempt(path, is_exact)

@@ -12,15 +12,15 @@ import numpy as np
 
 from ...domains.mesh import GaussPoints, Location, Mesh
 from ...domains.mesh.block import Block, solve
-from ...domains.sites import Sites, sites_at
+from ...domains.sites import Sites
 from ...support.arrays import Array
 from .space import Interpolant, interpolant
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_CHECKED_PATTERNS = 100
-_CHUNK_VALUES = 2**21
+_CHECKED_PATTERNS = 100  # those with the fewest points; scattered samples give every cell a pattern of its own
+_CHUNK_VALUES = 2**21  # 16 MB of samples are gathered at a time
 
 
 class ElementFit:
@@ -56,13 +56,11 @@ class ElementFit:
                 )
         return None
 
-    def jet(self, values: Array, points: Array, hint: Array | None = None) -> tuple[Array, Location]:
-        """Samples (M, k) at (m, d) points -> (m, 1 + d, k): values, then derivatives. Zero outside the mesh."""
-        location = self.mesh.locate(points, hint)
-        return self.jet_in(values, location), location
+    def jet_at(self, values: Array, points: Array) -> Array:
+        return self.jet(values, self.mesh.locate(points))
 
-    def jet_in(self, values: Array, location: Location) -> Array:
-        """`jet`, for points whose cells are known."""
+    def jet(self, values: Array, location: Location) -> Array:
+        """Samples (M, k) -> (m, 1 + d, k) at m points: values, then derivatives. Zero outside the mesh."""
         result = np.zeros((len(location.cells), 1 + self.mesh.dim, values.shape[1]))
         for which, rows, shapes in self._shape_functions(location, values.shape[1]):
             cells = location.cells[which]
@@ -72,12 +70,8 @@ class ElementFit:
             result[which] = shapes @ values[rows]
         return result
 
-    def matrix(self, points: Array) -> "csr_array":
-        """The (m, M) matrix that takes samples at the Gauss points to values at `points`."""
-        return self.matrix_in(sites_at(self.mesh, points))
-
-    def matrix_in(self, sites: Sites) -> "csr_array":
-        """`matrix`, for points whose cells are known."""
+    def matrix(self, sites: Sites) -> "csr_array":
+        """The (m, M) matrix that takes samples at the Gauss points to values at the `sites`."""
         from scipy.sparse import csr_array
 
         entries = [

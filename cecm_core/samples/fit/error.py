@@ -1,9 +1,9 @@
 """How far the element-wise fit is from the function that was sampled.
 
-The fit passes through its samples, so its own residual says nothing. Instead a polynomial of one degree more is
-fitted to the cell and its neighbours, and the error that the cell's fit makes on that polynomial stands for the true
-one. Where that polynomial misses the cell's own samples, and the fit's terms hardly fall with their degree, as at a
-jump inside the cell, the function is not resolved, and the estimate is raised towards that misfit.
+The fit passes through its samples, so its own residual says nothing. Instead, as in the patch recovery of finite
+element stresses, a polynomial P of one degree more is fitted to the cell and its neighbours. With I the cell's
+interpolation, I P - P stands for I a - a. Where P misses the cell's own samples, and the fit's terms hardly fall with
+their degree, as at a jump inside the cell, the function is not resolved, and the estimate rises towards that misfit.
 
 Two bounds keep this estimate from seeing an error where there is none: the size of the fit's terms of highest
 degree, which helps where the data jump between cells, and the jumps of the fit across the cell's faces, which vanish
@@ -26,13 +26,13 @@ from .element_fit import ElementFit
 from .space import Interpolant
 
 SAFETY = 1.25  # on nonlinear solids, the bare estimate is 0.4 to 3 times the true error
-_LARGEST_PATCH_SPACE = 400
+_LARGEST_PATCH_SPACE = 400  # terms; each cell takes an SVD of this size
 _JUMP_FACTOR = 4.0  # the error inside a cell is at most about this many times the jump at its faces
-_CACHED_BYTES = 2**27
+CACHED_BYTES = 2**27  # of polynomials for single cells, which a long run would otherwise gather for the whole mesh
 
 
 @dataclass(frozen=True)
-class _Patch:
+class _PatchFit:
     """A polynomial on a cell and its neighbours, in coordinates (x - `centre`) @ `to_local`."""
 
     basis: Orthonormal
@@ -49,7 +49,7 @@ class _Patch:
 
 @dataclass(frozen=True)
 class _CellEstimate:
-    patch: _Patch | None  # None if the neighbours are too few
+    patch: _PatchFit | None  # None if the neighbours are too few
     bound: Array  # (k,)
 
 
@@ -86,7 +86,7 @@ class FitError:
         wanted = np.unique(cells).tolist()
         known = {cell: estimate for cell in wanted if (estimate := self._cells.get(cell))}
         if new := [cell for cell in wanted if cell not in known]:
-            if 8 * 30 * self.table.shape[1] * len(self._cells) > _CACHED_BYTES:  # a patch has about 30 terms
+            if 8 * 30 * self.table.shape[1] * len(self._cells) > CACHED_BYTES:  # a patch has about 30 terms
                 self._cells = {}
             for cell, patch, jumps in zip(new, self._patches(new), self._jumps(new), strict=True):
                 tail = self._terms(cell, 0)
@@ -99,7 +99,7 @@ class FitError:
     def _samples(self, rows: Array) -> Array:
         return self.table[rows] * self.sizes
 
-    def _raised_to_misfit(self, patch: _Patch, cell: int, tail: float) -> _Patch:
+    def _raised_to_misfit(self, patch: _PatchFit, cell: int, tail: float) -> _PatchFit:
         """Finite element fields jump between cells, so a misfit counts only if the cell's own terms confirm it."""
         if not tail:
             return patch
@@ -107,7 +107,7 @@ class FitError:
         misfits = patch.at_samples @ patch.coefficients - self._samples(self.fit.rows_of(cell))
         misfit = norm(misfits) / len(misfits) ** 0.5
         decay = tail / max(tail, norm(self._terms(cell, 1)))
-        unresolved = min(misfit**2 / tail, tail * decay**2)
+        unresolved = min(misfit**2 / tail, tail * decay**2)  # each extrapolates a geometric decay of the terms
         probes = gauss_rule(block.element.shape, interpolant.degree + 2)[0]
         points = block.map(probes, block.numbers.searchsorted([cell]))[0][0]
         typical = norm(patch.interpolation_error(points, interpolant.jet(probes)[:, 0])) / len(probes) ** 0.5
@@ -137,8 +137,8 @@ class FitError:
 
         across, excess = self.mesh.cell_locator.invert(points, np.where(shared, neighbours, owners))
         shared &= excess < 1e-6
-        ours = self.fit.jet_in(self.table, Location(np.where(shared, owners, -1), on_faces))
-        jumps = ours - self.fit.jet_in(self.table, Location(np.where(shared, neighbours, -1), across))
+        ours = self.fit.jet(self.table, Location(np.where(shared, owners, -1), on_faces))
+        jumps = ours - self.fit.jet(self.table, Location(np.where(shared, neighbours, -1), across))
         jumps *= self.sizes
         # A polynomial of degree q that is 1 at a face has a slope of about q^2 there, in reference coordinates.
         degrees = np.repeat([self.fit.interpolant_of(cell).degree + 1 for cell in cells], 2 * dim)
@@ -147,10 +147,10 @@ class FitError:
         has_neighbour = shared.reshape(len(cells), -1).any(axis=1)
         return [jump if found else None for jump, found in zip(largest, has_neighbour, strict=True)]
 
-    def _patches(self, cells: list[int]) -> list[_Patch | None]:
+    def _patches(self, cells: list[int]) -> list[_PatchFit | None]:
         """A cell's neighbours are the cells met by a lattice of probes around it, stretched as the cell is."""
         dim = self.mesh.dim
-        reach = (-3.7, -1.7, 1.7, 3.7) if dim == 1 else (-1.7, -0.8, 0.0, 0.8, 1.7)
+        reach = (-3.7, -1.7, 1.7, 3.7) if dim == 1 else (-1.7, -0.8, 0.0, 0.8, 1.7)  # the faces are at 1
         probes = np.array(list(product(reach, repeat=dim)))
         frames = [self._frame(cell) for cell in cells]
         met = self.mesh.locate(np.vstack([centre + probes @ axes for centre, axes in frames])).cells
@@ -165,7 +165,7 @@ class FitError:
         middle, row = block.element.shape.centre, block.numbers.searchsorted([cell])
         return block.map(middle[None], row)[0][0, 0], block.jacobians(middle[None], row)[0] * (1 - middle)[:, None]
 
-    def _patch(self, cell: int, neighbours: Array, centre: Array, axes: Array) -> _Patch | None:
+    def _patch(self, cell: int, neighbours: Array, centre: Array, axes: Array) -> _PatchFit | None:
         basis = _patch_basis(self.fit.block_of(cell).element.shape, self.fit.interpolant_of(cell))
         own = self.fit.rows_of(cell)
         rows = np.concatenate([own, *map(self.fit.rows_of, neighbours)])
@@ -177,9 +177,8 @@ class FitError:
         values = basis.values((local - middle) / half_widths)
         closeness = 1 / (1 + (local**2).sum(axis=1, keepdims=True))
         coefficients = np.linalg.pinv(closeness * values, 1e-9) @ (closeness * self._samples(rows))
-        return _Patch(
-            basis, centre + middle @ axes, np.linalg.inv(axes) / half_widths, values[: len(own)], coefficients
-        )
+        to_local = np.linalg.inv(axes) / half_widths
+        return _PatchFit(basis, centre + middle @ axes, to_local, values[: len(own)], coefficients)
 
 
 @lru_cache(maxsize=64)

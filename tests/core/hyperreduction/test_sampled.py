@@ -72,7 +72,7 @@ def test_by_default_the_basis_stops_at_the_floor_and_the_total_is_honest():
     solid = case("quad9_coarse")
     run = cecm.solve(solid.problem())
     assert len(run.rule) < 45
-    assert "SVD tolerance stopped" in run.ending.notes[0]
+    assert "`svd_tol` stopped" in run.ending.notes[0]
     assert not any("too fast" in note for note in run.ending.notes)
     assert solid.true_error(run.rule) < 3e-3
     assert 1 / 4 < run.total_error / solid.true_error(run.rule) < 4
@@ -111,7 +111,7 @@ def test_a_target_error_is_met_on_the_truth(target):
 def test_a_better_discrete_rule_is_named_and_the_advice_works():
     problem = exponential_problem(cecm.domain("0:1,0:1", 5), order=2, svd_tol=1e-5)
     run = cecm.solve(problem)
-    assert any(f"--max-points {len(run.rule)}" in note for note in run.ending.notes)
+    assert any(f"`max_points` to {len(run.rule)}" in note for note in run.ending.notes)
     advised = cecm.solve(problem, cecm.Damped(max_points=len(run.rule)))
     assert len(advised.rule) <= len(run.rule)
     assert true_error(advised) < true_error(run) / 2

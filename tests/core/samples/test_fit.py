@@ -26,7 +26,7 @@ def ridge(points, degree):
 def test_polynomials_and_their_gradients_are_reproduced(name, order):
     mesh = unit_mesh(name, 2)
     gauss, points = mesh.gauss(order), inside(mesh.dim)
-    jet, _ = ElementFit(mesh, gauss).jet(ridge(gauss.points, order - 1)[:, :1], points)
+    jet = ElementFit(mesh, gauss).jet_at(ridge(gauss.points, order - 1)[:, :1], points)
     assert jet[..., 0] == pytest.approx(ridge(points, order - 1), rel=1e-10)
 
 
@@ -36,15 +36,17 @@ def test_on_curved_cells_the_fit_interpolates_and_has_the_gradient_of_x(name):
     gauss = mesh.gauss(3)
     fit = ElementFit(mesh, gauss)
     noise = np.random.default_rng(0).normal(size=len(gauss.cells))
-    assert fit.matrix(gauss.points) @ noise == pytest.approx(noise, abs=1e-10)
+    assert fit.matrix(sites_at(mesh, gauss.points)) @ noise == pytest.approx(noise, abs=1e-10)
     if name != "wedge18":  # its map has terms beyond what 27 points of a wedge fix
-        assert np.abs(fit.jet(gauss.points, inside(mesh.dim))[0][:, 1:] - np.eye(mesh.dim)).max() < 1e-10
+        assert np.abs(fit.jet_at(gauss.points, inside(mesh.dim))[:, 1:] - np.eye(mesh.dim)).max() < 1e-10
 
 
 def test_q_by_q_points_give_the_papers_tensor_space():
     mesh = domain("0:1,0:1", 2)
     gauss, points = mesh.gauss(4), inside(2)
-    assert ElementFit(mesh, gauss).matrix(points) @ gauss.points.prod(axis=1) ** 3 == pytest.approx(points.prod(1) ** 3)
+    assert ElementFit(mesh, gauss).matrix(sites_at(mesh, points)) @ gauss.points.prod(axis=1) ** 3 == pytest.approx(
+        points.prod(1) ** 3
+    )
 
 
 def test_shuffled_rows_of_mixed_cells_and_points_outside():
@@ -52,11 +54,11 @@ def test_shuffled_rows_of_mixed_cells_and_points_outside():
     gauss = recognise(mesh, 30, np.random.default_rng(0).permutation(recognise(mesh, 30).points))
     points = np.vstack([inside(2) * (3, 1), (9, 9)])
     fit = ElementFit(mesh, gauss)
-    jet, location = fit.jet(ridge(gauss.points, 2)[:, :1], points)
+    jet = fit.jet_at(ridge(gauss.points, 2)[:, :1], points)
     assert jet[:-1, :, 0] == pytest.approx(ridge(points[:-1], 2))
-    assert (location.cells[-1], jet[-1].any()) == (-1, False)
+    assert not jet[-1].any()
     with pytest.raises(InputError, match=r"Point 30 at \(9, 9\) is outside"):
-        fit.matrix(points)
+        fit.matrix(sites_at(mesh, points))
 
 
 def test_one_point_in_a_cell_is_an_obstacle():
@@ -87,7 +89,7 @@ def test_the_estimate_is_close_to_the_true_error(name, order):
     mesh = unit_mesh(name, 5, 0.2)
     gauss, points = mesh.gauss(order), inside(mesh.dim, 12)
     fit, values = ElementFit(mesh, gauss), waves(gauss.points)
-    true = np.linalg.norm(fit.matrix(points) @ values - waves(points))
+    true = np.linalg.norm(fit.matrix(sites_at(mesh, points)) @ values - waves(points))
     assert 1 / 3 < np.linalg.norm(estimate(fit, values, points)) / true < 3
     assert np.abs(estimate(fit, values, gauss.points[:5])).max() < 1e-12
 
@@ -104,6 +106,6 @@ def test_a_single_cell_still_gets_an_estimate():
     mesh = Mesh.box([0], [1], 1)
     gauss, points = mesh.gauss(6), inside(1)
     fit, values = ElementFit(mesh, gauss), waves(gauss.points)
-    true = np.abs(fit.matrix(points) @ values - waves(points)).sum(axis=0)
+    true = np.abs(fit.matrix(sites_at(mesh, points)) @ values - waves(points)).sum(axis=0)
     ratio = np.abs(estimate(fit, values, points)).sum(axis=0) / true
     assert ((ratio > 1) & (ratio < 100)).all()

@@ -1,6 +1,6 @@
 """How good the fit is over the whole mesh, judged from a random sample of cells."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,13 +8,12 @@ from ...domains.sites import sites_in
 from ...support.arrays import Array, norm
 from .error import FitError
 
-_PROBES = 128
+_PROBES = 128  # a mean over these is good to about a tenth
 _ROUGH = 0.6  # noise has a mismatch near 1, and the fields of a coarse finite element mesh up to 0.3
-_SEAMLESS = 1e-6  # below this, the cells' fits join up, and so may well be exact
+_CONTINUOUS = 1e-6  # below this, the cells' fits join up, and so may well be exact
 
 
-@dataclass(frozen=True)
-class Survey:
+class FitQuality(NamedTuple):
     """`error` of the fit and `mismatch` of neighbouring cells: root mean squares, relative to the functions' own."""
 
     error: float
@@ -25,12 +24,12 @@ class Survey:
         return self.mismatch > _ROUGH
 
     @property
-    def seamless(self) -> bool:
+    def is_continuous(self) -> bool:
         """Whether no cell contradicts its neighbours. The estimated error then rests on no firm evidence."""
-        return self.mismatch < _SEAMLESS
+        return self.mismatch < _CONTINUOUS
 
 
-def survey(errors: FitError, modes: Array, with_error: bool) -> Survey:
+def fit_quality(errors: FitError, modes: Array, with_error: bool) -> FitQuality:
     """`modes` (M, r) are the orthonormal functions that a rule will integrate. The costly error is optional.
 
     A rule has many light points where they are large, and few heavy ones elsewhere. The probes are spread likewise.
@@ -48,4 +47,4 @@ def survey(errors: FitError, modes: Array, with_error: bool) -> Survey:
 
     size = norm(np.einsum("i,ij,ij->j", shares, errors.table, errors.table) ** 0.5 * errors.sizes) * _PROBES**0.5
     error = norm(errors.at(sites_in(fit.mesh, cells, reference)) / density[rows, None]) if with_error else np.nan
-    return Survey(error / size, norm(errors.mismatches(cells) / density[rows]) / size)
+    return FitQuality(error / size, norm(errors.mismatches(cells) / density[rows]) / size)
