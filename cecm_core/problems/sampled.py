@@ -19,8 +19,8 @@ from ..events import Event, Finished, Progress, Step, StopReason
 from ..methods.correction.errors import ErrorCurves, SampledErrors
 from ..methods.correction.steps import PredictorCorrector
 from ..methods.discrete.budget import POOL_SIZE, QUICK
+from ..methods.method import Method
 from ..methods.system import System
-from ..methods.table import Method
 from ..rule import Rule
 from ..samples.evaluate import Evaluate, TrueIntegrands
 from ..samples.fit.element_fit import ElementFit
@@ -115,7 +115,7 @@ class Sampled(Integrands):
         return run.events(proposals, corrects_last=self._true is not None or self._floor_tol > 0)
 
     def appraise(self, basis: Basis, rule: Rule, ending: Finished) -> Finished:
-        errors, budgeted = self._errors, ending.reason in (StopReason.TARGET_ERROR, StopReason.MAX_POINTS)
+        errors, budgeted = self._errors, ending.reason.on_a_budget
         if self._true is not None:
             ending = replace(ending, measured_error=errors.parts(rule).error)
         elif ending.reason is not StopReason.DISCRETE_ONLY:

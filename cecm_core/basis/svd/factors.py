@@ -1,21 +1,18 @@
 """What every way of computing the weighted SVD ends in: A = Q L with Q orthonormal, and the SVD of the small L."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 import numpy as np
 import scipy.linalg
 from numpy.typing import DTypeLike
 
-from ...events import Progress
 from ...support.arrays import Array
 
 EPS = float(np.finfo(float).eps)
 RESOLUTION = 1e-13  # the share of the Frobenius norm that the randomized methods may leave out
 NOISE_BYTES = 4 * 2**30  # a basis beyond this size keeps nothing below `noise_level` of samples that look noisy
-
-Result = TypeVar("Result")
 
 
 class LeftVectors(Protocol):
@@ -85,14 +82,3 @@ def decomposition_of(
         return modes
 
     return Decomposition(values[:rank], right * signs, integrals, left, level)
-
-
-def drain(work: Generator[Progress, None, Result], progress: Callable[[Progress], object] | None = None) -> Result:
-    """Run `work` to its end, hand each of its events to `progress`, and return its result."""
-    while True:
-        try:
-            event = next(work)
-        except StopIteration as end:
-            return end.value
-        if progress is not None:
-            progress(event)

@@ -7,12 +7,12 @@ import numpy as np
 import scipy.linalg
 
 from ...errors import real_number, whole_number
-from ...events import Progress
+from ...events import Progress, drain
 from ...support.arrays import Array
 from ...support.limits import require_memory
 from ..sources import Source, row_slices, source_of
 from .column_store import ADVICE, ColumnStore
-from .factors import RESOLUTION, Decomposition, decomposition_of, drain, rounding_level, truncation_rank
+from .factors import RESOLUTION, Decomposition, decomposition_of, rounding_level, truncation_rank
 from .memory import require_room
 from .range_finder import SLICE_ROWS, RangeFinder
 

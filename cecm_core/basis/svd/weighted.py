@@ -10,10 +10,10 @@ from ...events import Progress
 from ...support.arrays import Array
 from ...support.limits import require_memory
 from ..sources import Source, StoredSource, require_finite
-from .factors import Decomposition, decomposition_of, drain, rounding_level, truncation_rank
+from .factors import Decomposition, decomposition_of, rounding_level, truncation_rank
 from .sequential import sequential_svd
 
-__all__ = ["Decomposition", "decompose", "drain", "truncation_rank"]
+__all__ = ["Decomposition", "decompose", "truncation_rank"]
 
 _DIRECT_BYTES = 2**28  # the direct SVD holds about three copies of the matrix
 _DIRECT_WORK = 4e9  # about a second, during which it reports no progress and cannot be stopped

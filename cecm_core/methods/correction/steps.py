@@ -14,8 +14,8 @@ from ...events import Event, Iterate, Progress, Rejected, Rejection, Step
 from ...rule import Rule
 from ...support.arrays import frozen
 from ..discrete import budget
+from ..method import Method
 from ..system import System
-from ..table import Damped, Method
 from .correction import WORTHWHILE, Corrector, Work
 from .errors import SampledErrors
 from .thinning import Thinning
@@ -31,9 +31,7 @@ class PredictorCorrector:
 
     def __init__(self, errors: SampledErrors, system: System, method: Method, last: Step, svd_tol: float) -> None:
         self.errors, self.system, self.last, self.svd_tol = errors, system, last, svd_tol
-        self.target = method.target_error if isinstance(method, Damped) else None
-        self.max_points = method.max_points if isinstance(method, Damped) else None
-        self.corrects_all = isinstance(method, Damped) and errors.true is not None
+        self.budget, self.corrects_all = method.budget, method.corrected and errors.true is not None
         self.corrector = Corrector(errors, system.fixed_points)
 
     def events(self, predicted: Iterable[Event], *, corrects_last: bool) -> Iterator[Event]:
@@ -45,11 +43,11 @@ class PredictorCorrector:
                 self.last, self.corrector.iterations = step, 0
                 yield step
             else:
-                yield Rejected(event.removed, Rejection.STALLED, event.residual, event.trials, event.iterations)
+                yield Rejected(event.removed, Rejection.OVER_BUDGET, event.residual, event.trials, event.iterations)
                 break
         if self.system.lacks_fixed_points(self.last.ids):
             return
-        if self.corrects_all and self.target is None and self.max_points is None:
+        if self.corrects_all and not self.budget:
             yield from self._past_a_stall()
         if corrects_last or self.last.stage == "budget":
             rule = yield from self._corrected(self.last.rule, _THOROUGH)
@@ -61,8 +59,8 @@ class PredictorCorrector:
     def from_discrete_rules(self, *, movable: bool) -> Iterator[Event]:
         """Spend the budget on Gauss points. Take such a rule if it is more accurate at the same count, or smaller."""
         errors, count, fewest = self.errors, len(self.last.rule), self.errors.scale.fewest_points
-        capped = count >= (self.max_points or np.inf)
-        if not capped and self.target is None:
+        target, most = self.budget.target_error, self.budget.max_points or np.inf
+        if count < most and target is None:
             return
         descent = errors.discrete_descent()
 
@@ -71,35 +69,35 @@ class PredictorCorrector:
             errors.parts(rule := Rule(errors.gauss.points[rows], weights), rows)
             return (yield from self._corrected(rule, _THOROUGH)) if movable else rule
 
-        if self.max_points and capped:
-            hopeless = _DISCRETE_GAIN * errors.total(self.last.rule) if count == self.max_points else np.inf
-            yield from descent.down_to(self.max_points, hopeless=hopeless)
+        if count >= most:
+            hopeless = _DISCRETE_GAIN * errors.total(self.last.rule) if count == most else np.inf
+            yield from descent.down_to(int(most), hopeless=hopeless)
             rule = yield from settled()
-            if count > self.max_points or self._beats_last(rule):
+            if count > most or self._beats_last(rule):
                 yield from self._step_to(rule, "budget")
-        if self.target is None:
+        if target is None:
             return
-        yield from descent.within(self.target, fewest, errors.on_fit)
+        yield from descent.within(target, fewest, errors.on_fit)
         count = min(len(descent), len(self.last.rule) - 1)
         while count >= fewest:
             yield from descent.down_to(count, budget.QUICK)
-            if errors.total(rule := (yield from settled())) > self.target:
+            if errors.total(rule := (yield from settled())) > target:
                 return
             yield from self._step_to(rule, "budget")
             count = len(rule) - 1 - len(rule) // 50  # a large rule goes in strides of 2 %
 
     def _accepted(self, step: Step) -> Generator[Progress, None, Step | None]:
         """The predicted step, corrected where that is due; None if it is over the error budget."""
-        rule, errors = step.rule, self.errors
+        rule, errors, target = step.rule, self.errors, self.budget.target_error
         if (self.corrects_all or step.stage == "budget") and len(rule) <= _LARGEST_PASSING_RULE:
             rule = yield from self._corrected(rule, _QUICK)
-        optional = len(rule) < len(self.last.rule) <= (self.max_points or np.inf)
-        if self.target is not None and optional and step.stage != "fixed":
+        optional = len(rule) < len(self.last.rule) and self.budget.allows(len(self.last.rule))
+        if target is not None and optional and step.stage != "fixed":
             if step.stage == "budget" and len(rule) < errors.scale.fewest_points:
                 return None
-            if errors.total(rule) > self.target:
+            if errors.total(rule) > target:
                 rule = yield from self._corrected(rule, _THOROUGH)
-            if errors.total(rule) > self.target:
+            if errors.total(rule) > target:
                 return None
         if rule is step.rule and errors.true is None:
             return step

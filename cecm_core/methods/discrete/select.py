@@ -12,8 +12,9 @@ from ...basis.constant import project_constant
 from ...basis.modes import checked_rank, with_tail
 from ...basis.scale import ErrorScale
 from ...basis.sources import Source, row_slices, source_of
-from ...basis.svd.weighted import Decomposition, decompose, drain, truncation_rank
+from ...basis.svd.weighted import Decomposition, decompose, truncation_rank
 from ...errors import InputError, real_number, whole_number
+from ...events import drain
 from ...support.arrays import Array, length, norm
 from ...support.limits import require_memory
 from .budget import DiscreteDescent

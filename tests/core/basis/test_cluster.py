@@ -12,7 +12,8 @@ import pytest
 
 import cecm_core as cecm
 from cecm_core.basis.sources import source_of
-from cecm_core.basis.svd.weighted import decompose, drain
+from cecm_core.basis.svd.weighted import decompose
+from cecm_core.events import drain
 
 distributed = pytest.importorskip("distributed")
 da = pytest.importorskip("dask.array")

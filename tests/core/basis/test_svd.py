@@ -4,7 +4,8 @@ import pytest
 from cecm_core import InputError
 from cecm_core.basis.sources import generated_source, source_of
 from cecm_core.basis.svd import memory
-from cecm_core.basis.svd.weighted import decompose, drain, truncation_rank
+from cecm_core.basis.svd.weighted import decompose, truncation_rank
+from cecm_core.events import drain
 from cecm_core.support import limits
 
 X = np.linspace(0, 1, 4000)

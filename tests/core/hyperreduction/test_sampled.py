@@ -108,6 +108,11 @@ def test_a_target_error_is_met_on_the_truth(target):
     assert len(run.rule) < len(run.steps[0].rule)
 
 
+def test_a_step_over_the_budget_is_called_so():
+    run = cecm.solve(exponential_problem(order=2, svd_tol=1e-5), cecm.Damped(target_error=3e-4))
+    assert any(event.reason is cecm.Rejection.OVER_BUDGET for event in run.events if isinstance(event, cecm.Rejected))
+
+
 def test_a_better_discrete_rule_is_named_and_the_advice_works():
     problem = exponential_problem(cecm.domain("0:1,0:1", 5), order=2, svd_tol=1e-5)
     run = cecm.solve(problem)
@@ -194,9 +199,11 @@ def test_bad_arguments_are_refused(options, words):
     assert refusal.value.option in options
 
 
-def test_points_are_removed_on_the_truth_where_the_fit_stalls():
+@pytest.mark.parametrize("fixed", [None, [[-0.8, 0.8]]])
+def test_points_are_removed_on_the_truth_where_the_fit_stalls(fixed):
     solid = case("tri6_coarse")
-    run = cecm.solve(solid.problem(svd_tol=1e-2, evaluate=solid.evaluate))
+    run = cecm.solve(solid.problem(svd_tol=1e-2, evaluate=solid.evaluate, fixed=fixed))
+    assert fixed is None or run.rule.weights[run.rule.points.tolist().index(fixed[0])] > 1e-6
     last_on_fit = [step for step in run.steps if step.stage != "corrected"][-1]
     assert len(run.rule) < len(last_on_fit.rule)
     assert run.total_error == pytest.approx(solid.true_error(run.rule))
