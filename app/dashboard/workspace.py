@@ -13,7 +13,7 @@ import cecm_core as cecm
 from ..viewer.hands.server import adopt, serve_hands
 from .form.fields import SAVED
 from .form.problems import Files, build_problem, read_upload
-from .form.settings import Method, Settings, as_text
+from .form.settings import Settings, as_text
 from .jobs import work
 from .jobs.forecast import LongSolveError
 from .jobs.pool import SEARCHES, SOLVES, Job, JobStatus, Lane
@@ -144,7 +144,7 @@ class Workspace(param.Parameterized):
             if settings.example == SAVED:
                 return read_upload(files, SAVED, cecm.load)
             problem = work.problem_of(solved) if solved else build_problem(settings, files)
-            if seconds and isinstance(method, cecm.Damped):
+            if seconds:
                 return work.search(problem, seconds, method, job)
             return work.solve(problem, method, job, only_if_quick=only_if_quick)
 
@@ -248,7 +248,7 @@ class Workspace(param.Parameterized):
         same = entry and entry.settings and entry.files == files and entry.settings.same_problem(settings)
         return entry.run if same else None
 
-    def _steer(self, what: str, method: Method, **steering: Any) -> None:
+    def _steer(self, what: str, method: cecm.Method, **steering: Any) -> None:
         if self.current is None:
             return
         step = self.step
@@ -310,7 +310,7 @@ def _outcome(job: Job, run: cecm.Run | None, seconds: float) -> JobStatus:
     ending = f"Stopped at the limit of {limits.MAX_JOB_SECONDS} s" if job.out_of_time else "Stopped"
     if run is None:
         return JobStatus(f"{ending} before there was a rule.")
-    seed = getattr(run.method, "seed", None)
+    seed = run.method.seed
     found = f"{len(run.rule)} point{'s' * (len(run.rule) > 1)}" + (f", seed {seed}" if seed is not None else "")
     if job.stopped or job.out_of_time:
         return JobStatus(f"{ending}: kept {found}.")

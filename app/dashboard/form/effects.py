@@ -61,4 +61,4 @@ def _truncation(basis: cecm.BasisBuilt) -> Effect:
 def _ended_in_the_first_stage(run: cecm.Run) -> bool:
     """Only if the run has reached the known count: otherwise more steps might remove another point."""
     optimal = run.known is not None and len(run.rule) <= run.known.count
-    return optimal and isinstance(run.method, cecm.Paper) and all(step.stage != "second" for step in run.steps)
+    return optimal and "n_steps" in run.method.options and all(step.stage != "second" for step in run.steps)

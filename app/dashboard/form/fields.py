@@ -179,7 +179,8 @@ FIELDS = {
 
 def field_names() -> list[str]:
     """Of all the controls that any example or method has, in the order of the form."""
-    tables = [entry.options for entry in (*cecm.EXAMPLES.values(), *cecm.METHODS.values())]
+    declaring: list[Any] = [*cecm.EXAMPLES.values(), *cecm.METHODS.values()]
+    tables = [entry.options for entry in declaring]
     return list(dict.fromkeys(name for table in (FIELDS, *tables) for name in table))
 
 

@@ -15,7 +15,6 @@ from ...problem_options import KINDS, ranges
 from ..server import limits
 from .fields import BOX, FORMULA, MESH, POLYGON, POLYNOMIALS, SAMPLES, SAVED, Field, describe, field_names
 
-Method = cecm.Paper | cecm.Damped
 OFFERED_RANGE = "0.5:2"  # away from zero, where 1/a and log(a) fail
 # A domain of these kinds is described by a further control of the same name, with this default.
 _OWN_DOMAINS: dict[str, str | None] = {
@@ -105,7 +104,7 @@ class Settings:
         }
         method = cecm.METHODS[self.given.get("method", values["method"])]
         values |= {name: option.default for name, option in method.options.items()}
-        if method is cecm.Damped and self.example != SAVED:
+        if "seed" in method.options and self.example != SAVED:
             values["search"] = None
         if self.example != SAVED:
             values["fixed"] = None
@@ -136,7 +135,7 @@ class Settings:
         """Keyword arguments: the empty fields are left to the library's defaults."""
         return {name: value for name in names if (value := self.value(name)) is not None}
 
-    def method(self) -> Method:
+    def method(self) -> cecm.Method:
         method = cecm.METHODS[self.text("method")]
         return method(**self.values(*method.options))
 

@@ -5,7 +5,6 @@ It tells a second from a minute, and is never shown.
 
 import cecm_core as cecm
 
-from ..form.settings import Method
 from ..server import limits
 
 SECONDS_PER_SAMPLE = 1e-7  # for the SVD and the DECM
@@ -24,7 +23,7 @@ def require_quick_basis(problem: cecm.Problem) -> None:
         raise LongSolveError(f"{points:,} Gauss points by {integrands or 1:,} integrands")
 
 
-def require_quick_elimination(functions: int, dim: int, method: Method) -> None:
+def require_quick_elimination(functions: int, dim: int, method: cecm.Method) -> None:
     seconds = SECONDS_PER_DIMENSION.get(method.name, 1.0) * dim * (functions / 100) ** 2.5
     if seconds > limits.LIVE_SECONDS:
         raise LongSolveError(f"{functions:,} basis functions")

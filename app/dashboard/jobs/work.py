@@ -8,7 +8,6 @@ from typing import Any
 import cecm_core as cecm
 
 from ..form.problems import check_size
-from ..form.settings import Method
 from ..server import limits
 from . import forecast
 from .pool import Job, JobStatus
@@ -17,7 +16,7 @@ Events = Generator[Any, None, None]
 SNAPSHOT_SECONDS = 0.5  # of work, not of waiting, so that a crowded server sends fewer
 
 
-def solve(problem: cecm.Problem, method: Method, job: Job, *, only_if_quick: bool = False) -> cecm.Run | None:
+def solve(problem: cecm.Problem, method: cecm.Method, job: Job, *, only_if_quick: bool = False) -> cecm.Run | None:
     """With `only_if_quick`, raise `LongSolveError` as soon as the solve is predicted to be long."""
     check_size(problem)
     events = cecm.trace(problem, method)
@@ -26,22 +25,21 @@ def solve(problem: cecm.Problem, method: Method, job: Job, *, only_if_quick: boo
     return _record(cecm.Recorder(problem, method), events, job)
 
 
-def solve_unseen(problem: cecm.Problem, method: Method, job: Job, seconds: float) -> cecm.Run | None:
+def solve_unseen(problem: cecm.Problem, method: cecm.Method, job: Job, seconds: float) -> cecm.Run | None:
     """Publish nothing on the way.
 
     None if the job is stopped first, or the solve takes over `seconds` of work.
     """
     check_size(problem)
     recorder, deadline = cecm.Recorder(problem, method), job.worked + seconds
-    with closing(cecm.trace(problem, method)) as events:
-        for event in events:
-            recorder.add(event)
+    with closing(recorder.record()) as events:
+        for _ in events:
             if not job.proceed() or job.worked > deadline:
                 return None
     return recorder.run()
 
 
-def _while_quick(problem: cecm.Problem, method: Method, events: Events) -> Events:
+def _while_quick(problem: cecm.Problem, method: cecm.Method, events: Events) -> Events:
     forecast.require_quick_basis(problem)
     with closing(events):
         for event in events:
@@ -50,14 +48,14 @@ def _while_quick(problem: cecm.Problem, method: Method, events: Events) -> Event
             yield event
 
 
-def branch(run: cecm.Run, step: int, method: Method, job: Job, **steering: Any) -> cecm.Run | None:
+def branch(run: cecm.Run, step: int, method: cecm.Method, job: Job, **steering: Any) -> cecm.Run | None:
     """Go on from a step of `run`. `steering` is `remove` or `move`, as for `cecm.trace`."""
     problem = problem_of(run)
     events = cecm.trace(problem, method, start=run.steps[step], **steering)
     return _record(cecm.Recorder(problem, method, after=(run, step)), events, job)
 
 
-def search(problem: cecm.Problem, seconds: float, method: cecm.Damped, job: Job) -> cecm.Run | None:
+def search(problem: cecm.Problem, seconds: float, method: cecm.Method, job: Job) -> cecm.Run | None:
     check_size(problem)
     best = None
     with closing(cecm.searching(problem, seconds, method, workers=limits.SEARCH_WORKERS)) as news:
@@ -81,9 +79,8 @@ def problem_of(run: cecm.Run) -> cecm.Problem:
 def _record(recorder: cecm.Recorder, events: Events, job: Job) -> cecm.Run | None:
     """The first step is published at once, and later ones from time to time."""
     published, news, points = -math.inf, False, 0
-    with closing(events):
-        for event in events:
-            recorder.add(event)
+    with closing(recorder.record(events)) as recorded:
+        for event in recorded:
             if isinstance(event, cecm.Step):
                 news, points = True, len(event.rule)
             job.progress = _status(event, points) or job.progress

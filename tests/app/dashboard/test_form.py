@@ -10,7 +10,7 @@ from cecm_app.dashboard.form.uploads import Uploads
 
 import cecm_core as cecm
 from cecm_core.examples.entry import entry
-from cecm_core.methods.options import option
+from cecm_core.methods.method import option
 
 
 def solve(query):
