@@ -72,7 +72,7 @@ def test_by_default_the_basis_stops_at_the_floor_and_the_total_is_honest():
     solid = case("quad9_coarse")
     run = cecm.solve(solid.problem())
     assert len(run.rule) < 45
-    assert "SVD tolerance stopped" in run.ending.notes[0]
+    assert "`svd_tol` stopped" in run.ending.notes[0]
     assert not any("too fast" in note for note in run.ending.notes)
     assert solid.true_error(run.rule) < 3e-3
     assert 1 / 4 < run.total_error / solid.true_error(run.rule) < 4
@@ -108,10 +108,15 @@ def test_a_target_error_is_met_on_the_truth(target):
     assert len(run.rule) < len(run.steps[0].rule)
 
 
+def test_a_step_over_the_budget_is_called_so():
+    run = cecm.solve(exponential_problem(order=2, svd_tol=1e-5), cecm.Damped(target_error=3e-4))
+    assert any(event.reason is cecm.Rejection.OVER_BUDGET for event in run.events if isinstance(event, cecm.Rejected))
+
+
 def test_a_better_discrete_rule_is_named_and_the_advice_works():
     problem = exponential_problem(cecm.domain("0:1,0:1", 5), order=2, svd_tol=1e-5)
     run = cecm.solve(problem)
-    assert any(f"--max-points {len(run.rule)}" in note for note in run.ending.notes)
+    assert any(f"`max_points` to {len(run.rule)}" in note for note in run.ending.notes)
     advised = cecm.solve(problem, cecm.Damped(max_points=len(run.rule)))
     assert len(advised.rule) <= len(run.rule)
     assert true_error(advised) < true_error(run) / 2
@@ -194,9 +199,11 @@ def test_bad_arguments_are_refused(options, words):
     assert refusal.value.option in options
 
 
-def test_points_are_removed_on_the_truth_where_the_fit_stalls():
+@pytest.mark.parametrize("fixed", [None, [[-0.8, 0.8]]])
+def test_points_are_removed_on_the_truth_where_the_fit_stalls(fixed):
     solid = case("tri6_coarse")
-    run = cecm.solve(solid.problem(svd_tol=1e-2, evaluate=solid.evaluate))
+    run = cecm.solve(solid.problem(svd_tol=1e-2, evaluate=solid.evaluate, fixed=fixed))
+    assert fixed is None or run.rule.weights[run.rule.points.tolist().index(fixed[0])] > 1e-6
     last_on_fit = [step for step in run.steps if step.stage != "corrected"][-1]
     assert len(run.rule) < len(last_on_fit.rule)
     assert run.total_error == pytest.approx(solid.true_error(run.rule))
