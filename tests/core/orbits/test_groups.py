@@ -7,7 +7,6 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import cecm_core as cecm
-import cecm_core.solver as solver
 from cecm_core.methods.orbits import symmetry
 from cecm_core.methods.orbits.invariants import Invariants, fundamental_rule
 from cecm_core.runs.strategies import Portfolio, Strategy
@@ -50,7 +49,7 @@ def test_subgroups_of_the_tetrahedron_give_rules(subgroup):
 
 def test_a_search_finds_a_partial_symmetry_and_its_method_repeats_it(tmp_path, monkeypatch):
     """Gatermann's 12 points have only the rotations. Plain runs are made to fail, lest they get there first."""
-    monkeypatch.setitem(solver._ELIMINATIONS, "damped", lambda *_: iter(()))
+    monkeypatch.setattr("cecm_core.methods.damped.removal.sparsify_damped", lambda *_, **__: iter(()))
     problem = cecm.Problem.polynomials(cecm.domain("triangle", 1), 7)
     best = cecm.search(problem, 300, executor=ThreadPoolExecutor(), workers=1, goal=12)
     assert len(best.rule) == 12
