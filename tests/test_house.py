@@ -2,9 +2,11 @@
 
 import ast
 import graphlib
+import re
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -43,7 +45,39 @@ def test_imports_have_no_cycle():
     assert len(list(graphlib.TopologicalSorter(IMPORTS).static_order())) == len(SOURCES)
 
 
-def test_the_app_uses_only_public_names():
+# A folder or a module imports only those before it in its list.
+LAYERS = {
+    "cecm_core": "errors support rule events reading domains integrands basis quadrature samples methods problems "
+    "solver examples record io runs",
+    "app": "wording problem_options viewer dashboard cli",
+    "app.viewer": "stage story hands transport hosts plot export",
+}
+
+
+@pytest.mark.parametrize("package", LAYERS)
+def test_imports_run_one_way_between_folders(package):
+    order = LAYERS[package].split()
+    layer = {
+        module: order.index(module.removeprefix(f"{package}.").split(".")[0])
+        for module in SOURCES
+        if module.startswith(f"{package}.") and not module.endswith("__main__")
+    }
+    backwards = [(module, name) for module in layer for name in IMPORTS[module] if layer.get(name, -1) > layer[module]]
+    assert backwards == []
+
+
+def test_no_two_classes_share_a_name():
+    trees = [ast.parse(path.read_text(encoding="utf-8")) for path in SOURCES.values()]
+    names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_nothing_tests_the_type_of_a_method():
+    pattern = re.compile(r"isinstance\([^()]*\b(Paper|Damped)\b")
+    assert [module for module, path in SOURCES.items() if pattern.search(path.read_text(encoding="utf-8"))] == []
+
+
+def test_the_app_imports_only_the_cores_top_level():
     for module in (module for module in SOURCES if module.startswith("app")):
         assert not [name for name in IMPORTS[module] if name.startswith("cecm_core.")], module
         for node in ast.walk(ast.parse(SOURCES[module].read_text(encoding="utf-8"))):

@@ -14,7 +14,7 @@ from scipy.linalg import blas, lapack
 from ..basis.svd.weighted import truncation_rank
 from ..support.arrays import Array, norm
 
-JACOBIAN_TOL = 1e-10
+JACOBIAN_TOL = 1e-10  # the relative cut of its singular values, as in Section 5.2
 _BLOCK = 32  # LAPACK's workspace, in columns
 
 

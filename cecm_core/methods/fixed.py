@@ -16,9 +16,10 @@ from .coordinates import SolverCoordinates
 from .levenberg import StoppingRule, minimise, polish
 from .system import EliminationLog, State, System
 
-STARTING_LEVERAGES = (0.5, 1e-2, 1e-4)  # of a fixed point, relative to the median; tried in turn
-STOPPING = StoppingRule(window=8, reduction=0.9, max_iterations=200)
-SAME_POINT = 1e-9  # of the domain's extent
+# Of a fixed point, relative to the median. A heavy start stays clear of zero; a light one disturbs the rule least.
+STARTING_LEVERAGES = (0.5, 1e-2, 1e-4)
+STOPPING = StoppingRule(window=8, reduction=0.9, max_iterations=200)  # patient: a failure ends the run
+SAME_POINT = 1e-9  # of the domain's extent; closer points would make the Jacobian singular
 
 
 def checked_fixed_points(fixed: ArrayLike | None, mesh: Mesh) -> Array:

@@ -19,7 +19,7 @@ from ..support.arrays import Array, frozen
 
 EXACT = 1e-8  # the largest residual of a rule that is accepted, and then polished
 SHARES = (1, 1 / 2, 1 / 4, 1 / 16)  # of the way to the goal, tried in turn
-STOPPING = StoppingRule(window=6, reduction=0.8, max_iterations=60)
+STOPPING = StoppingRule(window=6, reduction=0.8, max_iterations=60)  # impatient: the pointer is waiting
 
 
 def checked_step(problem: Problem, start: Step, by_hand: tuple[ArrayLike, Rule]) -> Step:

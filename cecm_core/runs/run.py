@@ -124,7 +124,8 @@ class Run(RunData):
         """
         from ..io.rules.formats import write_rule
 
-        write_rule(self, _valid_step(self, step), path)
+        shown = self if step is None else self.until(step)  # so that the total error is the step's
+        write_rule(shown, shown.final, path)
 
     def placement(self, step: int | None = None) -> Placement:
         """One rule as a finite element code needs it, with no file between.

@@ -23,9 +23,9 @@ from .recorder import Recorder
 from .run import Run
 from .strategies import Portfolio, Strategy
 
-HEARTBEAT = 0.2
+HEARTBEAT = 0.2  # seconds between signs of life
 SHORTEST_BATCH, LONGEST_BATCH = 0.2, 1.0  # seconds after which a worker starts no further restart, and reports
-SEEDS_PER_BATCH = 1000
+SEEDS_PER_BATCH = 1000  # more than a batch can use, so that no two share a seed
 
 
 @dataclass(frozen=True)

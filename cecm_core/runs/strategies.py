@@ -13,7 +13,7 @@ RESULT_PENALTY = 3.0  # for each point by which a subgroup's best rule is larger
 COUNTING_PENALTY = 2.0  # for each point by which counting allows it less than it allows another subgroup
 MIRROR_PENALTY = 15.0  # for each mirror, until it is tried: groups with mirrors seldom reach what counting allows
 COUNTED_OUT_PENALTY = 16.0  # for plain restarts, where a smaller rule would have fewer unknowns than conditions
-MOST_POINTS_BEHIND = 4
+MOST_POINTS_BEHIND = 4  # a lag counts no further, so that every strategy keeps some time
 LARGE_RULE = 75  # above this many points, a lag counts in proportion
 
 

@@ -13,7 +13,7 @@ from ..system import EliminationLog, State, System
 from .frontier import ACCURATE, BRIEF, ROUGH, Frontier
 
 HEADROOM = 1.5  # rules are grown to this multiple of the count that is needed, and then cut down
-EXCHANGES = 8
+EXCHANGES = 8  # each adds a few points and removes others, to leave a local minimum
 TRIES = 2  # points that are tried for each removal near the count that is needed
 # (error / target, exchanges): a near miss is worth more tries.
 EXCHANGES_BY_MISS = ((1.25, 48), (1.7, 24), (3.0, EXCHANGES))

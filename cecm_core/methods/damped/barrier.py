@@ -3,7 +3,8 @@
 Among all positive rules that meet the conditions, those that minimise the integral of a barrier are
 extreme points, and have few nodes. For a Chebyshev system, the Markov-Krein theorem says that the
 minimiser is the Gaussian rule. Unlike the count of points, this objective is convex, so the points
-find its minima from any start, and merge there.
+find its minima from any start, and merge there. It pays for tensor spaces; for total degree it changes
+neither the counts nor the time, so shapes other than boxes go without it.
 """
 
 from dataclasses import dataclass, replace
@@ -16,9 +17,9 @@ from ..linearisation import Linearisation
 from ..system import State, System
 from .merging import merge
 
-MIN_LEVERAGE = 0.02  # a point is dropped when its leverage falls below this times the median
-QUIET_ITERATIONS = 3
-MAX_ITERATIONS = 80
+MIN_LEVERAGE = 0.02  # a point is dropped when its leverage falls below this times the median: it is fading
+QUIET_ITERATIONS = 3  # in a row with no point lost, after which the points have found their minima
+MAX_ITERATIONS = 80  # a safeguard: a dozen or two are usual
 
 
 @dataclass(frozen=True)

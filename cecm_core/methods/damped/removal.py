@@ -19,17 +19,17 @@ BARRIER_SETTINGS = (
     BarrierSettings(step_length=0.25, merge_radius=0.4),
     BarrierSettings(step_length=0.15, merge_radius=0.2),
 )
-BRIEF = StoppingRule(window=2, reduction=0.3, max_iterations=8)
-AFTER_BATCH = StoppingRule(window=4, reduction=0.8, max_iterations=60)
-AFTER_SINGLE = StoppingRule(window=4, reduction=0.96, max_iterations=300)
-MERGE_RADIUS = 0.1  # in point spacings
-BATCHES = 5  # a batch is one part in this many of the spare points
-LARGE = 600  # functions, above which the barrier phase does not stop for rules along the way
-SEED_NOISE = 0.3  # the standard deviation that a seed adds to the logarithm of each leverage
-MIN_TRIES, MAX_TRIES, RELOCATIONS = 3, 16, 12
+BRIEF = StoppingRule(window=2, reduction=0.3, max_iterations=8)  # in passing, only a fast convergence is worth it
+AFTER_BATCH = StoppingRule(window=4, reduction=0.8, max_iterations=60)  # a lower count follows anyway
+AFTER_SINGLE = StoppingRule(window=4, reduction=0.96, max_iterations=300)  # under 4 % in four steps is a local minimum
+MERGE_RADIUS = 0.1  # in point spacings; two points this close do the work of one
+BATCHES = 5  # a batch is a fifth of the spare points, so batches shrink as the end nears
+LARGE = 600  # functions, above which the rules along the barrier phase cost too much to stop for
+SEED_NOISE = 0.3  # added to the logarithm of each leverage: it reorders like points, and leaves heavy ones last
+MIN_TRIES, MAX_TRIES, RELOCATIONS = 3, 16, 12  # the last attempts of a run all fail, so they are kept few
 OVERDETERMINED_TRIES = 4  # with fewer unknowns than conditions, only a hidden symmetry gives a rule
-UNPROMISING = 2.0  # times the least residual at which an attempt on the same count has failed
-HOPELESS = 0.5  # give up when the best attempt leaves |r| > HOPELESS * median(w_i |u(x_i)|)
+UNPROMISING = 2.0  # times the least residual of a failure at this count; few slow attempts recover from there
+HOPELESS = 0.5  # of what dropping a typical point leaves: the other points then cannot make up for one
 
 
 def sparsify_damped(
