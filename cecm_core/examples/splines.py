@@ -2,7 +2,6 @@
 
 from ..domains.mesh import Mesh
 from ..errors import whole_number
-from ..problems import known
 from ..problems.mesh_rule import fixed_rule
 from ..problems.problem import Problem, family_problem
 from .entry import entry
@@ -18,4 +17,4 @@ def example(intervals: int = 7) -> Problem:
     family = CubicSplines(whole_number("intervals", intervals, 1, 99))
     mesh = Mesh.box([0], [1], 10 * intervals)
     title = f"Cubic splines on {intervals} intervals"
-    return family_problem(family, mesh, fixed_rule(mesh, 4), title, 0.0, published=known.splines(family))
+    return family_problem(family, mesh, fixed_rule(mesh, 4), title, 0.0, published=family.known())

@@ -44,8 +44,8 @@ class SolverCoordinates:
         if chart is None:
             return
         held = np.vstack([start.rule.points, system.fixed_points, *([] if targets is None else [targets])])
-        wider = chart.spanning(held).span
-        low, high = chart.to_t(np.array([min(wider[0], chart.span[0]), max(wider[1], chart.span[1])]))
+        self._chart = wider = chart.spanning(held)  # its bounds also hold a point beyond the cut of an infinite range
+        low, high = chart.to_t(np.array([min(wider.span[0], chart.span[0]), max(wider.span[1], chart.span[1])]))
         points = chart.to_t(start.rule.points)
         self.start = replace(start, rule=Rule(points, start.rule.weights / chart.density(points[:, 0])))
         self.system = System(

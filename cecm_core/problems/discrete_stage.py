@@ -8,7 +8,7 @@ import numpy as np
 from ..basis.build import Basis, build_basis
 from ..domains.chart import Chart
 from ..domains.mesh import Mesh
-from ..domains.region import Region, region_of
+from ..domains.region import Region
 from ..events import BasisBuilt, Event, Pick, Step
 from ..methods.coordinates import picks_with_density
 from ..methods.orbits.symmetry import Symmetry
@@ -72,5 +72,5 @@ def build_discrete_stage(
     error = integrands.error(basis, last.rule, last.indices)
     step = Step(last.rule, frozen(np.arange(len(last.rule)), int), (), 0, 0, last.residual, error, "decm")
     return DiscreteStage(
-        basis, region_of(mesh), float(gauss.weights.sum()), tuple(made), step, integrands.obstacle(basis), chart=chart
+        basis, mesh.region(), float(gauss.weights.sum()), tuple(made), step, integrands.obstacle(basis), chart=chart
     )

@@ -340,8 +340,7 @@ class Problem:
             If the rows do not fit the mesh, or a value is not finite. Solving raises it if `evaluate` returns the
             wrong shape, or disagrees with the samples at the Gauss points.
         """
-        if any(_checked_mesh(mesh).infinite):
-            raise InputError("Samples need a finite mesh, not an infinite range.", "mesh")
+        mesh = _checked_mesh(mesh).for_samples()
         options = {"stop_at_floor": svd_tol is None, "evaluate": evaluate, "unseen": unseen, "names": names}
         integrands, reading = sampled_integrands(values, mesh, points, weights, **options)
         title = f"{integrands.shape[1]} sampled integrands" if integrands.shape[1] else "Sampled integrands"

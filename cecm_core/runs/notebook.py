@@ -80,10 +80,7 @@ def _flat(points: Array, heights: Array, run: RunData) -> Array:
 
 
 def _ends(run: RunData) -> Array:
-    """The ends of a 1D domain. An infinite range is cut a little past its points."""
-    x = run.rule.points[:, 0]
-    margin = 0.1 * (np.ptp(x) or 10)
-    return np.where(run.mesh.infinite, [x.min() - margin, x.max() + margin], np.ravel(run.mesh.bounds))
+    return np.ravel(run.mesh.window(run.rule))
 
 
 def _outline(run: RunData) -> Array:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...domains.builtin import restored_domain
 from ...domains.mesh import GaussPoints, Mesh
 from ...errors import whole_number
 from ...examples.table import old_polynomial_space
@@ -34,8 +35,7 @@ def write_run(data: RunData, path: FilePath) -> None:
         "recipe": None if data.recipe is None else dict(data.recipe),
         "thinned": bool(data.thinned),
         **_pack_mesh(data.mesh),
-        "mesh/infinite": list(data.mesh.infinite),
-        "mesh/circle": data.mesh.circle,
+        **{f"mesh/{name}": value for name, value in data.mesh.definition.items()},
         **_pack_quadrature(data.quadrature),
         **pack_events(data.events, data.mesh.dim),
         **_pack_fields(data.fields),
@@ -51,8 +51,9 @@ def write_run(data: RunData, path: FilePath) -> None:
 def read_run(path: FilePath) -> RunData:
     """Everything is read and checked here, so the run no longer depends on the file."""
     with open_store(path) as store:
-        mesh = _unpack_mesh(store)
-        _unpack_true_domain(store, mesh)
+        mesh = restored_domain(
+            _unpack_mesh(store), lambda name, kind: store.value(key, kind) if (key := f"mesh/{name}") in store else None
+        )
         quadrature = _unpack_quadrature(store, mesh)
         count = mesh.cell_count * quadrature**mesh.dim if isinstance(quadrature, int) else len(quadrature.weights)
         fields, spectra = _unpack_fields(store, mesh.dim), tuple(store.ragged("spectra", float, None))
@@ -107,16 +108,6 @@ def _unpack_mesh(store: Store) -> Mesh:
         cell_ids=store.array("mesh/cell_ids", int, (None,)) if "mesh/cell_ids" in store else None,
         cell_order=store.array("mesh/cell_order", int, (None,)),
     )
-
-
-def _unpack_true_domain(store: Store, mesh: Mesh) -> None:
-    if "mesh/infinite" in store:
-        to_left, to_right = map(bool, store.value("mesh/infinite", list))
-        require(not (to_left or to_right) or (mesh.dim == 1 and mesh.breaks), "only a line can be infinite")
-        mesh.infinite = to_left, to_right
-    if "mesh/circle" in store:
-        mesh.circle = store.value("mesh/circle", float)
-        require(mesh.dim == 2 and 0 < mesh.circle < np.inf, "its circle is not one")
 
 
 def _pack_quadrature(quadrature: int | GaussPoints) -> dict[str, Any]:
