@@ -177,7 +177,7 @@ class Run(RunData):
         rule = _valid_step(self, step).rule
         space = refinable(self.polynomial_space, digits)
         fixed = self.final.rule.points[np.isin(self.final.ids, self.fixed)]
-        return refine(rule, replace(space, fixed=fixed), space.symmetry(self.method.subgroup), digits)
+        return refine(rule, space, space.symmetry(self.method.subgroup), digits, fixed)
 
     def until(self, step: int) -> "Run":
         """The run cut short at a step, whose rule becomes its rule.

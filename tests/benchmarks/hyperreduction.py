@@ -79,7 +79,7 @@ print("null")
 
 
 def release():
-    """The defaults on `quad9`, in the first release and in this tree."""
+    """The defaults on `quad9`, in the last release and in this tree."""
     solid = case("quad9")
     with tempfile.TemporaryDirectory() as folder:
         given, found = str(Path(folder, "given.npz")), str(Path(folder, "found.npz"))

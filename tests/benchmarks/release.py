@@ -12,7 +12,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-RELEASE = "aceebbd"
+RELEASE = "1d718a2"
 ROOT = Path(__file__).parents[2]
 
 

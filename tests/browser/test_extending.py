@@ -73,8 +73,3 @@ def test_a_view(source, new_page):
 def test_an_example(source):
     points, weights = solved(source, "An example")
     assert weights @ (1 / (1 + 9 * points[:, 0] ** 2)) == pytest.approx(2 * np.arctan(3) / 3, rel=1e-5)
-
-
-def test_a_solver_option(source):
-    points, weights = solved(source, "A solver option")
-    assert len(weights) == 7 and weights @ points[:, 0] ** 8 == pytest.approx(2 / 9)

@@ -81,3 +81,28 @@ def test_a_loaded_run_of_a_python_function_says_why_it_cannot(tmp_path):
     cecm.solve(cecm.Problem.from_function(np.exp, cecm.domain("0:1"))).save(tmp_path / "run.npz")
     with pytest.raises(cecm.InputError, match="Python functions"):
         cecm.load(tmp_path / "run.npz").branch(0)
+
+
+def test_the_jacobian_is_the_one_that_the_solver_sees():
+    """Gauss's n points meet 2n conditions, so their Jacobian is square and regular, under any weight function."""
+    run = cecm.solve(cecm.example("laguerre", points=12))
+    assert run.unknowns[-1] == 24 == (run.spectra[-1] > 1e-6 * run.spectra[-1][0]).sum()
+
+
+def test_a_fixed_points_coordinates_are_no_unknowns():
+    run = cecm.solve(cecm.example("lobatto", points=5))
+    assert (run.unknowns[0], run.unknowns[1], run.unknowns[-1]) == (16, 18, 8)
+    assert len(run.spectra[-1]) == 8 and run.spectra[-1].min() > 1e-6
+
+
+def test_a_count_is_compared_only_where_every_condition_is_met():
+    whole, cut = (cecm.solve(cecm.example("lagrange", dim=1, degree=7, svd_tol=tol)) for tol in (1e-10, 0.3))
+    assert whole.comparable and not cut.comparable and "no smaller" not in cut.ending.message
+    (remedy,) = (each for each in cut.remedies if each.lowers == "error")
+    assert cecm.solve(cecm.example("lagrange", dim=1, degree=7, **remedy.changes)).total_error < cut.total_error / 10
+
+
+def test_an_example_without_its_fixed_points_neither_names_them_nor_gets_them_back(tmp_path):
+    cecm.solve(cecm.example("lobatto").with_fixed(None)).save(tmp_path / "run.npz")
+    problem = cecm.load(tmp_path / "run.npz").problem
+    assert (problem.title, len(problem.fixed)) == ("Degree 7", 0)
