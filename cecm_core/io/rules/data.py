@@ -68,12 +68,12 @@ def write_mat(sheet: Sheet, path: Path) -> None:
 
 
 def write_vtu(sheet: Sheet, path: Path) -> None:
-    """One vertex cell for each point. Rows of the matrix are point data, padded with zeros to one length."""
+    """One vertex cell for each point. The errors are point data, as are the matrix's rows, padded with zeros."""
     import meshio
 
     if "points" not in sheet.columns:
         raise InputError("A selection of rows has no coordinates to put in a .vtu file. Choose another format.", "path")
-    data = dict(sheet.columns)
+    data = {name: np.full(len(sheet), value) for name, value in sheet.facts.items()} | sheet.columns
     points = data.pop("points")
     if (matrix := sheet.interpolation) is not None:
         lengths = np.diff(matrix.indptr)

@@ -80,7 +80,8 @@ def _sheet(record: RunData, step: Step, with_matrix: bool) -> Sheet:
     # A symmetric run makes Gauss points of its own, at which no user has data.
     own_points = bool(record.mirrors) and not isinstance(record.quadrature, int) and placed.indices is None
     matrix = placed.interpolation if with_matrix and not own_points else None
-    return Sheet(record.title, columns, {"error": step.error}, f"relative error {step.error:.1e}", matrix)
+    facts = {"total_error": record.total_error, "error": step.error}
+    return Sheet(record.title, columns, facts, f"total relative error {record.total_error:.1e}", matrix)
 
 
 def _write_elements(record: RunData, step: Step, folder: FilePath) -> None:

@@ -44,9 +44,9 @@ class Sheet:
         return self.columns["weights"].dtype == object
 
     def heading(self) -> dict[str, Any]:
-        return {"title": self.title} | self.facts
+        return self.facts | {"title": self.title}
 
 
 def literal(number: float | Decimal) -> str:
     """Every digit of a `Decimal`; of a double, the fewest that read back to it."""
-    return f"{number:e}" if isinstance(number, Decimal) else repr(number)
+    return f"{number:e}" if isinstance(number, Decimal) else str(number)

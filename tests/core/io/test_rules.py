@@ -17,6 +17,7 @@ from cecm_core.io.atomic import write_file
 
 TITLE = 'a */ b /* c ??/\n#error "x" \\\n!$ stop """ \'\'\' coding: rot13 π \\'
 ARRAYS = ["points", "weights", "cells", "cell_ids", "reference"]
+RATES = np.array([-3.0, -1, 1, 2, 3])
 CSR = ["data", "indices", "indptr"]
 
 
@@ -128,6 +129,38 @@ def test_every_format_holds_the_rule_to_the_last_bit(run, tmp_path, suffix):
     np.testing.assert_allclose(mapped, run.rule.points, rtol=1e-12)
     if suffix != ".csv":
         np.testing.assert_allclose(found["interpolation"] @ quadratic(run.gauss.points), quadratic(run.rule.points))
+
+
+@pytest.fixture(scope="module")
+def sampled():
+    mesh = cecm.domain("0:1", 4)
+    return cecm.solve(cecm.Problem.from_samples(np.exp(mesh.gauss(3).points * RATES), mesh, svd_tol=0))
+
+
+@pytest.mark.parametrize("suffix", [".json", ".npz", ".mat", ".vtu", ".py"])
+def test_a_file_states_the_total_error_beside_that_on_the_fitted_samples(sampled, tmp_path, suffix):
+    sampled.export(path := tmp_path / f"rule{suffix}")
+    found = {
+        ".json": lambda path: json.loads(path.read_text()),
+        ".npz": np.load,
+        ".mat": scipy.io.loadmat,
+        ".vtu": lambda path: meshio.read(path).point_data,
+        ".py": runpy.run_path,
+    }[suffix](path)
+    assert (np.ravel(found["total_error"])[0], np.ravel(found["error"])[0]) == (sampled.total_error, sampled.error)
+    integrals, rule = np.expm1(RATES) / RATES, sampled.rule
+    true = np.linalg.norm(rule.weights @ np.exp(rule.points * RATES) - integrals) / np.linalg.norm(integrals)
+    assert 1e6 * sampled.error < true < 10 * sampled.total_error
+
+
+@pytest.mark.parametrize("suffix", [".json", ".py", ".h", ".f90"])
+def test_a_text_file_leads_with_the_total_error_of_its_own_step(sampled, tmp_path, suffix):
+    totals = {0: sampled.until(0).total_error, None: sampled.total_error}
+    assert totals[0] < totals[None] / 2  # the discrete rule needs no fit
+    for step, total in totals.items():
+        sampled.export(path := tmp_path / f"rule{suffix}", step)
+        stated = f'"total_error": {total}' if suffix == ".json" else f"total relative error {total:.1e}"
+        assert stated in path.read_text().lstrip("{\n").splitlines()[0]
 
 
 def test_the_discrete_rule_names_its_gauss_points(run, tmp_path):
