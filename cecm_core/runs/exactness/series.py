@@ -14,8 +14,8 @@ from ...support.arrays import Array
 Functions = Callable[[Array], Array]  # (n, d) -> (n, k)
 Series = tuple[Array, Array]  # the exponents (terms, d), and the coefficients (terms, k)
 
-# The Chebyshev nodes along each axis, and the degrees of fits, that are tried in turn, by dimension. They grow by a
-# half or more, so that the failed tries cost little beside the last, and end where a series gets too long for a page.
+# The Chebyshev nodes along each axis, and the degrees of fits, that are tried in turn, by dimension. They grow by
+# 40 % or more, so that failed tries cost little beside the last, and end where a series gets too long for a page.
 INTERPOLATION_NODES = {1: (16, 32, 64, 128, 256, 512), 2: (12, 20, 32, 48, 72), 3: (8, 14, 20, 28)}
 FITTED_DEGREES = {1: (20, 40, 80, 160), 2: (12, 22, 32), 3: (8, 12)}
 
