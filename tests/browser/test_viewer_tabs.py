@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from cecm_app.viewer.story.names import on_page
 from playwright.sync_api import expect
 
 import cecm_core as cecm
@@ -81,7 +82,7 @@ def test_for_samples_the_headline_is_the_total_error_and_the_error_view_holds_bo
     headline = screen.find(".headline .error")
     assert float(headline.inner_text().split()[-1]) == pytest.approx(run.total_error, rel=0.05)
     headline.click()
-    expect(screen.find(".page:visible .caption")).to_contain_text(f"{run.error_cause} {run.error_cure}")
+    expect(screen.find(".page:visible .caption")).to_contain_text(f"{run.error_cause} {on_page(run.error_cure)}")
     lines = screen.wait().layer("errors", "lines")
     for row, kind in enumerate(("discrete", "continuous")):
         np.testing.assert_allclose([lines["xs"][row], lines["ys"][row]], run.error_curves[kind], atol=1e-17)

@@ -119,6 +119,9 @@ export interface Run {
   picks: Frame[]
   final: number
   basis: Basis
+  /** At each step. They must meet `basis.functions` conditions. */
+  unknowns: number[]
+  unknownsPerPoint: number
   known: {name: string} | null
   optimum: Point[]
   heaviest: number

@@ -5,6 +5,7 @@ const REASONS = {
   "negative weights": "it ended in negative weights",
   stalled: "Newton's method stalled, with the residual no longer falling",
   "iteration limit": "Newton's method reached its iteration limit",
+  "over the error budget": "the true error would have passed the error budget",
 }
 const PHASES = {
   decm: "Discrete rule",

@@ -29,7 +29,9 @@ def domain(mesh: cecm.Mesh, frame: Frame) -> dict[str, Any]:
         return drawing
     vertices, facets, _ = mesh.boundary()
     if mesh.dim == 1:
-        return drawing | {"ends": np.sort(vertices[facets].ravel()).clip(frame.lower, frame.upper)}
+        ends = np.sort(vertices[facets].ravel())
+        ends[[0, -1]] = frame.lower[0], frame.upper[0]  # an infinite range is drawn as far as it is shown
+        return drawing | {"ends": ends.clip(frame.lower, frame.upper)}
     return drawing | {"loops": [vertices[loop] for loop in _loops(facets)]}
 
 

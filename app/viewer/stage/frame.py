@@ -6,8 +6,6 @@ import numpy as np
 
 import cecm_core as cecm
 
-ENDLESS_MARGIN = 0.1  # past the outermost point of an infinite range, as a share of the points' spread
-
 
 @dataclass(frozen=True, eq=False)
 class Frame:
@@ -29,18 +27,6 @@ class Frame:
 
 
 def frame_of(run: cecm.Run) -> Frame:
-    """The domain's bounds. An infinite range is cut a little past the discrete and the known rule.
-
-    The whole line is shown around the mean of the weights.
-    """
-    lower, upper = run.mesh.bounds
-    if not any(run.mesh.infinite):
-        return Frame(lower, upper)
-    rules = [run.steps[0].rule, *([run.known.rule] if run.known and run.known.rule else [])]
-    finite_ends = [end for end, endless in zip((lower, upper), run.mesh.infinite, strict=True) if not endless]
-    x = np.concatenate([rule.points[:, 0] for rule in rules] + finite_ends)
-    if all(run.mesh.infinite):
-        mean = np.average(rules[0].points[:, 0], weights=rules[0].weights)
-        x = np.concatenate([x, 2 * mean - x])
-    margin = ENDLESS_MARGIN * (np.ptp(x) or 10)
-    return Frame(np.maximum(lower, x.min() - margin), np.minimum(upper, x.max() + margin))
+    """The part of the domain that shows the discrete rule, the known rule and any fixed points."""
+    rules = [step.rule for step in run.steps if step is run.steps[0] or step.stage == "fixed"]
+    return Frame(*run.mesh.window(*rules, *([run.known.rule] if run.known and run.known.rule else [])))

@@ -1,12 +1,10 @@
 """A run's ending in words: first the result, and then why no more points could go."""
 
-import re
-from collections import Counter
 from typing import Any
 
 import cecm_core as cecm
 
-from .timeline import eliminations
+from .names import on_page
 
 SAME_RULE = 1e-6  # the deviation under which a rule is called equal to the known one
 FAILURES = {
@@ -14,14 +12,8 @@ FAILURES = {
     cecm.Rejection.LEFT_DOMAIN: "left the domain",
     cecm.Rejection.NEGATIVE_WEIGHTS: "gave a negative weight",
     cecm.Rejection.ITERATION_LIMIT: "did not converge",
+    cecm.Rejection.OVER_BUDGET: "went over the error budget",
 }
-# The sentences of the solver's message that are said better here, as any saved run may word them.
-RESTATED = re.compile(
-    r"No further point could go[^.]*\.\s*"
-    r"|No published rule has fewer\."
-    r"|There is no smaller [\w ]* that we know of[^.]*\."
-)
-ADVICE = re.compile(r"[^.]* may find fewer\.")
 
 
 def verdict(run: cecm.Run) -> dict[str, Any] | None:
@@ -33,19 +25,23 @@ def verdict(run: cecm.Run) -> dict[str, Any] | None:
         return {"text": f"= {known.source}", "good": True}
     if not _is_as_small(run):
         return {"text": f"best known {known.count}: {known.source}", "good": False}
-    return {"text": f"{'matches' if count == known.count else 'beats'} {known.count}: {known.source}", "good": True}
+    text = f"same count as {known.source}" if count == known.count else f"beats {known.count}: {known.source}"
+    return {"text": text, "good": True}
 
 
 def result(run: cecm.Run) -> dict[str, Any]:
     """The ending's "title", the sentences that say "why", and whether it is as "good" as any known."""
     sentences = [run.ending.message]
     if run.stop_reason == cecm.StopReason.NO_REMOVABLE_POINT:
-        rest = RESTATED.sub("", run.ending.message)
-        if _is_as_small(run):
-            rest = ADVICE.sub("", rest)
-        sentences = [_failures(run), _shortage(run), _standing(run), rest.strip()]
-    why = " ".join(filter(None, [*sentences, *run.ending.notes]))
+        symmetries = run.symmetry.describe(run.rule) if run.symmetry else ""
+        sentences = [_failures(run), _shortage(run), _standing(run), symmetries, _advice(run)]
+    why = on_page(" ".join(filter(None, [*sentences, *run.ending.notes])))
     return {"title": f"{_name(run)}: {_counted(len(run.rule), 'point')}", "why": why, "good": _is_as_small(run)}
+
+
+def unknowns_per_point(run: cecm.Run) -> int:
+    """What a rule loses with a point that is not fixed: a weight, and the coordinates."""
+    return run.mesh.dim + 1
 
 
 def _counted(count: int, noun: str) -> str:
@@ -58,9 +54,7 @@ def _is_known_rule(run: cecm.Run) -> bool:
 
 
 def _is_as_small(run: cecm.Run) -> bool:
-    """A rule that spent an error budget is not exact, so its count cannot be compared."""
-    exact = all(step.stage != "budget" for step in run.steps)
-    return run.known is not None and exact and len(run.rule) <= run.known.count
+    return run.known is not None and run.comparable and len(run.rule) <= run.known.count
 
 
 def _name(run: cecm.Run) -> str:
@@ -77,8 +71,7 @@ def _name(run: cecm.Run) -> str:
 
 
 def _failures(run: cecm.Run) -> str:
-    reasons = Counter(attempt.rejected.reason for attempt in eliminations(run)[-1] if attempt.rejected)
-    if not reasons:
+    if not (reasons := run.failures):
         return "No more could go."
     total = reasons.total()
     if len(reasons) == 1:
@@ -90,10 +83,9 @@ def _failures(run: cecm.Run) -> str:
 
 def _shortage(run: cecm.Run) -> str:
     """Unknowns against conditions, where that count tells why. Symmetry changes both."""
-    dim, conditions = run.mesh.dim, run.basis.functions
-    unknowns = len(run.rule) * (dim + 1) - len(run.fixed) * dim
-    fewer = unknowns - (dim + 1)
-    if fewer >= conditions or run.mirrors:
+    unknowns, conditions = run.unknowns[run.steps.index(run.final)], run.basis.functions
+    fewer = unknowns - unknowns_per_point(run)
+    if fewer >= conditions or run.symmetry:
         return ""
     if unknowns < conditions:
         return f"Its {unknowns} unknowns already meet {conditions} conditions."
@@ -104,9 +96,16 @@ def _standing(run: cecm.Run) -> str:
     """A known count holds only among rules of the same kind."""
     if run.known is None:
         return ""
-    symmetric = run.mirrors and getattr(run.method, "subgroup", None) is None
+    if not run.comparable:
+        return f"It does not meet all the conditions that {run.known.source} meets, so the counts do not compare."
+    symmetric = run.polynomial_space and run.polynomial_space.symmetric
     kind = "symmetric rule" if symmetric else "rule with these fixed points" if run.fixed else "rule"
     if not _is_as_small(run):
         return f"The smallest {kind} that we know of has {run.known.count} ({run.known.source})."
     source = run.known.source if _is_known_rule(run) else f"{run.known.source}: {run.known.count}"
     return f"There is no smaller {kind} that we know of ({source})."
+
+
+def _advice(run: cecm.Run) -> str:
+    words = [remedy.words for remedy in run.remedies if remedy.lowers == "points"]
+    return f"To find fewer, try {', or '.join(words)}." if words else ""

@@ -7,7 +7,8 @@ import numpy as np
 
 import cecm_core as cecm
 
-from .ending import result, verdict
+from .ending import result, unknowns_per_point, verdict
+from .names import label, on_page
 
 ERROR_PARTS = {
     "measured_error": "on the true integrands",
@@ -16,18 +17,13 @@ ERROR_PARTS = {
     "fit_error": "of the fit to the samples",
     "reference_error": "of the reference integrals",
 }
-SYMBOLS = {"n_steps": "N_steps", "k_max": "K_max", "n_neg": "N_neg", "newton_tol": "tolerance"}
 
 
 def method_name(run: cecm.Run) -> str:
-    """For example "Paper, N_steps 1": the method, and the settings that are not its defaults."""
-    defaults = asdict(type(run.method)())
-    changed = [
-        f"{SYMBOLS.get(name, name.replace('_', ' '))} {value}"
-        for name, value in asdict(run.method).items()
-        if value != defaults[name]
-    ]
-    return ", ".join([type(run.method).__name__, *changed])
+    """For example "Paper, Steps 1": the method, and the settings that are not its defaults."""
+    options, settings = run.method.options, run.method.settings
+    changed = [f"{label(name)} {value}" for name, value in settings.items() if value != options[name].default]
+    return ", ".join([run.method.name.capitalize(), *changed])
 
 
 def summary(run: cecm.Run, live: bool) -> dict[str, Any]:
@@ -41,6 +37,8 @@ def summary(run: cecm.Run, live: bool) -> dict[str, Any]:
         "result": None if live else result(run),
         "known": _known_rule(run),
         "basis": asdict(run.basis),
+        "unknowns": run.unknowns,
+        "unknownsPerPoint": unknowns_per_point(run),
         "errors": _errors(run),
         "fixed": run.fixed,
         "mirrors": [section.tolist() for section in run.mirrors],
@@ -59,7 +57,7 @@ def _errors(run: cecm.Run) -> dict[str, Any]:
     parts |= {name: getattr(run.ending, field) for field, name in ERROR_PARTS.items()}
     return {
         "total": run.total_error,
-        "cause": run.error_cause,
-        "cure": run.error_cure,
+        "cause": on_page(run.error_cause),
+        "cure": on_page(run.error_cure),
         "parts": [(name, error) for name, error in parts.items() if error is not None],
     }

@@ -17,7 +17,7 @@ ITERATE_BYTES = 2_000_000
 
 
 @dataclass
-class Attempt:
+class AttemptEvents:
     """One try at removing points: its Newton iterates, and the rejection if it failed."""
 
     iterates: list[cecm.Iterate] = field(default_factory=list)
@@ -36,7 +36,7 @@ def frames(run: cecm.Run, first: int, stride: int | None = None) -> dict[str, An
     return {"first": first, "steps": steps, "closing": attempts[-1], "picks": None if first else _picks(run)}
 
 
-def iterates(attempts: Sequence[Attempt], run: cecm.Run, stride: int | None = None) -> list[list[dict[str, Any]]]:
+def iterates(attempts: Sequence[AttemptEvents], run: cecm.Run, stride: int | None = None) -> list[list[dict[str, Any]]]:
     """The frames of each attempt of one elimination. `stride` must be the one given to `frames`."""
     stride = stride or _iterate_stride(attempts)
     centre = frame_of(run).centre
@@ -51,16 +51,16 @@ def overall_stride(run: cecm.Run) -> int:
     return _iterate_stride([attempt for group in eliminations(run) for attempt in group])
 
 
-def eliminations(run: cecm.Run) -> list[list[Attempt]]:
+def eliminations(run: cecm.Run) -> list[list[AttemptEvents]]:
     """The attempts before each step, then those after the last."""
-    groups: list[list[Attempt]] = [[]]
+    groups: list[list[AttemptEvents]] = [[]]
     for event in run.events:
         if isinstance(event, cecm.Step):
             groups.append([])
         elif isinstance(event, cecm.Iterate | cecm.Rejected):
             group = groups[-1]
             if not group or group[-1].rejected:
-                group.append(Attempt())
+                group.append(AttemptEvents())
             if isinstance(event, cecm.Iterate):
                 group[-1].iterates.append(event)
             else:
@@ -68,7 +68,7 @@ def eliminations(run: cecm.Run) -> list[list[Attempt]]:
     return groups
 
 
-def _iterate_stride(attempts: Sequence[Attempt]) -> int:
+def _iterate_stride(attempts: Sequence[AttemptEvents]) -> int:
     return _stride([each for attempt in attempts for each in attempt.iterates], ITERATE_BYTES)
 
 
@@ -103,12 +103,12 @@ def _step(step: cecm.Step, known: cecm.Rule | None) -> dict[str, Any]:
     }
 
 
-def _outlines(attempts: Sequence[Attempt], stride: int | None) -> list[dict[str, Any]]:
+def _outlines(attempts: Sequence[AttemptEvents], stride: int | None) -> list[dict[str, Any]]:
     stride = stride or _iterate_stride(attempts)
     return [_outline(attempt, stride) for attempt in attempts]
 
 
-def _outline(attempt: Attempt, stride: int) -> dict[str, Any]:
+def _outline(attempt: AttemptEvents, stride: int) -> dict[str, Any]:
     """An attempt without its points. "kept" holds the rows of "history" that have a frame."""
     tried, rejected = attempt.iterates, attempt.rejected
     last = rejected or tried[-1]

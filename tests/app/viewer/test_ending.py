@@ -2,7 +2,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from cecm_app.dashboard.form.fields import FIELDS
 from cecm_app.viewer.story.ending import result, verdict
+from cecm_app.viewer.story.names import LABELS, PLAINLY_NAMED, label
+from cecm_app.viewer.story.summary import summary
 
 import cecm_core as cecm
 
@@ -62,3 +65,32 @@ def test_the_claims_of_a_format_1_run_are_not_repeated():
     claim = "No further point could go: every attempt failed (stalled: 4). No published rule has fewer."
     for old in (run, replace(run, events=(*run.events[:-1], replace(run.ending, message=claim)))):
         assert result(old)["why"].endswith("4 conditions. There is no smaller rule that we know of (Gauss 2).")
+
+
+def test_a_rule_on_a_cut_basis_is_not_compared():
+    run = cecm.solve(cecm.example("lagrange", dim=1, degree=7, svd_tol=0.3))
+    assert len(run.rule) < 4
+    assert (verdict(run)["good"], result(run)["good"]) == (False, False)
+    assert result(run)["title"].startswith("The final rule")
+    assert "the counts do not compare" in result(run)["why"]
+
+
+def test_the_same_count_on_other_points_is_not_called_the_same_rule():
+    run = cecm.solve(cecm.Problem.polynomials(cecm.domain("interval"), 5, fixed=[[-1]]))
+    assert abs(run.rule.integrate(lambda x: x[:, 0] ** 6) - 2 / 7) > 1e-6  # Radau's four points reach degree 6
+    assert verdict(run)["text"] == "same count as Gauss-Radau 4"
+
+
+def test_advice_names_the_controls():
+    run = cecm.solve(cecm.example("polynomials", domain="square", degree=3), cecm.Paper(n_steps=2))
+    stuck = replace(run, known=None)
+    assert "To find fewer, try a larger “Steps”, or the damped method" in result(stuck)["why"]
+    assert summary(stuck, live=False)["method"] == "Paper, Steps 2"
+    for name in (*LABELS, *PLAINLY_NAMED):
+        assert FIELDS[name].label.startswith(label(name))
+
+
+def test_fixed_points_bring_no_coordinates_to_the_unknowns():
+    run = cecm.solve(cecm.example("lobatto", points=4))
+    assert summary(run, live=False)["unknowns"][-1] == 4 + 2 == len(run.spectra[-1])
+    assert "One point fewer would leave 4 unknowns for 6 conditions." in result(run)["why"]

@@ -5,7 +5,7 @@ import {EXACT} from "./errors.js"
 import {LocalFollower, ServerFollower} from "./followers.js"
 import {Hand} from "./hand.js"
 import {minus, norm} from "./linear.js"
-import {balance, countUnknowns, refusal, story} from "./words.js"
+import {balance, refusal, story} from "./words.js"
 
 /** @import {Viewer} from "../types.js" */
 /** @import {Gesture} from "./hand.js" */
@@ -138,7 +138,8 @@ export class Mode {
     const settled = !gesture
     const errors = follower.errors(rule)?.slice(0, conditions.required)
     const residual = errors ? norm(errors) : (viewer.run.steps[this.step].residual ?? 0)
-    const unknowns = countUnknowns(rule, hand.fixed)
+    const removed = hand.start.length - rule.length
+    const unknowns = viewer.run.unknowns[this.step] - removed * viewer.run.unknownsPerPoint
     const standing = {
       known: settled ? this.knownName(rule) : null,
       rigid: settled && follower.isRigid(rule),
@@ -160,12 +161,7 @@ export class Mode {
     })
     if (settled) this.spoken = `${sentence} ${headline}.`
     if (settled) this.settle(hand)
-    const counts = {
-      points: rule.length,
-      unknowns,
-      conditions: conditions.count,
-      removed: hand.start.length - rule.length,
-    }
+    const counts = {points: rule.length, unknowns, conditions: conditions.count, removed}
     this.announce("cecm-hand-rule", {...counts, residual, exact: residual <= EXACT, settled})
   }
 

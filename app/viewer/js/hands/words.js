@@ -4,7 +4,7 @@ import {counted, rounded, scientific} from "../common.js"
 import {EXACT, failing} from "./errors.js"
 
 /** @import {Hand} from "./hand.js" */
-/** @import {Conditions, Resistance, Rule} from "./types.js" */
+/** @import {Conditions, Resistance} from "./types.js" */
 
 /** @param {string} text */
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1)
@@ -15,14 +15,6 @@ const capitalised = (text) => text[0].toUpperCase() + text.slice(1)
  */
 export const size = (error) =>
   error >= 0.01 && error < 1000 ? rounded(error, 2) : scientific(error)
-
-/**
- * Each point has a weight and, unless it is fixed, its coordinates.
- * @param {Rule} rule
- * @param {Set<number>} fixed
- */
-export const countUnknowns = (rule, fixed) =>
-  rule.reduce((sum, {id, position}) => sum + 1 + (fixed.has(id) ? 0 : position.length), 0)
 
 /** @param {number} unknowns @param {number} conditions */
 export function balance(unknowns, conditions) {

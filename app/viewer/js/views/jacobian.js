@@ -28,7 +28,7 @@ export function install(viewer) {
     const values = spectra?.[player.step] ?? []
     const rank = rankOf(values)
     const finding = spectra === undefined ? "is being computed" : rank >= 0 ? `has rank ${rank}` : "was not measured"
-    const unknowns = counted(run.steps[player.step].ids.length * (run.dim + 1), "unknown")
+    const unknowns = counted(run.unknowns[player.step], "unknown")
     const conditions = counted(run.basis.functions, "condition")
     caption.textContent = `Step ${player.step} has ${conditions} in ${unknowns}. Their Jacobian ${finding}.`
     ranks.show(ranksByStep(viewer, spectra ?? []))
@@ -52,7 +52,7 @@ function ranksByStep({run, player}, spectra) {
     const rank = rankOf(spectra[step])
     return {at: [step, rank], text: `step ${step}: rank ${rank}`, choose: () => player.goToStep(step)}
   })
-  const unknowns = run.steps.map((step, index) => [index, step.ids.length * (run.dim + 1)])
+  const unknowns = run.unknowns.map((count, index) => [index, count])
   const conditions = run.steps.map((_, index) => [index, run.basis.functions])
   return {
     lines: [
