@@ -18,7 +18,7 @@ from .mesh.validation import check_cell_count
 from .polygon import DIVISIONS, parse_rings
 from .round import RoundDomain
 
-BOX_CELLS = (200, 20, 6)  # along each axis, in 1D, 2D and 3D
+BOX_CELLS = (200, 20, 6)  # along each axis, in 1D, 2D and 3D: a few hundred cells
 MOST_SIDES = 32
 HOLE = 0.5  # the radius of the plate's hole
 _POLYGON_NAMES = {"pentagon": "5-gon", "heptagon": "7-gon", "octagon": "8-gon"}
@@ -209,17 +209,3 @@ _BUILDERS: dict[str, tuple[Callable[[int], Mesh], int]] = {
     "pyramid": (_pyramid, 3),
 }
 DOMAINS = tuple(_BUILDERS)
-
-
-def _become(mesh: Mesh, name: str, value: Any) -> None:
-    """Until saved runs use `restored_domain`."""
-    if type(mesh) is Mesh and name in ("infinite", "circle"):
-        cells = Mesh.__new__(Mesh)
-        vars(cells).update(vars(mesh))
-        if (true := restored_domain(cells, lambda key, _: value if key == name else None)) is not cells:
-            mesh.__class__, mesh.__dict__ = type(true), vars(true)
-    else:
-        object.__setattr__(mesh, name, value)
-
-
-Mesh.__setattr__ = _become  # type: ignore[assignment,method-assign]

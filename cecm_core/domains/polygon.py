@@ -14,8 +14,8 @@ from ..errors import InputError, whole_number
 from ..support.arrays import Array
 from .mesh.validation import check_nodes, numbers, place
 
-MAX_CORNERS = 5_000
-DIVISIONS, MAX_DIVISIONS = 8, 200
+MAX_CORNERS, MAX_DIVISIONS = 5_000, 200  # they bound the work of the bisection, which is a Python loop
+DIVISIONS = 8
 # A corner this near a straight line, relative to the coordinates, would give a flat triangle.
 COLLINEAR = 1e-13
 
@@ -108,8 +108,7 @@ def _fault(polygon: Any) -> tuple[str, str] | None:
 def _bisect_long_edges(nodes: Array, triangles: Array, max_length: float) -> tuple[Array, Array]:
     """Halve the longest edge and its two triangles, until all edges are short enough.
 
-    The solver needs this: it finds the boundary nearest to a point by the centres of the boundary's
-    edges.
+    The solver needs this: it finds the boundary nearest to a point by the centres of the boundary's edges.
     """
     points = nodes.tolist()
     opposite: dict[Edge, set[int]] = defaultdict(set)  # the third corners of the triangles on each edge

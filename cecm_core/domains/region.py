@@ -2,28 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, Protocol
 
 import numpy as np
-from scipy.spatial import ConvexHull, KDTree, QhullError
 
 from ..support.affine import AffineMap
 from ..support.arrays import Array
+from .mesh.complex import CellComplex
 
 FRACTION_TO_BOUNDARY = 0.9  # of its distance to a face, which a point may cover in one step
 BOUNDARY_LAYER = 2.0  # steps are shortened within this many point spacings of a face
 MAX_FACES = 24  # with more, to test every face of a convex domain costs more than to find the nearest ones
-
-
-class Cells(Protocol):
-    """What a region needs of a `Mesh`."""
-
-    @property
-    def bounds(self) -> tuple[Array, Array]: ...
-    @property
-    def measure(self) -> float: ...
-    def gauss(self, order: int) -> Any: ...
-    def boundary(self) -> tuple[Array, Array, Array]: ...
 
 
 class Region(AffineMap, ABC):
@@ -32,7 +20,7 @@ class Region(AffineMap, ABC):
     Distances, normals and `volume` are in those coordinates. Points stay `margin` inside.
     """
 
-    def __init__(self, mesh: Cells, from_unit: Array) -> None:
+    def __init__(self, mesh: CellComplex, from_unit: Array) -> None:
         self.lower, self.upper = mesh.bounds
         super().__init__((self.lower + self.upper) / 2, from_unit)
         self.dim, self.half = len(from_unit), (self.upper - self.lower) / 2
@@ -95,7 +83,7 @@ def sum_normals(normals: Array, amounts: Array) -> Array:
 class Polytope(Region):
     """A convex domain with few faces, given as rows (outward normal, offset) in unit coordinates."""
 
-    def __init__(self, mesh: Cells, from_unit: Array, planes: Array) -> None:
+    def __init__(self, mesh: CellComplex, from_unit: Array, planes: Array) -> None:
         super().__init__(mesh, from_unit)
         self.normals, self.offsets = -planes[:, :-1], -planes[:, -1]
         self.slopes = self.to_unit @ self.normals.T
@@ -113,7 +101,7 @@ class Polytope(Region):
 class Parallelepiped(Polytope):
     """A box that may be turned and sheared. It is [-1, 1]^d in unit coordinates."""
 
-    def __init__(self, mesh: Cells, from_unit: Array) -> None:
+    def __init__(self, mesh: CellComplex, from_unit: Array) -> None:
         axes = np.eye(len(from_unit))
         super().__init__(mesh, from_unit, np.column_stack([np.vstack([-axes, axes]), -np.ones(2 * len(axes))]))
 
@@ -135,7 +123,7 @@ class Parallelepiped(Polytope):
 class Box(Parallelepiped):
     """A box along the axes, which needs no change of coordinates. `inside` tells of a domain that runs on beyond it."""
 
-    def __init__(self, mesh: Cells, inside: Callable[[Array], Array] | None = None) -> None:
+    def __init__(self, mesh: CellComplex, inside: Callable[[Array], Array] | None = None) -> None:
         super().__init__(mesh, np.diag(mesh.bounds[1] - mesh.bounds[0]) / 2)
         self.low, self.high = self.lower + self.margin * self.half, self.upper - self.margin * self.half
         self.inside = inside
@@ -154,7 +142,9 @@ class Box(Parallelepiped):
 class Meshed(Region):
     """Any mesh. Its boundary facets give the distances that shape a step, and `inside` has the last word."""
 
-    def __init__(self, mesh: Cells, inside: Callable[[Array], Array]) -> None:
+    def __init__(self, mesh: CellComplex, inside: Callable[[Array], Array]) -> None:
+        from scipy.spatial import KDTree
+
         gauss = mesh.gauss(2)
         shares = gauss.weights / gauss.weights.sum()
         centred = gauss.points - shares @ gauss.points
@@ -187,11 +177,7 @@ class Meshed(Region):
         return moved
 
 
-def region_of(mesh: Any) -> Region:
-    return mesh.region()
-
-
-def cheapest_region(mesh: Cells, inside: Callable[[Array], Array]) -> Region:
+def cheapest_region(mesh: CellComplex, inside: Callable[[Array], Array]) -> Region:
     """A polytope if the cells fill one, and else the cells themselves."""
     meshed = Meshed(mesh, inside)
     planes = _convex_faces(meshed.unit(mesh.boundary()[0]), meshed.volume)
@@ -214,6 +200,8 @@ def _half_edges(planes: Array) -> Array | None:
 
 def _convex_faces(vertices: Array, volume: float) -> Array | None:
     """The planes of the convex hull, if the domain fills it and they are few."""
+    from scipy.spatial import ConvexHull, QhullError
+
     if vertices.shape[1] == 1:
         return None
     try:

@@ -7,14 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from ..basis.build import Basis
-from ..basis.modes import Modes, analytic_modes, integrals_of, reciprocals
-from ..basis.scale import error_scale
+from ..basis.modes import Modes, analytic_modes, integrals_of
 from ..domains.mesh import GaussPoints
-from ..events import Finished, Progress, StopReason
+from ..events import Finished, Progress
 from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas
 from ..quadrature.members import sizes_and_norms
-from ..quadrature.total_error import ROUNDING
+from ..quadrature.total_error import ILL_CONDITIONED, ROUNDING
 from ..rule import Rule
 from ..support.arrays import Array, length, spread
 from .integrands import SHOWN_INTEGRANDS, Integrands
@@ -22,15 +21,6 @@ from .mesh_rule import MeshRule, RuleError
 
 UNSEEN_ENTRIES = 4 * 10**8  # points times members, which bounds the work of integrating unseen members
 USELESS = 1e-2  # a rule that is this far off between whole numbers was not meant for the values between
-
-
-@dataclass(frozen=True)
-class _MemberErrors:
-    """A rule's error on some members: relative to the norm of their integrals, and that of the worst to its size."""
-
-    overall: float
-    worst: float
-    name: str
 
 
 @dataclass(frozen=True)
@@ -42,11 +32,9 @@ class _Integrated:
     sizes: Array
 
     @np.errstate(all="ignore")
-    def errors(self, rule: Rule, scale: float) -> _MemberErrors:
-        errors = np.abs(rule.weights @ self.family.values(rule.points) - self.integrals)
-        shares = errors * reciprocals(np.maximum(self.sizes, np.abs(self.integrals)))
-        worst = int(np.argmax(shares))
-        return _MemberErrors(length(errors) / scale, float(shares[worst]), self.family.name(worst))
+    def errors(self, rule: Rule, scale: float | None = None) -> RuleError:
+        errors = rule.weights @ self.family.values(rule.points) - self.integrals
+        return RuleError.of(errors, self.integrals, np.maximum(self.sizes, np.abs(self.integrals)), self.family, scale)
 
 
 class Analytic(Integrands):
@@ -100,16 +88,16 @@ class Analytic(Integrands):
         elif sampled.worst > max(1e3 * on_samples, 1e-3):  # the headline hides an error that one would notice
             cure = "Keep `relative` on" if isinstance(self.family, Formulas) else "Scale it up"
             notes += (
-                f"{sampled.name} is far smaller than the others, and is off by {sampled.worst:.1%} of its own size. "
+                f"{sampled.member} is far smaller than the others, and is off by {sampled.worst:.1%} of its own size. "
                 f"{cure} if it matters.",
             )
-        if between > 100 * max(on_samples, 1e-12):
+        if between > 100 * max(on_samples, ROUNDING):
             notes += ("The error is far larger between the parameter samples than on them; take more samples.",)
         ending = replace(
             ending,
             unseen_error=unseen.overall if unseen else None,
             member_error=worst.worst,
-            worst_member=worst.name,
+            worst_member=worst.member,
             notes=ending.notes + notes,
         )
         return self._explained(ending, basis, on_samples, between)
@@ -121,7 +109,7 @@ class Analytic(Integrands):
 
     def _explained(self, ending: Finished, basis: Basis, on_samples: float, between: float) -> Finished:
         """`ending` with the cause and the cure, where they depend on more than the parts of the error."""
-        reference_error, modes = ending.reference_error or 0.0, basis.modes
+        reference_error = ending.reference_error or 0.0
         if max(on_samples, between) + reference_error < ROUNDING:
             return ending
         if reference_error > max(on_samples, between):
@@ -129,12 +117,11 @@ class Analytic(Integrands):
         if between > 5 * on_samples:  # a smaller gap is usual, and more samples would not close it
             cause = "The rule is less accurate between the parameter samples than on them."
             return replace(ending, cause=cause, cure=self.family.more_samples)
-        budgeted = ending.reason in (StopReason.TARGET_ERROR, StopReason.MAX_POINTS) or on_samples > 1e-7
-        if modes.rank == len(modes.singular_values) and not budgeted:
-            return replace(ending, cause="Only rounding is left, magnified by ill-conditioning.")
+        if not basis.summary.truncated and not ending.reason.on_a_budget:
+            return replace(ending, cause=ILL_CONDITIONED)
         return ending
 
-    def _between_samples(self, rule: Rule) -> tuple[_MemberErrors | None, tuple[str, ...]]:
+    def _between_samples(self, rule: Rule) -> tuple[RuleError | None, tuple[str, ...]]:
         """The errors at unseen parameter values, and a note if only whole values are served."""
         errors = self._unseen_errors((), rule)
         whole = self.family.whole_parameters if isinstance(self.family, Formulas) else []
@@ -146,14 +133,14 @@ class Analytic(Integrands):
         names = " and ".join(whole)
         return held, (f"The rule holds for whole {names} only; between those values it is off by {errors.worst:.0e}.",)
 
-    def _unseen_errors(self, held: tuple[str, ...], rule: Rule) -> _MemberErrors | None:
+    def _unseen_errors(self, held: tuple[str, ...], rule: Rule) -> RuleError | None:
         """Overall on a uniform draw, and the worst member of all draws; the parameters in `held` keep their samples."""
         if held not in self._unseen:
             family = self.family
             drawn = [family.unseen(held), family.unseen_near_ends(held)] if isinstance(family, Formulas) else []
             drawn = drawn or [family.unseen()]
             self._unseen[held] = [members for draw in drawn if draw and (members := self._with_integrals(draw))]
-        errors = [draw.errors(rule, error_scale(draw.integrals, length(draw.sizes))) for draw in self._unseen[held]]
+        errors = [draw.errors(rule) for draw in self._unseen[held]]
         return replace(max(errors, key=lambda found: found.worst), overall=errors[0].overall) if errors else None
 
     @cached_property

@@ -13,8 +13,8 @@ from ..support.arrays import Array, frozen
 from .discrete_stage import DiscreteStage
 from .integrands import Integrands
 
-SHOWN_FUNCTIONS = 26
-MOST_POINTS = {1: 801, 2: 4000, 3: 9261}
+SHOWN_FUNCTIONS = 26  # these two bound the size of a saved run and of an exported page
+MOST_POINTS = {1: 801, 2: 4000, 3: 9261}  # 21^3 in 3D
 
 _SHORT_LABELS = {"u": "basis function", "a": "integrand", "q": "orthonormal polynomial", "B": "B-spline"}
 

@@ -83,10 +83,6 @@ def _gauss_product(lower: Array, upper: Array, count: int) -> Rule:
     return Rule(lower + half + half * grid[:, ::-1], products * half.prod())
 
 
-def splines(family: Any) -> Any:
-    return family.known()
-
-
 def logarithms(count: int) -> Known:
     listed = _published()["log"].get(str(count))
     return Known(count, f"generalised Gauss {count}", listed and Rule(np.c_[listed["points"]], listed["weights"]))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import ceil
+from typing import Self
 
 import numpy as np
 
@@ -31,17 +32,18 @@ MARGIN = 30  # the reference integrals are this many times more accurate than th
 
 @dataclass(frozen=True)
 class RuleError:
-    """How far off the mesh's rule is: over all probed members, and for the `worst` relative to its own size."""
+    """How far off a rule is: |errors| / |integrals| `overall`, and error / size for the `worst`, which is `member`."""
 
     overall: float = 0.0
     worst: float = 0.0
     cause: str = ""
     cure: str = ""
+    member: str = ""
 
     @classmethod
-    def of(cls, errors: Array, integrals: Array, sizes: Array, cause: str, cure: str) -> "RuleError":
-        overall = length(errors) / error_scale(integrals, length(sizes))
-        return cls(overall, float((np.abs(errors) * reciprocals(sizes)).max()), cause, cure)
+    def of(cls, errors: Array, integrals: Array, sizes: Array, family: Family, scale: float | None = None) -> Self:
+        shares, scale = np.abs(errors) * reciprocals(sizes), scale or error_scale(integrals, length(sizes))
+        return cls(length(errors) / scale, float(shares.max()), member=family.name(int(np.argmax(shares))))
 
 
 @dataclass(frozen=True)
@@ -115,13 +117,14 @@ def adaptive_rule(
     mesh, family = covering.mesh, integrand.family
     affordable = max(int(CHECKED_VALUES / (mesh.cell_count * (order + 1) ** mesh.dim)), 4)
     most_points = max(20_000, CHECKED_VALUES / (columns or family.size))
-    probed, reference = replace(integrand, family=family.probes(first_probes)), None
-    if probed.family.size < min(family.size, affordable):
-        reference = integrate_if_smooth(mesh, probed, order, tolerance, most_points)
+    probed, most = replace(integrand, family=family.probes(first_probes)), min(family.size, affordable)
+    reference = integrate_if_smooth(mesh, probed, order, tolerance, most_points) if probed.family.size < most else None
     if reference is None:
         probed = replace(integrand, family=family.probes(affordable))
         reference = integrate(mesh, probed, order, tolerance, most_points)
-    error = _error_of(reference, probed, tolerance)
+    cause = "The reference integrals are computed only as accurately as the tolerance asks."
+    cause, cure = reference.trouble or (cause, "Lower `svd_tol`." if tolerance > 1e-12 else "")
+    error = measured_error(None, probed, reference, cause, cure)
     if chosen and (reference.refined or reference.order != order):
         reference, error = _chosen_order(mesh, probed, order, reference, error)
     if covering.error > max(error.worst, tolerance):
@@ -155,11 +158,13 @@ def weighted(gauss: GaussPoints, weight: WeightFunction | None) -> GaussPoints:
     return replace(gauss, weights=gauss.weights * values)
 
 
-def measured_error(gauss: GaussPoints, integrand: Integrand, reference: Reference, cause: str, cure: str) -> RuleError:
-    """The error of `gauss`, whose weights hold the weight function, against a better rule for `integrand`."""
-    totals, members = reference.totals, slice(integrand.family.size)
-    errors = np.abs(integrals_of(integrand.family, gauss) - totals.integrals[members]) + totals.error[members]
-    return RuleError.of(errors, totals.integrals[members], totals.sizes[members], cause, cure)
+def measured_error(
+    gauss: GaussPoints | None, integrand: Integrand, reference: Reference, cause: str, cure: str
+) -> RuleError:
+    """The error of the `reference`, and on top of it that of `gauss`, whose weights hold the weight function."""
+    family, totals = integrand.family, rows_of(reference.totals, slice(integrand.family.size))
+    errors = totals.error + (0 if gauss is None else np.abs(integrals_of(family, gauss) - totals.integrals))
+    return replace(RuleError.of(errors, totals.integrals, totals.sizes, family), cause=cause, cure=cure)
 
 
 def _chosen_order(
@@ -175,15 +180,6 @@ def _chosen_order(
     return (Reference(gauss, order, reference.totals), chosen) if chosen.worst < HOPELESS_ORDER else (reference, error)
 
 
-def _error_of(reference: Reference, integrand: Integrand, tolerance: float) -> RuleError:
-    cause, cure = reference.trouble or (
-        "The reference integrals are computed only as accurately as the tolerance asks.",
-        "Lower `svd_tol`." if tolerance > 1e-12 else "",
-    )
-    totals, members = reference.totals, slice(integrand.family.size)
-    return RuleError.of(totals.error[members], totals.integrals[members], totals.sizes[members], cause, cure)
-
-
 def _error_by_higher_order(
     mesh: Mesh, gauss: GaussPoints, order: int, family: Family, cure: str = "Raise `cells`.", most: int = PROBED_MEMBERS
 ) -> RuleError:
@@ -192,4 +188,5 @@ def _error_by_higher_order(
     finer = mesh.gauss(min(order + (2 if len(gauss.weights) < 200_000 else 1), MAX_GAUSS_ORDER))
     integrals = integrals_of(probes, finer)
     errors, sizes = integrals_of(probes, gauss) - integrals, sizes_and_norms(probes, gauss)[0]
-    return RuleError.of(errors, integrals, sizes, "The mesh's Gauss rule is too coarse for the integrands.", cure)
+    cause = "The mesh's Gauss rule is too coarse for the integrands."
+    return replace(RuleError.of(errors, integrals, sizes, probes), cause=cause, cure=cure)

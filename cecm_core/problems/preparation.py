@@ -1,7 +1,6 @@
 """From what the user gives to integrands with a reference rule: polynomials, Python functions and formulas."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -37,12 +36,7 @@ Weight = Function | str | None
 FINEST_TOLERANCE = 1e-13  # of the reference integrals; below it, rounding disturbs the estimates of their error
 SIZE_FLOOR = 1e-3  # where members are not scaled, one smaller than this share of the largest needs less care
 
-
-class Prepared(NamedTuple):
-    """`constant` is False where 1 has no integral, as on an infinite range without a weight function."""
-
-    integrands: Analytic
-    constant: bool
+Prepared = tuple[Analytic, bool]  # and whether to integrate 1 too: on an infinite range it may have no integral
 
 
 def polynomials(mesh: Mesh, degree: int, space: str, gauss: int | None, weight: Weight) -> Analytic:
@@ -98,7 +92,7 @@ def function(
     rule = _rule(mesh, integrand, svd_tol, gauss, first_probes=family.size)  # one column costs as much as all
     if np.isinf(mesh.measure):  # no length scales the numerical derivatives, but the graded cells do
         family = Callables(f, gradient, probe, *rule.mesh.bounds, breaks=rule.mesh.nodes[:, 0])
-    return Prepared(Analytic(lambda _: family, family.size, rule), integrand.constant)
+    return Analytic(lambda _: family, family.size, rule), integrand.constant
 
 
 def formulas(
@@ -112,7 +106,7 @@ def formulas(
     sampled = enriched(family, rule.gauss, svd_tol, relative=relative, refined=rule.refined)
     if sampled.size > family.size and (rule.refined or sampled.size > 2 * family.size):  # the rule may miss them
         rule = _rule(mesh, replace(integrand, family=sampled), svd_tol, gauss)
-    return Prepared(Analytic(lambda _: sampled, sampled.size, rule, relative=relative), integrand.constant)
+    return Analytic(lambda _: sampled, sampled.size, rule, relative=relative), integrand.constant
 
 
 def weight_function(weight: Weight, mesh: Mesh) -> WeightFunction | None:

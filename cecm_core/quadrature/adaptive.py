@@ -44,9 +44,7 @@ def integrate(mesh: Mesh, integrand: Integrand, order: int, tolerance: float, mo
     Raises `InputError` if an integral diverges, or an integrand is not finite on a part of the domain.
     """
     sums, failing = _raise_order(mesh, integrand, order, tolerance, most_points)
-    if not len(failing):
-        return _unrefined(sums)
-    return _refined(mesh, integrand, sums, failing, tolerance, int(min(most_points, MOST_POINTS[mesh.dim - 1])))
+    return _refined(mesh, integrand, sums, failing, tolerance, most_points) if len(failing) else _unrefined(sums)
 
 
 def integrate_if_smooth(
@@ -97,10 +95,10 @@ def _failing_cells(sums: CellSums, integrand: Integrand, tolerance: float) -> Ar
 
 
 def _refined(
-    mesh: Mesh, integrand: Integrand, sums: CellSums, failing: Array, tolerance: float, most_points: int
+    mesh: Mesh, integrand: Integrand, sums: CellSums, failing: Array, tolerance: float, most_points: float
 ) -> Reference:
     order = max(sums.order + sums.order % 2, PANEL_ORDER[mesh.dim - 1])  # even: no node in the middle of a panel
-    most_panels = max(most_points // order**mesh.dim, 64)
+    most_panels = max(int(min(most_points, MOST_POINTS[mesh.dim - 1])) // order**mesh.dim, 64)
     kept = np.ones(mesh.cell_count, dtype=bool)
     kept[failing[-(most_panels // 2) :]] = False  # so that there is room to halve them
     estimator, panels = Estimator(integrand, order, mesh.bounds), panels_of(mesh, np.flatnonzero(~kept))

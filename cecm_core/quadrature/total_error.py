@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from ..events import Finished, Step
 
 ROUNDING = 1e-12  # an error below this is put down to rounding, and needs no cure
+ILL_CONDITIONED = "Only rounding is left, magnified by ill-conditioning."  # of an exact rule on a whole basis
 
 # Format 1 holds the error of the reference integrals only in the words of a note.
 _REFERENCE_NOTE = re.compile(r"The mesh's own rule is off by about (\de[-+]\d+)")
@@ -57,7 +58,8 @@ def total_error(step: Step, ending: Finished) -> TotalError:
     if unseen < 3 * on_samples:  # more samples would gain little
         del parts["unseen"]
     part = "rounding" if value < ROUNDING else max(parts, key=parts.__getitem__)
-    return TotalError(value, part, *((ending.cause, ending.cure) if ending.cause else _EXPLANATIONS[part]))
+    explained = ending.cause and (part, ending.cause) != ("budget", ILL_CONDITIONED)  # a run cut short in its budget
+    return TotalError(value, part, *((ending.cause, ending.cure) if explained else _EXPLANATIONS[part]))
 
 
 def carried_over(final: Step, appraised: Finished, step: Step, ending: Finished) -> Finished:

@@ -7,9 +7,10 @@ from ..domains.mesh import Mesh
 from ..errors import InputError, whole_number
 from ..problems.fields import Fields
 from ..record import RunData
+from ..support.affine import AffineMap
 from ..support.arrays import Array
 
-FEATURE_ANGLE = 35
+FEATURE_ANGLE = 35  # degrees; facets of a curved face meet at less, and those at a crease at more
 CONTOURS = 10
 SIMPLEX_TYPES = {1: pv.CellType.LINE, 2: pv.CellType.TRIANGLE, 3: pv.CellType.TETRA}
 
@@ -64,20 +65,16 @@ def _padded(points: Array) -> Array:
     return np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
 
 
-class _UnitBox:
+def _unit_box(mesh: Mesh) -> AffineMap:
     """VTK's filters work in single precision, so they get coordinates of order one around the origin."""
+    lower, upper = _padded(np.array(mesh.bounds, dtype=float))
+    return AffineMap((lower + upper) / 2, (upper - lower).max() * np.eye(3))
 
-    def __init__(self, mesh: Mesh) -> None:
-        lower, upper = _padded(np.array(mesh.bounds, dtype=float))
-        self.centre, self.size = (lower + upper) / 2, (upper - lower).max()
 
-    def enter(self, points: Array) -> Array:
-        return (_padded(points) - self.centre) / self.size
-
-    def leave(self, block: pv.DataSet) -> pv.DataSet:
-        block = block.copy()
-        block.points = np.asarray(block.points, dtype=float) * self.size + self.centre
-        return block
+def _physical(block: pv.DataSet, box: AffineMap) -> pv.DataSet:
+    block = block.copy()
+    block.points = box.physical(np.asarray(block.points, dtype=float))
+    return block
 
 
 def _boundary(mesh: Mesh) -> dict[str, pv.DataSet]:
@@ -86,10 +83,10 @@ def _boundary(mesh: Mesh) -> dict[str, pv.DataSet]:
         return {"boundary": pv.PolyData(_padded(vertices))}
     if mesh.dim == 2:
         return {"boundary": pv.PolyData(_padded(vertices), lines=pv.CellArray.from_regular_cells(facets))}
-    box = _UnitBox(mesh)
-    surface = pv.PolyData.from_regular_faces(box.enter(vertices), np.array(facets))
+    box = _unit_box(mesh)
+    surface = pv.PolyData.from_regular_faces(box.unit(vertices), np.array(facets))
     edges = surface.extract_feature_edges(FEATURE_ANGLE, boundary_edges=False, manifold_edges=False)
-    return {"boundary": box.leave(surface), "edges": box.leave(edges)}
+    return {"boundary": _physical(surface, box), "edges": _physical(edges, box)}
 
 
 def _points(run: RunData, index: int) -> pv.PolyData:
@@ -108,11 +105,8 @@ def _trails(run: RunData, index: int) -> pv.PolyData:
     history = [step for step in run.steps[: index + 1] if np.isin(alive, step.ids).all()]
     if len(history) < 2:
         return pv.PolyData()
-    orders = [np.argsort(step.ids) for step in history]
-    paths = [
-        step.rule.points[order[np.searchsorted(step.ids, alive, sorter=order)]]
-        for step, order in zip(history, orders, strict=True)
-    ]
+    order = alive.argsort().argsort()  # intersect1d sorts by id
+    paths = [step.rule.points[np.intersect1d(step.ids, alive, return_indices=True)[1][order]] for step in history]
     lines = np.arange(len(history) * len(alive)).reshape(len(history), -1).T
     return pv.PolyData(_padded(np.concatenate(paths)), lines=pv.CellArray.from_regular_cells(lines.tolist()))
 
@@ -131,8 +125,8 @@ def _values(fields: Fields, label: str) -> Array:
 def _field(mesh: Mesh, fields: Fields, label: str) -> dict[str, pv.DataSet]:
     values = _values(fields, label)
     values = np.nan_to_num(np.linalg.norm(values, axis=1) if values.ndim == 2 else values, posinf=0, neginf=0)
-    box = _UnitBox(mesh)
-    grid = pv.UnstructuredGrid({SIMPLEX_TYPES[mesh.dim]: np.array(fields.simplices)}, box.enter(fields.points))
+    box = _unit_box(mesh)
+    grid = pv.UnstructuredGrid({SIMPLEX_TYPES[mesh.dim]: np.array(fields.simplices)}, box.unit(_padded(fields.points)))
     grid.point_data["value"] = values
     if mesh.dim < 3:
         blocks = {"field": grid, "contours": _level_sets(grid, np.linspace(0, 1, CONTOURS + 2)[1:-1])}
@@ -143,7 +137,7 @@ def _field(mesh: Mesh, fields: Fields, label: str) -> dict[str, pv.DataSet]:
             "slices": pv.merge(slices, merge_points=False),
             "isosurfaces": _level_sets(grid, np.array([0.25, 0.75])),
         }
-    return {name: box.leave(block) for name, block in blocks.items()}
+    return {name: _physical(block, box) for name, block in blocks.items()}
 
 
 def _level_sets(grid: pv.UnstructuredGrid, fractions: Array) -> pv.PolyData:

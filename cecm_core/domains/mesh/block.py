@@ -11,8 +11,8 @@ from ...support.limits import require_memory
 from .elements import ELEMENTS, Element
 from .quadrature import GaussPoints, ReferenceRule, gauss_rule
 
-ROUNDING = 8 * float(np.finfo(float).eps)
-_CHUNK_POINTS = 2**17
+ROUNDING = 8 * float(np.finfo(float).eps)  # a coordinate that took a few operations is off by this share
+_CHUNK_POINTS = 2**17  # mapped at once, which bounds the memory
 _BULGE = 3.0  # bounds the sum of |shape function| over the nodes of a cell that are not corners
 
 

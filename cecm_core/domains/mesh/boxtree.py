@@ -9,9 +9,8 @@ import numpy as np
 
 from ...support.arrays import Array
 
-_FAN_OUT = 8
-_TOP = 64
-_BATCH = 2**15
+_FAN_OUT, _TOP = 8, 64  # children of a node, and roots: a wide tree has few levels, each of which costs a NumPy call
+_BATCH = 2**15  # pairs of a point and a box that are tested at once, which bounds the memory
 
 
 class BoxTree:

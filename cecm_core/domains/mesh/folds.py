@@ -21,7 +21,7 @@ from .topology import CellNamer
 
 MAX_FOLDED_SHARE = 5e-3  # of the measure; a wrong node order folds far more
 _OVERSHOOT = 1e-4  # quarter-point nodes printed to six digits pass zero by this share of the Jacobian
-_MAX_MENDED_DEGREE = 6
+_MAX_MENDED_DEGREE = 6  # the most that a weight which is handed over keeps exact; it bounds the least-squares problem
 
 
 def check_jacobians(block: Block, name: CellNamer) -> Array:

@@ -6,10 +6,10 @@ from ...support.arrays import Array
 from .block import ROUNDING, Block, solve
 from .shapes import lattice
 
-NEAR = 0.05  # in reference coordinates
-_NEWTON_ITERATIONS = 40
-_DAMPED_ITERATIONS = 60
-_NEAR_APEX = 0.9
+NEAR = 0.05  # in reference coordinates: a point this far outside a cell is still placed accurately
+_NEWTON_ITERATIONS = 40  # where the Jacobian vanishes, a step only halves the error: 2^-40 is 1e-12
+_DAMPED_ITERATIONS = 60  # these cover 70 % of a step, so they need about 1/0.7 times as many
+_NEAR_APEX = 0.9  # a pyramid's Jacobian, (1 - w)^2, is 1 % here
 _OUTSIDE = 9.0  # a reference coordinate beyond every shape
 
 
@@ -32,10 +32,7 @@ class InverseMap:
             self._reach = np.where(block.affine, -np.inf, self._tangent_errors() + NEAR)
 
     def __call__(self, points: Array, rows: Array) -> tuple[Array, Array]:
-        """(reference (m, d), excess (m,)).
-
-        Both are rough for points that are outside by more than NEAR.
-        """
+        """(reference (m, d), excess (m,)). Both are rough for points that are outside by more than NEAR."""
         targets = points - self._origins[rows]
         reference = ((targets - self._centres[rows])[:, None] @ self._inverses[rows])[:, 0] + self._shape.centre
         excess = self._shape.excess(reference)

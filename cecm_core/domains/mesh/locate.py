@@ -11,8 +11,8 @@ from .block import ROUNDING, Block
 from .boxtree import BoxTree
 from .inverse import InverseMap
 
-_CHUNK = 2**14
-_REMEMBERED = 4096  # points
+_CHUNK = 2**14  # points that are searched at once, which bounds the memory
+_REMEMBERED = 4096  # points; a longer query is a table, not a rule, and does not come again
 
 
 class Location(NamedTuple):

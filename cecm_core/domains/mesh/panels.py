@@ -75,12 +75,9 @@ def local_grid(line: LineRule, dim: int) -> Array:
 
 def to_reference(shape: Shape, cube: Array) -> Array:
     """(n, d) in the unit cube -> (n, d) in the reference shape."""
-    reference = cube.copy()
-    for factor in shape.factors:
-        if len(factor) == 1:
-            reference[:, factor] = 2 * cube[:, factor] - 1
-        for count, axis in enumerate(factor):
-            reference[:, factor[:count]] *= 1 - cube[:, [axis]]
+    reference = np.where(np.min(shape.corners, axis=0) < 0, 2 * cube - 1, cube)
+    for axis, narrowed in enumerate(shape.narrows):
+        reference[:, list(narrowed)] *= 1 - cube[:, [axis]]
     return reference
 
 

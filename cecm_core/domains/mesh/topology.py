@@ -11,7 +11,7 @@ from .block import Block
 from .locate import CellLocator
 
 CellNamer = Callable[[int], str]
-_PROBED_CELLS, _PROBE_TRIALS = 2_000, 300_000
+_PROBED_CELLS, _PROBE_TRIALS = 2_000, 300_000  # pieces that overlap do so in many cells, so a sample finds them
 
 
 class Facets(NamedTuple):

@@ -67,3 +67,11 @@ def test_a_count_that_is_too_small_is_replaced_by_one_that_helps():
     kinks, rule = np.linspace(0, 1, 101), typed("abs(x - a)", params={"a": "0:1"})().rule
     errors = rule.integrate(lambda x: np.abs(x - kinks)) / (kinks**2 + (1 - kinks) ** 2) * 2 - 1
     assert np.abs(errors).max() < run.total_error / 10
+
+
+def test_a_budget_is_the_cause_even_if_the_run_is_cut_short_in_it():
+    problem = cecm.Problem.polynomials(cecm.domain("interval"), 9)
+    run = cecm.solve(problem, cecm.Damped(max_points=2))
+    cut = run.until(len(run.steps) - 2)
+    assert cut.steps[-1].stage == "budget"
+    assert run.error_cause == cut.error_cause == "Accuracy was traded for fewer points."
