@@ -19,7 +19,7 @@ def _line(run):
     x, weights = run.rule.points[:, 0], run.rule.weights
     (lower,), (upper,) = run.mesh.bounds
     spare = 0.12 * np.ptp(x)
-    if any(getattr(run.mesh, "infinite", ())):
+    if np.isinf(run.mesh.measure):
         lower, upper = max(lower, x.min() - spare), min(upper, x.max() + spare)
     place = _placing(np.array([[lower, 0], [upper, 1.1]]), true_angles=False)
     heads = place(np.column_stack([x, weights / weights.max()]))

@@ -13,7 +13,7 @@ from urllib.parse import parse_qsl
 import cecm_core as cecm
 
 from .lesson_figures import FIGURES
-from .markup import Line, as_html
+from .markup import SourceLine, as_html
 
 PARTS = ("stage", "figure", "task", "done")
 # Each kind of task of js/tasks.js, with an example of the number that it takes.
@@ -28,7 +28,7 @@ class Part:
 
     name: str
     argument: str
-    line: Line
+    line: SourceLine
     lines: list[str] = field(default_factory=list)
 
     def html(self) -> str:
@@ -77,7 +77,7 @@ class LessonPage:
 @dataclass(frozen=True)
 class Lesson:
     title: str
-    line: Line
+    line: SourceLine
     pages: list[LessonPage]
 
 
@@ -85,7 +85,9 @@ def read_lesson(path: Path) -> Lesson:
     """An `InputError` gives the file and the line of the first mistake in its layout."""
     parts = list(_parts(path))
     if not parts or parts[0].name != "title":
-        raise (parts[0].line if parts else Line(path, 1)).mistake("A lesson begins with its title, as in: # My title")
+        raise (parts[0].line if parts else SourceLine(path, 1)).mistake(
+            "A lesson begins with its title, as in: # My title"
+        )
     title, *rest = parts
     if not rest or rest[0].name != "page" or any(title.lines):
         stray = next((title.line + at for at, text in enumerate(title.lines, 1) if text), None)
@@ -117,15 +119,17 @@ def _text(path: Path) -> str:
     except OSError as error:
         raise cecm.InputError(f"Cannot read {path}: {error.strerror}.", "lessons") from None
     except UnicodeDecodeError as error:
-        raise Line(path, error.object[: error.start].count(b"\n") + 1).mistake("Save this file as UTF-8.") from None
+        raise SourceLine(path, error.object[: error.start].count(b"\n") + 1).mistake(
+            "Save this file as UTF-8."
+        ) from None
 
 
 def _parts(path: Path) -> Iterator[Part]:
     """The file, cut at its headings and at our comments. Any other comment is the author's note, and is left out."""
-    part, fence = Part("", "", Line(path, 0)), ""
+    part, fence = Part("", "", SourceLine(path, 0)), ""
     lines = enumerate(_text(path).split("\n"), 1)
     for number, text in lines:
-        line, following = Line(path, number), None
+        line, following = SourceLine(path, number), None
         if marks := _FENCE.match(text):
             fence = "" if fence == marks[1] else fence or marks[1]
         elif not fence and (heading := re.fullmatch(r"(##?)\s+(\S.*?)\s*", text)):
@@ -147,7 +151,7 @@ def _parts(path: Path) -> Iterator[Part]:
     yield from [part] * bool(part.name)
 
 
-def _directive(text: str, line: Line) -> Part | None:
+def _directive(text: str, line: SourceLine) -> Part | None:
     comment = _COMMENT.search(text)
     name, colon, argument = comment.groups() if comment else ("", "", "")
     if name.lower() in PARTS and (colon or not argument or "=" in argument or argument.split()[0] in TASKS):

@@ -20,20 +20,20 @@ MATH_ATTRIBUTES = re.compile(
 
 
 @dataclass(frozen=True)
-class Line:
+class SourceLine:
     """A place in a lesson's file. Lines count from 1."""
 
     path: Path
     number: int
 
-    def __add__(self, lines: int) -> "Line":
-        return Line(self.path, self.number + lines)
+    def __add__(self, lines: int) -> "SourceLine":
+        return SourceLine(self.path, self.number + lines)
 
     def mistake(self, text: str) -> cecm.InputError:
         return cecm.InputError(f"{self.path}, line {self.number}: {text}", "lessons")
 
 
-def as_html(markdown: str, start: Line) -> str:
+def as_html(markdown: str, start: SourceLine) -> str:
     """HTML in the text is shown as text. Formulas become MathML, and pictures are put into the page."""
     from markdown_it import MarkdownIt
     from mdit_py_plugins.dollarmath import dollarmath_plugin
@@ -53,7 +53,7 @@ def as_html(markdown: str, start: Line) -> str:
     return re.sub(r"</math></span>([.,:;?)]+)", r"</math>\1</span>", page)  # no line starts with the punctuation
 
 
-def _finish(token: Any, line: Line) -> None:
+def _finish(token: Any, line: SourceLine) -> None:
     if token.type.startswith("math_"):
         formula = _mathml(token.content, "inline" if token.type == "math_inline" else "block", line)
         token.type, token.content = "html_inline", f'<span class="formula">{formula}</span>'
@@ -67,7 +67,7 @@ def _finish(token: Any, line: Line) -> None:
         raise line.mistake("This formula has no closing $$.")
 
 
-def _mathml(tex: str, display: str, line: Line) -> str:
+def _mathml(tex: str, display: str, line: SourceLine) -> str:
     from latex2mathml.converter import convert_to_element
 
     braces = re.sub(r"\\.", "", tex)
@@ -86,7 +86,7 @@ def _mathml(tex: str, display: str, line: Line) -> str:
     return ElementTree.tostring(formula, encoding="unicode", method="html")
 
 
-def _embedded(address: str, line: Line) -> str:
+def _embedded(address: str, line: SourceLine) -> str:
     """A picture as a data URL. In an <img>, an SVG file cannot run scripts either."""
     folder = line.path.parent.resolve()
     path = (folder / unquote(address)).resolve()

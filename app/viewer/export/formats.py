@@ -3,48 +3,54 @@
 import io
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import cecm_core as cecm
 
 from .page import State, offline_page
-from .shots import film, still
 
 FilePath = str | PathLike[str]
-STILL_DPI = 200
-FILM_DPI = 100
+STILL_DPI = 280
+FILM_DPI = 140
+# Journals refuse the Type 3 fonts that Matplotlib would put in a PDF. In an SVG file, text stays text.
+VECTOR_SETTINGS: dict[Any, Any] = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "cecm"}
 
 
 def write_html(run: cecm.Run, path: FilePath, state: State | None = None) -> None:
     """The whole viewer in one file, which makes no request. It opens on `state`, or else playing."""
-    write_file(path, offline_page(run, state).encode())
+    cecm.write_file(path, offline_page(run, state))
 
 
-def write_png(run: cecm.Run, path: FilePath, step: int | None = None) -> None:
-    """One step, by default the final rule."""
-    from .pictures import draw
+def write_picture(run: cecm.Run, path: FilePath, step: int | None = None) -> None:
+    """One step, by default the final rule, as .png, .svg or .pdf."""
+    import matplotlib
 
-    count = len(run.steps)
-    index = run.steps.index(run.final) if step is None else step
-    if not -count <= index < count:
-        raise cecm.InputError(f"This run has steps 0 to {count - 1}, so there is no step {step}.", "step")
-    data = io.BytesIO()
-    draw(run, [still(run, index % count)], STILL_DPI)[0].save(data, "PNG")
-    write_file(path, data.getvalue())
+    from ..plot.shots import still
+    from .pictures import figures
+
+    kind, data = Path(path).suffix.lower().removeprefix("."), io.BytesIO()
+    shot = still(run, run.steps.index(run.final) if step is None else step)
+    with matplotlib.rc_context(VECTOR_SETTINGS):
+        (figure,) = figures(run, [shot], STILL_DPI, vector=kind != "png")
+        figure.savefig(
+            data, format=kind, dpi=STILL_DPI, bbox_inches=None if kind == "png" else "tight", pad_inches=0.03
+        )
+    cecm.write_file(path, data.getvalue())
+
+
+write_png = write_picture
 
 
 def write_gif(run: cecm.Run, path: FilePath) -> None:
     """The eliminations from the discrete rule to the final one, in a loop."""
-    from .pictures import draw
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
 
-    shots = film(run)
-    first, *rest = draw(run, shots, FILM_DPI)
-    data = io.BytesIO()
+    from ..plot.shots import film
+    from .pictures import figures
+
+    shots, data = film(run), io.BytesIO()
+    buffers = (FigureCanvasAgg(figure).print_to_buffer() for figure in figures(run, shots, FILM_DPI))
+    first, *rest = (Image.frombytes("RGBA", size, pixels).convert("RGB") for pixels, size in buffers)
     first.save(data, "GIF", save_all=True, append_images=rest, duration=[shot.milliseconds for shot in shots], loop=0)
-    write_file(path, data.getvalue())
-
-
-def write_file(path: FilePath, data: bytes) -> None:
-    try:
-        Path(path).write_bytes(data)
-    except OSError as error:
-        raise cecm.InputError(f"Cannot write {path}: {error.strerror}.") from error
+    cecm.write_file(path, data.getvalue())

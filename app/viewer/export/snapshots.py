@@ -14,12 +14,12 @@ from PIL import Image
 
 import cecm_core as cecm
 
+from ..plot.camera import Camera
+from ..plot.layers import COLOURS
+from ..plot.shots import Shot
+from ..plot.solid import radii
 from ..stage.frame import frame_of
-from ..stage.palette import PALETTES
-from .camera import Camera
-from .shots import Shot
 
-COLOURS = PALETTES["light"]
 TRAIL_LENGTH = 8
 TIMEOUT_SECONDS = 600
 
@@ -60,20 +60,20 @@ def _stage(run: cecm.Run, shots: Sequence[Shot]) -> pv.MultiBlock:
     if mirrors := [camera.frame.unit(section) for section in run.mirrors]:
         polygons = [pv.PolyData.from_regular_faces(each, [range(len(each))]) for each in mirrors]
         blocks["mirrors"] = _coloured(pv.merge(polygons, merge_points=False), "low")
-    moving = pv.MultiBlock([_shot(run, shot, camera) for shot in shots])
+    moving = pv.MultiBlock([_shot(run, shot, camera, len(shots) > 1) for shot in shots])
     viewpoint = pv.PolyData(np.array([camera.position, camera.focus]))
     return pv.MultiBlock({"camera": viewpoint, "set": pv.MultiBlock(blocks), "shots": moving})
 
 
-def _shot(run: cecm.Run, shot: Shot, camera: Camera) -> pv.MultiBlock:
+def _shot(run: cecm.Run, shot: Shot, camera: Camera, in_film: bool) -> pv.MultiBlock:
     points = camera.frame.unit(shot.points)
-    feet = np.column_stack([points[:, :2], np.full(len(points), -camera.half_sides[2])])
+    feet = camera.feet(points)
     blocks = {
         "points": _spheres(run, points, shot.weights, shot.roles),
         "shadows": _spheres(run, feet, shot.weights, "muted"),
         "drops": _coloured(_polylines(np.stack([points, feet], axis=1)), "faint"),
     }
-    if shot.trails.shape[1] > 1:
+    if in_film and shot.trails.shape[1] > 1:
         blocks["trails"] = _coloured(_polylines(camera.frame.unit(shot.trails[:, -TRAIL_LENGTH:])), "point")
     if (pinned := np.isin(shot.ids, run.fixed)).any():
         blocks["pins"] = _spheres(run, points[pinned], shot.weights[pinned], "ink")
@@ -86,10 +86,8 @@ def _coloured(block: pv.PolyData, roles: str | np.ndarray) -> pv.PolyData:
 
 
 def _spheres(run: cecm.Run, points: np.ndarray, weights: np.ndarray, roles: str | np.ndarray) -> pv.PolyData:
-    """Points with a "radius", which makes the volume proportional to the weight."""
-    full = np.clip(0.11 / np.cbrt(len(run.rule)), 0.012, 0.055)
     block = _coloured(pv.PolyData(points), roles)
-    block.point_data["radius"] = full * np.clip(np.cbrt(np.abs(weights) / run.rule.weights.max()), 0.05, 1.5)
+    block.point_data["radius"] = radii(run, weights)
     return block
 
 

@@ -14,7 +14,6 @@ from typing import Any
 
 import cecm_core as cecm
 
-from ....viewer.export.formats import write_file
 from ....viewer.export.page import BOKEH
 from ....viewer.hosts import static
 from ....viewer.hosts.bundler import bundle
@@ -64,7 +63,7 @@ def build_site(folder: str | Path, lessons: str | Path | None = None) -> Path:
     for page, run in {"index": OPENING, **{name: name for name in exhibits.EXHIBITS}}.items():
         files[f"{page}.html"] = _page("CECM Explorer", run, style, links)
     for name, text in files.items():
-        write_file(folder / name, text.encode())
+        cecm.write_file(folder / name, text)
     return folder / "index.html"
 
 
@@ -74,7 +73,7 @@ def write_handout(lesson: str | Path, path: str | Path) -> None:
     catalogue = _lesson_catalogue(shelf, course) | {"shapes": {}, "exhibits": {}, "gallery": ""}
     parts = [f'<script type="application/json" id="data-{name}">{text}</script>' for name, text in shelf.texts.items()]
     parts += [f"<script>{script}\n</script>" for script in _scripts(catalogue).values()]
-    write_file(path, _page(course.titles[0], "", f"<style>{_style()}</style>", "\n".join(parts)).encode())
+    cecm.write_file(path, _page(course.titles[0], "", f"<style>{_style()}</style>", "\n".join(parts)))
 
 
 class _Shelf:

@@ -9,6 +9,7 @@ from ..stage.frame import Frame
 
 EYE = np.array([0.83, 0.41, 0.38])  # the direction from which the scene is seen, as in js/solid.js
 VIEW_ANGLE = 30  # degrees from the top of the picture to its bottom
+LABEL_GAP = 0.06  # of the picture's height: about the width of "−0.5"
 # For x, y and z: the corner of the bounding box that the axis runs through, and which way its ticks point.
 AXIS_CORNERS = np.array([[1, 1, -1], [1, 1, -1], [1, -1, -1]])
 TICK_DIRECTIONS = np.array([[0, 1, 0], [1, 0, 0], [0.44, -0.9, 0]])
@@ -30,13 +31,28 @@ class Camera:
     def position(self) -> np.ndarray:
         return 4.2 * np.linalg.norm(self.half_sides) * EYE
 
-    def project(self, points: np.ndarray) -> np.ndarray:
-        """Places (..., 2) to the right of and above the picture's centre, in units of its height."""
+    @property
+    def _axes(self) -> np.ndarray:
+        """Rightwards, upwards and forwards."""
         forward = self.focus - self.position
         right = np.cross(forward, [0, 0, 1])
         axes = np.array([right, np.cross(right, forward), forward])
-        seen = (points - self.position) @ (axes / np.linalg.norm(axes, axis=1, keepdims=True)).T
-        return seen[..., :2] / seen[..., 2:] / (2 * np.tan(np.radians(VIEW_ANGLE / 2)))
+        return axes / np.linalg.norm(axes, axis=1, keepdims=True)
+
+    def depth(self, points: np.ndarray) -> np.ndarray:
+        return (points - self.position) @ self._axes[2]
+
+    def magnification(self, points: np.ndarray) -> np.ndarray:
+        """How long a unit looks at each of these points, in units of the picture's height."""
+        return 1 / (2 * np.tan(np.radians(VIEW_ANGLE / 2)) * self.depth(points))
+
+    def project(self, points: np.ndarray) -> np.ndarray:
+        """Places (..., 2) to the right of and above the picture's centre, in units of its height."""
+        return (points - self.position) @ self._axes[:2].T * self.magnification(points)[..., None]
+
+    def feet(self, points: np.ndarray) -> np.ndarray:
+        """The places on the floor below these points."""
+        return np.column_stack([points[:, :2], np.full(len(points), -self.half_sides[2])])
 
     def ticks(self, axis: int) -> tuple[np.ndarray, np.ndarray]:
         """Round values (n,) along an axis, and their places (n, 3) on its edge of the bounding box."""
@@ -65,9 +81,11 @@ class Camera:
         for axis, outwards in enumerate(TICK_DIRECTIONS):
             values, places = self.ticks(axis)
             texts = [f"{value:.10g}".replace("-", "−") for value in values]
-            labels += zip(texts, self.project(places + 0.1 * outwards), strict=True)
+            ticks = zip(texts, self.project(places + 0.11 * outwards), strict=True)
+            # Where two axes meet, the later one gives up its label.
+            labels += [tick for tick in ticks if all(np.linalg.norm(tick[1] - at) > LABEL_GAP for _, at in labels)]
             middle = AXIS_CORNERS[axis] * self.half_sides * (np.arange(3) != axis)
-            labels.append(("xyz"[axis], self.project(middle + 0.24 * outwards)))
+            labels.append(("xyz"[axis], self.project(middle + 0.28 * outwards)))
         return labels
 
 

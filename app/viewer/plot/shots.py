@@ -30,9 +30,21 @@ class Shot:
         """The name of each point's colour in the palette."""
         return np.where(self.leaving, "leaving", np.where(self.weights < 0, "negative", "point"))
 
+    def reordered(self, order: np.ndarray) -> "Shot":
+        arrays = ("ids", "points", "weights", "leaving", "trails")
+        return replace(self, **{name: getattr(self, name)[order] for name in arrays})
+
+
+def known_rule(run: cecm.Run) -> cecm.Rule | None:
+    return run.known.rule if run.known else None
+
 
 def still(run: cecm.Run, step: int, share: float = 0) -> Shot:
+    count = len(run.steps)
+    if isinstance(step, int) and not -count <= step < count:
+        raise cecm.InputError(f"This run has steps 0 to {count - 1}, so there is no step {step}.", "step")
     blocks: Any = cecm.scene(run, step)
+    step %= count
     here, dim = blocks["points"], run.mesh.dim
     ids, leaving = np.asarray(here["id"]), np.asarray(here["leaving"], dtype=bool)
     points, weights = np.array(here.points[:, :dim]), np.array(here["weight"])
