@@ -8,3 +8,14 @@ export function explain(button, reason, title) {
   button.toggleAttribute("disabled", Boolean(reason))
   if (button.title !== (reason || title)) button.title = reason || title
 }
+
+/**
+ * Hand the reader a file.
+ * @param {string} name
+ * @param {string} text
+ */
+export function download(name, text) {
+  const href = URL.createObjectURL(new Blob([text], {type: "application/octet-stream"}))
+  Object.assign(document.createElement("a"), {href, download: name}).click()
+  setTimeout(() => URL.revokeObjectURL(href), 60_000)
+}

@@ -20,9 +20,9 @@ export class Captions {
   }
 
   draw(moment) {
-    const {run, player, stage} = this.viewer
+    const {run, player} = this.viewer
     this.showRun(moment.entry, run.serial, this.viewer.held)
-    this.showEntry(moment.entry, stage.fault, this.viewer.held)
+    this.showEntry(moment.entry, this.viewer.held)
     this.showAttempts(
       run.attempts(player.depth === "iterates" ? player.anchor : player.step),
       player.depth,
@@ -37,8 +37,7 @@ export class Captions {
     viewer.find(".headline .count").textContent = viewer.run.title
     Object.assign(viewer.find(".phase"), {textContent: "What was read", className: "phase"})
     viewer.find(".sentence").textContent = viewer.run.notes.join("\n")
-    viewer.find(".notice").hidden = !viewer.stage.fault
-    viewer.find(".notice").textContent = viewer.stage.fault ?? ""
+    viewer.find(".notice").hidden = true
   }
 
   drawHeadline(entry) {
@@ -65,10 +64,11 @@ export class Captions {
     const {viewer} = this
     const {held} = viewer
     const {kind, frame, attempt} = held ? {frame: {ids: held.marks, residual: held.residual}} : entry
-    const {phase, sentence, good} = held ? {...held, phase: held.headline} : storyOf(viewer.run, entry)
+    const {phase, sentence, good, ending} = held ? {...held, phase: held.headline} : storyOf(viewer.run, entry)
     viewer.find(".phase").classList.toggle("good", Boolean(good))
     viewer.find(".phase").textContent = phase
     viewer.find(".sentence").textContent = sentence
+    viewer.find(".story").classList.toggle("ending", Boolean(ending))
     const values = {
       m: frame.ids.length,
       t: attempt?.trial ?? frame.trials ?? "–",
@@ -79,7 +79,7 @@ export class Captions {
     const caveat =
       kind === "iterate" ? "Not yet a valid rule" : frame.valid === false ? "Negative weights: not a rule to use" : ""
     const notice = viewer.find(".notice")
-    notice.textContent = viewer.stage.fault ?? (attempt?.reason ? `Rejected attempt: ${attempt.reason}` : caveat)
+    notice.textContent = attempt?.reason ? `Rejected attempt: ${attempt.reason}` : caveat
     notice.classList.toggle("rejected", Boolean(attempt?.reason))
     notice.hidden = !notice.textContent
   }

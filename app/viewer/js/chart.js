@@ -1,14 +1,21 @@
 /** @import {Moment, Role, Viewer} from "./types.js" */
 
+import {download} from "./buttons.js"
+import {SHEET, csvOf, svgOf} from "./chart-files.js"
 import {element, nearest, whenChanged} from "./common.js"
 import {Plot} from "./plots.js"
 
 /**
  * @typedef {[number, number] | number[]} XY
  * @typedef {{text?: string, choose?: () => void}} Spot `text` is shown on hover, and `choose` called on a click.
- * @typedef {{points: XY[], colour?: Role, width?: number, alpha?: number, dashed?: boolean}} Line
- * @typedef {Spot & {at: XY, colour?: Role, size?: number, ring?: boolean}} Dot
- * @typedef {Spot & {at: XY, colour?: Role, width?: number, base?: number}} Bar `at` is the middle of its top.
+ * @typedef {{colour?: Role, name?: string}} Series `name` is for the CSV file, where the colour's key does not do.
+ * @typedef {Series & {points: XY[], width?: number, alpha?: number, dashed?: boolean, guide?: boolean}} Line
+ *   A `guide` is not data.
+ * @typedef {Series & Spot & {at: XY, size?: number, ring?: boolean}} Dot
+ * @typedef {Series & Spot & {at: XY, width?: number, base?: number, value?: number}} Bar `at` is the middle of its
+ *   top, and `value` its true height if it is drawn cut off.
+ * @typedef {{title?: string, x?: string, y?: string, log?: boolean, name?: string}} ChartOptions
+ *   `x` and `y` name the axes, and `log` makes the vertical one logarithmic.
  * @typedef {{at: XY, text: string, colour?: Role, align?: string, baseline?: string}} Label
  *
  * @typedef {object} Picture
@@ -47,8 +54,7 @@ export function eachFrame(viewer, draw) {
 export class Chart {
   /**
    * @param {Viewer} viewer
-   * @param {{title?: string, x?: string, y?: string, log?: boolean, name?: string}} options
-   *   `x` and `y` name the axes, and `log` makes the vertical one logarithmic.
+   * @param {ChartOptions} options
    */
   constructor(viewer, options) {
     this.viewer = viewer
@@ -57,7 +63,10 @@ export class Chart {
     this.keys = element("span", {className: "keys"})
     this.hint = element("span", {className: "hint"})
     this.canvas = element("div", {className: "canvas"})
-    const caption = element("figcaption", {}, this.title, this.keys, this.hint)
+    /** @type {Picture} The one on show. */
+    this.picture = {}
+    const saving = saveButtons(viewer, options, () => this.picture)
+    const caption = element("figcaption", {}, this.title, this.keys, saving, this.hint)
     this.node = element("figure", {className: "chart", chart: this}, caption, this.canvas)
     this.node.dataset.name = options.name ?? options.title
     /** @type {Plot | null} Made on first use. */
@@ -100,6 +109,7 @@ export class Chart {
     const {viewer, options} = this
     const {lines = [], dots = [], bars = [], labels = [], cursor, keys = []} = picture
     const plot = (this.plot ??= new Plot(viewer, options.log ? "log chart" : "chart", this.canvas, viewer.signal))
+    this.picture = picture
     this.paint(viewer.palette, viewer.scale)
     this.title.textContent = picture.title ?? options.title ?? ""
     this.keys.replaceChildren(
@@ -204,6 +214,50 @@ export class Chart {
         font_size: labels.map(() => `${12 * this.viewer.scale}px`),
       },
     )
+  }
+}
+
+/**
+ * The buttons that save a chart.
+ * @param {Viewer} viewer
+ * @param {ChartOptions} options
+ * @param {() => Picture} current
+ * @returns {HTMLElement}
+ */
+export function saveButtons(viewer, options, current) {
+  const name = (options.name ?? options.title ?? "chart").toLowerCase().replace(/\W+/g, "-")
+  const picture = () => ({title: options.title, ...current(), cursor: null})
+  const saveDrawing = async () => download(`${name}.svg`, await drawnForPrint(viewer, options, picture()))
+  const saveData = () => download(`${name}.csv`, csvOf(picture(), options))
+  return element(
+    "span",
+    {className: "save"},
+    element("button", {title: "Save this chart as SVG", onclick: saveDrawing}, "SVG"),
+    element("button", {title: "Save this chart's data as CSV", onclick: saveData}, "CSV"),
+  )
+}
+
+/**
+ * The text of an SVG file. The chart is drawn again out of sight: on white, at one size, and by Bokeh's SVG backend.
+ * @param {Viewer} viewer
+ * @param {ChartOptions} options
+ * @param {Picture} picture
+ */
+async function drawnForPrint({assets, root}, options, picture) {
+  const lifetime = new AbortController()
+  const printer = {assets, palette: assets.palettes.light, scale: 1, signal: lifetime.signal, redraw() {}}
+  const chart = new Chart(/** @type {any} */ (printer), options)
+  chart.canvas.style.cssText = `position: fixed; left: -200vw; top: 0; width: ${SHEET.width}px; height: ${SHEET.height}px`
+  root.append(chart.canvas)
+  try {
+    chart.show(picture)
+    const plot = /** @type {Plot} */ (chart.plot)
+    plot.figure.output_backend = "svg"
+    while (root.isConnected && !(plot.screen && plot.view.has_finished())) await new Promise(requestAnimationFrame)
+    return svgOf(plot, picture, printer.palette)
+  } finally {
+    lifetime.abort()
+    chart.canvas.remove()
   }
 }
 

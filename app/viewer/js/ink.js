@@ -2,7 +2,7 @@
 
 import {freshCanvas} from "./common.js"
 
-const FONT = "Roboto, -apple-system, 'Segoe UI', Helvetica, Arial, sans-serif"
+export const FONT = "Roboto, -apple-system, 'Segoe UI', Helvetica, Arial, sans-serif"
 
 /**
  * The viewer's type, for a canvas.

@@ -1,5 +1,6 @@
 /** @import {Assets, Plugin, ViewerFactory} from "./types.js" */
 
+import * as ids from "./annotations/ids.js"
 import {element} from "./common.js"
 import {followGroup} from "./group.js"
 import {renderInPanel} from "./hosts/panel.js"
@@ -22,7 +23,7 @@ export function library(assets, plugins) {
     )
     root.viewer = viewer
     followGroup(viewer)
-    for (const plugin of [pinning, ...plugins]) plugin.install(viewer)
+    for (const plugin of [ids, pinning, ...plugins]) plugin.install(viewer)
     return viewer
   }
   return {render: renderInPanel.bind(null, create), mount: mountOnPage.bind(null, create)}

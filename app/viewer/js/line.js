@@ -7,7 +7,7 @@ import {Plot} from "./plots.js"
 const RIBBON = 0.09 // half the width of a path that carries the whole weight, as a share of the domain
 const THINNEST = 0.0015 // so that the path of a point with next to no weight still shows
 const DIP = 0.3 // the room below the axis, as a share of the tallest stem
-const TIME_LABELS = {picks: "DECM pick", steps: "step", iterates: "frame"}
+const TIME_LABELS = {picks: "pick", steps: "step", iterates: "frame"}
 
 /** Panning or zooming either figure moves both. */
 function linkRanges(first, second, onChange) {

@@ -9,6 +9,6 @@ export function coordinateText(value, {lower, upper}, digits) {
   const places = digits - magnitude
   // Graded rules put points very near zero on purpose.
   const graded = Math.abs(value) < 10 ** (magnitude - 4) && Math.abs(value) > 10 ** (magnitude - 13)
-  if (magnitude < -2 || places < 0 || graded) return value.toExponential(Math.max(digits - 4, 5))
+  if (magnitude < -2 || places < 0 || graded) return value.toExponential(Math.max(digits - 4, Math.min(digits - 2, 5)))
   return value.toFixed(places).replace(/^-(?=[0.]+$)/, "")
 }

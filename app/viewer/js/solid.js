@@ -5,7 +5,7 @@ import {highlighted} from "./marks.js"
 import {roleOf} from "./moment.js"
 import {attachTurntable} from "./turntable.js"
 
-const TRAIL_LENGTH = 8
+export const TRAIL_LENGTH = 8
 const EYE = [0.83, 0.41, 0.38] // the direction from which the scene is first seen
 const unitColour = (hex) => channels(hex).map((channel) => channel / 255)
 
@@ -28,17 +28,14 @@ export class SolidStage {
 
   /** True once there is a window to draw in. */
   start() {
-    if (this.window || this.fault) return !this.fault
+    if (this.camera) return true
     if (!window.vtk) {
       const source = this.viewer.extras.get("vtk")
       if (source) this.loading ??= loadVtk(source).then(() => this.viewer.redraw())
       return false
     }
-    const probe = element("canvas").getContext("webgl2")
-    probe?.getExtension("WEBGL_lose_context")?.loseContext()
-    if (probe) this.build()
-    else this.fault = "The 3D stage needs WebGL, which this browser has turned off."
-    return !this.fault
+    this.build()
+    return true
   }
 
   build() {
@@ -69,7 +66,7 @@ export class SolidStage {
   }
 
   zoom(factor) {
-    if (!this.window) return
+    if (!this.camera) return
     if (factor) this.camera.dolly(1 / factor)
     else {
       const {lower, upper, size} = this.viewer.run
@@ -110,7 +107,7 @@ export class SolidStage {
   }
 
   get screen() {
-    if (!this.window) return null
+    if (!this.camera) return null
     const [project, {left, top}] = [this.projector(), this.holder.getBoundingClientRect()]
     const {centre, size} = this.viewer.run
     return {

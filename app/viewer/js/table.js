@@ -1,3 +1,4 @@
+import {download} from "./buttons.js"
 import {AXES, counted, element, scientific, whenChanged} from "./common.js"
 import {coordinateText} from "./numbers.js"
 
@@ -7,7 +8,7 @@ const DIGITS = {1: 15, 2: 12, 3: 8} // as many as fit; the files hold them all
 export class RuleTable {
   constructor(viewer) {
     this.viewer = viewer
-    this.showStep = whenChanged(() => this.drawRows())
+    this.showStep = whenChanged(() => this.fitRows())
     for (const button of viewer.findAll("[data-format]")) button.onclick = () => this.download(button.dataset.format)
   }
 
@@ -24,14 +25,26 @@ export class RuleTable {
     const {viewer} = this
     // Hundreds of rows would hold up playback, so a long table waits for it to rest.
     if (viewer.moving && this.step.ids.length > 32) return
-    this.showStep(viewer.held ?? this.step, viewer.run.steps[viewer.player.step + 1], viewer.selected)
+    this.showStep(viewer.held ?? this.step, viewer.run.steps[viewer.player.step + 1], viewer.selected, viewer.find(".scroller").offsetWidth)
   }
 
-  drawRows() {
+  /** Drop digits until every column shows. */
+  fitRows() {
+    const {run} = this.viewer
+    const scroller = this.viewer.find(".scroller")
+    const far = Math.hypot(...run.centre) > 100 * run.size
+    for (let digits = far ? 15 : DIGITS[run.dim]; ; ) {
+      this.drawRows(digits)
+      const excess = scroller.scrollWidth - scroller.clientWidth
+      if (excess <= 0 || digits <= (far ? 11 : 4)) return
+      digits = Math.max(digits - Math.ceil(excess / (8 * this.viewer.scale * (run.dim + 1))), far ? 11 : 4)
+    }
+  }
+
+  drawRows(digits) {
     const {viewer, step} = this
     const {run, selected, player} = viewer
     const leaving = new Set(viewer.held ? [] : run.steps[player.step + 1]?.removed)
-    const digits = Math.hypot(...run.centre) > 100 * run.size ? 15 : DIGITS[run.dim]
     const deviation = step.deviation === null ? "" : `, deviation ${scientific(step.deviation)} from ${run.known.name}`
     viewer.find(".rule .caption").textContent =
       viewer.held
@@ -74,8 +87,6 @@ export class RuleTable {
       ...(step === run.steps[run.final] && !run.live && {total_error: run.errors.total}),
     }
     const text = format === "csv" ? rows.join("\n") : JSON.stringify(rule)
-    const href = URL.createObjectURL(new Blob([text, "\n"], {type: format === "csv" ? "text/csv" : "application/json"}))
-    element("a", {href, download: `rule-${points.length}-points.${format}`}).click()
-    setTimeout(() => URL.revokeObjectURL(href), 60_000)
+    download(`rule-${points.length}-points.${format}`, `${text}\n`)
   }
 }

@@ -71,6 +71,8 @@ export interface Moment {
   index: number
   share: number
   marks: Mark[]
+  /** Each mark's latest positions. */
+  trails: Position[][]
   /** Part of a rejected attempt. */
   ghost: boolean
   /** The marks are those given to `Viewer.hold`. */

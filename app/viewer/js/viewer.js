@@ -10,6 +10,7 @@ import {PlaneStage} from "./plane.js"
 import {Player} from "./player.js"
 import {Pointer} from "./pointer.js"
 import {Presenter} from "./presenter.js"
+import {ProjectedStage, hasWebGL} from "./projection.js"
 import {Run} from "./run.js"
 import {SolidStage} from "./solid.js"
 import {Supplies} from "./supplies.js"
@@ -256,7 +257,7 @@ export class Viewer {
     this.root.dataset.dim = dim
     this.find(".flat").hidden = dim === 3
     this.find(".solid").hidden = dim < 3
-    this.stage = new STAGES[dim](this, this.stageLifetime.signal)
+    this.stage = new (dim === 3 && !hasWebGL() ? ProjectedStage : STAGES[dim])(this, this.stageLifetime.signal)
   }
 
   listFields(labels) {

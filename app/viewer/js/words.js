@@ -13,10 +13,13 @@ const PHASES = {
   second: "Second stage",
   damped: "Damped elimination",
   move: "Point moved",
+  hand: "Made by hand",
   fixed: "Fixed points added",
   corrected: "Corrected on the true integrand",
   budget: "Spending the error budget",
 }
+
+const byName = (ids) => (ids.length > 4 ? [] : ids)
 
 export function pointNames(ids) {
   if (ids.length > 4) return `${ids.length} points`
@@ -34,19 +37,20 @@ function pickStory(run, pick) {
   const sentence =
     pick === run.picks.at(-1)
       ? `The last pick: ${pick.ids.length} ${among} now integrate all ${counted(run.basis.functions, "basis function")}.`
-      : `The DECM adds the ${run.mirrors.length ? "orbit" : "one"} ${among} that best lines up with the residual, and fits the weights again.`
-  return {phase: `DECM pick ${pick.number}`, sentence}
+      : `Pick the ${run.mirrors.length ? "orbit" : "one"} ${among} that best matches what is still missing, and fit the weights again.`
+  return {phase: `Pick ${pick.number}`, sentence}
 }
 
 function iterateStory({frame, attempt, last}) {
   const aim = frame.targets.length ? `remove ${pointNames(frame.targets)}` : "restore the rule"
   if (attempt.reason && last) {
-    return {phase: `Rejected: ${attempt.reason}`, sentence: `The attempt to ${aim} failed: ${REASONS[attempt.reason]}.`}
+    return {phase: `Rejected: ${attempt.reason}`, sentence: `The attempt to ${aim} failed: ${REASONS[attempt.reason]}.`, named: byName(frame.targets)}
   }
   const held = frame.frozen.length ? `, with ${pointNames(frame.frozen)} frozen for trying to leave the domain` : ""
   return {
-    phase: `Trial ${attempt.trial}, Newton iterate`,
+    phase: `Try ${attempt.trial}, Newton iterate`,
     sentence: `The points move to ${aim}${held}; this is not yet a valid rule.`,
+    named: [frame.targets, frame.frozen].flatMap(byName),
   }
 }
 
@@ -54,16 +58,17 @@ function stepStory(run, index) {
   const step = run.steps[index]
   const next = run.steps[index + 1]
   if (!next && !run.live) {
-    return {phase: run.result.title, sentence: run.result.why, good: run.result.good}
+    return {phase: run.result.title, sentence: run.result.why, good: run.result.good, ending: true}
   }
   const coming = next?.removed.length ? `; next to go: ${pointNames(next.removed)}` : ""
-  return {phase: `${PHASES[step.stage] ?? step.stage}: ${counted(step.ids.length, "point")}`, sentence: `${whatHappened(run, step)}${coming}.`}
+  const named = [step.removed, next?.removed ?? []].flatMap(byName)
+  return {phase: `${PHASES[step.stage] ?? step.stage}: ${counted(step.ids.length, "point")}`, sentence: `${whatHappened(run, step)}${coming}.`, named}
 }
 
 function whatHappened(run, step) {
   const functions = counted(run.basis.functions, "basis function")
   if (step.stage === "decm")
-    return `The DECM picked ${counted(step.ids.length, "point")} of the mesh to integrate ${functions}`
+    return `${counted(step.ids.length, "point")} of the mesh ${step.ids.length > 1 ? "were" : "was"} picked to integrate ${functions}`
   if (step.stage === "fixed") return "The pinned points joined the rule, and the others made room for them"
   if (step.stage === "corrected") return "The points moved, to be exact on the integrand itself and not on its fit"
   if (!step.removed.length) return "The points moved, and the rule holds again"

@@ -2,6 +2,7 @@
 
 import {rounded, scientific} from "../common.js"
 import {Ink} from "../ink.js"
+import {roleOf} from "../moment.js"
 import {drawAxes, drawShadows} from "./depth.js"
 import {drawMirrors} from "./mirrors.js"
 import {drawRefusedMoves, drawSteps} from "./newton.js"
@@ -102,25 +103,34 @@ export class Annotations {
   }
 
   /**
-   * Each weight above its stem, at rest and where there is room. Some are too small to be seen.
+   * Each weight at the head of its stem, at rest and where there is room. Some are too small to be seen.
    * @param {Ink} ink
    * @param {Screen} screen
    * @param {Moment} moment
    */
   labelStems(ink, screen, {marks, entry}) {
     if (this.viewer.moving || entry.kind !== "step" || marks.length > MOST_LABELLED_STEMS) return
+    const {scale} = ink
     /** @type {number[][]} */
     const taken = []
-    const rings = this.viewer.run.optimum.map((point) => screen.project(point.position, point.weight))
-    for (const {position, weight} of marks.toSorted((a, b) => b.weight - a.weight)) {
-      const [x, head] = screen.project(position, weight)
-      const near = rings.filter((ring) => Math.hypot(ring[0] - x, ring[1] - head) < 36 * ink.scale)
-      const y = Math.min(head, ...near.map((ring) => ring[1])) - screen.radius(weight) - 15 * ink.scale
-      const crowded = taken.some((at) => Math.abs(at[0] - x) < 40 * ink.scale && Math.abs(at[1] - y) < 14 * ink.scale)
-      if (crowded || !screen.holds({clientX: x, clientY: y})) continue
-      taken.push([x, y])
+    const heads = [...marks, ...this.viewer.run.optimum].map((point) => screen.project(point.position, point.weight))
+    for (const mark of marks.toSorted((a, b) => b.weight - a.weight)) {
+      const {position, weight} = mark
+      const [[x, y], radius] = [screen.project(position, weight), screen.radius(weight)]
+      const sides = [1, -1].map((side) => [x + side * (radius + 25 * scale), y])
+      // A label that is as near to a ring or to another head would read as theirs.
+      const place = [[x, y - radius - 14 * scale], ...sides].find(([left, top]) => {
+        const gap = (/** @type {number[]} */ at) => Math.hypot(at[0] - left, at[1] - top)
+        const own = (/** @type {number[]} */ at) => Math.hypot(at[0] - x, at[1] - y) < 4
+        const crowded = taken.some((at) => Math.abs(at[0] - left) < 40 * scale && Math.abs(at[1] - top) < 14 * scale)
+        const mistaken = heads.some((at) => !own(at) && gap(at) < gap([x, y]) + 6 * scale)
+        return !crowded && !mistaken && screen.holds({clientX: left, clientY: top})
+      })
+      if (!place) continue
+      taken.push(place)
       const plain = Math.abs(weight) >= 1e-3 && Math.abs(weight) < 1e4
-      ink.text(plain ? rounded(weight) : scientific(weight), [x, y], "ink", {size: 12, halo: true})
+      const words = plain ? rounded(weight) : scientific(weight)
+      ink.text(words, [place[0], place[1]], roleOf(mark), {size: 12, style: "600", halo: true})
     }
   }
 

@@ -34,6 +34,7 @@ export function picture(errors, forced, {required, degrees}, chosen) {
   const width = errors.length > 60 ? 1 : 0.76
   const strained = failing(forced?.slice(0, required) ?? []).map((k) => ({
     at: top(forced?.[k] ?? 0, k),
+    value: forced?.[k],
     colour: "leaving",
     width,
   }))
@@ -43,11 +44,11 @@ export function picture(errors, forced, {required, degrees}, chosen) {
     x: degrees ? (degrees === "tensor" ? "degree in each variable" : "degree") : "basis function",
     bars: [
       ...strained,
-      ...errors.map((error, k) => ({at: top(error, k), colour: colour(error, k), width})),
+      ...errors.map((error, k) => ({at: top(error, k), value: error, colour: colour(error, k), width})),
     ],
     lines: [
-      {points: [[left, EXACT], [right, EXACT]], colour: "muted", width: 1, dashed: true},
-      ...(beyond ? [{points: [[edge, FLOOR], [edge, CEILING]], colour: "muted", width: 1}] : []),
+      {points: [[left, EXACT], [right, EXACT]], colour: "muted", width: 1, dashed: true, guide: true},
+      ...(beyond ? [{points: [[edge, FLOOR], [edge, CEILING]], colour: "muted", width: 1, guide: true}] : []),
     ],
     labels: [
       ...(isClear ? [{at: [left, EXACT], text: " exact below this", colour: "muted"}] : []),

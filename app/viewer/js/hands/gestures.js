@@ -39,6 +39,10 @@ export class Gestures {
     this.onPress = onPress
     /** @type {(Place & {pointer: number, id: number, pulls: boolean, grip?: Grip}) | null} */
     this.press = null
+    /** @type {Place | null} A press on a point of a run that only plays. A drag from there is told why, once. */
+    this.futile = null
+    /** @type {unknown} The run for which that was done. */
+    this.refused = null
     const {root} = viewer
     // These come before the stage's own listeners, which would pan, or turn the view.
     const first = {capture: true, passive: false}
@@ -68,17 +72,10 @@ export class Gestures {
       viewer.run.live
     )
       return null
-    // Until the mode is on, a drag in 3D turns the view.
-    if (
-      !mode.hand &&
-      (viewer.run.dim === 3 || viewer.moment.entry.kind !== "step" || viewer.options.group)
-    )
-      return null
-    const reach = !mode.hand
-      ? REACH.idle
-      : event.pointerType === "touch"
-        ? REACH.touch
-        : REACH.mouse
+    if (!mode.hand && (viewer.moment.entry.kind !== "step" || viewer.options.group)) return null
+    // In 3D a drag beside a point turns the view, so until the mode is on the point itself must be hit.
+    const idle = viewer.run.dim === 3 ? 0 : REACH.idle
+    const reach = !mode.hand ? idle : event.pointerType === "touch" ? REACH.touch : REACH.mouse
     /** @param {Mark} mark */
     const gap = ({position, weight}) => {
       const [x, y] = screen.project(position, weight)
@@ -99,6 +96,7 @@ export class Gestures {
     if (event.button !== 0 || this.press) return
     const onKnob = event.target instanceof Element && event.target.matches(".hand-knob")
     const id = onKnob ? this.viewer.selected : (this.markAt(event)?.id ?? null)
+    this.futile = id !== null && this.mode.onlyPlays && this.refused !== this.viewer.run ? event : null
     if (id === null || this.mode.onlyPlays) return
     event.stopPropagation()
     event.preventDefault()
@@ -111,7 +109,11 @@ export class Gestures {
 
   /** @param {PointerEvent} event */
   move(event) {
-    const {press, viewer, mode} = this
+    const {press, viewer, mode, futile} = this
+    if (futile && event.buttons && Math.hypot(event.clientX - futile.clientX, event.clientY - futile.clientY) > DRAG_PIXELS) {
+      Object.assign(this, {futile: null, refused: viewer.run})
+      mode.start()
+    }
     if (!press) {
       const grabbable = !event.buttons && Boolean(this.markAt(event)) && !mode.onlyPlays
       return void viewer.root.classList.toggle("hand-over", grabbable)

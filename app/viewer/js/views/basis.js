@@ -24,6 +24,7 @@ export function install(viewer) {
     caption.textContent = `${counted(basis.integrands, "integrand")} give ${counted(kept, "mode")}${constant}.`
     const dots = shares.map((share, index) => ({
       at: [index + 1, share],
+      name: index < kept ? "kept" : "cut",
       colour: index < kept ? "point" : "faint",
       text: `mode ${index + 1}: ${scientific(share)} of the norm`,
     }))

@@ -33,7 +33,7 @@ function pickResiduals({run, player}, {index}) {
     choose: () => player.seek(at),
   }))
   const points = dots.map((dot) => dot.at)
-  return {title: "Residual after each pick", x: "DECM pick", lines: [{points}], dots, cursor: points[index]}
+  return {title: "Residual after each pick", x: "pick", lines: [{points}], dots, cursor: points[index]}
 }
 
 /**
@@ -59,6 +59,7 @@ function newtonResiduals({run, player}, {entry}) {
     if (!attempt) return []
     return {
       at: [frame.iteration ?? 0, frame.residual ?? NaN],
+      name: `trial ${attempt.trial}`,
       colour: attempt.reason ? "leaving" : "point",
       size: attempt === shown ? (attempt.kept.length > 40 ? 4 : 6) : 0,
       text: `trial ${attempt.trial}, iteration ${frame.iteration}: ${scientific(frame.residual)}`,
@@ -70,6 +71,7 @@ function newtonResiduals({run, player}, {entry}) {
     x: "iteration",
     lines: attempts.map((attempt) => ({
       points: historyOf(attempt),
+      name: `trial ${attempt.trial}, every iteration`,
       colour: attempt.reason ? "leaving" : "point",
       dashed: attempt !== shown,
       alpha: attempt === shown ? 1 : 0.55,

@@ -1,6 +1,8 @@
 /** @import {Viewer} from "../types.js" */
 
 import {Bars} from "../bars.js"
+import {saveButtons} from "../chart.js"
+import {roleOf} from "../moment.js"
 import {RuleTable} from "../table.js"
 
 /**
@@ -9,6 +11,10 @@ import {RuleTable} from "../table.js"
  */
 export function install(viewer) {
   const [bars, table] = [new Bars(viewer), new RuleTable(viewer)]
+  const picture = () => ({
+    bars: viewer.moment.marks.map((mark) => ({at: [mark.id, mark.weight], colour: roleOf(mark), name: "weights"})),
+  })
+  viewer.find(".weights figcaption").append(saveButtons(viewer, {title: "Weights", x: "point", y: "weight"}, picture))
   /** @param {import("../types.js").Moment} moment */
   const draw = (moment) => {
     bars.draw(moment)

@@ -20,6 +20,7 @@ export function install(viewer) {
     const dots = tracks.flatMap(([id, points]) =>
       points.map((at) => ({
         at,
+        name: `point ${id}`,
         size: at[0] === player.step ? 7 : 0,
         colour: at[1] < 0 ? "negative" : survivors.has(id) ? "point" : "muted",
         text: `point ${id} at step ${at[0]}: ${rounded(at[1], 4)}`,
