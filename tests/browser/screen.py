@@ -27,7 +27,8 @@ READ_SPHERES = """({viewer}) => {
 IS_DRAWN = """({viewer}) => {
   if (!viewer.stage?.screen || viewer.moving || viewer.extras.pending) return false
   const charts = [...viewer.findAll(".page:not([hidden]) .chart")].map((node) => node.chart.plot)
-  return [...viewer.stage.plots, ...charts.filter(Boolean)].every((plot) => plot.screen && plot.view.has_finished())
+  const plots = viewer.stage.plots.filter((plot) => viewer.find(`.flat > .${plot.figure.name}`).clientWidth)
+  return [...plots, ...charts.filter(Boolean)].every((plot) => plot.screen && plot.view.has_finished())
 }"""
 IS_ANNOTATED = """(canvas, places) => places.map(([x, y]) => {
   const {left, top} = canvas.getBoundingClientRect()

@@ -83,10 +83,11 @@ test("a field answers to its key, its name and its symbol", () => {
 })
 
 test("the headline follows the frame, and never shows a step's error in place of a larger total", () => {
-  const at = (run, step) => headlineOf(run, run.timeline("steps", 0)[step], null)
+  const at = (run, step, totals = [1e-15, NaN]) => headlineOf(run, run.timeline("steps", 0)[step], null, totals)
   assert.deepEqual(at(smallRun(), 0), {from: null, count: 3, badge: null, error: "error 1.0e-15"})
   assert.deepEqual(at(smallRun(), 2), {from: 3, count: 1, badge: smallRun().verdict, error: "error 1.0e-6"})
   assert.equal(at(smallRun({errors: {total: 0.03}}), 1).error, "final error 3.0e-2")
+  assert.equal(at(smallRun({errors: {total: 0.03}}), 1, [0.02, 0.025]).error, "error 2.5e-2")
   assert.equal(at(smallRun({errors: {total: null}}), 1).error, "final error –")
 })
 

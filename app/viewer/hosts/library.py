@@ -30,5 +30,5 @@ def library() -> str:
     }
     # An escaped "<" lets the result stand inside a <script> element.
     literal = json.dumps(assets, separators=(",", ":")).replace("<", "\\u003c")
-    modules = bundle([code / "library.js", *plugins])
-    return f"(([entry, ...plugins]) => entry.library({literal}, plugins))({modules})"
+    modules = bundle([code / "hosts" / "browsers.js", code / "library.js", *plugins])
+    return f"(([, entry, ...plugins]) => entry.library({literal}, plugins))({modules})"

@@ -166,7 +166,7 @@ class RunViewer(pn.viewable.Viewer):
         """Call `callback(data)` on the event loop when the browser tells `kind` of the run on show.
 
         Listening turns a control on. "svd_tol" brings {"value"}, as its line is dragged. "pin"
-        brings {"fixed"}, the new list of fixed points. "remedy" brings a cure's {"setting", "value"}.
+        brings {"fixed"}, the new list of fixed points. "remedy" brings {"changes"}, those of one of `run.remedies`.
         """
         self._listeners.setdefault(kind, []).append(callback)
         self._send({"offers": [*self._listeners, *self._answerers]})

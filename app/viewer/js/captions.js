@@ -1,6 +1,6 @@
 import {counted, element, rounded, scientific, whenChanged} from "./common.js"
 import {colourLimits} from "./fields.js"
-import {headlineOf} from "./headline.js"
+import {headlineOf, totalErrors} from "./headline.js"
 import {pointNames, storyOf} from "./words.js"
 
 function fieldKey(run, field) {
@@ -13,7 +13,7 @@ function fieldKey(run, field) {
 export class Captions {
   constructor(viewer) {
     this.viewer = viewer
-    this.showRun = whenChanged((entry) => this.drawHeadline(entry))
+    this.showRun = whenChanged((entry, _serial, _held, totals) => this.drawHeadline(entry, totals))
     this.showEntry = whenChanged((entry) => this.drawStory(entry))
     this.showAttempts = whenChanged(() => this.drawAttempts())
     this.showLegend = whenChanged((json) => this.drawLegend(JSON.parse(json)))
@@ -21,8 +21,8 @@ export class Captions {
 
   draw(moment) {
     const {run, player} = this.viewer
-    this.showRun(moment.entry, run.serial, this.viewer.held)
-    this.showEntry(moment.entry, this.viewer.held)
+    this.showRun(moment.entry, run.serial, this.viewer.held, moment.entry.step !== run.final && totalErrors(this.viewer))
+    this.showEntry(moment.entry, this.viewer.held, run.serial)
     this.showAttempts(
       run.attempts(player.depth === "iterates" ? player.anchor : player.step),
       player.depth,
@@ -35,15 +35,16 @@ export class Captions {
   drawPreview() {
     const {viewer} = this
     viewer.find(".headline .count").textContent = viewer.run.title
+    viewer.find(".story").classList.remove("ending")
     Object.assign(viewer.find(".phase"), {textContent: "What was read", className: "phase"})
     viewer.find(".sentence").textContent = viewer.run.notes.join("\n")
     viewer.find(".notice").hidden = true
   }
 
-  drawHeadline(entry) {
+  drawHeadline(entry, totals) {
     const {viewer} = this
     const {run} = viewer
-    const {from, count, badge, error} = headlineOf(run, entry, viewer.held)
+    const {from, count, badge, error} = headlineOf(run, entry, viewer.held, totals)
     viewer
       .find(".headline .count")
       .replaceChildren(from ? `${from} → ` : "", element("b", {}, `${count}`), count === 1 ? " point" : " points")

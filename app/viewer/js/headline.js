@@ -1,8 +1,6 @@
-/** @import {Entry, Held, Run} from "./types.js" */
+/** @import {Entry, Held, Run, Viewer} from "./types.js" */
 
 import {scientific} from "./common.js"
-
-const ROUNDING = 1e-12
 
 /**
  * @typedef {object} Headline
@@ -17,9 +15,10 @@ const ROUNDING = 1e-12
  * @param {Pick<Run, "steps" | "final" | "live" | "verdict" | "errors">} run
  * @param {Entry} entry
  * @param {Held | null} held
+ * @param {ArrayLike<number> | null} [totals] From `totalErrors`.
  * @returns {Headline}
  */
-export function headlineOf(run, {kind, frame, step}, held) {
+export function headlineOf(run, {kind, frame, step}, held, totals) {
   const start = run.steps[0].ids.length
   if (held) return {from: start, count: held.marks.length, badge: held.badge ?? null, error: ""}
   const final = kind === "step" && step === run.final
@@ -27,18 +26,28 @@ export function headlineOf(run, {kind, frame, step}, held) {
     from: step > 0 ? start : null,
     count: frame.ids.length,
     badge: run.live ? {text: "solving…"} : final ? run.verdict : null,
-    error: kind === "step" && !run.live ? errorWords(run, step) : "",
+    error: kind === "step" && !run.live ? errorWords(run, step, totals) : "",
   }
 }
 
 /**
- * Only the final rule has a total error. Another step's own error is shown where that is the whole
- * story, and never where it would hide a larger part, such as the error on unseen parameters.
- * @param {Pick<Run, "steps" | "final" | "errors">} run
- * @param {number} step
+ * Each step's total error, NaN where it is not known. Undefined while they are on their way.
+ * @param {Viewer} viewer
+ * @returns {Float64Array | null | undefined}
  */
-function errorWords({steps, final, errors: {total}}, step) {
+export function totalErrors({run, extras}) {
+  return run.live ? null : extras.ofSteps("total errors")
+}
+
+/**
+ * A step's own error may hide a larger part, such as the error on unseen parameters. So where its total is not
+ * known, that of the final rule stands in.
+ * @param {Pick<Run, "final" | "errors">} run
+ * @param {number} step
+ * @param {ArrayLike<number> | null | undefined} totals
+ */
+function errorWords({final, errors: {total}}, step, totals) {
   if (step === final) return `error ${scientific(total)}`
-  const telling = total !== null && total <= Math.max(1.5 * steps[final].error, ROUNDING)
-  return telling ? `error ${scientific(steps[step].error)}` : `final error ${scientific(total)}`
+  if (totals === undefined) return ""
+  return totals && totals[step] >= 0 ? `error ${scientific(totals[step])}` : `final error ${scientific(total)}`
 }

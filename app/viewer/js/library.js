@@ -1,5 +1,6 @@
 /** @import {Assets, Plugin, ViewerFactory} from "./types.js" */
 
+import * as advice from "./advice.js"
 import * as ids from "./annotations/ids.js"
 import {element} from "./common.js"
 import {followGroup} from "./group.js"
@@ -23,7 +24,7 @@ export function library(assets, plugins) {
     )
     root.viewer = viewer
     followGroup(viewer)
-    for (const plugin of [ids, pinning, ...plugins]) plugin.install(viewer)
+    for (const plugin of [advice, ids, pinning, ...plugins]) plugin.install(viewer)
     return viewer
   }
   return {render: renderInPanel.bind(null, create), mount: mountOnPage.bind(null, create)}

@@ -1,5 +1,6 @@
 import {download} from "./buttons.js"
 import {AXES, counted, element, scientific, whenChanged} from "./common.js"
+import {totalErrors} from "./headline.js"
 import {coordinateText} from "./numbers.js"
 
 const DIGITS = {1: 15, 2: 12, 3: 8} // as many as fit; the files hold them all
@@ -79,12 +80,13 @@ export class RuleTable {
     const {run} = this.viewer
     const {points, step} = this
     const rows = [[...AXES.slice(0, run.dim), "weight"], ...points.map(({position, weight}) => [...position, weight])]
+    const total = totalErrors(this.viewer)?.[run.steps.indexOf(step)]
     const rule = {
+      total_error: step === run.steps[run.final] && !run.live ? run.errors.total : (total ?? null),
       points: points.map((point) => point.position),
       weights: points.map((point) => point.weight),
       functions: run.basis.functions,
       error: step.error,
-      ...(step === run.steps[run.final] && !run.live && {total_error: run.errors.total}),
     }
     const text = format === "csv" ? rows.join("\n") : JSON.stringify(rule)
     download(`rule-${points.length}-points.${format}`, `${text}\n`)

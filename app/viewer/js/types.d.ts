@@ -103,6 +103,14 @@ export interface Basis {
   singular_values: Float64Array
 }
 
+/** One of `run.remedies`. `detail` says its `changes` in words. */
+export interface Remedy {
+  words: string
+  detail: string
+  changes: Record<string, unknown>
+  lowers: "points" | "error"
+}
+
 /** The browser's copy of a run: feed.py and summary.py say what it holds. */
 export interface Run {
   dim: number
@@ -136,6 +144,9 @@ export interface Run {
   fixed: number[]
   /** Each mirror's section of the domain: a point, a segment or a polygon. */
   mirrors: Position[][]
+  result: {title: string, why: string, advice: string, good: boolean} | null
+  warnings: string[]
+  remedies: Remedy[]
   verdict: {text: string, good: boolean} | null
   errors: {total: number | null, cause: string, cure: string, parts: [string, number][]}
   points(frame: Frame): Map<number, Point>

@@ -7,6 +7,7 @@ import cecm_core as cecm
 from .names import on_page
 
 SAME_RULE = 1e-6  # the deviation under which a rule is called equal to the known one
+LARGE_ERROR = 1e-2  # with fewer than two right digits, an error that nobody asked for is a warning
 FAILURES = {
     cecm.Rejection.STALLED: "stalled",
     cecm.Rejection.LEFT_DOMAIN: "left the domain",
@@ -30,13 +31,22 @@ def verdict(run: cecm.Run) -> dict[str, Any] | None:
 
 
 def result(run: cecm.Run) -> dict[str, Any]:
-    """The ending's "title", the sentences that say "why", and whether it is as "good" as any known."""
+    """The ending's "title", the sentences that say "why", any "advice", and whether it is as "good" as any known."""
     sentences = [run.ending.message]
     if run.stop_reason == cecm.StopReason.NO_REMOVABLE_POINT:
         symmetries = run.symmetry.describe(run.rule) if run.symmetry else ""
-        sentences = [_failures(run), _shortage(run), _standing(run), symmetries, _advice(run)]
-    why = on_page(" ".join(filter(None, [*sentences, *run.ending.notes])))
-    return {"title": f"{_name(run)}: {_counted(len(run.rule), 'point')}", "why": why, "good": _is_as_small(run)}
+        sentences = [_failures(run), _shortage(run), _standing(run), symmetries]
+    title, why = f"{_name(run)}: {_counted(len(run.rule), 'point')}", " ".join(filter(None, sentences))
+    return {"title": title, "why": on_page(why), "advice": on_page(_advice(run)), "good": _is_as_small(run)}
+
+
+def warnings(run: cecm.Run) -> list[str]:
+    """All that says that the rule may not be what its user takes it for."""
+    found = list(run.ending.notes)
+    if not run.total_error < LARGE_ERROR and not run.stop_reason.on_a_budget:
+        size = f"{run.total_error:.0%}".replace("%", " %") if run.total_error < 10 else f"{run.total_error:.1e}"
+        found.append(f"The total error is {size}. {run.error_cause} {run.error_cure}".strip())
+    return [on_page(warning) for warning in found]
 
 
 def unknowns_per_point(run: cecm.Run) -> int:

@@ -1,5 +1,6 @@
 """What is said about a run as a whole."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 import cecm_core as cecm
 
-from .ending import result, unknowns_per_point, verdict
+from .ending import result, unknowns_per_point, verdict, warnings
 from .names import label, on_page
 
 ERROR_PARTS = {
@@ -22,8 +23,8 @@ ERROR_PARTS = {
 def method_name(run: cecm.Run) -> str:
     """For example "Paper, Steps 1": the method, and the settings that are not its defaults."""
     options, settings = run.method.options, run.method.settings
-    changed = [f"{label(name)} {value}" for name, value in settings.items() if value != options[name].default]
-    return ", ".join([run.method.name.capitalize(), *changed])
+    changed = {name: value for name, value in settings.items() if value != options[name].default}
+    return ", ".join(filter(None, [run.method.name.capitalize(), _listed(changed)]))
 
 
 def summary(run: cecm.Run, live: bool) -> dict[str, Any]:
@@ -35,6 +36,8 @@ def summary(run: cecm.Run, live: bool) -> dict[str, Any]:
         "final": run.steps.index(run.final),
         "verdict": None if live else verdict(run),
         "result": None if live else result(run),
+        "warnings": [] if live else warnings(run),
+        "remedies": [] if live else _remedies(run),
         "known": _known_rule(run),
         "basis": asdict(run.basis),
         "unknowns": run.unknowns,
@@ -43,6 +46,18 @@ def summary(run: cecm.Run, live: bool) -> dict[str, Any]:
         "fixed": run.fixed,
         "mirrors": [section.tolist() for section in run.mirrors],
     }
+
+
+def _remedies(run: cecm.Run) -> list[dict[str, Any]]:
+    return [
+        {"words": on_page(each.words), "detail": _listed(each.changes), "changes": dict(each.changes)}
+        | {"lowers": each.lowers}
+        for each in run.remedies
+    ]
+
+
+def _listed(settings: Mapping[str, Any]) -> str:
+    return ", ".join(f"{label(name)} {value}" for name, value in settings.items())
 
 
 def _known_rule(run: cecm.Run) -> dict[str, Any] | None:

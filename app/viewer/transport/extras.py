@@ -1,5 +1,6 @@
 """The parts of a run that go to the browser only when it asks for them, each by a key."""
 
+import time
 import zlib
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -15,6 +16,7 @@ from ..story import timeline
 from .packing import pack
 
 EMBEDDED_FIELD_BYTES = 2_200_000  # compressed, as a page holds them
+TOTALS_SECONDS = 1.0  # by the clock, since a total error may wait for the user's own simulation
 
 
 def _error_curves(run: cecm.Run) -> dict[str, list[np.ndarray]]:
@@ -22,11 +24,21 @@ def _error_curves(run: cecm.Run) -> dict[str, list[np.ndarray]]:
     return {kind: [np.asarray(column, dtype=float) for column in curve] for kind, curve in curves.items()}
 
 
+def _total_errors(run: cecm.Run) -> np.ndarray:
+    """Each step's total error, or NaN. The discrete rule and the smallest rules are wanted most, so they come first."""
+    totals, deadline = np.full(len(run.steps), np.nan), time.monotonic() + TOTALS_SECONDS
+    for index in (0, *range(len(run.steps) - 1, 0, -1)):
+        if run.steps[index].valid and time.monotonic() < deadline:
+            totals[index] = run.until(index).total_error
+    return totals
+
+
 EXTRAS: Mapping[str, Callable[[cecm.Run], Any]] = {
     "labels": field_names,
     "fields": drawings.fields,
     "candidates": drawings.candidates,
     "spectra": lambda run: list(run.spectra),
+    "total errors": _total_errors,
     "error curves": _error_curves,
     **HANDS_EXTRAS,
 }

@@ -84,7 +84,7 @@ def test_the_same_count_on_other_points_is_not_called_the_same_rule():
 def test_advice_names_the_controls():
     run = cecm.solve(cecm.example("polynomials", domain="square", degree=3), cecm.Paper(n_steps=2))
     stuck = replace(run, known=None)
-    assert "To find fewer, try a larger “Steps”, or the damped method" in result(stuck)["why"]
+    assert "To find fewer, try a larger “Steps”, or the damped method" in result(stuck)["advice"]
     assert summary(stuck, live=False)["method"] == "Paper, Steps 2"
     for name in (*LABELS, *PLAINLY_NAMED):
         assert FIELDS[name].label.startswith(label(name))

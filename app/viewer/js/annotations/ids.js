@@ -44,8 +44,8 @@ export function install(viewer) {
 }
 
 /**
- * In 1D an id stands under the axis, since weights stand at the stems' heads. Elsewhere it is beside its point, on the
- * side of the middle. It moves down until it is clear of those in `taken`.
+ * In 1D an id stands under the axis, since weights stand at the stems' heads. Elsewhere it is beside its point, away
+ * from the edge. It moves down until it is clear of those in `taken`.
  * @param {Viewer} viewer
  * @param {Screen} screen
  * @param {DOMRect} box
@@ -56,14 +56,13 @@ export function install(viewer) {
 function label({run, scale, selected}, screen, box, {mark, gone}, taken) {
   let [x, y] = screen.project(mark.position, 0)
   if (!screen.holds({clientX: x, clientY: y})) return []
+  const reach = (gone ? 0 : screen.radius(mark.weight, mark.position)) + 22 * scale
+  const offset = x > box.left + 0.75 * box.width ? -reach : reach
   if (run.dim === 1) y += 20 * scale
-  else if (!gone || run.dim === 2) {
-    const reach = (gone ? 0 : screen.radius(mark.weight, mark.position)) + 24 * scale
-    x += x > box.left + 0.75 * box.width ? -reach : reach
-  }
+  else x += offset
   while (taken.some((at) => Math.abs(at[0] - x) < 32 * scale && Math.abs(at[1] - y) < 16 * scale)) y += 16 * scale
   taken.push([x, y])
   const role = gone ? "muted" : mark.id === selected ? "ink" : roleOf(mark)
-  const style = `left: ${x - box.left}px; top: ${y - box.top}px; color: var(--${role})`
+  const style = `left: ${x - box.left}px; top: ${y - box.top}px; color: var(--${role}); --offset: ${offset}px`
   return [element("span", {className: gone ? "gone" : "", style}, `#${mark.id}`)]
 }

@@ -1,8 +1,10 @@
 /** @import {Viewer} from "../types.js" */
 /** @import {Dot, Picture} from "../chart.js" */
 
+import {cureButtons} from "../advice.js"
 import {Chart, chartPage, eachFrame} from "../chart.js"
 import {counted, element, scientific} from "../common.js"
+import {totalErrors} from "../headline.js"
 
 const ROUNDING = 1e-16
 const EXACT = 1e-12
@@ -16,13 +18,13 @@ const CURVES = {
  * @param {Viewer} viewer
  */
 export function install(viewer) {
-  const chart = new Chart(viewer, {name: "errors", title: "Error on the integrands", x: "points", log: true})
+  const chart = new Chart(viewer, {name: "errors", title: "Total error", x: "points", log: true})
   const parts = element("dl", {className: "parts"})
   const {node, caption} = chartPage(parts, chart.node)
   const draw = eachFrame(viewer, () => {
     const {total, cause, cure, parts: named} = viewer.run.errors
-    const lead = element("b", {}, `Total error ${scientific(total)}. `)
-    caption.replaceChildren(lead, [cause, cure].join(" "))
+    const lead = element("b", {}, `The final rule's total error is ${scientific(total)}. `)
+    caption.replaceChildren(lead, [cause, cure, ""].join(" "), ...cureButtons(viewer, "error"))
     parts.replaceChildren(...named.flatMap(([name, error]) => partRow(name, error)))
     const curves = !viewer.run.live && viewer.extras.ofSteps("error curves")
     chart.show(curves?.discrete ? bothKinds(viewer, curves) : stepErrors(viewer))
@@ -58,17 +60,21 @@ function stepDots({run, player}, errorOf) {
 }
 
 /**
- * Each step's error on the integrands.
+ * Each step's total error, and its error on the integrands where that is much less or is all that is known.
  * @param {Viewer} viewer
  * @returns {Picture}
  */
 function stepErrors(viewer) {
   const {steps} = viewer.run
-  const picture = stepDots(viewer, (index) => steps[index].error)
-  const points = picture.dots.map((dot) => dot.at)
-  picture.lines = [{points}]
-  if (steps.some((step) => !step.valid)) picture.keys = [["negative", "negative weights"]]
-  if (steps.some((step) => step.error > EXACT)) return picture
+  const totals = totalErrors(viewer) ?? []
+  const picture = stepDots(viewer, (index) => totals[index] ?? NaN)
+  const points = steps.map((step) => [step.ids.length, step.error])
+  picture.lines = [{points: picture.dots.map((dot) => dot.at)}]
+  if (steps.some(({error}, index) => !(totals[index] <= Math.max(2 * error, EXACT)))) {
+    picture.lines.push({points, colour: "muted", dashed: true})
+    picture.keys = [["point", "total"], ["muted", "on the integrands"]]
+  }
+  if (steps.some(({error}, index) => error > EXACT || totals[index] > EXACT) || !totals.length) return picture
   // On an axis of their own, rounding errors would look like a trend.
   const fewest = Math.min(...points.map(([count]) => count))
   const label = {at: [fewest, 30 * EXACT], text: "Every step is exact, to rounding", colour: "muted"}
