@@ -36,10 +36,6 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
     cells : int, optional
         The number of cells along an edge.
 
-    Returns
-    -------
-    Mesh
-
     Raises
     ------
     InputError

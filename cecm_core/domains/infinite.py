@@ -24,13 +24,9 @@ class InfiniteRange(Mesh):
 
     def __init__(self, cells: Mesh, infinite: tuple[bool, bool]) -> None:
         self._adopt(cells.blocks, None, cells.breaks)
-        self._cells, self.infinite = cells, infinite
+        self._cells, self.infinite, self.definition = cells, infinite, {"infinite": list(infinite)}
         self._ends = np.where(infinite, [-np.inf, np.inf], np.ravel(cells.bounds))
         self._anchor = 0.0 if all(infinite) else float(self._ends[int(infinite[0])])  # distances are from here
-
-    @property
-    def definition(self) -> dict[str, Any]:
-        return {"infinite": list(self.infinite)}
 
     def contains(self, points: Any) -> Array:
         x = self._checked(points)[:, 0]

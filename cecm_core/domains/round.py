@@ -21,14 +21,10 @@ class RoundDomain(Mesh):
 
     def __init__(self, cells: Mesh, circle: float) -> None:
         self._adopt(cells.blocks, None, None)
-        self._cells, self.circle, self.bounds = cells, circle, cells.bounds
+        self._cells, self.circle, self.bounds, self.definition = cells, circle, cells.bounds, {"circle": circle}
         self._is_hole = not cells.contains([[0, 0]])[0]
         disk = np.pi * circle**2
         self.measure = float(np.prod(self.bounds[1] - self.bounds[0]) - disk if self._is_hole else disk)
-
-    @property
-    def definition(self) -> dict[str, Any]:
-        return {"circle": self.circle}
 
     def contains(self, points: Any) -> Array:
         excess = np.hypot(*self._checked(points).T) / self.circle - 1
@@ -48,7 +44,7 @@ class RoundDomain(Mesh):
         return self._cells
 
     @cached_property
-    def true_cells(self) -> Panels:
+    def true_cells(self) -> Panels:  # type: ignore[override]
         """Each arc is moved onto the circle, and the shift is blended into its cell (Gordon and Hall's map)."""
         count = 19 if self.cell_count < 100 else 11 if self.cell_count < 5000 else 7  # enough for an arc, to rounding
         panels, nodes = Panels.of_cells(self.blocks, np.arange(self.cell_count), count), grid_nodes(count)

@@ -44,7 +44,9 @@ def integrate(mesh: Mesh, integrand: Integrand, order: int, tolerance: float, mo
     Raises `InputError` if an integral diverges, or an integrand is not finite on a part of the domain.
     """
     sums, failing = _raise_order(mesh, integrand, order, tolerance, most_points)
-    return _refined(mesh, integrand, sums, failing, tolerance, most_points) if len(failing) else _unrefined(sums)
+    if len(failing):
+        return _refined(mesh, integrand, sums, failing, tolerance, most_points)
+    return Reference(sums.gauss, sums.order, Totals.of_cells(sums))
 
 
 def integrate_if_smooth(
@@ -52,11 +54,7 @@ def integrate_if_smooth(
 ) -> Reference | None:
     """As `integrate`, but None if one order does not serve all cells."""
     sums, failing = _raise_order(mesh, integrand, order, tolerance, most_points)
-    return None if len(failing) else _unrefined(sums)
-
-
-def _unrefined(sums: CellSums) -> Reference:
-    return Reference(sums.gauss, sums.order, Totals.of_cells(sums))
+    return None if len(failing) else Reference(sums.gauss, sums.order, Totals.of_cells(sums))
 
 
 def _raise_order(
@@ -71,15 +69,12 @@ def _raise_order(
         if mesh.cell_count * order**mesh.dim > most_points:
             break
         finer = cell_sums(mesh, integrand, order)
-        converging = _score(finer, integrand) < _score(sums, integrand) / 5  # a jump gains 1.5 times, and a kink 2.25
+        old, new = ((np.abs(s.errors).sum(axis=0) / integrand.scales(s.sizes.sum(axis=0))).max() for s in (sums, finer))
+        converging = new < old / 5  # a jump gains 1.5 times, and a kink 2.25
         if not converging and len(failing) < 0.8 * mesh.cell_count:  # if nearly all fail, f may oscillate: go on
             break
         sums, failing = finer, _failing_cells(finer, integrand, tolerance)
     return sums, failing
-
-
-def _score(sums: CellSums, integrand: Integrand) -> float:
-    return float((np.abs(sums.errors).sum(axis=0) / integrand.scales(sums.sizes.sum(axis=0))).max())
 
 
 @np.errstate(over="ignore")

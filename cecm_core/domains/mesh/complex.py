@@ -74,10 +74,6 @@ class CellComplex:
         breaks : sequence of array_like
             For each axis, the increasing coordinates of the cuts, with both ends.
 
-        Returns
-        -------
-        Mesh
-
         Raises
         ------
         InputError
@@ -153,10 +149,6 @@ class CellComplex:
             Their total degree.
         tensor : bool
             Whether `degree` holds for each variable by itself.
-
-        Returns
-        -------
-        int
         """
         if self.breaks:
             return degree // 2 + 1
@@ -223,10 +215,6 @@ class CellComplex:
         ----------
         rules : sequence of (points (n, d), weights (n,))
             One for each cell type, in the order of `cells`.
-
-        Returns
-        -------
-        GaussPoints
         """
         with one_thread():  # so that a seed's run starts from the same rounding everywhere
             return map_rules(self.blocks, rules)
@@ -238,10 +226,6 @@ class CellComplex:
         ----------
         cell : int
             Its number, counting from 0.
-
-        Returns
-        -------
-        str
         """
         block = next(block for block in self.blocks if cell in block.numbers)
         centre = self.nodes[block.connectivity[block.numbers.searchsorted(cell)]].mean(axis=0)
@@ -251,7 +235,7 @@ class CellComplex:
     @cached_property
     def cell_locator(self) -> CellLocator:
         """The search that works on any mesh, and can try a point in a given cell."""
-        return CellLocator(self.blocks, self.cell_count)
+        return CellLocator(self.blocks)
 
     def _checked(self, points: ArrayLike) -> Array:
         array = np.asarray(points, dtype=float)

@@ -47,21 +47,17 @@ class GridLocator:
 class CellLocator:
     """For any mesh."""
 
-    def __init__(self, blocks: Sequence[Block], count: int) -> None:
+    def __init__(self, blocks: Sequence[Block]) -> None:
         self._blocks = blocks
         self._last: tuple[bytes, Location] | None = None
         self._inverses = [InverseMap(block) for block in blocks]
-        self._kinds = np.empty(count, dtype=np.int8)
-        self._rows = np.empty(count, dtype=np.intp)
-        for kind, block in enumerate(blocks):
-            self._kinds[block.numbers], self._rows[block.numbers] = kind, np.arange(len(block))
+        self._places = np.concatenate([block.numbers for block in blocks]).argsort(kind="stable")  # block after block
+        self._kinds = np.repeat(np.arange(len(blocks), dtype=np.int8), [len(block) for block in blocks])[self._places]
+        self._rows = np.concatenate([np.arange(len(block)) for block in blocks])[self._places]
 
     @cached_property
     def _tree(self) -> BoxTree:
-        boxes = np.empty((len(self._rows), 2, self._blocks[0].nodes.shape[1]))
-        for block in self._blocks:
-            boxes[block.numbers] = block.boxes()
-        return BoxTree(boxes)
+        return BoxTree(np.concatenate([block.boxes() for block in self._blocks])[self._places])
 
     def locate(self, points: Array, hint: Array | None) -> Location:
         """The last small query is remembered: the solver tests a trial rule, then evaluates a fit at its points."""
@@ -96,10 +92,7 @@ class CellLocator:
 
     def magnification(self) -> Array:
         """(cells,): the change in reference coordinates for each unit of relative change in x."""
-        result = np.empty(len(self._rows))
-        for block, inverse in zip(self._blocks, self._inverses, strict=True):
-            result[block.numbers] = inverse.magnification
-        return result
+        return np.concatenate([inverse.magnification for inverse in self._inverses])[self._places]
 
     def invert(self, points: Array, cells: Array) -> tuple[Array, Array]:
         """Each point in its own cell: (reference (m, d), excess (m,), positive if it is outside)."""

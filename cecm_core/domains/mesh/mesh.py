@@ -5,7 +5,8 @@ A plain `Mesh` is its cells. Where cells only stand in for a domain, a subclass 
 in which points move; `for_samples`; and `definition`. All else, such as `gauss` and `locate`, is about the cells.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
@@ -64,6 +65,8 @@ class Mesh(CellComplex):
 
     infinite: tuple[bool, bool] = (False, False)  # whether a range runs on to -inf, and to +inf, beyond its cells
     circle: float | None = None  # the radius of the circle around the origin that curved edges stand for
+    true_cells: Panels | None = None  # for the integrator: a panel for each cell, where the cells miss a curved domain
+    definition: Mapping[str, Any] = MappingProxyType({})  # for saved runs: what the cells do not tell, as plain data
 
     @classmethod
     def box(cls, lower: ArrayLike, upper: ArrayLike, cells: int | Sequence[int] = 20) -> "Mesh":
@@ -75,10 +78,6 @@ class Mesh(CellComplex):
             Opposite corners.
         cells : int or sequence of int
             The number of cells along every axis, or along each.
-
-        Returns
-        -------
-        Mesh
 
         Raises
         ------
@@ -99,10 +98,6 @@ class Mesh(CellComplex):
             The corners of each hole.
         cells : int
             No edge of a triangle is longer than the diagonal of the bounding box divided by this.
-
-        Returns
-        -------
-        Mesh
 
         Raises
         ------
@@ -162,11 +157,6 @@ class Mesh(CellComplex):
         """
         return Covering(self)
 
-    @property
-    def true_cells(self) -> Panels | None:
-        """For the integrator: one panel for each cell, if the domain is curved where the cells cannot follow."""
-        return None
-
     def region(self) -> Region:
         """For the solver: where a point may move."""
         return Box(self) if self.is_box else cheapest_region(self, self.contains)
@@ -187,8 +177,3 @@ class Mesh(CellComplex):
     def for_samples(self) -> "Mesh":
         """The cells as they are, since a finite element code knows nothing else."""
         return self
-
-    @property
-    def definition(self) -> dict[str, Any]:
-        """For saved runs: what the cells do not tell of the domain, as plain data."""
-        return {}
