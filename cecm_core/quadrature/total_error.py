@@ -14,7 +14,7 @@ _REFERENCE_NOTE = re.compile(r"The mesh's own rule is off by about (\de[-+]\d+)"
 
 _EXPLANATIONS = {
     "rounding": ("Only rounding is left.", ""),
-    "basis": ("The basis leaves out a small part of the integrands.", "Lower `svd_tol`."),
+    "basis": ("The basis leaves out a part of the integrands.", "Lower `svd_tol`."),
     "budget": ("Accuracy was traded for fewer points.", "Raise `max_points`, or lower `target_error`."),
     "unseen": ("The rule is less accurate between the samples than on them.", "Take more samples of the parameters."),
     "fit": (
