@@ -7,6 +7,7 @@ import numpy as np
 from ..domains.chart import NEGLIGIBLE, WIDE_WEIGHT
 from ..domains.integrable import WeightFunction
 from ..domains.mesh import GaussPoints, Mesh
+from ..domains.mesh.block import ROUNDING
 from ..errors import InputError, whole_number
 from ..integrands.arnoldi import OrthonormalPolynomials
 from ..integrands.callables import Callables, Function, real_values
@@ -152,7 +153,7 @@ def _rule(
     # Even one cell must hold enough points to tell the members apart: four for each, within reason.
     wanted = min(4 * integrand.family.size, 400 if mesh.dim > 1 else 100)
     per_direction = int(np.ceil((wanted / mesh.cell_count) ** (1 / mesh.dim)))
-    order = max(per_direction, 3 if mesh.dim < 3 else 2) if gauss is None else gauss
+    order = max(per_direction, _least_order(mesh)) if gauss is None else gauss
     order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
     return adaptive_rule(covering, integrand, order, tolerance, chosen=gauss is not None, first_probes=first_probes)
 
@@ -168,3 +169,16 @@ def _powers(mesh: Mesh, weight: WeightFunction | None, degree: int, order: int) 
         return None
     gauss = weighted(integrate(mesh, alone, order, 1e-3).gauss, weight)  # only for a scale
     return CentredPowers(gauss.points, gauss.weights, degree)
+
+
+def integral(formula: str, mesh: Mesh, weight: WeightFunction | None) -> tuple[float, float, float]:
+    """Of one formula times the weight function: the integral, its absolute error, and the integral of its modulus."""
+    integrand = Integrand(single_formula(formula, mesh.dim), weight)
+    covering = mesh.covering(integrand, FINEST_TOLERANCE / 100)
+    totals = integrate(covering.mesh, integrand, _least_order(mesh), FINEST_TOLERANCE).totals
+    size = float(totals.sizes[0])
+    return float(totals.integrals[0]), float(totals.error[0]) + (covering.error + ROUNDING) * size, size
+
+
+def _least_order(mesh: Mesh) -> int:
+    return 3 if mesh.dim < 3 else 2
