@@ -1,37 +1,37 @@
 """The buttons beside the stage that start a branch."""
 
-from collections.abc import Callable
-from typing import Any
-
 import panel as pn
 
-from .form.settings import Settings
-from .style import button, row
+from .style import Text, button, column, row
 from .workspace import Workspace
+
+_REFUSED = "Mend the marked setting first."
 
 
 class Steering(pn.viewable.Viewer):
-    """`settings` gives what the form holds now."""
-
-    def __init__(self, workspace: Workspace, settings: Callable[[], Settings]) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace = workspace
-        self._zero = button("", workspace.zero_selected)
-        self._go_on = button("Branch from this step", lambda: workspace.go_on(settings()))
-        self._view = row(self._zero, self._go_on, wrap=True)
-        workspace.param.watch(self._update, ["busy", "current"])
-        workspace.viewer.param.watch(self._update, ["selected", "step"])
-        self._update()
+        self._space = workspace
+        self._zero, self._go_on = button("", workspace.zero_selected), button("", workspace.go_on)
+        self._note = Text()
+        self._view = column(row(self._zero, self._go_on, wrap=True), self._note)
+        workspace.follow(self._draw)
 
-    def __panel__(self) -> pn.Row:
+    def __panel__(self) -> pn.Column:
         return self._view
 
-    def _update(self, *_: Any) -> None:
-        space, point = self._workspace, self._workspace.viewer.selected
-        removable = False
-        if point is not None and space.settled:
+    def _draw(self) -> None:
+        space, point = self._space, self._space.place.get("selected")
+        reason, removable = space.why_no_branch() or (_REFUSED if space.branch_is_refused else ""), False
+        if point is not None and not reason:
             run = space.current.run
             ids = run.steps[space.step].ids
             removable = point in ids and point not in run.fixed and len(ids) > 1
         label = f"Zero point {point} next" if removable else "Click a point to zero it"
         self._zero.param.update(label=label, disabled=not removable)
+        # What soon passes is said on the button, so that the layout does not jump.
+        passing = "Wait to branch" if space.busy else "Pause to branch" if space.playing else ""
+        self._go_on.param.update(label=passing or "Branch from this step", disabled=bool(reason))
+        self._note.visible = bool(reason and not passing)
+        if self._note.visible:
+            self._note.say(reason)

@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 
+from .form.fields import worded
 from .server import limits
 
 HERE = Path(__file__).parent
@@ -23,7 +24,7 @@ class Text(pn.pane.HTML):
         self.say(text)
 
     def say(self, text: str, *, failed: bool = False) -> None:
-        self.object = f'<div class="note{" failed" * failed}" role="status">{html.escape(text)}</div>'
+        self.object = f'<div class="note{" failed" * failed}" role="status">{html.escape(worded(text))}</div>'
 
 
 def button(label: str, action: Callable[[], Any], **params: Any) -> pn.widgets.Button:

@@ -20,6 +20,9 @@ from tornado.websocket import websocket_connect
 
 from tests.browser.screen import Screen
 
+IS_SETTLED = """() => document.querySelector("#settings")?.getAttribute("aria-busy") === "false"
+  && document.querySelector("#stop").disabled && document.querySelector("#runs button")"""
+
 
 @dataclass
 class Server:
@@ -61,6 +64,7 @@ class Relay:
         self._sockets = []
         self.url = f"http://localhost:{self._listener.getsockname()[1]}{urlsplit(server_url).path}"
         self.connected = True
+        self._muted, self._dropped, self._heard = [], b"", threading.Condition()
         threading.Thread(target=self._accept, daemon=True).start()
 
     def cut(self, silently=False):
@@ -70,6 +74,14 @@ class Relay:
         for end in [] if silently else lost:
             with suppress(OSError):
                 end.shutdown(socket.SHUT_RDWR)
+
+    def mute_the_server(self):
+        """On the connections that are open, the server still hears the page, but not the other way round."""
+        self._muted = self._sockets[1::2]
+
+    def until_something_is_dropped(self, words):
+        with self._heard:
+            assert self._heard.wait_for(lambda: words in self._dropped, 60)
 
     def close(self):
         self.cut()
@@ -89,7 +101,11 @@ class Relay:
     def _carry(self, source, sink):
         with suppress(OSError), source:
             while data := source.recv(2**16):
-                if source in self._sockets:
+                if source in self._muted:
+                    with self._heard:
+                        self._dropped += data
+                        self._heard.notify_all()
+                elif source in self._sockets:
                     sink.sendall(data)
             sink.shutdown(socket.SHUT_RDWR)
 
@@ -99,8 +115,7 @@ class Tab(Screen):
 
     def open(self, url):
         self.page.goto(url)
-        self.wait()
-        return self
+        return self.wait()
 
     @property
     def status(self):
@@ -109,7 +124,7 @@ class Tab(Screen):
     @property
     def runs(self):
         """The rows of the list, newest first."""
-        return self.page.locator("#runs button")
+        return self.page.locator("#runs [data-action=show]")
 
     def button(self, name):
         return self.page.get_by_role("button", name=re.compile(rf"^{re.escape(name)}"))
@@ -149,12 +164,17 @@ class Tab(Screen):
     def finished(self, points=r"\d+"):
         expect(self.status).to_contain_text(re.compile(rf"Finished in .* s: {points} point"))
 
+    def settled(self):
+        """Until the server has taken every edit and has nothing under way, and the stage is drawn."""
+        self.page.wait_for_function(IS_SETTLED)
+        return self.wait()
+
     def shows(self, pattern):
         expect(self.page.locator(".cecm .headline").first).to_contain_text(re.compile(pattern))
 
     def menu(self, name, item):
         self.page.locator("header").get_by_role("button", name=name).click()
-        self.page.locator(":popover-open").get_by_role("button", name=item).first.click()
+        self.page.locator(".menu:not([hidden])").get_by_role("button", name=item).first.click()
 
     def export(self, item, folder):
         with self.page.expect_download(timeout=120_000) as download:

@@ -45,7 +45,7 @@ def gauss(order, dim):
 
 
 def drawn_rule(tab):
-    drawn = tab.wait().drawn()
+    drawn = (tab.settled() if isinstance(tab, Tab) else tab.wait()).drawn()
     return cecm.Rule(drawn["points"], drawn["weights"])
 
 
@@ -181,7 +181,7 @@ def test_zeroing_going_on_and_a_rule_made_by_hand_are_branches(visit, tmp_path):
     expect(tab.find(".counter")).to_contain_text("step 3 ")
     assert set(tab.wait().drawn()["ids"]) == set(before["ids"]) - {heaviest}
     tab.button("Branch from this step").click()
-    expect(tab.runs.first).to_contain_text("paper from step 3")
+    expect(tab.runs.first).to_contain_text("continued from step 3")
 
     tab.menu("Runs", re.compile("16 → 4.*Lagrange"))
     expect(tab.find(".counter")).to_contain_text("step 12 of 12")

@@ -1,8 +1,10 @@
 """The live plate in the dashboard."""
 
+import json
+
 from playwright.sync_api import expect
 
-from tests.browser.served import serving
+from tests.browser.served import Tab, serving
 
 
 def test_the_plate_follows_its_sliders_and_is_measured(browser, tmp_path):
@@ -24,6 +26,9 @@ def test_the_plate_follows_its_sliders_and_is_measured(browser, tmp_path):
         fewest = int(plate.locator("h2 b").inner_text())
         plate.get_by_role("slider", name="Points").press("End")
         assert int(plate.locator("h2 b").inner_text()) > fewest
+        most = int(plate.locator("h2 b").inner_text())
+        expect(page.locator("#export-subject")).to_contain_text(f" {most} points")
+        assert len(json.loads(Tab(page).export("JSON", tmp_path).read_text())["weights"]) == most
         box = plate.bounding_box()
         assert box["y"] + box["height"] <= 768
         assert (faults, server.log()) == ([], "")

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict"
 import {test} from "node:test"
 
-import {nearestStop, Outbox, searchFor} from "../../app/dashboard/frame/static/logic.js"
+import {nearestStop, Outbox, paced, searchFor} from "../../app/dashboard/frame/static/logic.js"
 
 test("a typed tolerance goes to the stop that is nearest by ratio", () => {
   const stops = ["0", "1e-12", "1e-8", "1e-4", "0.1"]
@@ -44,4 +44,17 @@ test("a page that comes back numbers its edits after those of the page before", 
   outbox.edit("dim", "3")
   outbox.flush()
   assert.deepEqual(serials, [42, 43])
+})
+
+test("a paced write happens at once, then at most once a pause, and always after the last call", (context) => {
+  context.mock.timers.enable({apis: ["setTimeout"]})
+  const written = []
+  let value = 0
+  const write = paced(() => written.push(value), 100)
+  for (; value < 25; value++) {
+    write()
+    context.mock.timers.tick(10)
+  }
+  context.mock.timers.tick(1000)
+  assert.deepEqual(written, [0, 9, 19, 25])
 })

@@ -7,8 +7,14 @@ import numpy as np
 
 import cecm_core as cecm
 
-from .fields import SAVED
+from .fields import NO_POINTS, SAVED
 from .settings import Settings
+
+# For each control that often has no effect, a run on which it has. The tests hold that it does.
+OFFERS = {
+    "svd_tol": "example=formula&domain=box&box=0:2&formulas=exp(a*x)&params=a=-3:3",
+    "n_steps": "example=polynomials&domain=triangle&degree=5&method=paper",
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,9 @@ def effects(settings: Settings, run: cecm.Run | None) -> dict[str, Effect]:
         found["svd_tol"] = Effect(f"No effect: {reason}")
     elif run:
         found["svd_tol"] = _truncation(run.basis)
+
+    if run and run.fixed and "fixed" in applying and not settings.text("fixed").strip():
+        found["fixed"] = Effect(f"The example fixes {len(run.fixed)}. Type {NO_POINTS} to free them", False)
 
     if run and run.stop_reason == cecm.StopReason.DISCRETE_ONLY:
         found["newton_tol"] = found["n_steps"] = Effect("No effect: these points cannot move")

@@ -12,10 +12,12 @@ from typing import Any
 import cecm_core as cecm
 
 from ...problem_options import ranges
+from ...wording import with_names
 from ..server import limits
 
 POLYNOMIALS, FORMULA, SAMPLES, SAVED = "polynomials", "formula", "samples", "saved"
 BOX, POLYGON, MESH = "box", "polygon", "mesh"
+NO_POINTS = "none"  # as fixed points; left empty, they are the example's own
 PROBLEM, METHOD, MORE = "problem", "method", "more"  # the sections of the form
 
 
@@ -50,6 +52,8 @@ def seconds(text: str) -> float:
 
 def positions(text: str) -> list[list[float]]:
     """`0,0; 1,0.5` as rows of coordinates."""
+    if text.lower() == NO_POINTS:
+        return []
     points = [[number(coordinate) for coordinate in item.split(",")] for item in text.split(";") if item.strip()]
     if len({len(point) for point in points}) > 1:
         raise cecm.InputError("Give every point the same number of coordinates, such as 0,0; 1,0.5.")
@@ -154,7 +158,7 @@ FIELDS = {
     "weight": Field("Weight function", "A formula that multiplies every integrand", MORE, blank="1"),
     "relative": Field("Relative accuracy", "Each member counts at its own size", MORE, switch),
     "constant": Field("Constant", "Integrate the function 1 exactly too", MORE, switch),
-    "fixed": Field("Fixed points", "Such as 0,0; 1,1. Or pin one on the stage", MORE, positions, blank="none"),
+    "fixed": Field("Fixed points", "Such as 0,0; 1,1. Or pin one on the stage", MORE, positions, blank="auto"),
     "k_max": Field(
         "Iterations",
         "Before an attempt fails",
@@ -182,6 +186,14 @@ def field_names() -> list[str]:
     declaring: list[Any] = [*cecm.EXAMPLES.values(), *cecm.METHODS.values()]
     tables = [entry.options for entry in declaring]
     return list(dict.fromkeys(name for table in (FIELDS, *tables) for name in table))
+
+
+def worded(message: object) -> str:
+    """A sentence of the core, or its error, with each setting called by its control's label."""
+    text, option = str(message), getattr(message, "option", None)
+    if option in FIELDS and text.startswith(f"{option} "):
+        text = f"`{option}`{text.removeprefix(option)}"
+    return with_names(text, lambda name: f"“{FIELDS[name].label}”" if name in FIELDS else None)
 
 
 def describe(name: str, example: str) -> Field:

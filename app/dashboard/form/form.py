@@ -1,128 +1,103 @@
-"""The state of the sidebar's controls. frame/static/form.js draws what `controls` describes."""
+"""The sidebar's controls for given settings, and what an edit does to them. frame/static/form.js draws them."""
 
 from dataclasses import asdict
 from typing import Any
 
-import param
-
 import cecm_core as cecm
 
 from ..server import limits
-from .effects import effects
-from .fields import FIELDS, MESH, SAMPLES, number, seconds, switch, whole
-from .problems import Files, may_hold_results
-from .settings import OFFERED_RANGE, Settings
-from .uploads import Uploads
+from .effects import OFFERS, effects
+from .fields import FIELDS, METHOD, PROBLEM, Field, number, seconds, switch, whole, worded
+from .settings import OFFERED_RANGE, Files, Settings
 
+Control = dict[str, Any]
+FROM_STEP = "from_step"  # the one control that is not a setting
+_FROM_STEP = Field("Applies from", section=METHOD, choices={"0": "Start", "1": "This step"})
 _KEPT_ACROSS_EXAMPLES = ("formulas", "params")
 _ALWAYS_SHOWN = ("svd_tol", "newton_tol", "n_steps")  # where they do not apply, they say why
 _QUICK_DEGREE_IN_3D = 3  # a click on 3D comes down to it, and so shows something at once
 _HIGHEST_DEGREE = {"1": 25, "3": 9}  # on the slider, by dimension
 
 
-class Form(param.Parameterized):
-    """The settings as the visitor has left them, and the last refusal that names one of them."""
+def edited(settings: Settings, name: str, text: str, latest: Files) -> Settings:
+    """The settings with one control's new text.
 
-    settings = param.Parameter(Settings())
-    refusal = param.Parameter(None)
+    Another example starts from its defaults, another domain without pins. A field for a file that appears with them
+    gets the `latest` upload.
+    """
+    before = settings
+    if name == "example":
+        settings = Settings({key: text for key, text in settings.given.items() if key in _KEPT_ACROSS_EXAMPLES})
+    elif name in ("dim", "domain"):
+        settings = settings.changed("fixed", "").changed("subgroup", "")
+    elif (name, text) == ("symmetric", "1"):
+        # Only the damped method removes whole orbits.
+        settings = settings.changed("method", cecm.Damped.name)
+    if (name, text) == ("dim", "3") and settings.text("degree").isdecimal():
+        settings = settings.changed("degree", str(min(int(settings.text("degree")), _QUICK_DEGREE_IN_3D)))
+    appearing = {field: upload for field, upload in latest.items() if field not in before.defaults()}
+    return settings.changed(name, text).with_ranges().with_files({**appearing, **before.files})
 
-    def __init__(self, uploads: Uploads) -> None:
-        super().__init__()
-        self._uploads = uploads
 
-    @property
-    def files(self) -> Files:
-        """The uploads as they are now."""
-        return dict(self._uploads.files)
+def controls(settings: Settings, run: cecm.Run | None, refusal: cecm.InputError | None = None) -> list[Control]:
+    """A description of each control. `run`, the last one of this problem, shows which of them have no effect."""
+    applying, notes = settings.defaults(), effects(settings, run)
+    names = [name for name in FIELDS if name in applying or name in _ALWAYS_SHOWN]
+    described = []
+    for name in dict.fromkeys([*names, *applying]):
+        text = settings.files[name].name if name in settings.files else settings.text(name)
+        control = _control(name, settings.field(name), text)
+        if name == "degree" and (highest := _HIGHEST_DEGREE.get(settings.text("dim"))):
+            control["stops"] = [str(degree) for degree in range(1, highest + 1)]
+        if name == "params" and OFFERED_RANGE in text:
+            control["help"] = "A suggestion: set the range that you need"
+        if name not in applying:
+            control |= {"disabled": True, "blank": ""}
+        if name in notes:
+            control |= asdict(notes[name]) | {"offer": notes[name].idle and name in OFFERS}
+        if refusal and refusal.option == name:
+            control |= {"error": worded(refusal), "offer": False}
+        described.append(control)
+    return described
 
-    def load(self, settings: Settings) -> None:
-        """Show these settings, with a range for every parameter of the formula."""
-        self.param.update(settings=settings.with_ranges(), refusal=None)
 
-    def edit(self, name: str, text: str) -> None:
-        """Take one control's new text.
+def without_method(described: list[Control], reason: str) -> list[Control]:
+    """For a saved run that only plays."""
+    frozen = [control | {"disabled": control["section"] != PROBLEM or control["disabled"]} for control in described]
+    return [control | {"help": reason} if control["name"] == "method" else control for control in frozen]
 
-        Another example starts from its defaults, another domain without pins.
-        """
-        settings = self.settings
-        if name == "example":
-            settings = Settings({key: text for key, text in settings.given.items() if key in _KEPT_ACROSS_EXAMPLES})
-        elif name in ("dim", "domain"):
-            settings = settings.changed("fixed", "").changed("subgroup", "")
-        elif (name, text) == ("symmetric", "1"):
-            # Only the damped method removes whole orbits.
-            settings = settings.changed("method", cecm.Damped.name)
-        if (name, text) == ("dim", "3") and settings.text("degree").isdecimal():
-            settings = settings.changed("degree", str(min(int(settings.text("degree")), _QUICK_DEGREE_IN_3D)))
-        self.load(settings.changed(name, text))
 
-    def refuse(self, error: cecm.InputError) -> bool:
-        """Show the message beside its control. False if no control on this form is at fault."""
-        if error.option not in self.settings.defaults():
-            return False
-        self.refusal = error
-        return True
+def from_step_control(on: bool, possible: bool) -> Control:
+    return _control(FROM_STEP, _FROM_STEP, str(int(on))) | {"disabled": not possible}
 
-    def missing_files(self) -> str:
-        """A request for the uploads without which nothing can be solved.
 
-        Empty if they are all there.
-        """
-        applying, files = self.settings.defaults(), self._uploads.files
-        if MESH in applying and MESH not in files:
-            return "Choose a mesh, or a result file." if SAMPLES in applying else "Choose a mesh."
-        if SAMPLES in applying and SAMPLES not in files:
-            mesh = files[MESH].mesh
-            return "" if mesh is not None and may_hold_results(mesh) else "Choose a file of samples."
-        return ""
+def _control(name: str, field: Field, text: str) -> Control:
+    return {
+        "name": name,
+        "kind": _kind(field),
+        "section": field.section,
+        "label": field.label,
+        "symbol": field.symbol,
+        "text": text,
+        "blank": field.blank,
+        "choices": [list(choice) for choice in field.choices.items()],
+        "stops": list(field.stops),
+        "maxLength": limits.MAX_TEXT_LENGTH,
+        "help": field.help,
+        "idle": False,
+        "offer": False,
+        "disabled": False,
+        "error": "",
+    }
 
-    def controls(self, run: cecm.Run | None) -> list[dict[str, Any]]:
-        """A description of each control.
 
-        `run`, the last one of this problem, shows which of them have no effect.
-        """
-        applying, notes = self.settings.defaults(), effects(self.settings, run)
-        names = [name for name in FIELDS if name in applying or name in _ALWAYS_SHOWN]
-        names += [name for name in applying if name not in names]
-        controls = []
-        for name in names:
-            control = self._control(name) | ({} if name in applying else {"disabled": True, "blank": ""})
-            controls.append(control | (asdict(notes[name]) if name in notes else {}))
-        return controls
-
-    def _control(self, name: str) -> dict[str, Any]:
-        field, text = self.settings.field(name), self.settings.text(name)
-        if upload := self._uploads.files.get(name):
-            text = upload.name
-        offered = name == "params" and OFFERED_RANGE in text
-        stops = field.stops
-        if name == "degree" and (highest := _HIGHEST_DEGREE.get(self.settings.text("dim"))):
-            stops = tuple(str(degree) for degree in range(1, highest + 1))
-        return {
-            "name": name,
-            "kind": self._kind(name),
-            "section": field.section,
-            "label": field.label,
-            "symbol": field.symbol,
-            "text": text,
-            "blank": field.blank,
-            "choices": [list(choice) for choice in field.choices.items()],
-            "stops": list(stops),
-            "maxLength": limits.MAX_TEXT_LENGTH,
-            "help": "A suggestion: set the range that you need" if offered else field.help,
-            "idle": False,
-            "disabled": False,
-            "error": str(self.refusal) if self.refusal and self.refusal.option == name else "",
-        }
-
-    def _kind(self, name: str) -> str:
-        field = self.settings.field(name)
-        if field.upload:
-            return "upload"
-        if field.choices:
-            return "buttons" if len(field.choices) <= 3 else "select"
-        if field.stops:
-            return "slider"
-        if field.read is switch:
-            return "switch"
-        return "number" if field.read in (whole, number, seconds) else "text"
+def _kind(field: Field) -> str:
+    if field.upload:
+        return "upload"
+    if field.choices:
+        return "buttons" if len(field.choices) <= 3 else "select"
+    if field.stops:
+        return "slider"
+    if field.read is switch:
+        return "switch"
+    return "number" if field.read in (whole, number, seconds) else "text"

@@ -1,6 +1,6 @@
 """From settings and uploads to the problem that they describe."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,26 +10,24 @@ import cecm_core as cecm
 from ...problem_options import build
 from ..server import limits
 from .fields import BOX, FORMULA, MESH, POLYGON, POLYNOMIALS, SAMPLES
-from .settings import Settings
-from .uploads import Upload
+from .settings import Files, Settings
 
-Files = Mapping[str, Upload]
 # From an argument of `Problem.from_samples` to its control.
 _OPTIONAL_FILES = {"points": "positions", "weights": "weights", "unseen": "unseen"}
 _SAMPLE_FIELDS = {**_OPTIONAL_FILES, "svd_tol": "svd_tol", "mesh": "mesh"}
 
 
-def build_problem(settings: Settings, files: Files) -> cecm.Problem:
+def build_problem(settings: Settings, _: object = None) -> cecm.Problem:
     """An `InputError` names the control that is at fault."""
     fixed = settings.value("fixed")
-    problem = _without_fixed_points(settings, files)
-    return problem.with_fixed(fixed) if fixed else problem
+    problem = _without_fixed_points(settings)
+    return problem if fixed is None else problem.with_fixed(fixed)
 
 
-def _without_fixed_points(settings: Settings, files: Files) -> cecm.Problem:
-    kind, mesh = settings.example, partial(_mesh, settings, files)
+def _without_fixed_points(settings: Settings) -> cecm.Problem:
+    kind, mesh = settings.example, partial(_mesh, settings)
     if kind == SAMPLES:
-        return _from_samples(settings, files)
+        return _from_samples(settings)
     options = settings.values(*(name for name in settings.options() if name != "domain"))
     beyond_example = MESH in settings.defaults() or options.keys() & {"cells", "gauss", "weight"}
     if kind == FORMULA or (kind == POLYNOMIALS and beyond_example):
@@ -68,11 +66,6 @@ def uploaded_mesh(files: Files) -> cecm.Mesh:
     return mesh
 
 
-def may_hold_results(mesh: cecm.Mesh) -> bool:
-    """Whether the mesh's file is of a format that can hold fields too."""
-    return any(entry.name == mesh.reading.format and entry.read_results for entry in cecm.MESH_FORMATS)
-
-
 def _domain(settings: Settings) -> str:
     """As `cecm.domain` takes it."""
     kind = settings.text("domain")
@@ -81,9 +74,9 @@ def _domain(settings: Settings) -> str:
     return settings.value(BOX) if kind == BOX else kind
 
 
-def _mesh(settings: Settings, files: Files) -> cecm.Mesh:
+def _mesh(settings: Settings) -> cecm.Mesh:
     if "mesh" in settings.defaults():
-        return uploaded_mesh(files)
+        return uploaded_mesh(settings.files)
     spec, cells = _domain(settings), settings.value("cells")
     try:
         return cecm.domain(spec, cells)
@@ -93,13 +86,15 @@ def _mesh(settings: Settings, files: Files) -> cecm.Mesh:
         raise cecm.InputError(str(error), at_fault) from None
 
 
-def _from_samples(settings: Settings, files: Files) -> cecm.Problem:
+def _from_samples(settings: Settings) -> cecm.Problem:
+    files = settings.files
+
     def array(field: str) -> Any:
         name = settings.value(f"{field}_name")
         source = {field: files[MESH], **files}  # a result file holds its own samples
         return read_upload(source, field, partial(cecm.read_samples, name=name, follow_links=False))
 
-    mesh, options = _mesh(settings, files), {"samples": array("samples"), **settings.values("svd_tol")}
+    mesh, options = _mesh(settings), {"samples": array("samples"), **settings.values("svd_tol")}
     options |= {option: array(field) for option, field in _OPTIONAL_FILES.items() if field in files}
     try:
         return build("samples", options, lambda: mesh)

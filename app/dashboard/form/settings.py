@@ -1,4 +1,4 @@
-"""What the visitor asks for, as the text they typed.
+"""What the visitor asks for: the text they typed, and the files they chose.
 
 The form, the URL, the gallery and the lessons all use it.
 """
@@ -13,8 +13,10 @@ import cecm_core as cecm
 
 from ...problem_options import KINDS, ranges
 from ..server import limits
-from .fields import BOX, FORMULA, MESH, POLYGON, POLYNOMIALS, SAMPLES, SAVED, Field, describe, field_names
+from .fields import BOX, FORMULA, MESH, POLYGON, POLYNOMIALS, SAMPLES, SAVED, Field, describe, field_names, switch
+from .uploads import Upload
 
+Files = Mapping[str, Upload]
 OFFERED_RANGE = "0.5:2"  # away from zero, where 1/a and log(a) fail
 # A domain of these kinds is described by a further control of the same name, with this default.
 _OWN_DOMAINS: dict[str, str | None] = {
@@ -47,6 +49,7 @@ class Settings:
     """`given` holds only what was set; every other field has the default of the example and the method."""
 
     given: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    chosen_files: Files = dataclasses.field(default_factory=dict)
 
     @classmethod
     def from_query(cls, query: str) -> "Settings":
@@ -73,7 +76,47 @@ class Settings:
             raise cecm.InputError(f"{field.label} must be one of {', '.join(field.choices)}.", name)
         if len(text) > limits.MAX_TEXT_LENGTH:
             raise cecm.InputError(f"{field.label} takes at most {limits.MAX_TEXT_LENGTH} characters.", name)
-        return Settings({**self.given, name: text})
+        return Settings({**self.given, name: text}, self.chosen_files)
+
+    @property
+    def files(self) -> Files:
+        """The uploads of the fields that apply."""
+        return {name: self.chosen_files[name] for name in self.defaults() if name in self.chosen_files}
+
+    def with_files(self, files: Mapping[str, Upload | None]) -> "Settings":
+        """None takes a file away. Those of fields that do not apply are dropped."""
+        chosen = {**self.files, **files}.items()
+        return Settings(self.given, {name: upload for name, upload in chosen if upload and name in self.defaults()})
+
+    def missing_files(self) -> str:
+        """A request for the uploads without which nothing can be solved. Empty if they are all there."""
+        applying, files = self.defaults(), self.files
+        if SAVED in applying and SAVED not in files:
+            return "Choose a saved run."
+        if MESH in applying and MESH not in files:
+            return "Choose a mesh, or a result file." if SAMPLES in applying else "Choose a mesh."
+        if SAMPLES in applying and SAMPLES not in files and not _may_hold_results(files[MESH].mesh):
+            return "Choose a file of samples."
+        return ""
+
+    def invitation(self) -> str:
+        """What to do once the uploaded mesh is on the stage."""
+        if SAMPLES in self.defaults() and SAMPLES not in self.files:
+            return "Press Run to integrate this file's own fields, or choose a file of samples."
+        return "Press Run to solve on this mesh."
+
+    def phrase(self, name: str) -> str:
+        """One setting in a few words, such as "Steps 3"."""
+        field, text = self.field(name), self.text(name)
+        if field.read is switch:
+            return field.label if text == "1" else f"not {field.label.lower()}"
+        return field.choices.get(text) or f"{self.caption(name)} {text}"
+
+    def caption(self, name: str) -> str:
+        """A control's label, with its symbol where another control has the same label."""
+        field = self.field(name)
+        shared = any(other != name and self.field(other).label == field.label for other in self.defaults())
+        return f"{field.label} {field.symbol}" if shared else field.label
 
     @property
     def example(self) -> str:
@@ -88,7 +131,10 @@ class Settings:
     def same_problem(self, other: "Settings") -> bool:
         """Whether the two differ at most in the method and its options."""
         names = ["example", "fixed", *_OWN_DOMAINS, *self.options()]
-        return all(self.text(name) == other.text(name) for name in names)
+        return self.files == other.files and all(self.text(name) == other.text(name) for name in names)
+
+    def same_run(self, other: "Settings") -> bool:
+        return self.files == other.files and self.query() == other.query()
 
     def defaults(self) -> Mapping[str, str]:
         """The fields that apply, in the order of the form, each with its default text."""
@@ -135,9 +181,19 @@ class Settings:
         """Keyword arguments: the empty fields are left to the library's defaults."""
         return {name: value for name in names if (value := self.value(name)) is not None}
 
+    @property
+    def method_type(self) -> Any:
+        return cecm.METHODS[self.text("method")]
+
     def method(self) -> cecm.Method:
-        method = cecm.METHODS[self.text("method")]
-        return method(**self.values(*method.options))
+        return self.method_type(**self.values(*self.method_type.options))
+
+    def with_method(self, method: cecm.Method) -> "Settings":
+        """The same problem, solved once by `method`. A saved run may name a method that this server lacks."""
+        if method.name not in cecm.METHODS:
+            return self
+        options = {name: as_text(value) for name, value in method.settings.items()}
+        return Settings({**self.given, "method": method.name, "search": "", **options}, self.chosen_files)
 
     def with_ranges(self) -> "Settings":
         """Offer a range for each parameter that has none, and drop those of parameters that are gone."""
@@ -149,6 +205,12 @@ class Settings:
         if set(used) == set(known):
             return self
         return self.changed("params", "; ".join(f"{n} = {known.get(n, OFFERED_RANGE)}" for n in used))
+
+
+def _may_hold_results(mesh: cecm.Mesh | None) -> bool:
+    """Whether the mesh's file is of a format that can hold fields too."""
+    formats = [entry.name for entry in cecm.MESH_FORMATS if entry.read_results]
+    return mesh is not None and mesh.reading.format in formats
 
 
 def as_text(value: Any) -> str:

@@ -11,6 +11,7 @@ from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.viewable import Viewable
 
+from ...viewer.hosts.static import browser_check
 from ...viewer.stage.palette import PALETTES
 
 STATIC = Path(__file__).parent / "static"
@@ -28,7 +29,7 @@ class PageFrame(JSComponent):
 
     form = param.String("{}")
     header = param.String("{}")
-    query = param.String(doc="For the address bar, without the theme.")
+    query = param.String(None, allow_None=True, doc="For the address bar, without the theme. None leaves it as it is.")
     dark = param.Boolean(None, allow_None=True, doc="Set by the browser.")
 
     _esm = 'export const render = (props) => void dispatchEvent(new CustomEvent("cecm-connected", {detail: props}))'
@@ -48,7 +49,12 @@ class PageFrame(JSComponent):
         session = document.session_context.id if document.session_context else ""
         positions = {name: index for index, name in enumerate(slots, 1)}
         document.template_variables.update(
-            variables, slots=positions, session=session, palettes=PALETTES, scripts=_SCRIPTS
+            variables,
+            slots=positions,
+            session=session,
+            palettes=PALETTES,
+            scripts=_SCRIPTS,
+            browser_check=browser_check(),
         )
 
     def on(self, **actions: Callable[..., Any]) -> None:

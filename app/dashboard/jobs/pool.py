@@ -167,8 +167,9 @@ class Job:
             if self._enter():
                 self.result = work(self)
         except cecm.InputError as error:
-            # A copy, without the frames and their arrays.
-            self.error = type(error)(str(error), error.option)
+            # Its frames, and those of its causes, hold the solver's arrays.
+            self.error = error.with_traceback(None)
+            error.__cause__ = error.__context__ = None
         except MemoryError:
             self.error = cecm.InputError("The server ran out of memory. Try a smaller problem.")
         except Exception as error:

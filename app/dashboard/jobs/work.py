@@ -16,12 +16,19 @@ Events = Generator[Any, None, None]
 SNAPSHOT_SECONDS = 0.5  # of work, not of waiting, so that a crowded server sends fewer
 
 
-def solve(problem: cecm.Problem, method: cecm.Method, job: Job, *, only_if_quick: bool = False) -> cecm.Run | None:
-    """With `only_if_quick`, raise `LongSolveError` as soon as the solve is predicted to be long."""
+def solve(
+    problem: cecm.Problem, method: cecm.Method, job: Job, *, only_if_quick: bool = False, stop_at: int | None = None
+) -> cecm.Run | None:
+    """With `only_if_quick`, raise `LongSolveError` as soon as the solve is predicted to be long.
+
+    `stop_at` is the step after which to end, as if Stop had been pressed there.
+    """
     check_size(problem)
     events = cecm.trace(problem, method)
     if only_if_quick:
         events = _while_quick(problem, method, events)
+    if stop_at is not None:
+        events = _until_step(stop_at, events)
     return _record(cecm.Recorder(problem, method), events, job)
 
 
@@ -46,6 +53,16 @@ def _while_quick(problem: cecm.Problem, method: cecm.Method, events: Events) -> 
             if isinstance(event, cecm.BasisBuilt):
                 forecast.require_quick_elimination(event.functions, problem.mesh.dim, method)
             yield event
+
+
+def _until_step(last: int, events: Events) -> Events:
+    steps = 0
+    with closing(events):
+        for event in events:
+            yield event
+            steps += isinstance(event, cecm.Step)
+            if steps > last:
+                return
 
 
 def branch(run: cecm.Run, step: int, method: cecm.Method, job: Job, **steering: Any) -> cecm.Run | None:
@@ -90,6 +107,18 @@ def _record(recorder: cecm.Recorder, events: Events, job: Job) -> cecm.Run | Non
             if not job.proceed():
                 break
     return recorder.run()
+
+
+def outcome(job: Job, run: cecm.Run | None, seconds: float, what: str = "") -> str:
+    """The line that says how a job ended. `what` was done, if it made a branch."""
+    ending = f"Stopped at the limit of {limits.MAX_JOB_SECONDS} s" if job.out_of_time else "Stopped"
+    if run is None:
+        return f"{ending} before there was a rule."
+    seed = run.method.seed
+    found = f"{len(run.rule)} point{'s' * (len(run.rule) > 1)}" + (f", seed {seed}" if seed is not None else "")
+    if job.stopped or job.out_of_time or run.stop_reason == cecm.StopReason.CANCELLED:
+        return f"{ending}: kept {found}."
+    return f"Finished in {seconds:.1f} s: {found}{f' ({what})' if what else ''}."
 
 
 def _status(event: Any, points: int = 0) -> Any:

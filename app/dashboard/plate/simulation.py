@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 import cecm_core as cecm
 
 EXAMPLE = "nonlinear-plate"
+_FEWEST_TICKS = 20  # of a clock, for a time that is good to 5 %
 
 Array = NDArray[Any]
 
@@ -84,7 +86,24 @@ class Simulation:
 
 
 def _timed(work: Callable[[], Any], repeats: int) -> tuple[Any, float]:
-    """The result, and the mean processor time of this thread, which other visitors' work does not add to."""
+    """The result, and the mean time that it takes.
+
+    That is this thread's processor time, which other visitors' work does not add to, if that clock is fine enough.
+    Windows's ticks every 15.6 ms, while a solve with few points takes about 1 ms. Then it is the shortest wall time.
+    """
+    began, walls = time.thread_time(), []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        walls.append(time.perf_counter() - start)
+    spent = time.thread_time() - began
+    return result, spent / repeats if spent > _FEWEST_TICKS * _tick() else min(walls)
+
+
+@cache
+def _tick() -> float:
+    """The step of the thread's clock, measured: Windows reports 1e-7 s."""
     began = time.thread_time()
-    results = [work() for _ in range(repeats)]
-    return results[0], max(time.thread_time() - began, 1e-6) / repeats
+    while (now := time.thread_time()) == began:
+        pass
+    return now - began

@@ -15,23 +15,6 @@ from ..workspace import Workspace
 from .simulation import Simulation, is_plate
 
 HERE = Path(__file__).parent
-TITLE = "Live plate"
-
-
-def add_plate(workspace: Workspace) -> None:
-    """The view is there while a run of the plate is on the stage, and opens when that run has been solved."""
-    viewer, wanted = workspace.viewer, True
-
-    def follow(*_: Any) -> None:
-        nonlocal wanted
-        shown = workspace.settled and is_plate(workspace.current.run)
-        viewer.hide_tab(TITLE, not shown)
-        if shown and wanted:
-            viewer.tab = TITLE
-        wanted = not shown
-
-    viewer.add_tab(TITLE, lambda: PlateView(workspace), wide=True, hidden=True)
-    workspace.param.watch(follow, ["current", "busy"])
 
 
 class PlateView(JSComponent):
@@ -40,7 +23,7 @@ class PlateView(JSComponent):
     scene = param.Dict({}, doc="The mesh, the loads and the steps; empty until the plate is built.")
     frame = param.Bytes(b"", doc="The number of the request in four bytes, and then `Simulation.frame`.")
     measurement = param.Dict({}, doc="`Simulation.measure`.")
-    step = param.Integer(0, doc="The step that the viewer has been moved to.")
+    step = param.Integer(0, doc="The tab's step. The browser sets it too.")
     message = param.String("")
     dark = param.Parameter(allow_refs=True)
 
@@ -53,10 +36,23 @@ class PlateView(JSComponent):
         self._simulation: Simulation | None = None
         self._run: cecm.Run | None = None
         self._on_screen = False  # a page that no browser has drawn starts no work
-        workspace.param.watch(self._follow_run, "current")
-        workspace.viewer.param.watch(self._follow_step, "step")
+        self.param.watch(self._take_step, "step")
+        workspace.follow(self._follow)
 
-    def _follow_run(self, *_: Any) -> None:
+    def _follow(self) -> None:
+        self._follow_run()
+        if self._is_on_stage():
+            self.step = self._workspace.step
+
+    def _is_on_stage(self) -> bool:
+        entry = self._workspace.shown
+        return bool(self._simulation and entry and entry.run is self._run)
+
+    def _take_step(self, _: Any) -> None:
+        if self._is_on_stage() and self.step != self._workspace.step:
+            self._workspace.viewer.cue(step=self.step, play=False)
+
+    def _follow_run(self) -> None:
         run = self._workspace.current and self._workspace.current.run
         if not self._on_screen or run is None or run is self._run or not is_plate(run):
             return
@@ -71,12 +67,8 @@ class PlateView(JSComponent):
 
     def _show(self, built: tuple[Simulation, dict[str, Any]]) -> None:
         self._simulation, scene = built
-        self.param.update(scene=scene, step=self._simulation.steps[-1], message="")
-
-    def _follow_step(self, event: Any) -> None:
-        viewer = self._workspace.viewer
-        if self._simulation and viewer.run is self._run and viewer.tab != TITLE:
-            self.step = event.new
+        step = self._workspace.step if self._is_on_stage() else self.step
+        self.param.update(scene=scene, step=step, message="")
 
     def _handle_msg(self, request: Any) -> None:
         self._on_screen = True

@@ -1,5 +1,6 @@
 """The web application: Bokeh's and Panel's routes and our own, behind a check of the host name."""
 
+import mimetypes
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +19,8 @@ from .names import HostNames
 GOING_AWAY = 1001  # the WebSocket close code of a page that is closed or left
 PING_SECONDS = 30  # a connection that does not answer within this time is taken to have dropped
 TOKEN_SECONDS = 365 * 86_400  # a page that comes back connects with its first token
+SESSION_ARGUMENT = "bokeh-session-id"
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _LIBRARIES: Any = ["bokeh", "bokeh-widgets", "bokeh-tables"]  # all that Panel's own script needs
 
 
@@ -34,6 +37,9 @@ class Routes(BokehTornado):
         prefix: str,
         disconnected: Callable[[str, bool], None],
     ) -> None:
+        # Windows's registry may call these plain text, and a browser then refuses them. Bokeh's and Panel's too.
+        for suffix, kind in _MEDIA_TYPES.items():
+            mimetypes.add_type(kind, suffix)
         super().__init__(
             application,
             extra_patterns=get_static_routes({}),
@@ -71,7 +77,16 @@ class Routes(BokehTornado):
             return self.get_handler_delegate(request, RedirectHandler, with_slash)
         if request.path.startswith(f"{self._path_prefix}/"):
             request.path = request.path.removeprefix(self._path_prefix)
+        if request.path == "/" and SESSION_ARGUMENT in request.arguments:
+            session_id = request.arguments[SESSION_ARGUMENT][-1].decode(errors="replace")
+            if self.holds(session_id):
+                self.disconnected(session_id, False)  # it is being reloaded, however slowly, and was not closed
+            else:  # the rest of the address is then followed as a link
+                del request.arguments[SESSION_ARGUMENT]
         return super().find_handler(request, **kwargs)
+
+    def holds(self, session_id: str) -> bool:
+        return any(each.id == session_id and not each.expiration_requested for each in self.get_sessions("/"))
 
     def resources(self, absolute_url: Any = None) -> Resources:
         return super().resources(absolute_url).clone(components=_LIBRARIES)
@@ -96,19 +111,14 @@ class _TabState(RequestHandler):
     application: Routes
 
     def get(self) -> None:
-        wanted = self.get_argument("session", "")
-        sessions = self.application.get_sessions("/")
         self.set_header("Cache-Control", "no-store")
-        self.write({"kept": any(each.id == wanted and not each.expiration_requested for each in sessions)})
+        self.write({"kept": self.application.holds(self.get_argument("session", ""))})
 
 
 class _FrameFiles(StaticFileHandler):
     def set_extra_headers(self, path: str) -> None:
         # Asked for again, so that an upgrade shows at once.
         self.set_header("Cache-Control", "no-cache")
-        if path.endswith(".js"):
-            # Windows may register .js as plain text.
-            self.set_header("Content-Type", "text/javascript")
 
 
 class _Refusal(RequestHandler):

@@ -27,6 +27,7 @@ from ..form.settings import Settings
 from ..jobs import pool as jobs
 from ..page import Dashboard
 from ..style import Text
+from ..teaching.course import Course
 from .names import HostNames
 from .routes import Routes
 from .tabs import Tabs
@@ -40,16 +41,19 @@ class Server:
     Every tab opens on `opening`, by default a solved example. Tabs share nothing else.
     """
 
-    def __init__(self, listener: socket.socket, names: HostNames, prefix: str, opening: cecm.Run | None) -> None:
+    def __init__(
+        self, listener: socket.socket, names: HostNames, prefix: str, opening: cecm.Run | None, course: Course
+    ) -> None:
+        self._course = course
         self._settings = None if opening else OPENING
-        self._opening = opening or cecm.solve(build_problem(OPENING, {}), OPENING.method())
+        self._opening = opening or cecm.solve(build_problem(OPENING), OPENING.method())
         self._tabs = Tabs()
         # Validation is a developer's aid, and would slow every page down.
         bokeh_settings.perform_document_validation = False
         pn.config.browser_info = False  # it would add a root, which the frame has no place for
         _hide_noise()
         # The first dashboard is slow to build, and no visitor should wait for it.
-        Dashboard(Document(), "", self._opening, self._settings)
+        Dashboard(Document(), "", self._opening, self._settings, course)
 
         asyncio.set_event_loop(asyncio.new_event_loop())
         self._loop = IOLoop.current()
@@ -86,7 +90,7 @@ class Server:
         document.template_variables["dist_url"] = LOCAL_DIST
         arguments = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
         try:
-            dashboard = Dashboard(document, urlencode(arguments), self._opening, self._settings)
+            dashboard = Dashboard(document, urlencode(arguments), self._opening, self._settings, self._course)
         except Exception:  # Panel would show the visitor the traceback
             logging.getLogger(__name__).exception("A page could not be built")
             return Text("The page could not be built; the server's log says why.")

@@ -14,7 +14,7 @@ import cecm_core as cecm
 
 from .names import HostNames, is_loopback, is_wildcard
 
-FIRST_PORT, PORTS_TRIED = 5006, 50
+FIRST_PORT, PORTS_TRIED = 5006, 500  # Windows reserves ports by the hundred
 
 
 def serve(
@@ -25,6 +25,7 @@ def serve(
     browser: bool = True,
     hosts: Iterable[str] = (),
     prefix: str = "",
+    lessons: str | Path | None = None,
 ) -> None:
     """Serve the dashboard until Ctrl-C.
 
@@ -42,11 +43,13 @@ def serve(
         Further names under which the server may be reached, such as a proxy's.
     prefix : str
         The path under which a proxy passes requests on, such as "/cecm".
+    lessons : path, optional
+        A folder of your own lessons.
 
     Raises
     ------
     InputError
-        If the port is in use, the run cannot be read, or an address, name or prefix is not valid.
+        If the port is in use, the run or a lesson cannot be read, or an address, name or prefix is not valid.
     """
     address = address.removeprefix("[").removesuffix("]")
     names, prefix = HostNames(address, hosts), _checked_prefix(prefix)
@@ -55,9 +58,10 @@ def serve(
         # The libraries' objects last for good: looking for garbage among them only slows the start.
         gc.disable()
         try:
+            from ..teaching.course import Course
             from .server import Server
 
-            server = Server(listener, names, prefix, opening)
+            server = Server(listener, names, prefix, opening, Course(lessons))
             gc.freeze()
         finally:
             gc.enable()
@@ -81,7 +85,8 @@ def listening_socket(address: str, port: int | None) -> socket.socket:
         try:
             return socket.create_server((address, candidate), family=family, dualstack_ipv6=dual_stack)
         except OSError as error:
-            if error.errno != errno.EADDRINUSE:
+            # Windows reserves whole ranges of ports for Hyper-V and WSL, and forbids them.
+            if error.errno != errno.EADDRINUSE and not (port is None and isinstance(error, PermissionError)):
                 reason = str(error.strerror).partition(" (while")[0]
                 raise cecm.InputError(f"Cannot listen on {address}, port {candidate}: {reason}.") from None
     taken = f"Port {port} is" if port else f"Ports {FIRST_PORT} to {FIRST_PORT + PORTS_TRIED - 1} are"

@@ -59,7 +59,7 @@ class Tabs:
         if session_id in self._sizes or session_id not in self.dashboards:
             return self._sizes.get(session_id, 0)
         dashboard = self.dashboards[session_id]
-        size = PAGE_BYTES + memory_of([dashboard.workspace.entries, dashboard.uploads.files])
+        size = PAGE_BYTES + memory_of([dashboard.workspace.entries, dashboard.uploads.latest])
         if not dashboard.workspace.busy:
             self._sizes[session_id] = size
         return size

@@ -8,12 +8,13 @@ import panel as pn
 import cecm_core as cecm
 
 from ...viewer import compare
-from ...viewer.story.summary import method_name
 from ..jobs import work
 from ..jobs.pool import Job
 from ..jobs.tasks import Listener
+from ..runs import Entry, Tenure, details
+from ..state import LIST_IS_FULL
 from ..style import Text, button, column, row, select
-from ..workspace import Entry, Workspace
+from ..workspace import Workspace
 
 PAIR_HEIGHT = "calc(100dvh - 166px)"  # what the header, the tabs and the choice of runs leave
 PRESETS: dict[str, tuple[Any, Any]] = {
@@ -26,48 +27,86 @@ HINTS = (
 )
 
 
+_INVITATION = "Choose two of your runs, or solve the sidebar's problem in two ways."
+
+
 class CompareView(pn.viewable.Viewer):
+    """Each side names its run. The runs that are compared are kept in the list, and go from here if removed there."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
         self._listing = False
+        self._compared: list[Entry] = []
         self._sides = [select(side) for side in ("Left run", "Right run")]
         for side in self._sides:
             side.param.watch(lambda _: None if self._listing else self._compare(), "value")
-        presets = [button(name, partial(self._solve_both, methods)) for name, methods in PRESETS.items()]
-        self._note = Text("Choose two of your runs, or solve the problem on the stage in two ways.")
-        self._pair = column(*map(Text, HINTS), min_height=120)
-        self._view = column(row(*self._sides, *presets, wrap=True), self._note, self._pair)
-        workspace.param.watch(self._list_runs, "entries")
-        self._list_runs()
+        self._presets = [button(name, partial(self._solve_both, methods)) for name, methods in PRESETS.items()]
+        self._note, self._pair = Text(), column(*map(Text, HINTS), min_height=120)
+        self._view = column(row(*self._sides, *self._presets, wrap=True), self._note, self._pair)
+        workspace.param.watch(self._follow, ["entries", "current", "activity", "asked"])
+        self._follow()
 
     def __panel__(self) -> pn.Column:
         return self._view
 
-    def _list_runs(self, *_: Any, chosen: tuple[int, ...] = ()) -> None:
-        options = {"Choose a run": 0} | {_label(entry): entry.number for entry in self._workspace.entries}
+    def _follow(self, *_: Any) -> None:
+        space = self._workspace
+        self._list_runs([side.value for side in self._sides])
+        if not {entry.number for entry in self._compared} <= {entry.number for entry in space.entries}:
+            self._compared, self._pair[:] = [], list(map(Text, HINTS))
+        reason = self._why_no_preset()
+        for preset in self._presets:
+            preset.disabled = bool(reason)
+        if "compare" in space.tasks.jobs:
+            return
+        others = [entry for entry in self._compared if not entry.settings.same_problem(space.settings)]
+        if others:
+            titles = " and ".join(dict.fromkeys(entry.run.title for entry in others))
+            self._say(f"This compares {titles}. The sidebar has another problem. {reason}")
+        else:
+            self._say(reason or ("" if self._compared else _INVITATION))
+
+    def _why_no_preset(self) -> str:
+        space = self._workspace
+        if reason := space.why_no_keep() or (LIST_IS_FULL if space.room < 2 else ""):
+            return reason
+        if not space.current.settings.same_problem(space.settings):
+            return "The sidebar's problem is not solved yet."
+        return "Only Damped keeps a symmetry." if space.settings.text("symmetric") == "1" else ""
+
+    def _list_runs(self, chosen: list[int]) -> None:
+        entries = self._workspace.entries
+        options = {"Choose a run": 0} | {_label(entry, entries): entry.number for entry in entries}
         self._listing = True
-        for side, number in zip(self._sides, chosen or [side.value for side in self._sides], strict=True):
+        for side, number in zip(self._sides, chosen, strict=True):
             side.param.update(options=options, value=number if number in options.values() else 0)
         self._listing = False
 
     def _compare(self) -> None:
-        runs = {entry.number: entry.run for entry in self._workspace.entries}
-        if all(side.value in runs for side in self._sides):
-            left, right = (runs[side.value] for side in self._sides)
+        entries = {entry.number: entry for entry in self._workspace.entries}
+        self._compared = [entries[side.value] for side in self._sides if side.value in entries]
+        for entry in self._compared:
+            self._workspace.keep(entry)
+        if len(self._compared) == len(self._sides):
+            left, right = (entry.run for entry in self._compared)
             comparison = compare(left, right, dark=self._workspace.viewer.param.dark)
             for viewer in comparison.viewers:
                 viewer.height = PAIR_HEIGHT
             self._pair[:] = [comparison]
-            self._note.visible = False
+        else:
+            self._compared, self._pair[:] = [], list(map(Text, HINTS))
+        self._follow()
 
     def _say(self, text: str, failed: bool = False) -> None:
         self._note.say(text, failed=failed)
-        self._note.visible = True
+        self._note.visible = bool(text)
 
     def _solve_both(self, methods: tuple[Any, Any]) -> None:
-        if (entry := self._workspace.current) is None:
+        space = self._workspace
+        if self._why_no_preset():
             return
+        entry = space.current
 
         def task(job: Job) -> list[cecm.Run | None]:
             return [work.solve(work.problem_of(entry.run), method, job) for method in methods]
@@ -76,13 +115,16 @@ class CompareView(pn.viewable.Viewer):
             if job.out_of_time:
                 self._say("That took longer than the server allows.", failed=True)
                 return
-            kept = [self._workspace.add_branch(run, entry, "solved again to compare") for run in runs]
-            self._list_runs(chosen=tuple(each.number for each in kept))
+            if space.current.tenure == Tenure.DRAFT:
+                space.keep(space.current)  # it would give way to them
+            self._list_runs(
+                [space.add(run, entry.settings.with_method(run.method), Tenure.KEPT).number for run in runs]
+            )
             self._compare()
 
         listener = Listener(keep, lambda error: self._say(str(error), failed=True), lambda now: self._say(now.text))
-        job = self._workspace.tasks.start("compare", task, listener)
+        job = space.tasks.start("compare", task, listener)
 
 
-def _label(entry: Entry) -> str:
-    return f"{entry.number}. {entry.counts} · {method_name(entry.run)} · {entry.title}"
+def _label(entry: Entry, entries: list[Entry]) -> str:
+    return f"{entry.number}. {entry.counts} · {entry.run.title} · {details(entry, entries)}"

@@ -6,8 +6,8 @@ from itertools import product
 
 import cecm_core as cecm
 
-from ..form.fields import number, whole
-from ..form.problems import Files, build_problem
+from ..form.fields import number, whole, worded
+from ..form.problems import build_problem
 from ..form.settings import Settings
 from ..jobs import work
 from ..jobs.pool import Job
@@ -54,7 +54,6 @@ class Sweep:
     """
 
     settings: Settings
-    files: Files
     axes: tuple[Axis, ...]
     outcomes: dict[tuple[int, ...], Outcome] = field(default_factory=dict)
 
@@ -80,7 +79,21 @@ class Sweep:
         if any(settings.text(axis.name) not in axis.texts for axis in self.axes):
             return None
         cell = tuple(axis.texts.index(settings.text(axis.name)) for axis in self.axes)
-        return cell if self.settings_at(cell).query() == settings.query() else None
+        return cell if self.settings_at(cell).same_run(settings) else None
+
+    def is_of(self, settings: Settings) -> bool:
+        """Whether these settings differ from the sweep's at most along its axes."""
+        for axis in self.axes:
+            settings = settings.changed(axis.name, self.settings.text(axis.name))
+        return settings.changed("search", "").same_run(self.settings.changed("search", ""))
+
+    @property
+    def subject(self) -> str:
+        """The problem and the method that all the cells share."""
+        settings, swept = self.settings, {"search", *(axis.name for axis in self.axes)}
+        usual, always = settings.defaults(), ("example", "domain", "dim", "degree", "method")
+        named = [name for name in usual if name not in swept and (name in always or settings.text(name) != usual[name])]
+        return " · ".join([*map(settings.phrase, named), *(upload.label for upload in settings.files.values())])
 
     def solve(self, job: Job) -> None:
         for cell in self.cells:
@@ -94,10 +107,10 @@ class Sweep:
         began = time.thread_time()
         try:
             settings = self.settings_at(cell)
-            problem = build_problem(settings, self.files)
+            problem = build_problem(settings)
             run = work.solve_unseen(problem, settings.method(), job, limits.MAX_SWEEP_CELL_SECONDS)
         except cecm.InputError as error:
-            return Outcome(failure=str(error))
+            return Outcome(failure=worded(error))
         if run is None:
             return Outcome(failure=f"Not finished within {limits.MAX_SWEEP_CELL_SECONDS} s. Click to solve it.")
         return Outcome(len(run.rule), run.total_error, time.thread_time() - began)

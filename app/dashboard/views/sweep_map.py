@@ -81,6 +81,10 @@ def _axes(sweep: Sweep) -> dict[str, Any]:
     return options
 
 
+def cell_text(sweep: Sweep, cell: tuple[int, ...]) -> str:
+    return f"{_settings_text(sweep, cell)}: {_outcome_text(sweep.outcomes.get(cell))}"
+
+
 def _settings_text(sweep: Sweep, cell: tuple[int, ...]) -> str:
     pairs = zip(sweep.axes, cell, strict=True)
     return ", ".join(f"{caption(sweep.settings, axis.name)} = {axis.texts[index]}" for axis, index in pairs)

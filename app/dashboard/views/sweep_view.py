@@ -1,6 +1,5 @@
 """The view "Sweep": choose one or two settings, watch the map fill in, and click a cell to open its run."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,26 +9,27 @@ from bokeh.events import Tap
 
 import cecm_core as cecm
 
-from ..form.form import Form
-from ..form.problems import Files
+from ..form.fields import SAVED
 from ..form.settings import Settings
 from ..jobs.tasks import Listener
+from ..runs import Tenure
 from ..style import Text, button, column, row, select, text_input
 from ..workspace import Workspace
 from . import figures, sweep_map
 from .sweep import Sweep, offered_values, read_axis, sweepable
 
-NOTHING = ""
+TITLE, NOTHING = "Sweep", ""
 _PREFERRED = (("n_steps", "seed", "newton_tol"), ("degree", "points", "svd_tol"))  # across, and up
 _INVITATION = "Press Sweep to solve every cell. The other settings are the sidebar's."
 
 
 class SweepView(pn.viewable.Viewer):
-    """`open_run(settings, files)` puts a cell's run on the stage."""
+    """An empty map follows the sidebar. One that has results stays, and names its problem."""
 
-    def __init__(self, workspace: Workspace, form: Form, open_run: Callable[[Settings, Files], None]) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._form, self._open_run = workspace, form, open_run
+        self._workspace = workspace
+        self._followed: Settings | None = None
         self._sweep: Sweep | None = None
         self._opened: tuple[int, ...] | None = None
         self._pipe = hv.streams.Pipe()
@@ -39,21 +39,23 @@ class SweepView(pn.viewable.Viewer):
         self._values = [text_input("Values across"), text_input("Values up")]
         self._measure = select("Show", options=list(sweep_map.MEASURES), max_width=90)
         self._start = button("Sweep", self._start_or_stop, width=90)
-        self._note, self._map = Text(), column()
+        self._cells = select("Open a cell", visible=False)  # the way in by keyboard
+        self._subject, self._note, self._map = Text(), Text(), column()
         self._view = column(
             row(self._names[0], self._values[0], self._measure),
             row(self._names[1], self._values[1], self._start),
+            self._subject,
             self._map,
             self._note,
+            self._cells,
         )
         for axis in range(2):
             self._names[axis].param.watch(partial(self._choose, axis), "value")
             self._values[axis].param.watch(self._plan, "value")
         self._measure.param.watch(self._refresh, "value")
         workspace.viewer.param.watch(self._draw, "dark")
-        workspace.param.watch(self._mark_opened, "current")
-        form.param.watch(self._offer_settings, "settings")
-        self._offer_settings()
+        self._cells.param.watch(lambda event: None if self._offering else self._open(event.new), "value")
+        workspace.follow(self._follow)
 
     def __panel__(self) -> pn.Column:
         return self._view
@@ -62,9 +64,26 @@ class SweepView(pn.viewable.Viewer):
     def _running(self) -> bool:
         return "sweep" in self._workspace.tasks.jobs
 
-    def _offer_settings(self, *_: Any) -> None:
-        """List the settings that apply. A map that has results stays until another is asked for."""
-        settings = self._form.settings
+    def _follow(self) -> None:
+        settings = self._workspace.settings
+        if self._followed and self._workspace.place.get("view") != TITLE:
+            return  # so that a closed view costs a moving slider nothing
+        if settings != self._followed:
+            self._followed = settings
+            self._offer_settings(settings)
+            if self._running or (self._sweep and self._sweep.outcomes):
+                self._name_subject()
+            else:
+                self._plan()
+        self._mark_opened()
+
+    def _name_subject(self) -> None:
+        assert self._sweep
+        stale = not self._sweep.is_of(self._workspace.settings)
+        text = f"This map is of {self._sweep.subject}."
+        self._subject.say(f"{text} The sidebar has changed since: press Sweep." if stale else text, failed=stale)
+
+    def _offer_settings(self, settings: Settings) -> None:
         options = {sweep_map.caption(settings, name): name for name in sweepable(settings)}
         if options == self._names[0].options:
             return
@@ -75,12 +94,10 @@ class SweepView(pn.viewable.Viewer):
                 chosen = next(name for name in (*_PREFERRED[axis], *choices.values()) if name in choices.values())
             self._names[axis].param.update(options=choices, value=chosen)
         self._offering = False
-        if not (self._running or (self._sweep and self._sweep.outcomes)):
-            self._plan()
 
     def _choose(self, axis: int, event: Any) -> None:
         offering, self._offering = self._offering, True
-        values = offered_values(self._form.settings, event.new) if event.new else ""
+        values = offered_values(self._workspace.settings, event.new) if event.new else ""
         self._values[axis].param.update(value=values, disabled=not event.new)
         self._offering = offering
         self._plan()
@@ -91,15 +108,19 @@ class SweepView(pn.viewable.Viewer):
             return False
         self._workspace.tasks.cancel("sweep")
         self._start.label = "Sweep"
-        settings = self._form.settings
+        settings = self._workspace.settings
+        reason = "A saved run cannot be swept." if settings.example == SAVED else settings.missing_files()
+        self._start.disabled = bool(reason)
         chosen = [(name.value, values.value or "") for name, values in zip(self._names, self._values, strict=True)]
         try:
             axes = tuple(read_axis(settings, name, values) for name, values in chosen if name)
-            self._sweep, self._opened = Sweep(settings, self._form.files, axes), None
+            self._sweep, self._opened = Sweep(settings, axes), None
         except cecm.InputError as error:
             self._note.say(str(error), failed=True)
             return False
-        self._note.say(_INVITATION)
+        self._note.say(reason or _INVITATION)
+        self._name_subject()
+        self._cells.visible = False
         self._draw()
         return True
 
@@ -125,6 +146,8 @@ class SweepView(pn.viewable.Viewer):
         share = f"Solved {count} runs" if done == count else f"Stopped after {done} of {count} runs"
         self._note.say(f"{share}. Click a cell to open its run.")
         self._start.label = "Sweep"
+        self._mark_opened()
+        self._list_cells()
         self._refresh()
 
     def _failed(self, error: cecm.InputError) -> None:
@@ -148,16 +171,30 @@ class SweepView(pn.viewable.Viewer):
         if self._sweep:
             self._pipe.send(len(self._sweep.outcomes))
 
+    def _list_cells(self) -> None:
+        assert self._sweep
+        cells = {sweep_map.cell_text(self._sweep, cell): cell for cell in self._sweep.outcomes}
+        self._offering = True
+        value = self._opened if self._opened in cells.values() else ()
+        self._cells.param.update(options={"Choose": ()} | cells, value=value, visible=bool(cells))
+        self._offering = False
+
     def _tapped(self, event: Any) -> None:
-        if self._sweep and (cell := sweep_map.cell_at(self._sweep, event.x, event.y)) is not None:
+        if self._sweep and not self._start.disabled:
+            self._open(sweep_map.cell_at(self._sweep, event.x, event.y))
+
+    def _open(self, cell: tuple[int, ...] | None) -> None:
+        if self._sweep and cell:
             try:
-                self._open_run(self._sweep.settings_at(cell), self._sweep.files)
+                self._workspace.solve(self._sweep.settings_at(cell), Tenure.DRAFT)
             except cecm.InputError as error:
                 self._note.say(str(error), failed=True)
 
-    def _mark_opened(self, *_: Any) -> None:
-        sweep, settings = self._sweep, self._workspace.current.settings
-        opened = sweep.cell_of(settings) if sweep and settings and sweep.outcomes else None
+    def _mark_opened(self) -> None:
+        sweep, entry = self._sweep, self._workspace.current
+        opened = sweep.cell_of(entry.settings) if sweep and sweep.outcomes and entry and not entry.fork else None
         if opened != self._opened:
             self._opened = opened
             self._refresh()
+            if self._cells.visible and not self._workspace.busy:
+                self._list_cells()

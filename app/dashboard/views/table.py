@@ -4,44 +4,62 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from ..address import FIRST_VIEW
 from ..form.fields import POLYGON
-from ..form.form import Form
-from ..plate.view import add_plate
-from ..sidebar import Sidebar
+from ..plate.simulation import is_plate
+from ..plate.view import PlateView
 from ..workspace import Workspace
+from . import sweep_view
 from .compare import CompareView
 from .drawing import drawing_view
 from .probe_view import ProbeView
 from .reading import reading_view
-from .sweep_view import SweepView
+
+_COMPARE = "Compare"
 
 
-def add_views(workspace: Workspace, form: Form, sidebar: Sidebar) -> None:
-    viewer = workspace.viewer
+class Views:
+    """Adds them to the workspace's viewer. `edit(name, text)` changes a setting as the sidebar does."""
 
-    def add_occasional(title: str, build: Any, applies: Callable[[], bool], wide: bool = False) -> None:
-        """A view that is there only while it `applies`, and opens when it begins to."""
-        shown = False
+    def __init__(self, workspace: Workspace, edit: Callable[[str, str], None]) -> None:
+        self._viewer = viewer = workspace.viewer
+        self._applying: list[str] = []
+        self._occasional: dict[str, Callable[[], Any]] = {}
 
-        def follow(*_: Any) -> None:
-            nonlocal shown
-            if applies() != shown:
-                shown = not shown
-                viewer.hide_tab(title, not shown)
-                if shown:
-                    viewer.tab = title
+        def has_uploads() -> bool:
+            entry = workspace.current
+            return bool(entry and viewer.run and entry.settings.files and entry.run.reading.facts())
 
-        viewer.add_tab(title, build, wide=wide, hidden=True)
-        form.param.watch(follow, "settings")
-        workspace.param.watch(follow, "current")
+        def shows_plate() -> bool:
+            return bool(workspace.shown and is_plate(workspace.current.run))
 
-    def has_uploads() -> bool:
-        return bool(workspace.current and workspace.current.files)
+        viewer.add_tab(sweep_view.TITLE, partial(sweep_view.SweepView, workspace), question="alternatives")
+        viewer.add_tab(ProbeView.TITLE, partial(ProbeView, workspace), question="accuracy")
+        viewer.add_tab(_COMPARE, partial(CompareView, workspace), wide=True, question="alternatives")
+        self._add("Draw", partial(drawing_view, workspace, edit), lambda: POLYGON in workspace.settings.defaults())
+        self._add("Your data", partial(reading_view, workspace), has_uploads)
+        self._add("Live plate", partial(PlateView, workspace), shows_plate, wide=True)
+        workspace.follow(self._follow)
 
-    viewer.add_tab("Sweep", partial(SweepView, workspace, form, sidebar.open_run))
-    viewer.add_tab(ProbeView.TITLE, partial(ProbeView, workspace))
-    viewer.add_tab("Compare", partial(CompareView, workspace), wide=True)
-    drawing = partial(drawing_view, form, sidebar.edit, viewer.param.dark)
-    add_occasional("Draw", drawing, lambda: POLYGON in form.settings.defaults())
-    add_occasional("Your data", partial(reading_view, workspace), has_uploads)
-    add_plate(workspace)
+    @property
+    def leading(self) -> str:
+        """The occasional view that opens by itself for the run on the stage, if there is one."""
+        return self._applying[-1] if self._applying else ""
+
+    def uncover_stage(self) -> None:
+        """For a run that is put on the stage to be seen."""
+        if self._viewer.tab == _COMPARE:
+            self._viewer.tab = FIRST_VIEW
+
+    def _add(self, title: str, build: Any, applies: Callable[[], Any], wide: bool = False) -> None:
+        """An occasional view is there only while it `applies`, and opens when it begins to."""
+        self._viewer.add_tab(title, build, wide=wide, hidden=True)
+        self._occasional[title] = applies
+
+    def _follow(self) -> None:
+        before, self._applying = self._applying, [title for title, applies in self._occasional.items() if applies()]
+        for title in self._occasional:
+            if (title in before) != (title in self._applying):
+                self._viewer.hide_tab(title, title in before)
+                if title not in before:
+                    self._viewer.tab = title

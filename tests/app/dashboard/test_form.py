@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 import pytest
-from cecm_app.dashboard.form.form import Form
+from cecm_app.dashboard.form import form
+from cecm_app.dashboard.form.effects import OFFERS
 from cecm_app.dashboard.form.problems import build_problem
 from cecm_app.dashboard.form.settings import Settings
-from cecm_app.dashboard.form.uploads import Uploads
 
 import cecm_core as cecm
 from cecm_core.examples.entry import entry
@@ -15,13 +15,11 @@ from cecm_core.methods.method import option
 
 def solve(query):
     settings = Settings.from_query(query)
-    return cecm.solve(build_problem(settings, {}), settings.method())
+    return cecm.solve(build_problem(settings), settings.method())
 
 
 def controls(query, run=None):
-    form = Form(Uploads())
-    form.load(Settings.from_query(query))
-    return {control["name"]: control for control in form.controls(run)}
+    return {control["name"]: control for control in form.controls(Settings.from_query(query).with_ranges(), run)}
 
 
 def test_a_new_example_and_a_new_option_get_controls_from_their_declarations(monkeypatch):
@@ -63,6 +61,14 @@ def test_the_svd_tolerance_has_no_effect_below_the_figure_that_it_names():
     assert controls(query, cut)["svd_tol"]["help"] == f"Keeps {cut.basis.rank} modes of 6 integrands"
 
 
+@pytest.mark.parametrize(("name", "other"), [("svd_tol", "1e-2"), ("n_steps", "1")])
+def test_a_control_with_no_effect_offers_a_run_on_which_it_changes_the_count(name, other):
+    assert controls("dim=1", solve("dim=1"))[name]["offer"]
+    run = solve(OFFERS[name])
+    assert not controls(OFFERS[name], run)[name]["idle"]
+    assert len(solve(f"{OFFERS[name]}&{name}={other}").rule) != len(run.rule)
+
+
 def test_the_methods_sliders_say_so_where_points_cannot_move():
     run = solve("dim=1")
     ending = cecm.Finished(cecm.StopReason.DISCRETE_ONLY, "")
@@ -93,5 +99,5 @@ def test_the_methods_sliders_say_so_where_points_cannot_move():
 def test_a_released_link_means_what_it_meant(query, method, functions):
     settings = Settings.from_query(query)
     assert settings.method() == method and set(settings.given) <= set(settings.defaults())
-    built = next(event for event in cecm.trace(build_problem(settings, {})) if isinstance(event, cecm.BasisBuilt))
+    built = next(event for event in cecm.trace(build_problem(settings)) if isinstance(event, cecm.BasisBuilt))
     assert built.functions == functions

@@ -1,16 +1,21 @@
 """Host names, ports, and how long a tab that is not connected is kept."""
 
+import errno
+import mimetypes
 import socket
 from dataclasses import dataclass
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from bokeh.application import Application
 from cecm_app.dashboard.form.uploads import Uploads
 from cecm_app.dashboard.server import limits
 from cecm_app.dashboard.server.names import HostNames
+from cecm_app.dashboard.server.routes import Routes
 from cecm_app.dashboard.server.start import listening_socket, serve
 from cecm_app.dashboard.server.tabs import Tabs, memory_of
+from tornado.web import StaticFileHandler
 
 import cecm_core as cecm
 
@@ -56,6 +61,27 @@ def test_a_port_in_use_is_named_or_passed_over(monkeypatch):
         monkeypatch.setattr("cecm_app.dashboard.server.start.FIRST_PORT", first)
         with listening_socket("127.0.0.1", None) as listener:
             assert first < listener.getsockname()[1] < first + 50
+
+
+def test_ports_that_windows_reserves_are_passed_over(monkeypatch):
+    def create_server(address, **_):
+        if address[1] < 5206:
+            raise PermissionError(errno.EACCES, "An attempt was made to access a socket in a way forbidden")
+        return address[1]
+
+    monkeypatch.setattr(socket, "create_server", create_server)
+    assert listening_socket("127.0.0.1", None) == 5206
+    with pytest.raises(cecm.InputError, match=r"port 5010: .* forbidden"):
+        listening_socket("127.0.0.1", 5010)
+
+
+def test_style_sheets_and_scripts_keep_their_types_whatever_the_registry_says():
+    for suffix in (".css", ".js"):
+        mimetypes.add_type("text/plain", suffix)
+    Routes(Application(), HostNames("127.0.0.1"), "", print)
+    handler = SimpleNamespace(absolute_path=None)
+    for handler.absolute_path, kind in [("frame.css", "text/css"), ("bokeh.min.js", "text/javascript")]:
+        assert StaticFileHandler.get_content_type(handler) == kind
 
 
 @dataclass

@@ -65,7 +65,7 @@ def test_bad_settings_name_their_control(query, field, tmp_path):
     (tmp_path / "plate.msh").write_text("a file of the server's own")
     with contextlib.chdir(tmp_path), pytest.raises(cecm.InputError) as refusal:
         settings = Settings.from_query(query)
-        settings.method(), settings.value("search"), build_problem(settings, {})
+        settings.method(), settings.value("search"), build_problem(settings)
     assert refusal.value.option == field
 
 
@@ -83,7 +83,7 @@ def test_ranges_are_parted_by_commas_too_but_lists_stay_whole():
 
 def test_a_problem_too_large_to_share_a_server_is_refused():
     with pytest.raises(cecm.InputError, match="cecm solve"):
-        check_size(build_problem(Settings.from_query("example=exp-sin&grid=60&cells=30"), {}))
+        check_size(build_problem(Settings.from_query("example=exp-sin&grid=60&cells=30")))
 
 
 @pytest.mark.parametrize(("example", "kind"), [("polynomials", "degree"), ("formula", "formulas")])
@@ -93,5 +93,5 @@ def test_the_form_has_every_option_that_the_command_line_has(example, kind):
 
 def test_polynomials_with_a_weight_function_give_its_gauss_rule():
     settings = Settings.from_query("example=polynomials&domain=box&box=0:1&degree=1&weight=x")
-    rule = cecm.solve(build_problem(settings, {})).rule
+    rule = cecm.solve(build_problem(settings)).rule
     assert (rule.points.item(), rule.weights.item()) == pytest.approx((2 / 3, 1 / 2))

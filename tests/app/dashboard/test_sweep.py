@@ -10,7 +10,7 @@ LINE = Settings({"dim": "1", "method": "damped"})
 
 
 def solved(settings, **values):
-    sweep = Sweep(settings, {}, tuple(read_axis(settings, name, text) for name, text in values.items()))
+    sweep = Sweep(settings, tuple(read_axis(settings, name, text) for name, text in values.items()))
     job = Job(sweep.solve, Lane(1))
     assert job.wait(120) and not job.error
     return sweep
@@ -20,7 +20,7 @@ def test_each_cell_has_gausss_count_or_the_reason_why_not():
     sweep = solved(LINE, seed="1 2", degree="3:5, 9999")
     assert [sweep.outcomes[1, row].points for row in range(3)] == [2, 3, 3]
     assert all(sweep.outcomes[0, row].error < 1e-9 for row in range(3))
-    assert "degree must be" in sweep.outcomes[0, 3].failure
+    assert "“Degree” must be" in sweep.outcomes[0, 3].failure
     assert sweep.settings_at((1, 2)).method() == cecm.Damped(seed=2)
     assert sweep.cell_of(sweep.settings_at((1, 2))) == (1, 2)
     assert sweep.cell_of(sweep.settings_at((1, 2)).changed("newton_tol", "1e-3")) is None

@@ -55,13 +55,13 @@ def test_the_size_limit_holds_whatever_the_browser_declares(uploads):
         uploads.append("mesh", b"four")
     with pytest.raises(cecm.InputError, match="interrupted"):
         uploads.append("mesh", b"x")
-    assert not uploads.files
+    assert not uploads.latest
 
 
 def test_a_refusal_names_the_visitors_file_and_no_folder(uploads, tmp_path):
     send(uploads, "mesh", "my plate.msh", b"not a mesh")
     with pytest.raises(cecm.InputError, match=r"my plate\.msh") as refusal:
-        build_problem(SAMPLES, uploads.files)
+        build_problem(SAMPLES.with_files(uploads.latest))
     assert refusal.value.option == "mesh" and str(tmp_path) not in str(refusal.value)
 
 
@@ -69,7 +69,7 @@ def test_an_xdmf_that_names_a_file_of_the_server_is_refused(uploads, tmp_path):
     text = mesh_file(tmp_path / "own.xdmf")[1].replace(b"own.h5", bytes(tmp_path / "own.h5"))
     send(uploads, "mesh", "own.xdmf", text)
     with pytest.raises(cecm.InputError, match=r"own\.h5|other file") as refusal:
-        build_problem(Settings({"example": "polynomials", "domain": "mesh"}), uploads.files)
+        build_problem(Settings({"example": "polynomials", "domain": "mesh"}).with_files(uploads.latest))
     assert refusal.value.option == "mesh"
 
 
@@ -82,7 +82,7 @@ def test_shuffled_samples_with_their_points_and_weights_give_gauss(uploads, tmp_
     send(uploads, "samples", "a.npy", npy(np.column_stack([x**i * y**j for i in range(4) for j in range(4)])))
     send(uploads, "positions", "x.npy", npy(gauss.points[order]))
     send(uploads, "weights", "w.csv", "\n".join(map(repr, gauss.weights[order].tolist())).encode())
-    rule = cecm.solve(build_problem(SAMPLES, uploads.files)).rule
+    rule = cecm.solve(build_problem(SAMPLES.with_files(uploads.latest))).rule
     np.testing.assert_allclose(abs(rule.points - 0.5), np.full((4, 2), 0.5 / np.sqrt(3)), atol=1e-8)
 
 
@@ -99,7 +99,7 @@ def test_samples_that_name_a_file_of_the_server_are_refused(uploads, tmp_path, s
     send(uploads, "mesh", "square.vtu", data)
     send(uploads, "samples", f"linking.{suffix}", texts[suffix].encode())
     with pytest.raises(cecm.InputError, match=f"linking.{suffix}") as refusal:
-        build_problem(SAMPLES, uploads.files)
+        build_problem(SAMPLES.with_files(uploads.latest))
     assert refusal.value.option == "samples"
 
 
@@ -110,8 +110,8 @@ def test_held_out_snapshots_give_the_rules_error_on_them(uploads, tmp_path):
     send(uploads, "samples", "a.npy", npy(np.column_stack([1 + 0 * x, x, y])))
     send(uploads, "unseen", "short.npy", npy(x[1:]))
     with pytest.raises(cecm.InputError) as refusal:
-        build_problem(SAMPLES, uploads.files)
+        build_problem(SAMPLES.with_files(uploads.latest))
     assert refusal.value.option == "unseen"
     send(uploads, "unseen", "b.npy", npy(x**2))
-    run = cecm.solve(build_problem(SAMPLES, uploads.files))
+    run = cecm.solve(build_problem(SAMPLES.with_files(uploads.latest)))
     assert run.ending.unseen_error == pytest.approx(1 / 4, rel=1e-6)  # the midpoint rule gives 1/4 for 1/3

@@ -13,10 +13,24 @@ const LOST = "The connection to the server is lost. Reconnecting… Your runs ar
 const UNOPENED = "The page has not connected to the server yet. If there is a proxy in between, it must pass WebSockets."
 const GONE = "The server is back, but it no longer has this tab's runs. It was restarted, or you were away too long."
 
+/**
+ * For the script in frame.html's head. It is left only as the page goes, so a duplicated tab gets a session of its own.
+ * @param {string | undefined} session
+ */
+function leaveNote(session) {
+  dispatchEvent(new Event("cecm-before-reload"))
+  try {
+    sessionStorage.setItem("cecm-tab", JSON.stringify({session, href: location.href}))
+  } catch {
+    // Storage is full or forbidden.
+  }
+}
+
 export class Connection {
   constructor() {
     const address = new URL(location.href)
-    document.documentElement.toggleAttribute("data-resumed", address.searchParams.has(SESSION_ARGUMENT))
+    const {session} = document.documentElement.dataset
+    document.documentElement.toggleAttribute("data-resumed", address.searchParams.get(SESSION_ARGUMENT) === session)
     // The address may be copied and sent to others, so the session's name must not stay in it.
     history.replaceState(null, "", location.pathname + location.search.replace(/[?&]bokeh-session-id=[^&]*$/, ""))
     this.closed = false
@@ -28,6 +42,9 @@ export class Connection {
     this.ping = null
     this.timer = setInterval(() => this.tick(), TICK_MILLISECONDS)
     addEventListener("online", () => this.lost && this.askServer())
+    addEventListener("pagehide", () => leaveNote(session))
+    // A page that the browser kept frozen has lost its socket.
+    addEventListener("pageshow", ({persisted}) => persisted && location.reload())
     find("#connection button").onclick = () => location.reload()
   }
 
@@ -77,7 +94,6 @@ export class Connection {
 
   /** @param {string} session */
   resume(session) {
-    dispatchEvent(new Event("cecm-before-reload"))
     const search = location.search ? `${location.search}&` : "?"
     location.replace(`${location.pathname}${search}${SESSION_ARGUMENT}=${session}`)
   }

@@ -18,11 +18,13 @@ import {nearestStop} from "./logic.js"
  * @property {string} help
  * @property {string} error
  * @property {boolean} idle it has no effect on this run
+ * @property {boolean} offer there is a run on which it has
  * @property {boolean} disabled
  *
  * @typedef {object} Actions
  * @property {(text: string) => void} edit
  * @property {() => void} run
+ * @property {() => void} offer
  * @property {(file: File | null, report: (text: string) => void) => void} upload null removes the file
  *
  * @typedef {object} Inputs
@@ -109,7 +111,7 @@ function select({choices}, actions) {
 function buttons({name, label, choices}, actions) {
   const radios = choices.map(([value]) => element("input", {type: "radio", name, value}))
   for (const radio of radios) radio.onchange = () => actions.edit(radio.value)
-  const labels = radios.map((radio, index) => element("label", {}, radio, choices[index][1]))
+  const labels = radios.map((radio, index) => element("label", {}, radio, element("span", {}, choices[index][1])))
   const group = element("div", {className: "segments beside", role: "radiogroup", ariaLabel: label}, ...labels)
   return {parts: [group], show: (value) => radios.forEach((radio) => (radio.checked = radio.value === value))}
 }
@@ -176,8 +178,11 @@ export class Control {
     const caption =
       first instanceof HTMLDivElement ? element("span", {className: "label"}) : element("label", {htmlFor: first.id})
     caption.append(label, typeset(symbol))
-    this.help = element("p", {className: "help", id: `help-${name}`})
-    this.root = element("div", {className: `control ${kind}`}, caption, ...this.inputs.parts, this.help)
+    this.help = element("span", {className: "help", id: `help-${name}`})
+    const title = `Open a run on which ${label} matters`
+    this.offer = element("button", {type: "button", className: "link", title, onclick: actions.offer}, "See it matter")
+    this.note = element("p", {className: "note"}, this.help, " ", this.offer)
+    this.root = element("div", {className: `control ${kind}`}, caption, ...this.inputs.parts, this.note)
     this.root.dataset.name = name
   }
 
@@ -185,10 +190,12 @@ export class Control {
    * @param {Description} description
    * @param {boolean} edited the user has changed it since, so its text stays
    */
-  update({text, stops, help, error, idle, disabled}, edited) {
+  update({text, stops, help, error, idle, offer, disabled}, edited) {
+    this.offer.hidden = !offer
     this.inputs.setStops?.(stops)
     if (!edited) this.inputs.show(text)
     this.help.textContent = error || help
+    this.note.hidden = !(error || help)
     this.help.role = error ? "alert" : null
     const states = {idle, disabled, failed: Boolean(error)}
     for (const [name, on] of Object.entries(states)) this.root.classList.toggle(name, on)

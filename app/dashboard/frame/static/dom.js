@@ -5,7 +5,7 @@
  * @typedef {object} Model
  * @property {string} form
  * @property {string} header
- * @property {string} query
+ * @property {string | null} query
  * @property {boolean} dark
  * @property {(name: string, callback: (message: any) => void) => void} on
  * @property {(message: object) => void} send_msg

@@ -43,6 +43,12 @@ export class Form {
     const refused = controls.find(({error}) => error)
     if (refused && refused.error !== this.lastError) reveal(this.control(refused).root)
     this.lastError = refused?.error ?? ""
+    this.showBusy()
+  }
+
+  /** While the server has yet to take an edit or a file. */
+  showBusy() {
+    find("#settings").setAttribute("aria-busy", String(this.outbox.inFlight !== null || this.uploads.size > 0))
   }
 
   /**
@@ -55,14 +61,18 @@ export class Form {
     let built = this.built.get(name)
     if (built?.shape !== shape) {
       const control = new Control(description, {
-        edit: (text) => this.outbox.edit(name, text),
+        edit: (text) => {
+          this.outbox.edit(name, text)
+          this.showBusy()
+        },
         run: () => this.run(),
+        offer: () => this.model.send_msg({action: "offer", name}),
         upload: (file, report) => this.beginUpload(name, file, report),
       })
       control.update(description, false)
       this.built.set(name, (built = {control, shape}))
     }
-    built.control.update(description, this.outbox.isAhead(name))
+    built.control.update(description, this.outbox.isAhead(name) || this.uploads.has(name))
     return built.control
   }
 
@@ -74,7 +84,17 @@ export class Form {
   beginUpload(name, file, report) {
     if (!file) return this.model.send_msg({action: "discard", name})
     this.uploads.set(name, {file, sent: 0, report})
+    this.showBusy()
     this.model.send_msg({action: "upload", name, filename: file.name, size: file.size})
+  }
+
+  /**
+   * Whether or not the server took the file, its control goes back to what the server describes.
+   * @param {string} name
+   */
+  endUpload(name) {
+    this.uploads.delete(name)
+    this.draw()
   }
 
   /**

@@ -3,23 +3,33 @@
 import {element, find} from "./dom.js"
 
 /**
- * @typedef {{number: number, counts: string, title: string, method: string, error: string, draft: boolean}} Entry
+ * @typedef {object} Entry
+ * @property {number} number
+ * @property {string} counts
+ * @property {string} title
+ * @property {string} details what tells it from the others
+ * @property {string} error
+ * @property {boolean} draft
+ * @property {boolean} kept
+ * @property {boolean} removable
  *
- * @typedef {object} State
+ * @typedef {object} State as header.py describes it
  * @property {{text: string, fraction: number | null, failed: boolean}} status
  * @property {boolean} busy
- * @property {string} waiting why the settings wait for Run
+ * @property {string} hint
+ * @property {boolean} waiting the settings wait for the visitor
+ * @property {boolean} canRun
+ * @property {number | null} back the run to go back to, if the sidebar's settings are not its own
  * @property {Entry[]} runs
  * @property {number | null} current
+ * @property {{rule: string, none: string, digits: string}} exports
  * @property {boolean} lesson
  */
-
-const LIVE_HINT = "Every change solves at once. Run keeps the result in your list of runs."
 
 let listed = ""
 
 /** @param {State} state */
-export function drawHeader({status, busy, waiting, runs, current, lesson}) {
+export function drawHeader({status, busy, hint, waiting, canRun, back, runs, current, exports, lesson}) {
   find("#status").textContent = status.failed ? "" : status.text
   find("#failure").hidden = !status.failed
   find("#failure p").textContent = status.failed ? status.text : ""
@@ -28,32 +38,48 @@ export function drawHeader({status, busy, waiting, runs, current, lesson}) {
   find("#progress").setAttribute("value", String(status.fraction ?? 0))
 
   find("#stop").toggleAttribute("disabled", !busy)
-  find("#hint").textContent = waiting || LIVE_HINT
-  find("#settings footer").classList.toggle("waiting", Boolean(waiting))
+  find("#run").toggleAttribute("disabled", !canRun)
+  find("#hint").textContent = hint
+  Object.assign(find("#back"), {hidden: back === null, textContent: `Back to run ${back}`}).dataset.run = String(back)
+  find("#settings footer").classList.toggle("waiting", waiting || back !== null)
   document.documentElement.classList.toggle("in-lesson", lesson)
+  drawExports(exports)
 
   const listing = JSON.stringify([runs, current])
   if (listing === listed) return
   listed = listing
-  find("#run-shown").hidden = false
+  find("#run-shown").hidden = !runs.length
   find("#run-shown span").textContent = `${runs.length} run${runs.length > 1 ? "s" : ""}`
   find("#runs").replaceChildren(...runs.map((entry) => row(entry, entry.number === current)).reverse())
+}
+
+/** @param {State["exports"]} exports */
+function drawExports({rule, none, digits}) {
+  find("#export-subject").textContent = none || rule
+  find("#no-digits").textContent = digits
+  for (const button of find("#exports").querySelectorAll("button"))
+    button.disabled = Boolean(none || (digits && button.value.startsWith("digits")))
 }
 
 /**
  * @param {Entry} entry
  * @param {boolean} shown
  */
-function row({number, counts, title, method, error, draft}, shown) {
-  const button = element(
+function row({number, counts, title, details, error, draft, kept, removable}, shown) {
+  const value = String(number)
+  const tenure = draft ? " · until the next change" : kept ? " · kept" : ""
+  const show = element(
     "button",
-    {value: String(number), ariaCurrent: String(shown), title},
-    element("small", {}, String(number)),
+    {value, ariaCurrent: String(shown), title},
+    element("small", {}, value),
     element("strong", {}, counts),
     element("span", {}, title),
     element("small", {}, `error ${error}`),
-    element("small", {className: "method"}, draft ? `${method} · until the next change` : method),
+    element("small", {className: "details"}, details + tenure),
   )
-  button.dataset.action = "show"
-  return button
+  const purpose = removable ? `Remove run ${number}` : "The run on the stage cannot be removed"
+  const remove = element("button", {value, ariaLabel: purpose, title: purpose, disabled: !removable}, "×")
+  show.dataset.action = "show"
+  remove.dataset.action = "remove"
+  return element("div", {}, show, remove)
 }

@@ -30,6 +30,27 @@ export function searchFor(query, dark, systemDark) {
 }
 
 /**
+ * A function that calls `write` at once, unless it did so within `pause`; then it does so when that has passed.
+ * @param {() => void} write
+ * @param {number} pause in milliseconds
+ */
+export function paced(write, pause) {
+  let resting = false
+  let due = false
+  function call() {
+    due = resting
+    if (resting) return
+    resting = true
+    setTimeout(() => {
+      resting = false
+      if (due) call()
+    }, pause)
+    write()
+  }
+  return call
+}
+
+/**
  * Sends edits one at a time. While the server works on one, a dragged slider's later values replace each other,
  * so the server never falls behind the hand.
  */

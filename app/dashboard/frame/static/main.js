@@ -4,20 +4,39 @@ import {Connection} from "./connection.js"
 import {element, find} from "./dom.js"
 import {Form, showSidebar} from "./form.js"
 import {drawHeader} from "./header.js"
-import {searchFor} from "./logic.js"
+import {paced, searchFor} from "./logic.js"
+import {closeOnClickOutside, listenToMenus} from "./menus.js"
 
 /** @import {Model} from "./dom.js" */
+
+// Safari throws after 100 changes of the address in 10 s, and older versions in 30 s.
+const ADDRESS_MILLISECONDS = 320
 
 const page = document.documentElement
 const systemDark = matchMedia("(prefers-color-scheme: dark)")
 const gallery = /** @type {HTMLDialogElement} */ (find("#gallery"))
 const connection = new Connection()
 
-/** @param {{name: string, data: ArrayBuffer}} file */
-function download({name, data}) {
+/** @param {{name: string, data: ArrayBuffer, snippet: string}} file */
+function download({name, data, snippet}) {
   const link = element("a", {href: URL.createObjectURL(new Blob([data])), download: name})
   link.click()
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+  if (snippet) offerSnippet(snippet)
+}
+
+/** @param {string} snippet */
+function offerSnippet(snippet) {
+  const [dialog, copy] = [/** @type {HTMLDialogElement} */ (find("#snippet")), find("#snippet .link")]
+  const text = /** @type {HTMLTextAreaElement} */ (find("#snippet textarea"))
+  text.value = snippet
+  copy.textContent = "Copy"
+  copy.onclick = () => {
+    text.select()
+    // The newer clipboard needs HTTPS, which a class's server does not have.
+    if (document.execCommand("copy")) copy.textContent = "Copied"
+  }
+  if (!dialog.open) dialog.showModal()
 }
 
 /**
@@ -25,10 +44,11 @@ function download({name, data}) {
  * @param {Model} model
  */
 function followAddressAndTheme(model) {
-  function write() {
-    const search = searchFor(model.query, model.dark, systemDark.matches)
-    history.replaceState(null, "", location.pathname + search)
-  }
+  const write = paced(() => {
+    // Until the server has a run, the link that it is following stays.
+    const query = model.query ?? location.search.slice(1).replace(/(^|&)theme=[^&]*/, "")
+    history.replaceState(null, "", location.pathname + searchFor(query, model.dark, systemDark.matches))
+  }, ADDRESS_MILLISECONDS)
   /** @param {boolean} dark */
   function setTheme(dark) {
     page.dataset.theme = dark ? "dark" : "light"
@@ -37,6 +57,7 @@ function followAddressAndTheme(model) {
   }
   setTheme(page.dataset.theme === "dark")
   model.on("query", write)
+  write()
   find("#toggle-theme").onclick = () => {
     setTheme(!model.dark)
     write()
@@ -45,18 +66,9 @@ function followAddressAndTheme(model) {
 
 /** @param {Model} model */
 function listenToHeader(model) {
-  for (const menu of ["#runs", "#lessons", "#exports"].map(find)) {
-    menu.onclick = ({target}) => {
-      const item = target instanceof Element && target.closest("button")
-      if (!item) return
-      menu.hidePopover()
-      model.send_msg({action: item.dataset.action, value: item.value})
-    }
-  }
-  // While a menu or the gallery is open, Escape and the arrow keys are its own and not the player's.
-  document.addEventListener("keydown", (event) => {
-    if (document.querySelector("dialog[open], .menu:popover-open")) event.stopPropagation()
-  })
+  listenToMenus((message) => model.send_msg(message))
+  document.querySelectorAll("dialog").forEach(closeOnClickOutside)
+  find("#back").onclick = () => model.send_msg({action: "show", value: find("#back").dataset.run})
   find("#open-gallery").onclick = () => {
     gallery.showModal()
     model.send_msg({action: "gallery"})
@@ -70,7 +82,11 @@ function connect({model, view}) {
   const form = new Form(model)
   /** @type {Record<string, (order: any) => void>} */
   const orders = {
-    download,
+    download(file) {
+      download(file)
+      model.send_msg({action: "received", item: file.item})
+    },
+    "upload ended": ({name}) => form.endUpload(name),
     chunk: (request) => form.sendChunk(request),
     pong: () => connection.heard(),
     "close gallery": () => gallery.close(),
@@ -81,6 +97,7 @@ function connect({model, view}) {
   listenToHeader(model)
   followAddressAndTheme(model)
 
+  model.send_msg({action: "ready"})
   connection.heard()
   connection.ping = () => model.send_msg({action: "ping"})
   view.model.document.on_event("connection_lost", (/** @type {unknown} */ _, /** @type {any} */ event) => {

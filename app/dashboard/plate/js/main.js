@@ -55,7 +55,10 @@ class Demo {
     this.timers = {rest: 0, retry: 0}
 
     this.find(".ramp").style.background = `linear-gradient(90deg, ${COLOURS.map((rgb) => `rgb(${rgb})`)})`
-    this.points.oninput = () => this.changed()
+    this.points.oninput = () => {
+      if (this.picture) model.step = this.picture.scene.steps[this.chosen]
+      this.changed()
+    }
     model.on("scene", () => this.build())
     model.on("frame", () => this.receive())
     model.on("measurement", () => this.report())
@@ -97,9 +100,9 @@ class Demo {
     this.request.waiting = false
     if (!scene.nodes) return
     if (!this.sliders.length) this.sliders = scene.loads.map((load, index) => this.addSlider(load, FIRST_LOAD[index]))
-    Object.assign(this.points, {max: scene.steps.length - 1, value: 0})
+    this.points.max = String(scene.steps.length - 1)
     this.write({gaussPoints: scene.gaussPoints, modes: scene.modes, stressLimit: scene.stressLimit})
-    this.changed()
+    this.followStep()
   }
 
   /**
