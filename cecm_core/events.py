@@ -5,14 +5,16 @@ An elimination is a series of attempts. An attempt is a series of `Iterate`s tha
 `Progress` may come anywhere. Residuals are relative to the norm of the basis functions' integrals.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, TypeVar
 
 from .rule import Rule
 from .support.arrays import Array
+from .support.arrays import frozen as read_only
 
 
 class Rejection(StrEnum):
@@ -23,6 +25,15 @@ class Rejection(StrEnum):
     STALLED = "stalled"
     ITERATION_LIMIT = "iteration limit"
     OVER_BUDGET = "over the error budget"
+
+
+class Fault(StrEnum):
+    """What is wrong with a rule that was given to us."""
+
+    INEXACT = "is not exact"
+    NEGATIVE = "has a negative weight"
+    OUTSIDE = "has a point outside the domain"
+    UNFIXED = "lacks a fixed point"
 
 
 class StopReason(StrEnum):
@@ -37,6 +48,8 @@ class StopReason(StrEnum):
     ONLY_FIXED_POINTS = "only fixed points left"
     NO_POSITIVE_WEIGHT = "no positive weight at a fixed point"
     CANCELLED = "cancelled"
+    GIVEN = "no further rule was given"
+    FAILED = "the method failed"
 
     @property
     def on_a_budget(self) -> bool:
@@ -135,11 +148,11 @@ class Iterate:
     """
 
     rule: Rule
-    ids: Array
-    targets: tuple[int, ...]
-    residual: float
-    trial: int
-    iteration: int
+    ids: Array = field(default_factory=lambda: read_only([], int))
+    targets: tuple[int, ...] = ()
+    residual: float = math.nan
+    trial: int = 1
+    iteration: int = 0
     frozen: tuple[int, ...] = ()
     proposed: Array | None = None
 
@@ -159,16 +172,16 @@ class Rejected:
         Which attempt of this elimination it was, from 1, and the Newton iterations that it took.
     """
 
-    targets: tuple[int, ...]
-    reason: Rejection
-    residual: float
-    trial: int
-    iterations: int
+    targets: tuple[int, ...] = ()
+    reason: Rejection = Rejection.STALLED
+    residual: float = math.nan
+    trial: int = 1
+    iterations: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """A rule on the way down. Its points are inside the domain.
+    """A rule on the way down.
 
     Attributes
     ----------
@@ -186,9 +199,11 @@ class Step:
     stage : str
         "decm", "fixed" (the fixed points join the rule, with new ids),
         "first" or "second" (Algorithm 1), "damped", "move" (a dragged point),
-        "hand" (a rule made by hand) or "budget".
-        All but "budget" satisfy the integration conditions. For samples, a "corrected" step gives up exactness
+        "hand" (a rule made by hand), "given" (by a file or a method of your own) or "budget".
+        All but the last two satisfy the integration conditions. For samples, a "corrected" step gives up exactness
         on their interpolation for a lower true error; with `evaluate`, so do the steps of `Damped`.
+    faults : tuple of str
+        What is wrong with a given rule, as we measured it: "is not exact", "has a negative weight" and so on.
     """
 
     rule: Rule
@@ -199,11 +214,12 @@ class Step:
     residual: float
     error: float
     stage: str
+    faults: tuple[Fault, ...] = ()
 
     @property
     def valid(self) -> bool:
-        """False where the paper's method passes through negative weights. A run never ends on such a step."""
-        return bool((self.rule.weights > 0).all())
+        """Whether the weights are positive and the points inside. `Paper` may pass through steps that are not."""
+        return bool((self.rule.weights > 0).all()) and Fault.OUTSIDE not in self.faults
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from .domains.mesh import GaussPoints, Mesh
 from .events import BasisBuilt, Event, Finished, Pick, Rejection, Step, StopReason, last_failures
@@ -14,6 +16,7 @@ from .methods.orbits.symmetry import Symmetry
 from .methods.system import count_unknowns
 from .problems.fields import Fields
 from .problems.known import Known
+from .problems.lower_bound import LowerBound, lower_bound
 from .problems.polynomial_space import PolynomialSpace
 from .problems.problem import comparable
 from .quadrature.total_error import total_error
@@ -21,6 +24,8 @@ from .reading import Reading
 from .rule import Rule
 from .samples.placement import Placement, place_rule
 from .support.arrays import Array, length
+
+POOR_REFERENCE = 1e-8  # the error of the reference integrals from which a count is no longer compared
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +51,7 @@ class RunData:
     polynomial_space: PolynomialSpace | None = None
     measure_curves: Callable[[], Mapping[str, tuple[Array, Array]]] = dict
     stored_reading: Reading | None = None
+    fixed_ids: tuple[int, ...] = ()
 
     def __repr__(self) -> str:
         error = self.total_error
@@ -82,7 +88,7 @@ class RunData:
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
-        """The rules on the way down. The first is the discrete rule."""
+        """The rules on the way down. The first is the discrete rule, or one that was given."""
         return tuple(event for event in self.events if isinstance(event, Step))
 
     @property
@@ -97,19 +103,49 @@ class RunData:
 
     @property
     def indices(self) -> Array:
-        """The rows of `gauss` that the discrete rule, `steps[0]`, sits on."""
-        return next(event.indices for event in reversed(self.events) if isinstance(event, Pick))
+        """The rows of `gauss` that the discrete rule, `steps[0]`, sits on. Empty if the first rule was given."""
+        return next((event.indices for event in reversed(self.events) if isinstance(event, Pick)), np.empty(0, int))
 
     @cached_property
     def fixed(self) -> tuple[int, ...]:
         """The ids of the fixed points, in the order given. Empty if the run ended before they joined the rule."""
-        joined: list[int] = next((step.ids.tolist() for step in self.steps if step.stage == "fixed"), [])
-        return tuple(sorted(set(joined).difference(self.steps[0].ids.tolist())))
+        joined = any(np.isin(self.fixed_ids, step.ids).all() for step in self.steps)
+        return self.fixed_ids if joined else ()
 
     @cached_property
     def final(self) -> Step:
-        """The last step with positive weights."""
-        return next(step for step in reversed(self.steps) if step.valid)
+        """The last step with positive weights and its points inside. Of given rules that have none such, the last."""
+        return last_valid(self.steps)
+
+    @property
+    def first_fault(self) -> int | None:
+        """The index of the first given step that is inexact, negative or outside; its `faults` say which."""
+        return next((index for index, step in enumerate(self.steps) if step.faults), None)
+
+    @cached_property
+    def proof(self) -> LowerBound | None:
+        """The `count` of `lower_bound`, and the `theorem` that gives it."""
+        if self.polynomial_space is None or self.final.stage == "budget":
+            return None
+        fixed = self.rule.points[np.isin(self.final.ids, self.fixed)]
+        return lower_bound(self.polynomial_space, self.gauss, self.basis, fixed)
+
+    @property
+    def lower_bound(self) -> int | None:
+        """The proven least count of a rule that is exact on the polynomials; None for other runs."""
+        return self.proof.count if self.proof else None
+
+    @property
+    def minimal(self) -> bool:
+        """Whether `rule` is exact, and proven to have the fewest points."""
+        return len(self.rule) == self.lower_bound and self._meets_the_problem
+
+    @property
+    def _meets_the_problem(self) -> bool:
+        """Where the reference integrals are poor, an exact rule is exact for another measure."""
+        is_exact = self.final.stage != "budget" and not self.final.faults
+        is_true = self.polynomial_space is None or (self.ending.reference_error or 0.0) < POOR_REFERENCE
+        return is_exact and is_true and self.stop_reason is not StopReason.NO_POSITIVE_WEIGHT
 
     @property
     def rule(self) -> Rule:
@@ -158,8 +194,7 @@ class RunData:
     @property
     def comparable(self) -> bool:
         """Whether `rule` meets all the conditions that `known` does, so that the two counts may be compared."""
-        problem_is_met = self.stop_reason is not StopReason.NO_POSITIVE_WEIGHT and self.final.stage != "budget"
-        return comparable(self.known, self.polynomial_space, self.basis) is not None and problem_is_met
+        return comparable(self.known, self.polynomial_space, self.basis) is not None and self._meets_the_problem
 
     @cached_property
     def symmetry(self) -> Symmetry | None:
@@ -178,7 +213,7 @@ class RunData:
     @property
     def remedies(self) -> tuple[Remedy, ...]:
         """Changes of settings to try: each has `words`, `changes`, and what it `lowers`, "points" or "error"."""
-        is_best = self.comparable and self.known is not None and len(self.rule) <= self.known.count
+        is_best = self.minimal or (self.comparable and self.known is not None and len(self.rule) <= self.known.count)
         is_stuck = self.stop_reason is StopReason.NO_REMOVABLE_POINT and not is_best
         return (*self._error_remedies(), *(self.method.remedies if is_stuck else ()))
 
@@ -194,6 +229,10 @@ class RunData:
             yield Remedy("a lower `svd_tol`", {"svd_tol": 10.0 ** math.floor(math.log10(left_out) - 1)}, "error")
 
 
+def last_valid(steps: Sequence[Step]) -> Step:
+    return next((step for step in reversed(steps) if step.valid), steps[-1])
+
+
 def place_step(data: RunData, step: Step) -> Placement:
     """The rule of one of the run's steps, in its mesh."""
-    return place_rule(data.mesh, data.gauss, step.rule, data.indices if step is data.steps[0] else None)
+    return place_rule(data.mesh, data.gauss, step.rule, data.indices if step.stage == "decm" else None)

@@ -4,14 +4,16 @@ from collections.abc import Generator, Iterator
 
 from .errors import InputError
 from .events import Event, Step
+from .methods import own
 from .methods.method import Method
 from .methods.orbits.symmetry import Symmetry
+from .methods.own import Algorithm
 from .methods.system import System
 from .methods.table import Damped
 from .problems.branching import Move, checked_steering, dragged
 from .problems.conclusion import conclude, without_warnings
 from .problems.constraints import given
-from .problems.problem import Problem, constraints_of
+from .problems.problem import Problem, constraints_of, exact_system
 from .support.blas import with_threads_for
 
 
@@ -21,8 +23,7 @@ def _box_1(problem: Problem, method: Method, start: Step | None, first: int | No
     discrete = (yield from problem.trace_discrete_stage()) if start is None else problem.discrete_stage()
     start, constraints = start or discrete.step, constraints_of(problem, method)
     # Step 7, the sparsification: weights are driven to zero while the other points move.
-    system = discrete.exact_system(constraints.fixed)
-    exact = () if discrete.obstacle else eliminate(method, system, start, first, constraints.symmetry)
+    exact = () if discrete.obstacle else eliminate(method, exact_system(problem), start, first, constraints.symmetry)
     # Beyond the paper: the error of each step, any budget, and why the run ended.
     yield from conclude(problem, method, start, exact)
 
@@ -37,7 +38,7 @@ def eliminate(
 
 def trace(
     problem: Problem,
-    method: Method | None = None,
+    method: Method | Algorithm | None = None,
     *,
     start: Step | None = None,
     remove: int | None = None,
@@ -49,8 +50,8 @@ def trace(
     ----------
     problem : Problem
         What to integrate, and where.
-    method : Paper or Damped, optional
-        The method and its options; by default `Damped()`.
+    method : Paper, Damped or function, optional
+        The method and its options, or your own (see `method`); by default `Damped()`.
     start : Step, optional
         A step of an earlier run of this problem. The stream then holds only what comes after it.
     remove : int, optional
@@ -79,15 +80,15 @@ def trace(
     return events if method.seed is None else with_threads_for(0, events)
 
 
-def sparsify(problem: Problem, method: Method | None = None) -> Iterator[Step]:
+def sparsify(problem: Problem, method: Method | Algorithm | None = None) -> Iterator[Step]:
     """The rules on the way down, computed as they are read.
 
     Parameters
     ----------
     problem : Problem
         What to integrate, and where.
-    method : Paper or Damped, optional
-        The method and its options; by default `Damped()`.
+    method : Paper, Damped or function, optional
+        The method and its options, or your own (see `method`); by default `Damped()`.
 
     Returns
     -------
@@ -102,12 +103,14 @@ def sparsify(problem: Problem, method: Method | None = None) -> Iterator[Step]:
     return (event for event in trace(problem, method) if isinstance(event, Step))
 
 
-def checked_method(problem: Problem, method: Method | None, **steering: object) -> Method:
+def checked_method(problem: Problem, method: Method | Algorithm | None, **steering: object) -> Method:
     """The method to run, once it is known to go with the problem and with the `steering` of a branch."""
     if not isinstance(problem, Problem):
         raise InputError(f"`problem` must be a Problem, not {type(problem).__name__}.", "problem")
+    if callable(method) and not isinstance(method, type):
+        method = own.method(method)
     if not isinstance(method, Method | None):
-        raise InputError(f"`method` must be cecm.Paper() or cecm.Damped(), not {method!r}.", "method")
+        raise InputError(f"`method` must be cecm.Paper(), cecm.Damped() or a function, not {method!r}.", "method")
     method = method or Damped()
     constraints_of(problem, method, given(**steering))
     return method

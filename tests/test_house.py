@@ -49,7 +49,7 @@ def test_imports_have_no_cycle():
 LAYERS = {
     "cecm_core": "errors support rule events reading domains integrands basis quadrature samples methods problems "
     "solver examples record io runs",
-    "app": "wording problem_options viewer dashboard cli",
+    "app": "wording problem_options own_methods viewer dashboard cli",
     "app.viewer": "stage story hands transport hosts plot export",
 }
 

@@ -23,6 +23,7 @@ def parameters(function):
 
 def public_callables():
     yield "cecm_app.view", cecm_app.view
+    yield "cecm_app.plot", cecm_app.plot
     for name in cecm.__all__:
         value = getattr(cecm, name)
         if not callable(value) or isinstance(value, enum.EnumMeta):

@@ -1,10 +1,14 @@
 """The `cecm` command. Nothing heavy is imported until the arguments are understood, so that help comes at once."""
 
+import errno
 import io
 import os
+import signal
 import sys
+import threading
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 import cecm_core as cecm
@@ -16,6 +20,7 @@ BAD_INPUT, INTERRUPTED, OUTPUT_CLOSED = 2, 130, 141
 _MODULES = {
     "solve": "solve",
     "examples": "solve",
+    "check": "check",
     "select": "select",
     "serve": "show",
     "export": "show",
@@ -31,7 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = Namespace()
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
-        getattr(import_module(f".{_MODULES[arguments.command]}", __name__), arguments.command)(arguments)
+        command = getattr(import_module(f".{_MODULES[arguments.command]}", __name__), arguments.command)
+        with nullcontext() if arguments.command == "serve" else _sigterm_as_interrupt():
+            status = command(arguments) or 0
         sys.stdout.flush()
     except cecm.InputError as error:
         return _fail(_blamed(error, arguments), BAD_INPUT)
@@ -42,7 +49,25 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
         return OUTPUT_CLOSED
-    return 0
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _fail(f"Cannot write the output: {error.strerror}.", BAD_INPUT)
+    return status
+
+
+@contextmanager
+def _sigterm_as_interrupt() -> Iterator[None]:
+    """A scheduler's SIGTERM then ends a search's processes and keeps the best rule so far, as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _blamed(error: cecm.InputError, arguments: Namespace) -> str:

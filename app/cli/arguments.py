@@ -1,5 +1,7 @@
 """The commands and their options. An option that is not given is None, so the library's defaults stay in one place."""
 
+from __future__ import annotations
+
 import argparse
 import sys
 from collections.abc import Iterable, Sequence
@@ -19,12 +21,18 @@ _SAMPLE_FORMATS = (
     "CalculiX's .dat; FILE:NAME picks an array or a field; several add columns"
 )
 _DIGITS = "refine a polynomial rule to this many digits, and verify its residual"
+_SAVE = "write the whole run, for `cecm serve` and `cecm export`"
+_LESSONS = "your own lessons in place of ours: a folder of Markdown files"
+_OWN_METHOD = "a method of your own, beside ours; saving the file solves again; may be repeated"
+_SERVE_FLAGS = ("--port", "--no-browser", "--listen", "--allow-host", "--prefix", "--method", "--lessons")
 _USAGE = """examples:
   cecm                                                  the dashboard
   cecm solve lagrange --dim 2 --degree 3 --method paper
   cecm solve --domain triangle --degree 10 --search 30
   cecm solve --domain 0:2 --formula "exp(a*x)" --param a=-3:3:25
   cecm solve --domain plate.msh --samples stress.npy --points gauss.npy --out rule.csv
+  cecm check rule.txt --domain triangle
+  cecm serve --method mine.py:eliminate
   cecm select residuals.npy
   cecm export run.npz demo.html
 
@@ -58,7 +66,7 @@ def with_flags(text: str) -> str:
 
 @cache
 def _flags() -> dict[str, str]:
-    names = {*vars(parse(["solve"])), *vars(parse(["select", "FILE"]))} - {"command", "example"}
+    names = {*vars(parse(["solve"])), *vars(parse(["select", "FILE"]))} - {"command", "example", "file"}
     return {name: flag(name) for name in names}
 
 
@@ -74,15 +82,32 @@ def refuse_unused(arguments: argparse.Namespace, names: Iterable[str], user: str
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     words = _with_negative_values(argv)
-    if not words or words[0].partition("=")[0] in ("--port", "--no-browser", "--listen", "--allow-host", "--prefix"):
+    if not words or words[0].partition("=")[0] in _SERVE_FLAGS:
         words.insert(0, "serve")
     # The examples' own flags need NumPy and SciPy, which help should not wait for.
-    solving = words[0] == "solve" and not {"-h", "--help"}.intersection(words)
+    solving = words[0] in ("solve", "check") and not {"-h", "--help"}.intersection(words)
     arguments, unknown = build_parser(example_flags=solving).parse_known_args(words)
-    if unknown:
+    if words[0] == "solve" and arguments.method not in (None, *cecm.METHODS):
+        arguments.own_flags = unknown  # only the method's file can tell what they mean
+    elif unknown:
         advice = "" if unknown[0].startswith("-") else " Put quotes around a value that has spaces."
         raise cecm.InputError(f"{unknown[0]} is not understood.{advice} See `cecm {arguments.command} --help`.")
     return arguments
+
+
+def parse_own_flags(method: cecm.Method, words: Sequence[str]) -> dict[str, Any]:
+    """The settings that `words` give to a user's own method."""
+    parser = _Parser(prog="cecm solve", add_help=False, argument_default=argparse.SUPPRESS)
+    for name, option in method.options.items():
+        if option.kind is bool:
+            parser.add_argument(f"--{name.replace('_', '-')}", action=argparse.BooleanOptionalAction)
+        else:
+            parser.add_argument(f"--{name.replace('_', '-')}", type=option.kind)
+    settings, unknown = parser.parse_known_args(words)
+    if unknown:
+        taken = ", ".join(map(flag, method.options)) or "none"
+        raise cecm.InputError(f"{unknown[0]} is not understood. The flags of {method.name}: {taken}.")
+    return vars(settings)
 
 
 def _with_negative_values(argv: Sequence[str]) -> list[str]:
@@ -109,14 +134,16 @@ def build_parser(*, example_flags: bool = True) -> argparse.ArgumentParser:
     for name, summary, add_options in (
         ("serve", "open the dashboard (the default)", _serve),
         ("solve", "find a rule, and print it", _solve),
+        ("check", "measure a rule or a trajectory from a file, and find a mistyped number", _check),
         ("select", "pick rows of a matrix and weight them; needs no mesh", _select),
         ("export", "turn a saved run into a page, a picture, an animation or a rule", _export),
-        ("site", "build a static site of the gallery", lambda site: site.add_argument("folder", metavar="FOLDER")),
+        ("site", "build a static site of the gallery", _site),
         ("examples", "list the examples with their options, and the built-in domains", lambda _: None),
     ):
         add_options(commands.add_parser(name, help=summary, description=f"{summary.capitalize()}."))
     if example_flags:
         _example_flags(commands.choices["solve"])
+        _example_flags(commands.choices["check"])
     return parser
 
 
@@ -128,10 +155,39 @@ def _serve(parser: argparse.ArgumentParser) -> None:
     add("--listen", metavar="ADDRESS", help="let other machines in, as with 0.0.0.0; by default 127.0.0.1")
     add("--allow-host", action="append", default=[], metavar="NAME", help="also answer to this host name; repeatable")
     add("--prefix", default="", metavar="PATH", help="the path under which a proxy passes requests on, such as /cecm")
+    add("--method", dest="methods", action="append", default=[], metavar="FILE.py:NAME", help=_OWN_METHOD)
+    add("--lessons", metavar="FOLDER", help=_LESSONS)
+
+
+def _site(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="FOLDER")
+    parser.add_argument("--lessons", metavar="FOLDER", help=_LESSONS)
 
 
 def _solve(parser: argparse.ArgumentParser) -> None:
     parser.usage = "cecm solve (EXAMPLE | --domain DOMAIN (--degree N | --formula TEXT | --samples FILE)) [options]"
+    _problem(parser)
+    _method(parser)
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object instead of the table")
+    add("--out", action="append", metavar="FILE", help=f"write the rule: {_RULE_FORMATS}; may be repeated")
+    add("--digits", type=int, metavar="N", help=_DIGITS)
+    add("--save", metavar="RUN.npz", help=_SAVE)
+
+
+def _check(parser: argparse.ArgumentParser) -> None:
+    parser.usage = (
+        "cecm check FILE (EXAMPLE | --domain DOMAIN [--degree N | --formula TEXT | --samples FILE]) [options]"
+    )
+    parser.add_argument("file", metavar="FILE", help="a rule or a trajectory: a table, or any file that we export")
+    _problem(parser)
+    add = parser.add_argument_group("reading and output").add_argument
+    add("--convention", metavar="WORDS", help="how to read the table, where two ways fit")
+    add("--json", action="store_true", help="print one JSON object instead of the report")
+    add("--save", metavar="RUN.npz", help=_SAVE)
+
+
+def _problem(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "example", nargs="?", metavar="EXAMPLE", help="`cecm examples` lists them, with their own options"
     )
@@ -157,13 +213,6 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("--svd-tol", type=float, metavar="X", help="relative tolerance of the basis (1e-6, or the example's own)")
     add("--fixed", action="append", metavar="X[,Y[,Z]]", help="a point that stays in the rule; may be repeated")
 
-    _method(parser)
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print one JSON object instead of the table")
-    add("--out", action="append", metavar="FILE", help=f"write the rule: {_RULE_FORMATS}; may be repeated")
-    add("--digits", type=int, metavar="N", help=_DIGITS)
-    add("--save", metavar="RUN.npz", help="write the whole run, for `cecm serve` and `cecm export`")
-
 
 def _example_flags(parser: argparse.ArgumentParser) -> None:
     kinds = {name: kind for example in cecm.EXAMPLES.values() for name, kind in example.kinds.items()}
@@ -174,7 +223,9 @@ def _example_flags(parser: argparse.ArgumentParser) -> None:
 
 def _method(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("method").add_argument
-    add("--method", choices=sorted(cecm.METHODS), help="damped (default), or the paper's Algorithms 1 to 5")
+    add("--method", metavar="NAME", help="damped (default), paper, or your own as FILE.py:NAME, with its own flags")
+    add("--start", metavar="FILE", help="polish this rule, and go on from it")
+    add("--convention", metavar="WORDS", help="how to read that rule's table, where two ways fit")
     for name, option in {
         name: each for method in cecm.METHODS.values() for name, each in method.options.items()
     }.items():
@@ -209,7 +260,12 @@ def _select(parser: argparse.ArgumentParser) -> None:
 
 def _export(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("run", metavar="RUN", help="a run saved with --save")
-    add("target", metavar="OUT", help=f".html, .png or .gif; or the rule as {_RULE_FORMATS}")
-    add("--step", type=int, metavar="N", help="for a picture or a rule: 0 is the discrete rule; by default the last")
+    add("run", metavar="RUN", help="a run saved with --save, or a lesson (.md)")
+    add("target", metavar="OUT", help=f".html, .png, .svg, .pdf or .gif; or the rule as {_RULE_FORMATS}")
+    add(
+        "--step",
+        type=int,
+        metavar="N",
+        help="for a picture, a page or a rule: 0 is the discrete rule; by default the last",
+    )
     add("--digits", type=int, metavar="N", help=_DIGITS)

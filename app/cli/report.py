@@ -56,6 +56,8 @@ def _as_object(run: cecm.Run) -> dict[str, Any]:
         "worst_member": run.ending.worst_member or None,
         "deviation": _deviation(run),
         "published": run.known and {"count": int(run.known.count), "source": run.known.source},
+        "lower_bound": run.lower_bound,
+        "first_fault": run.first_fault,
         "read": run.reading.as_dict(),
         "title": run.title,
         "method": {"name": run.method.name, **run.method.settings},
@@ -74,12 +76,15 @@ def summary(run: cecm.Run, seconds: float, refined: Any = None) -> str:
 
 def _facts(run: cecm.Run, seconds: float) -> Iterator[tuple[str, str]]:
     basis, ending = run.basis, run.ending
-    yield "points", f"{len(run.rule)}, from {len(run.steps[0].rule)} picked among {basis.gauss_points:,} Gauss points"
+    origin = f"picked among {basis.gauss_points:,} Gauss points" if run.steps[0].stage == "decm" else "given"
+    yield "points", f"{len(run.rule)}, from {len(run.steps[0].rule)} {origin}"
     yield "total error", f"{run.total_error:.1e}, relative. {run.error_cause}"
     if run.error_cure:
         yield "to lower it", run.error_cure
     if run.fixed:
         yield "fixed", f"{len(run.fixed)} of these points"
+    if run.proof:
+        yield "lower bound", f"{run.proof.count} ({run.proof.theorem}){', so proven minimal' * run.minimal}"
     if run.known:
         caveat = "" if run.comparable else ", for conditions that this rule does not all meet"
         yield "published", f"{run.known.count} ({run.known.source}){caveat}"

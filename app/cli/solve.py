@@ -1,14 +1,18 @@
 """`cecm solve` and `cecm examples`."""
 
+import sys
 import time
 from argparse import Namespace
-from contextlib import closing
+from collections.abc import Callable
+from contextlib import closing, redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import cecm_core as cecm
 
-from .arguments import flag
+from ..own_methods import MethodFile
+from .arguments import flag, given, parse_own_flags, refuse_unused
 from .inputs import build_method, build_problem, connect
 from .outputs import check_digits_path, check_rule_path, check_writable, default_step, is_folder
 from .progress import Status, status
@@ -16,10 +20,11 @@ from .reading import say_reading
 from .report import print_run, say, summary
 
 
-def solve(arguments: Namespace) -> None:
-    began, method = time.monotonic(), build_method(arguments)
+def solve(arguments: Namespace) -> int:
+    began, method = time.monotonic(), _method(arguments)
     _check_outputs(arguments)
-    with status("Setting up") as progress, connect(arguments) as cluster:
+    # What a user's own method prints must not get among the numbers.
+    with status("Setting up") as progress, connect(arguments) as cluster, redirect_stdout(sys.stderr):
         problem = build_problem(arguments, cluster)
         if arguments.digits is not None:
             problem.check_digits(arguments.digits)
@@ -44,6 +49,19 @@ def solve(arguments: Namespace) -> None:
         say(summary(run, seconds, refined))
     if written:
         say(f"Wrote {', '.join(written)}.")
+    return int(run.stop_reason is cecm.StopReason.FAILED or run.first_fault is not None)
+
+
+def _method(arguments: Namespace) -> cecm.Method:
+    if arguments.method in (None, *cecm.METHODS):
+        return build_method(arguments)
+    with redirect_stdout(sys.stderr):
+        method = MethodFile(arguments.method).load()
+    ours = dict.fromkeys(option for each in cecm.METHODS.values() for option in each.options)
+    unused = [*(option for option in ours if option not in method.options), "search", "workers"]
+    refuse_unused(arguments, unused, f"--method {method.name}")
+    shared = given(arguments, [option for option in ours if option in method.options])
+    return method.changed(**shared, **parse_own_flags(method, arguments.own_flags))
 
 
 def _check_outputs(arguments: Namespace) -> None:
@@ -102,22 +120,30 @@ def _refined(run: cecm.Run, arguments: Namespace) -> Any:
 
 
 def _write(run: cecm.Run, refined: Any, arguments: Namespace) -> list[str]:
-    rules, runs = arguments.out or [], [arguments.save] if arguments.save else []
+    """The run comes first, since every rule can be exported from it. One file's fault does not stop the others."""
+    writers: dict[str, Callable[[str], None]] = {arguments.save: run.save} if arguments.save else {}
+    for path in arguments.out or ():
+        writers[path] = partial(run.export, step=default_step(run, path)) if refined is None else refined.export
+    written, faults = [], []
     with status("Writing"):
-        for path in rules:
-            if refined is None:
-                run.export(path, step=default_step(run, path))
-            else:
-                refined.export(path)
-        for path in runs:
-            run.save(path)
-    return rules + runs
+        for path, write in writers.items():
+            try:
+                write(path)
+                written.append(path)
+            except cecm.InputError as error:
+                faults.append(str(error))
+            except KeyboardInterrupt:
+                faults.append(f"Stopped while writing {path}, which is as it was. The rule is above.")
+                break
+    if faults:
+        raise cecm.InputError(" ".join([*faults, *([f"Wrote {', '.join(written)}."] if written else [])]))
+    return written
 
 
 def examples(_: Namespace) -> None:
     for name, example in cecm.EXAMPLES.items():
-        print(f"{name:<15}{example.summary}")
+        print(f"{name:<17}{example.summary}")
         for key, default in example.options.items():
             usage = flag(key) if default is None else f"{flag(key)} {default}"
-            print(f"{'':<17}{usage:<20}{example.meanings[key]}")
+            print(f"{'':<19}{usage:<20}{example.meanings[key]}")
     print(f"\nNames for --domain: {', '.join(cecm.DOMAINS)}")

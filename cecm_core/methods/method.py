@@ -7,12 +7,13 @@ from __future__ import annotations
 
 import dataclasses
 import inspect
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from ..errors import real_number, whole_number
+from ..errors import InputError, real_number, whole_number
 
 if TYPE_CHECKING:  # the command line's help reads the methods, and must not wait for NumPy
     from ..events import Event, Step
@@ -22,28 +23,38 @@ if TYPE_CHECKING:  # the command line's help reads the methods, and must not wai
 
 @dataclasses.dataclass(frozen=True)
 class Option:
-    """An option of a method. It takes whole numbers if its limits are whole, and None if that is its default."""
+    """An option of a method, whose values are of one `kind`. It takes None too if that is its default."""
 
-    default: float | None
+    default: Any
     meaning: str
     lowest: float
     highest: float
+    kind: type
 
-    @property
-    def kind(self) -> type:
-        return int if isinstance(self.lowest, int) and isinstance(self.highest, int) else float
+    @classmethod
+    def like(cls, default: Any, meaning: str) -> Option:
+        """For a keyword argument, of which only the default is known."""
+        limit = 2**53 if isinstance(default, int) else math.inf
+        return cls(default, meaning, -limit, limit, float if default is None else type(default))
 
-    def checked(self, name: str, value: object) -> float | None:
+    def checked(self, name: str, value: object) -> Any:
         if value is None and self.default is None:
             return None
         if self.kind is int:
             return whole_number(name, value, int(self.lowest), int(self.highest))
-        return real_number(name, value, self.lowest, self.highest)
+        if self.kind is float:
+            number = real_number(name, value, self.lowest, self.highest)
+            # An argument that defaults to None may be a seed or a count.
+            return int(number) if self.default is None and self.highest == math.inf and number.is_integer() else number
+        if not isinstance(value, self.kind):
+            raise InputError(f"{name} must be of type {self.kind.__name__}, not {value!r}.", name)
+        return value
 
 
 def option(default: float | None, meaning: str, lowest: float, highest: float) -> Any:
-    """A dataclass field that carries its `Option`."""
-    return dataclasses.field(default=default, metadata={"option": Option(default, meaning, lowest, highest)})
+    """A dataclass field that carries its `Option`. It takes whole numbers if its limits are whole."""
+    kind = int if isinstance(lowest, int) and isinstance(highest, int) else float
+    return dataclasses.field(default=default, metadata={"option": Option(default, meaning, lowest, highest, kind)})
 
 
 @dataclasses.dataclass(frozen=True)
@@ -70,16 +81,18 @@ class Remedy:
 
 
 class Method(ABC):
-    """The type of `Paper` and `Damped`, for annotations. Each is step 7 of Box 1, and its fields are its `options`.
+    """The type of `Paper`, `Damped` and what `method` gives, for annotations. Each is step 7 of Box 1.
 
     `keeps_symmetry` says whether it can remove whole orbits. With `corrected`, its steps on sampled integrands are
     proposals, which a correction on the true integrands may move; otherwise they are shown as they are.
+    One that `is_own` comes from the user.
     """
 
     name: ClassVar[str]
     options: ClassVar[Mapping[str, Option]] = MappingProxyType({})
     keeps_symmetry: ClassVar[bool] = False
     corrected: ClassVar[bool] = False
+    is_own: ClassVar[bool] = False
 
     newton_tol: float = 1e-9
     seed: int | None = None
@@ -112,6 +125,11 @@ class Method(ABC):
             The new values of options.
         """
         return type(self)(**(self.settings | settings))
+
+    @property
+    def can_run(self) -> bool:
+        """False for one whose code was not saved with its run."""
+        return True
 
     @property
     def budget(self) -> Budget:

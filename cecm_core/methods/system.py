@@ -8,6 +8,7 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from ..basis.combination import Combination
+from ..basis.conditions import Conditions
 from ..domains.chart import Chart
 from ..domains.region import Region
 from ..events import Event, Iterate, Progress, Rejected, Rejection, Result, Step
@@ -70,6 +71,7 @@ class System:
     Residuals are relative to `scale`, by default |b|. `condition_weights` (p,) weight them in
     the test of convergence. The `fixed_points` (f, d), which never move or go, have the
     consecutive `fixed_ids` from `first_fixed_id`. The methods work in the coordinates of the `chart`, if there is one.
+    `public` is what a user's own method sees. No exact rule has fewer points than `lower_bound`.
     """
 
     def __init__(
@@ -82,8 +84,11 @@ class System:
         fixed_points: Array | None = None,
         first_fixed_id: int = 0,
         chart: Chart | None = None,
+        public: Conditions | None = None,
+        lower_bound: int = 0,
     ) -> None:
-        self.chart = chart
+        self.chart, self.public, self.lower_bound = chart, public, lower_bound
+        self.inside = region.contains if public is None else public.contains  # the latter allows for rounding
         self.fixed_points = np.empty((0, region.dim)) if fixed_points is None else fixed_points
         self.fixed_ids = first_fixed_id + np.arange(len(self.fixed_points))
         self.fewest_points = max(1, len(self.fixed_points))

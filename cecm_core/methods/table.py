@@ -73,14 +73,16 @@ class Damped(Method):
         return Remedy("another `seed`", {"seed": (self.seed or 0) + 1}), _SEARCH
 
     def eliminate(self, system: System, start: Step, first: int | None, symmetry: Symmetry | None) -> Iterator[Event]:
-        from .damped.removal import sparsify_damped
+        from .damped.removal import down_to_the_bound, sparsify_damped
         from .fixed import with_fixed_points
         from .orbits.stream import eliminate_orbits
 
-        if symmetry is not None:
-            return eliminate_orbits(symmetry, start, first, self.newton_tol, self.seed)
-        algorithm = partial(sparsify_damped, first=first, newton_tol=self.newton_tol, seed=self.seed)
-        return with_fixed_points(algorithm, system, start, self.newton_tol)
+        if symmetry is None:
+            algorithm = partial(sparsify_damped, first=first, newton_tol=self.newton_tol, seed=self.seed)
+            events = with_fixed_points(algorithm, system, start, self.newton_tol)
+        else:
+            events = eliminate_orbits(symmetry, start, first, self.newton_tol, self.seed)
+        return down_to_the_bound(events, system, start, first)
 
 
 METHODS: Mapping[str, type[Method]] = MappingProxyType({method.name: method for method in (Paper, Damped)})

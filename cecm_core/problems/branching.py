@@ -25,11 +25,13 @@ def checked_steering(
     if (
         not isinstance(start, Step)
         or start.rule.points.shape[1] != dim
-        or not problem.mesh.contains(start.rule.points).all()
+        or not (start.faults or problem.mesh.contains(start.rule.points).all())
     ):
         raise InputError("`start` must be a step of a run of this problem.", "start")
     if not start.valid:
-        raise InputError("This step has negative weights. Go on from the nearest one without.", "start")
+        raise InputError(
+            "This step has negative weights or points outside. Go on from the nearest one without.", "start"
+        )
     symmetry = constraints_of(problem, method).symmetry
     if symmetry is not None and symmetry.orbits_of(start.rule) is None:
         if problem.symmetric:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from math import isnan
+from math import isfinite, isnan
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from .discrete_stage import DiscreteStage
 from .endings import ending_of
 from .problem import Problem, constraints_of
 
+Made = TypeVar("Made", bound=Event)
+
 REJECTIONS_BEFORE_BUDGET = 2  # in a row: the exact elimination is slowest at its end, which a budget passes anyway
 RELOCATION_SITES = 1000  # Gauss points to which a budget may move a point in one jump; each jump looks at them all
 
@@ -26,15 +29,29 @@ RELOCATION_SITES = 1000  # Gauss points to which a budget may move a point in on
 def conclude(problem: Problem, method: Method, start: Step, exact: Iterable[Event]) -> Iterator[Event]:
     """Measure the `exact` steps, spend any budget, let the integrands review it all, and say why the run ends."""
     discrete, constraints = problem.discrete_stage(), constraints_of(problem, method)
-    proposals = () if discrete.obstacle else measured(problem, _then_budget(problem, method, constraints, start, exact))
+    proposals: Iterable[Event] = (
+        () if discrete.obstacle else measured(problem, _then_budget(problem, method, constraints, start, exact))
+    )
     system, last, outcomes = discrete.lossy_system(constraints.fixed), start, list[Event]()
-    reviewed = problem.integrands.review(discrete.basis, system, method, start, proposals)
-    for event in with_threads_for(system.size**3, iter(reviewed)):
+    if not method.is_own or discrete.obstacle:  # a user's rules are shown as they are
+        proposals = problem.integrands.review(discrete.basis, system, method, start, proposals)
+    ending = None
+    for event in with_threads_for(system.size**3, iter(proposals)):
+        if isinstance(event, Finished):  # the method says itself why it ended
+            ending = event
+            break
         if isinstance(event, Step | Rejected):
             outcomes.append(event)
-            last = event if isinstance(event, Step) else last
-        yield event
-    yield appraised(problem, last, ending_of(problem, method, constraints, last, last_failures(outcomes)))
+            last = event if isinstance(event, Step) and event.valid else last
+        yield vouched(problem, event)
+    ending = ending or ending_of(problem, method, constraints, last, last_failures(outcomes))
+    yield appraised(problem, last, ending)
+
+
+def vouched(problem: Problem, event: Made) -> Made:
+    """Mark `event` as our own, which a `Recorder` takes without measuring it again."""
+    problem.discrete_stage().measured.add(event)
+    return event
 
 
 def measured(problem: Problem, events: Iterable[Event]) -> Iterator[Event]:
@@ -42,7 +59,7 @@ def measured(problem: Problem, events: Iterable[Event]) -> Iterator[Event]:
     for event in events:
         if isinstance(event, Step) and isnan(event.error):
             event = replace(event, error=error_of(problem, event.rule))
-        yield event
+        yield vouched(problem, event)
 
 
 def error_of(problem: Problem, rule: Rule) -> float:
@@ -51,7 +68,10 @@ def error_of(problem: Problem, rule: Rule) -> float:
 
 def appraised(problem: Problem, step: Step, ending: Finished) -> Finished:
     """`ending`, with the errors of the rule of `step` that only the problem can measure."""
-    return problem.integrands.appraise(problem.discrete_stage().basis, step.rule, ending)
+    if not isfinite(step.error):  # the integrands cannot be evaluated at its points
+        return vouched(problem, ending)
+    with np.errstate(all="ignore"):
+        return vouched(problem, problem.integrands.appraise(problem.discrete_stage().basis, step.rule, ending))
 
 
 def without_warnings(events: Iterator[Event]) -> Iterator[Event]:

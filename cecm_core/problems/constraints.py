@@ -33,12 +33,19 @@ REFUSALS = {
     ("subgroup", "weight"): _ONLY_POLYNOMIALS,
     ("subgroup", "functions"): _ONLY_POLYNOMIALS,
     ("method", "search"): "a search restarts the damped method with other seeds, and this one has no seed",
+    ("remove", "own"): "it chooses its own points",
+    ("search", "start"): "a search restarts from the discrete rule",
     ("move", "remove"): "give one of them, not both",
     ("by_hand", "remove"): "give one of them, not both",
     ("by_hand", "move"): "give one of them, not both",
 }
 # The names in the table that need other words. Its "method" is any that removes single points.
-_FACTS = {"tensor": "the tensor space", "functions": "these integrands", "method": "this `method`"}
+_FACTS = {
+    "tensor": "the tensor space",
+    "functions": "these integrands",
+    "method": "this `method`",
+    "own": "a method of your own",
+}
 
 
 def refuse_conflicts(in_use: Collection[str]) -> None:

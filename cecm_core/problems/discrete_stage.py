@@ -1,11 +1,13 @@
 """Steps 2 to 6 of Box 1: all that comes before the elimination, and is the same for every method."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from weakref import WeakSet
 
 import numpy as np
 
 from ..basis.build import Basis, build_basis
+from ..basis.conditions import Conditions
 from ..domains.chart import Chart
 from ..domains.mesh import Mesh
 from ..domains.region import Region
@@ -29,18 +31,18 @@ class DiscreteStage:
     picks: tuple[Pick, ...]
     step: Step
     obstacle: str | None
-    chart: Chart | None = None
+    chart: Chart | None
+    conditions: Conditions
+    measured: WeakSet[Event] = field(default_factory=WeakSet)  # the events that we made, so need not measure again
 
     @property
     def events(self) -> tuple[BasisBuilt | Pick | Step, ...]:
         return (self.basis.summary, *self.picks, self.step)
 
-    def exact_system(self, fixed: Array | None = None) -> System:
+    def exact_system(self, fixed: Array | None = None, lower_bound: int = 0) -> System:
         """The conditions of an exact rule. The `fixed` points (f, d) join it after `step`, with the next ids."""
-        trust = self.basis.trust
-        return System(
-            self.basis.conditions, self.region, self.volume, None, trust, fixed, len(self.step.ids), self.chart
-        )
+        rest = self.basis.trust, fixed, len(self.step.ids), self.chart, self.conditions, lower_bound
+        return System(self.basis.conditions, self.region, self.volume, None, *rest)
 
     def lossy_system(self, fixed: Array) -> System:
         """For a budget: each mode counts by its singular value, so that the residual is close to the error."""
@@ -71,6 +73,5 @@ def build_discrete_stage(
     last = made[-1]
     error = integrands.error(basis, last.rule, last.indices)
     step = Step(last.rule, frozen(np.arange(len(last.rule)), int), (), 0, 0, last.residual, error, "decm")
-    return DiscreteStage(
-        basis, mesh.region(), float(gauss.weights.sum()), tuple(made), step, integrands.obstacle(basis), chart=chart
-    )
+    volume, conditions = float(gauss.weights.sum()), Conditions(basis.functions, mesh.dim, mesh.contains)
+    return DiscreteStage(basis, mesh.region(), volume, tuple(made), step, integrands.obstacle(basis), chart, conditions)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..events import Finished, Rejection, Step, StopReason
 from ..methods.method import Budget, Method
 from .constraints import Constraints
-from .problem import Problem, comparable
+from .problem import Problem, comparable, proof_of
 
 _NO_POSITIVE_WEIGHT = (
     "No exact rule was found that gives every fixed point a positive weight, so this rule is without them. "
@@ -55,13 +55,17 @@ def _noted(ending: Finished, note: str) -> Finished:
 
 
 def _outlook(problem: Problem, method: Method, last: Step) -> str:
+    """How the count stands: against the theorems first, and then against other people's rules."""
+    count, proof = len(last.rule), proof_of(problem)
     known = comparable(problem.known, problem.polynomial_space, problem.discrete_stage().basis.summary)
-    if known and len(last.rule) <= known.count:
-        return f"There is no smaller {'symmetric rule' if problem.symmetric else 'rule'} that we know of."
-    if not (words := [remedy.words for remedy in method.remedies]):
-        return ""
-    choice = " or ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-    return f"{choice[0].upper()}{choice[1:]} may find fewer."
+    if proof and count <= proof.count:
+        return f"Proven minimal: by {proof.theorem}, no rule has fewer than {proof.count} points."
+    gap = f"A rule needs at least {proof.count} points. " if proof else ""
+    if known and count <= known.count:
+        return f"{gap}There is no smaller {'symmetric rule' if problem.symmetric else 'rule'} that we know of."
+    best = f"The best that we know of has {known.count}. " if known else ""
+    damped = "" if method.keeps_symmetry else " with the damped method"
+    return f"{gap}{best}A `search`{damped} tries other seeds, and may find fewer."
 
 
 def _budget_ending(budget: Budget, last: Step, error: float) -> Finished:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from ..domains.mesh import Mesh
 from ..domains.symmetry.shapes import SHAPE_NAMES, AffineImage, recognise_shape
@@ -24,7 +23,6 @@ class PolynomialSpace:
     space: str
     weighted: bool = False
     symmetric: bool = False
-    fixed: Any = None
 
     @cached_property
     def image(self) -> AffineImage | None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..basis.conditions import Conditions
 from ..domains.mesh import GaussPoints, Mesh
 from ..errors import InputError, real_number, whole_number
 from ..events import BasisBuilt, Event, drain
@@ -17,6 +18,7 @@ from ..integrands.formulas.family import Formulas
 from ..integrands.polynomials import SPACES, polynomial_count
 from ..methods.fixed import checked_fixed_points
 from ..methods.method import Method
+from ..methods.system import System
 from ..reading import Reading
 from ..samples.truth import Evaluate
 from ..support.arrays import Array
@@ -29,6 +31,7 @@ from .discrete_stage import DiscreteStage, build_discrete_stage
 from .fields import Fields, tabulate
 from .integrands import Integrands
 from .known import Known
+from .lower_bound import LowerBound, lower_bound
 from .mesh_rule import MeshRule
 from .polynomial_space import PolynomialSpace, refinable
 from .preparation import Weight
@@ -409,6 +412,22 @@ class Problem:
         """The basis and the discrete rule, computed now if no run has done so."""
         return self._discrete[0] if self._discrete else drain(self.trace_discrete_stage())
 
+    @property
+    def conditions(self) -> Conditions:
+        """What an exact rule must meet, on an orthonormal basis of p functions.
+
+        For points (m, d), `values(points)` is (m, p), `gradients(points)` (m, d, p) and `contains(points)` (m,).
+        A rule is exact if its `weights @ values(points)` equals `integrals` (p,).
+
+        Raises
+        ------
+        InputError
+            If the integrands are samples that cannot be interpolated between their Gauss points.
+        """
+        if obstacle := self.discrete_stage().obstacle:
+            raise InputError(obstacle)
+        return self.discrete_stage().conditions
+
     @cached_property
     def fields(self) -> Fields:
         """The basis functions and a spread of the integrands, tabulated for drawing."""
@@ -422,10 +441,20 @@ def constraints_of(problem: Problem, method: Method, steering: Set[str] = frozen
     return Constraints(problem.fixed, space.symmetry(method.subgroup) if space else None, method.budget)
 
 
+def exact_system(problem: Problem) -> System:
+    """The conditions of an exact rule, with the fixed points and the proven least count."""
+    proof = proof_of(problem)
+    return problem.discrete_stage().exact_system(problem.fixed, proof.count if proof else 0)
+
+
+def proof_of(problem: Problem) -> LowerBound | None:
+    return lower_bound(problem.polynomial_space, problem.gauss, problem.discrete_stage().basis.summary, problem.fixed)
+
+
 def options_in_use(problem: Problem, method: Method) -> set[str]:
     """By their names in the table of combinations."""
     single_points = not method.keeps_symmetry
-    of_method = given(method=single_points, subgroup=method.subgroup, **vars(method.budget))
+    of_method = given(method=single_points, own=method.is_own, subgroup=method.subgroup, **vars(method.budget))
     return _options_of(problem.polynomial_space, problem.fixed) | of_method
 
 

@@ -26,6 +26,8 @@ def spectra(problem: Problem, steps: Sequence[Step]) -> tuple[Array, ...]:
             work += 4.0 * unknowns * outer.size * min(unknowns, outer.size)
             if work > SPECTRA_WORK:
                 break
+            if not np.isfinite(step.residual):
+                continue
             inner = SolverCoordinates(outer, step)
             jacobian = inner.system.jacobian(inner.system.at_step(inner.start))[inner.system.unknowns(step.ids)]
             found[index] = frozen(scipy.linalg.svdvals(np.nan_to_num(jacobian)))

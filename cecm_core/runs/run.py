@@ -1,24 +1,27 @@
 """A run: the recorded events, and what one can do with them."""
 
 from collections.abc import Callable, Iterable
+from contextlib import closing
 from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property, partial
 from numbers import Integral
 from os import PathLike
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..events import Event, Finished, Step, StopReason
+from ..events import Event, Fault, Finished, Rejected, Rejection, Step, StopReason
 from ..examples.table import rebuild
 from ..methods.method import Method
+from ..methods.own import Algorithm
 from ..problems.branching import Move, moved_ending
 from ..problems.conclusion import appraised
 from ..problems.polynomial_space import refinable
 from ..problems.problem import Problem
 from ..quadrature.total_error import carried_over
-from ..record import RunData, place_step
+from ..record import RunData, last_valid, place_step
 from ..rule import Rule
 from ..samples.placement import Placement
 from ..solver import checked_method, trace
@@ -52,10 +55,13 @@ class Run(RunData):
         If the integrands are polynomials: their `degree` and `space`, and whether they are `weighted` or `symmetric`.
     thinned : bool
         Whether some `Pick`s and `Iterate`s were left out to bound the memory.
-    quadrature, tabulate, measure_spectra, measure_curves, recipe, stored_reading
-        What `gauss`, `fields`, `spectra`, `error_curves` and `problem` are made from on first use.
+    quadrature, tabulate, measure_spectra, measure_curves, recipe, stored_reading, fixed_ids
+        What `gauss`, `fields`, `spectra`, `error_curves`, `problem` and `fixed` are made from on first use.
+    diagnosis
+        For a run that `check` made: what it found out about the rules.
     """
 
+    diagnosis: Any = field(default=None, kw_only=True)
     _find_problem: Callable[[], Problem | None] = field(default=lambda: None, kw_only=True)
     _loaded: bool = field(default=False, kw_only=True)
 
@@ -124,6 +130,7 @@ class Run(RunData):
         """
         from ..io.rules.formats import write_rule
 
+        _valid_step(self, step)
         shown = self if step is None else self.until(step)  # so that the total error is the step's
         write_rule(shown, shown.final, path)
 
@@ -212,7 +219,7 @@ class Run(RunData):
     def branch(
         self,
         step: int,
-        method: Method | None = None,
+        method: Method | Algorithm | None = None,
         *,
         remove: int | None = None,
         move: Move | None = None,
@@ -225,7 +232,7 @@ class Run(RunData):
         step : int
             An index into `steps`; negative ones count from the end.
         method : Paper or Damped, optional
-            The method from there on; by default this run's.
+            The method from there on; by default this run's, or `Damped()` where that cannot run.
         remove : int, optional
             The id of the point to try to remove first.
         move : (int, array (d,)), optional
@@ -245,7 +252,8 @@ class Run(RunData):
             made `by_hand` is not exact to 1e-8, positive and inside the domain.
         """
         problem, log = self._required_problem(), log_until(self, step)
-        method = checked_method(problem, method or self.method, remove=remove, move=move, by_hand=by_hand)
+        inherited = self.method if self.method.can_run and not (self.method.is_own and remove is not None) else None
+        method = checked_method(problem, method or inherited, remove=remove, move=move, by_hand=by_hand)
         events: Iterable[Event]
         if by_hand is None:
             events = trace(problem, method, start=self.steps[step], remove=remove, move=move)
@@ -260,6 +268,51 @@ class Run(RunData):
             log.add(event)
         return run_of(problem, method, log)
 
+    def what_if(self, step: int, points: Iterable[int] | None = None) -> dict[int, Step | Rejected]:
+        """Try to remove each point of a step, with this run's method, or with `Damped()` in place of your own.
+
+        Parameters
+        ----------
+        step : int
+            An index into `steps`; negative ones count from the end.
+        points : iterable of int, optional
+            The ids to try; by default all that are not fixed.
+
+        Returns
+        -------
+        dict
+            For each id, the `Step` that its removal gives, or the `Rejected`. `branch(step, remove=id)` follows one.
+
+        Raises
+        ------
+        InputError
+            If there is no such step or point, or the step has negative weights, or the run has no `problem`.
+
+        Examples
+        --------
+        >>> run = cecm.solve(cecm.example("lagrange", dim=1, degree=3))
+        >>> {type(outcome).__name__ for outcome in run.what_if(-1).values()}
+        {'Rejected'}
+        """
+        problem, start = self._required_problem(), _valid_step(self, step)
+        if obstacle := problem.discrete_stage().obstacle:
+            raise InputError(obstacle)
+        method = None if self.method.is_own else self.method
+        if method is not None and method.budget:
+            method = method.changed(target_error=None, max_points=None)
+
+        def outcome(point: int) -> Step | Rejected:
+            with closing(trace(problem, method, start=start, remove=point)) as events:
+                for event in events if len(start.rule) > 1 else ():
+                    if isinstance(event, Rejected) and event.targets:
+                        return event
+                    if isinstance(event, Step) and event.stage != "fixed":
+                        return event
+            return Rejected((point,), Rejection.STALLED, 1.0)  # no point would be left to make up for it
+
+        free = [point for point in start.ids.tolist() if point not in self.fixed_ids]
+        return {point: outcome(point) for point in (free if points is None else points)}
+
     def _required_problem(self) -> Problem:
         if self.problem is None:
             raise InputError("A saved run does not hold Python functions or samples. Solve them again to steer.")
@@ -269,11 +322,15 @@ class Run(RunData):
 def run_of(problem: Problem, method: Method, log: EventLog) -> Run:
     """The run of the events so far, of which one is a `Step`. If it has not finished, it counts as cancelled."""
     events = tuple(log.events)
-    if not isinstance(events[-1], Finished):
-        last = next(event for event in reversed(events) if isinstance(event, Step) and event.valid)
-        ending = Finished(StopReason.CANCELLED, "Stopped. This is the best rule so far.")
-        events = (*events[: events.index(last) + 1], appraised(problem, last, ending))
     steps = [event for event in events if isinstance(event, Step)]
+    last, ending = last_valid(steps), events[-1]
+    if not isinstance(ending, Finished):
+        # The paper's detours through negative weights are dropped; a given rule's faults stay to be seen.
+        shown = steps[-1] if steps[-1].faults else last
+        events, steps = events[: events.index(shown) + 1], steps[: steps.index(shown) + 1]
+        events += (appraised(problem, last, Finished(StopReason.CANCELLED, "Stopped. This is the best rule so far.")),)
+    events = (*events[:-1], _with_first_fault(events[-1], steps))
+    first_fixed_id = len(problem.discrete_stage().step.ids)
     return Run(
         problem.title,
         problem.mesh,
@@ -288,8 +345,19 @@ def run_of(problem: Problem, method: Method, log: EventLog) -> Run:
         problem.polynomial_space,
         lambda: problem.integrands.error_curves(problem.discrete_stage().basis, steps),
         problem.reading,
+        tuple(range(first_fixed_id, first_fixed_id + len(problem.fixed))),
         _find_problem=lambda: problem,
     )
+
+
+def _with_first_fault(ending: Any, steps: list[Step]) -> Finished:
+    for index, step in enumerate(steps):
+        if step.faults:
+            which = "The rule" if len(steps) == 1 else f"Step {index} is the first faulty one: its rule"
+            residual = f" (residual {step.residual:.1e})" * (Fault.INEXACT in step.faults)
+            note = f"{which} {' and '.join(step.faults)}{residual}."
+            return ending if note in ending.notes else replace(ending, notes=(note, *ending.notes))
+    return ending
 
 
 def log_until(run: Run, step: int) -> EventLog:
@@ -300,11 +368,11 @@ def log_until(run: Run, step: int) -> EventLog:
 def _valid_step(run: Run, index: int | None) -> Step:
     """The final one by default."""
     if index is None:
-        return run.final
+        index = run.steps.index(run.final)
     if not isinstance(index, Integral) or not -len(run.steps) <= index < len(run.steps):
         raise InputError(f"step must be from 0 to {len(run.steps) - 1}, not {index!r}.", "step")
     if not run.steps[index].valid:
-        raise InputError(f"Step {index} has negative weights. Take the nearest one without.", "step")
+        raise InputError(f"Step {index} has negative weights or points outside. Take the nearest one without.", "step")
     return run.steps[index]
 
 

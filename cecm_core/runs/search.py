@@ -14,7 +14,7 @@ from ..methods.orbits.symmetry import Symmetry
 from ..methods.system import System
 from ..problems.conclusion import conclude
 from ..problems.constraints import combines
-from ..problems.problem import Problem, constraints_of, options_in_use
+from ..problems.problem import Problem, constraints_of, exact_system, options_in_use
 from ..solver import checked_method, eliminate, trace
 from ..support.blas import with_threads_for
 from ..support.limits import MAX_SEARCH_SECONDS, RECORDED_BYTES
@@ -156,6 +156,7 @@ def _search(
         if exact != method:
             yield from _record(problem, method, trace(problem, method), to_beat=0)
         return
+    goal = max(goal, best.lower_bound or 1)
     with ExitStack() as stack:
         if executor is None and seconds and len(best.rule) > goal:
             from loky import ProcessPoolExecutor
@@ -182,7 +183,7 @@ def _restart(
 ) -> Generator[Progress | Run, None, Run]:
     """Keep `workers` batches under way until the time is up, and return the best run."""
     discrete, deadline = problem.discrete_stage(), time.monotonic() + seconds
-    system, portfolio = discrete.exact_system(problem.fixed), _portfolio(problem, method, best)
+    system, portfolio = exact_system(problem), _portfolio(problem, method, best)
     seed = (method.seed or 0) + 1
     pending: dict[Future[_Report], Strategy] = {}
     try:

@@ -123,7 +123,12 @@ def test_a_pair_works_or_is_refused_by_the_table(pair):
 
 def test_the_manual_has_the_same_table():
     page = (Path(__file__).parents[2] / "docs" / "combinations.md").read_text(encoding="utf-8")
-    words = {"`Paper`": "`method`", "the tensor space": "`tensor`", "functions and samples": "`functions`"}
+    words = {
+        "`Paper`": "`method`",
+        "the tensor space": "`tensor`",
+        "functions and samples": "`functions`",
+        "your own method": "`own`",
+    }
     for name, replacement in words.items():
         page = page.replace(name, replacement)
     rows = re.findall(r"^\| `(\w+)` \| (`.*?) \|", page.partition("## Refused")[2].partition("\n## ")[0], re.M)

@@ -1,12 +1,13 @@
 """A stream of events as a few tables: one for each kind of event, one column for each of its fields."""
 
+import re
 from collections.abc import Sequence
 from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 
-from ...events import BasisBuilt, Event, Finished, Iterate, Pick, Rejected, Rejection, Step, StopReason
+from ...events import BasisBuilt, Event, Fault, Finished, Iterate, Pick, Rejected, Rejection, Step, StopReason
 from ...rule import Rule
 from ...support.limits import require_memory
 from .store import Store, checked_text, ragged, require
@@ -47,7 +48,8 @@ TABLES: dict[type, tuple[str, dict[str, Column]]] = {
     Step: (
         "step",
         {"rule": Column.RULE, "ids": Column.INDICES, "removed": Column.IDS, "stage": Column.TEXT}
-        | {"trials": Column.COUNT, "iterations": Column.COUNT, "residual": Column.REAL, "error": Column.REAL},
+        | {"trials": Column.COUNT, "iterations": Column.COUNT, "residual": Column.REAL, "error": Column.REAL}
+        | {"faults": Column.TEXTS},
     ),
     Finished: (
         "finished",
@@ -57,12 +59,12 @@ TABLES: dict[type, tuple[str, dict[str, Column]]] = {
         | dict.fromkeys(["worst_member", "cause", "cure"], Column.TEXT),
     ),
 }
-# The fields that format 1 lacks, as "table/field". They keep their defaults when such a file is read.
-_SINCE_FORMAT_2 = {
-    "iterate/proposed",
-    *("finished/reference_error", "finished/measured_error", "finished/member_error"),
-    *("finished/worst_member", "finished/cause", "finished/cure"),
+# The format that added each "table/field". In an older file it keeps its default.
+_SINCE = {"iterate/proposed": 2, "step/faults": 3} | {
+    f"finished/{field}": 2
+    for field in ("reference_error", "measured_error", "member_error", "worst_member", "cause", "cure")
 }
+_OLD_FLAG = re.compile(r"\(--([a-z-]+)\)")  # up to format 2, a cure named the terminal's flag
 _REASONS = {Rejected: Rejection, Finished: StopReason}
 _BYTES_PER_EVENT = 1000
 
@@ -108,12 +110,17 @@ def unpack_events(store: Store, dim: int, gauss_points: int) -> tuple[Event, ...
 
 def _unpack_table(store: Store, kind: type, count: int, dim: int) -> list[Event]:
     table, columns = TABLES[kind]
-    if store.format < 2:
-        columns = {field: column for field, column in columns.items() if f"{table}/{field}" not in _SINCE_FORMAT_2}
+    columns = {field: each for field, each in columns.items() if store.format >= _SINCE.get(f"{table}/{field}", 1)}
     fields = {field: _unpack(store, table, field, column, count, dim) for field, column in columns.items()}
     require(all(len(values) == count for values in fields.values()), f"the table {table} has the wrong length")
     if kind in _REASONS:
         fields["reason"] = list(map(_REASONS[kind], fields["reason"]))
+    if "faults" in fields:
+        fields["faults"] = [tuple(map(Fault, faults)) for faults in fields["faults"]]
+    if "cure" in fields:
+        fields["cure"] = [
+            _OLD_FLAG.sub(lambda flag: f"(`{flag[1].replace('-', '_')}`)", cure) for cure in fields["cure"]
+        ]
     return [kind(**{field: values[row] for field, values in fields.items()}) for row in range(count)]
 
 
@@ -153,22 +160,23 @@ def _check_stream(events: Sequence[Event], gauss_points: int) -> None:
     """What `RunData` and the views rely on."""
     steps = [event for event in events if isinstance(event, Step)]
     picks = [event for event in events if isinstance(event, Pick)]
-    require(picks and any(step.valid for step in steps), "it holds no rule")
+    require(steps and all(step.faults for step in steps) | any(step.valid for step in steps), "it holds no rule")
     require(isinstance(events[0], BasisBuilt) and isinstance(events[-1], Finished), "its events are out of order")
-    require(len(picks[-1].rule) == len(steps[0].rule), "its first step is not its last pick")
+    is_picked = picks and len(picks[-1].rule) == len(steps[0].rule)
+    require(is_picked or not (picks or steps[0].stage == "decm"), "its first step is not its last pick")
     for pick in picks:
         inside = ((pick.indices >= 0) & (pick.indices < gauss_points)).all() and pick.added < gauss_points
         require(inside and len(pick.indices) == len(pick.rule), "a pick does not fit the Gauss points")
-    known = set(steps[0].ids.tolist())
-    require(all(0 <= point < gauss_points for point in known), "the ids are out of range")
-    # Fixed points join the discrete rule with the next ids.
-    known.update(
-        range(len(steps[0].rule), max(len(event.rule) for event in events if isinstance(event, Step | Iterate)))
+    rules = [event for event in events if isinstance(event, Step | Iterate)]
+    known = {point for event in rules for point in event.ids.tolist()}
+    require(
+        min(known, default=0) >= 0 and max(known, default=0) < 2 * (gauss_points + len(known)),
+        "the ids are out of range",
     )
     for event in events:
         if isinstance(event, Step | Iterate):
             ids = set(event.ids.tolist())
-            require(0 < len(ids) == len(event.ids) == len(event.rule) and ids <= known, "the ids do not fit the points")
+            require(0 < len(ids) == len(event.ids) == len(event.rule), "the ids do not fit the points")
         if isinstance(event, Iterate) and event.proposed is not None:
             require(len(event.proposed) == len(event.frozen), "the proposed positions do not fit the frozen points")
         named = (point for field in ("targets", "frozen", "removed") for point in getattr(event, field, ()))

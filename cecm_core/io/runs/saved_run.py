@@ -8,8 +8,10 @@ import numpy as np
 from ...domains.builtin import restored_domain
 from ...domains.mesh import GaussPoints, Mesh
 from ...errors import whole_number
+from ...events import Step
 from ...examples.table import old_polynomial_space
 from ...methods.method import Method
+from ...methods.own import OwnMethod
 from ...methods.table import METHODS
 from ...problems.fields import Fields
 from ...problems.known import Known
@@ -32,6 +34,8 @@ def write_run(data: RunData, path: FilePath) -> None:
         "title": data.title,
         "method": data.method.name,
         "method/options": data.method.settings,
+        "method/own": data.method.is_own,
+        "fixed_ids": np.array(data.fixed_ids, np.int64),
         "recipe": None if data.recipe is None else dict(data.recipe),
         "thinned": bool(data.thinned),
         **_pack_mesh(data.mesh),
@@ -58,11 +62,12 @@ def read_run(path: FilePath) -> RunData:
         count = mesh.cell_count * quadrature**mesh.dim if isinstance(quadrature, int) else len(quadrature.weights)
         fields, spectra = _unpack_fields(store, mesh.dim), tuple(store.ragged("spectra", float, None))
         curves, recipe = _unpack_curves(store), store.value("recipe", dict) if "recipe" in store else None
+        events = unpack_events(store, mesh.dim, count)
         data = RunData(
             title=checked_text(store.value("title", str), "title"),
             mesh=mesh,
             method=_unpack_method(store),
-            events=unpack_events(store, mesh.dim, count),
+            events=events,
             quadrature=quadrature,
             tabulate=lambda: fields,
             measure_spectra=lambda: spectra,
@@ -72,13 +77,25 @@ def read_run(path: FilePath) -> RunData:
             polynomial_space=_unpack_polynomial_space(store, mesh, recipe),
             stored_reading=unpack_reading(store, mesh),
             measure_curves=lambda: curves,
+            fixed_ids=_unpack_fixed_ids(store, [event for event in events if isinstance(event, Step)]),
         )
         require(len(spectra) == len(data.steps), "the spectra do not match the steps")
         _ = data.symmetry  # refuses a subgroup that the domain does not have
         return data
 
 
+def _unpack_fixed_ids(store: Store, steps: list[Step]) -> tuple[int, ...]:
+    if "fixed_ids" in store:
+        return tuple(store.array("fixed_ids", int, (None,)).tolist())
+    joined: list[int] = next((step.ids.tolist() for step in steps if step.stage == "fixed"), [])
+    return tuple(sorted(set(joined).difference(steps[0].ids.tolist())))
+
+
 def _unpack_method(store: Store) -> Method:
+    if "method/own" in store and store.value("method/own", bool):  # its name and settings, never its code
+        settings = store.value("method/options", dict)
+        require(not any(isinstance(value, list | dict) for value in settings.values()), "an option is not plain")
+        return OwnMethod(checked_text(store.value("method", str), "method"), settings)
     require(store.value("method", str) in METHODS, "its method is unknown")
     return METHODS[store.value("method", str)](**store.value("method/options", dict))
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...domains.region import Parallelepiped
-from ...events import Event, Rejection
+from ...events import Event, Rejected, Rejection, Step
 from ...support.arrays import Array
 from ..levenberg import StoppingRule, minimise, polish
 from ..relocation import relocate
@@ -48,6 +48,18 @@ def sparsify_damped(
     yield from removal.remove_batches()
     while len(removal.best) > system.fewest_points and (yield from removal.remove_one()):
         pass
+
+
+def down_to_the_bound(events: Iterator[Event], system: System, last: Step, first: int | None) -> Iterator[Event]:
+    """`events` until the rule is proven minimal. The attempt on the point `first` is made all the same."""
+    asked = first is not None
+    while asked or len(last.rule) > system.lower_bound or system.lacks_fixed_points(last.ids):
+        if (event := next(events, None)) is None:
+            return
+        last = event if isinstance(event, Step) else last
+        if isinstance(event, Step | Rejected) and not system.lacks_fixed_points(last.ids):
+            asked = asked and isinstance(event, Step) and event.stage == "fixed"
+        yield event
 
 
 class _Removal:

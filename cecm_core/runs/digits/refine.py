@@ -21,9 +21,7 @@ NEARLY_EXACT = 1e-6  # the largest residual to start from: a Jacobian that is ne
 RANK_CUTOFF = 1e-9  # of the largest singular value; a direction below it would magnify the rounding of a step
 
 
-def refine(
-    rule: Rule, space: PolynomialSpace, symmetry: Symmetry | None, digits: int, fixed: Array | None = None
-) -> RefinedRule:
+def refine(rule: Rule, space: PolynomialSpace, symmetry: Symmetry | None, digits: int, fixed: Array) -> RefinedRule:
     """Fixed points stay where they are, and a rule that has the `symmetry` keeps it to every digit."""
     image, dim = space.known_shape("digits"), space.mesh.dim
     exponents = exponents_up_to(dim, space.degree, space.space)
@@ -31,7 +29,7 @@ def refine(
     # Monomials on a polygon lose up to a digit for each degree.
     with localcontext(Context(prec=digits + 2 * GUARD_DIGITS + space.degree)), one_thread():
         exact = ExactShape(image)
-        is_fixed = (rule.points[:, None] == (space.fixed if fixed is None else fixed)).all(axis=2).any(axis=1)
+        is_fixed = (rule.points[:, None] == fixed).all(axis=2).any(axis=1)
         newton = _Newton(exact, ExtendedConditions(exact, exponents), rule, is_fixed, symmetry)
         newton.converge(goal)
 

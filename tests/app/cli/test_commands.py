@@ -73,8 +73,8 @@ def test_every_option_of_every_example_has_a_flag_and_is_listed(cecm_command):
         ("select stress.npy --element-ids gauss.npy", "does not use --element-ids"),
         ("select stress.npy --element-ids gauss.npy --out rom/", "1,152 rows, but there are 2,304"),
         ("export stress.npy a.html", "not a saved run"),
-        ("export run.npz a.html --step 1", "does not use --step"),
-        ("export run.npz a.pdf", ".html, .png, .gif"),
+        ("export run.npz a.gif --step 1", "does not use --step"),
+        ("export run.npz a.eps", ".html, .png, .svg, .pdf, .gif"),
     ],
 )
 def test_bad_input_is_one_message_and_status_2(cecm_command, line, message):
