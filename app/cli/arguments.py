@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any, NoReturn
@@ -81,14 +81,18 @@ def refuse_unused(arguments: argparse.Namespace, names: Iterable[str], user: str
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    words = _with_negative_values(argv)
+    # argparse takes the -1:1 of `--domain -1:1` for an option, unless it comes as `--domain=-1:1`.
+    words = _joined(argv, lambda _, value: value.startswith("-") and value != "-h")
     if not words or words[0].partition("=")[0] in _SERVE_FLAGS:
         words.insert(0, "serve")
     # The examples' own flags need NumPy and SciPy, which help should not wait for.
     solving = words[0] in ("solve", "check") and not {"-h", "--help"}.intersection(words)
-    arguments, unknown = build_parser(example_flags=solving).parse_known_args(words)
+    parser = build_parser(example_flags=solving)
+    arguments, unknown = parser.parse_known_args(words)
     if words[0] == "solve" and arguments.method not in (None, *cecm.METHODS):
-        arguments.own_flags = unknown  # only the method's file can tell what they mean
+        # Only the method's file can tell what these flags mean. Their values must not pass for an example's name.
+        arguments, own_flags = parser.parse_known_args(_joined(words, lambda flag, _: flag in unknown))
+        arguments.own_flags = own_flags
     elif unknown:
         advice = "" if unknown[0].startswith("-") else " Put quotes around a value that has spaces."
         raise cecm.InputError(f"{unknown[0]} is not understood.{advice} See `cecm {arguments.command} --help`.")
@@ -110,12 +114,12 @@ def parse_own_flags(method: cecm.Method, words: Sequence[str]) -> dict[str, Any]
     return vars(settings)
 
 
-def _with_negative_values(argv: Sequence[str]) -> list[str]:
-    """argparse takes the -1:1 of `--domain -1:1` for an option, unless it comes as `--domain=-1:1`."""
+def _joined(argv: Sequence[str], belongs: Callable[[str, str], bool]) -> list[str]:
+    """With `--flag value` as `--flag=value`, wherever `belongs(flag, value)`."""
     words: list[str] = []
     for word in argv:
-        is_value = word.startswith("-") and not word.startswith("--") and word != "-h"
-        if is_value and words and words[-1].startswith("--") and "=" not in words[-1] and words[-1] != "--":
+        after_flag = words and words[-1].startswith("--") and "=" not in words[-1] and words[-1] != "--"
+        if after_flag and not word.startswith("--") and belongs(words[-1], word):
             words[-1] += f"={word}"
         else:
             words.append(word)

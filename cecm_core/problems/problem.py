@@ -380,6 +380,16 @@ class Problem:
         recipe = self.recipe and {**self.recipe, "options": {**self.recipe["options"], "fixed": points.tolist()}}
         return replace(self, fixed=points, recipe=recipe, title=self.title.removesuffix(self.fixed_words))
 
+    def integral(self, formula: str) -> tuple[float, float, float]:
+        """The integral of a formula times the weight function, its estimated absolute error, and that of its modulus.
+
+        Parameters
+        ----------
+        formula : str
+            In x, y and z, with no parameters. `InputError` is raised if it has no integral.
+        """
+        return preparation.integral(formula, self.mesh, self.integrands.weight)
+
     def check_digits(self, digits: int) -> None:
         """Refuse now what `Run.refined` would refuse after the solve.
 
