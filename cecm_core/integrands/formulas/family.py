@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import InputError, whole_number
+from ...formulas.parser import parse
+from ...formulas.program import Program
+from ...formulas.tokens import AXES, NAME, UnknownName, is_reserved
 from ...support.arrays import Array, spread
 from ...support.limits import MAX_FORMULAS, MAX_PARAMETER_SAMPLES
 from ..family import Family
 from .members import MemberGroup, Members, next_column, numbered
-from .parser import parse
-from .program import Program
 from .ranges import Listed, Range, read_values
-from .tokens import AXES, NAME, UnknownName, is_reserved
 
 _MAX_PARAMETERS = 32  # bounds the work on text that is no formula, where every letter may pass for a parameter
 _UNSEEN_SAMPLES = 100  # an error in 5 % of the parameters' range escapes so many draws once in 170 times

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...formulas.intervals import bounds, may_hide_peaks
+from ...formulas.program import Program
 from ...support.arrays import Array
 from ..family import Family
-from .intervals import bounds, may_hide_peaks
-from .program import Program
 
 _WORKING_VALUES = 2**21  # held at once by all the instructions of a program, so that they stay in the cache
 

@@ -7,9 +7,9 @@ from numbers import Real
 import numpy as np
 
 from ...errors import InputError
+from ...formulas.parser import parse
 from ...support.arrays import Array
 from ...support.limits import MAX_PARAMETER_SAMPLES
-from .parser import parse
 
 _FORMS = "Write lowest:highest, lowest:highest:count, one value, or a list such as [1, 2, 5]."
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from numpy import cos, e, exp, log, pi, sin, sqrt
 
 from cecm_core import InputError, formula, formula_parameters
+from cecm_core.formulas.program import FUNCTIONS
 from cecm_core.integrands.formulas.family import Formulas
-from cecm_core.integrands.formulas.program import FUNCTIONS
 
 POINTS = np.random.default_rng(1).uniform(0.1, 0.9, (7, 3))
 x, y, z = POINTS.T

@@ -11,8 +11,8 @@ import re
 from collections.abc import Collection
 from functools import reduce
 
-from ...errors import InputError
-from ...support.limits import MAX_FORMULA_LENGTH, MAX_FORMULA_NESTING
+from ..errors import InputError
+from ..support.limits import MAX_FORMULA_LENGTH, MAX_FORMULA_NESTING
 from .program import FUNCTIONS, Program, ProgramBuilder
 from .tokens import AXES, NAME, FormulaText, Token
 

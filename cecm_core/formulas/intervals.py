@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...support.arrays import Array
+from ..support.arrays import Array
 from .program import OPERATIONS, Program
 
 Interval = tuple[Any, Any]  # lower and upper bounds, as numbers or arrays

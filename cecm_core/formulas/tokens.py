@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from ...errors import InputError
+from ..errors import InputError
 from .program import FUNCTIONS
 
 AXES = "xyz"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...support.arrays import Array
+from ..support.arrays import Array
 
 
 class Operation(NamedTuple):
