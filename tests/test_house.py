@@ -47,8 +47,8 @@ def test_imports_have_no_cycle():
 
 # A folder or a module imports only those before it in its list.
 LAYERS = {
-    "cecm_core": "errors support rule events reading formulas domains integrands basis quadrature samples methods problems "
-    "solver examples record io runs",
+    "cecm_core": "errors support rule events reading formulas domains integrands basis quadrature samples "
+    "methods problems solver examples record io runs",
     "app": "wording problem_options own_methods viewer dashboard cli",
     "app.viewer": "stage story hands transport hosts plot export",
 }
