@@ -1,10 +1,22 @@
 """What was made of the user's files, in the words that every view shows."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 MEASURE_NAMES = ("length", "area", "volume")
+# Among the notes of a mesh, this also makes the results in a solver's own file get that factor.
+AXISYMMETRIC = (
+    "The elements are axisymmetric, but the domain is their plane section: its measure and its integrals lack the "
+    "factor 2 pi r. Put it into the integrands, `weight` or `weights` before solving, not into the rule afterwards."
+)
+REVOLVED = (  # takes its place then
+    "The elements are axisymmetric, so each sample was weighted by 2 pi r, with r the first coordinate. The rule's "
+    "weights hold that factor too. The area shown is that of the plane section."
+)
+OWN_RULE = "of our own, exact for the cells' shape functions"  # saved runs tell their nodal fields by these words
+_MAX_LISTED = 12  # names in one message
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,11 @@ class Reading:
     labels: tuple[str, ...] = ()
     gauss_rule: str | None = None
 
+    @property
+    def at_nodes(self) -> bool:
+        """Whether the samples are fields at the nodes or in the cells, and not values at Gauss points."""
+        return (self.gauss_rule or "").endswith(OWN_RULE)
+
     def facts(self) -> list[tuple[str, str]]:
         """The rows of a table for people to read. `notes` belong below it.
 
@@ -69,13 +86,13 @@ class Reading:
         return [(label, text) for label, text in rows if text]
 
     def as_dict(self) -> dict[str, Any]:
-        """The attributes by name, ready for `json.dumps`.
+        """The attributes by name, ready for `json.dumps`. `measure` is None on an infinite range.
 
         Returns
         -------
         dict
         """
-        return asdict(self)
+        return asdict(self) | {"measure": self.measure if math.isfinite(self.measure) else None}
 
 
 def count_by_type(counts: Mapping[str, int]) -> str:
@@ -86,6 +103,12 @@ def count_by_type(counts: Mapping[str, int]) -> str:
 def listing(items: list[str]) -> str:
     """For example "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def few_of(names: Iterable[str]) -> str:
+    """A `listing` of names from a file, which may be many or long."""
+    shown = [name[:80] for name in dict.fromkeys(names)]
+    return listing(shown if len(shown) <= _MAX_LISTED else [*shown[:_MAX_LISTED], "others"])
 
 
 def plural(count: int, noun: str) -> str:

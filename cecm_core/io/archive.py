@@ -1,10 +1,12 @@
-"""NumPy's .npy and .npz files, read safely: no pickles, and sizes are checked before memory is taken."""
+"""NumPy's .npy and .npz files, and gzip's, read safely: no pickles, and sizes are checked before memory is taken."""
 
+import gzip
 import math
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO, Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from ..support.limits import require_memory
 # Measured values hardly compress, so a file that grows a hundredfold is suspect. A small result does no harm.
 MAX_UNPACKING_RATIO = 100
 ALWAYS_UNPACKED_BYTES = 128 * 2**20
+GZIP_MARK = b"\x1f\x8b"
 
 
 def check_unpacked_size(path: Path, unpacked: int) -> None:
@@ -38,6 +41,21 @@ def reading(path: Path, kind: str) -> Iterator[None]:
     except Exception as error:
         detail = str(error)[:200].rstrip(".") or type(error).__name__
         raise InputError(f"{path.name} is cut short, damaged, or not {kind} ({detail}).") from error
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    """`path` itself; or if gzip packed it, a file of the same name with its content."""
+    with path.open("rb") as file:
+        packed = file.read(2) == GZIP_MARK
+    if not packed:
+        yield path
+        return
+    with TemporaryDirectory() as scratch:
+        with reading(path, "a .gz file"), gzip.open(path) as source, Path(scratch, path.name).open("wb") as target:
+            while target.write(source.read(2**20)):
+                check_unpacked_size(path, target.tell())
+        yield Path(scratch, path.name)
 
 
 def npy_header(file: IO[bytes], size: int, name: str) -> tuple[tuple[int, ...], np.dtype[Any]]:

@@ -4,6 +4,7 @@ meshio is not used here: it ignores where an instance is put, loses nodes when t
 exits the process on element types that it does not know.
 """
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,10 +17,11 @@ from ...support.limits import require_memory
 from ..lines import Line, table
 from .abaqus_cards import Card, fields, read_cards, refuse_decimal_commas
 from .abaqus_elements import RIGID, add_elements, is_rigid
-from .draft import Cells, Draft
+from .draft import THICKNESS, Cells, Draft
 from .entry import MeshFormat
 
 _GENERATORS = ("ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "import", "symmetricmodelgeneration")
+_SECTIONS = ("solidsection", "shellsection", "membranesection")  # in 2D, their first number is a thickness
 _MAX_LABEL = 2**36  # the offset between the labels of two instances: far above any deck's, and far below 2^63
 
 
@@ -76,6 +78,8 @@ def _add_card(scope: _Scope, card: Card) -> None:
         scope.sets.setdefault(card.name("elset"), []).append(card)
     elif card.keyword == "rigidbody" and card.name("elset"):
         scope.rigid_sets.append(card.name("elset"))
+    elif card.keyword in _SECTIONS and card.rows and not re.fullmatch(r"0|1\.?0*", fields(card.rows[0])[0]):
+        scope.draft.remark(2, max(1, sum(len(cells.ids) for cells in scope.draft.cells)), THICKNESS)
     elif card.keyword in _GENERATORS or (card.keyword == "system" and card.rows):
         raise card.line.fault("generates or moves nodes or elements, which is not supported; write them out")
 
@@ -114,6 +118,7 @@ def _assembled(root: _Scope, pieces: list[tuple[Card | None, _Scope]]) -> Draft:
         draft = piece.draft
         whole.unreadable += draft.unreadable
         whole.notes += draft.notes
+        whole.remarks += draft.remarks
         for what, count in draft.dropped.items():
             whole.drop(count, what)
         if cell_count and not draft.cells:  # such as the reference points of the assembly

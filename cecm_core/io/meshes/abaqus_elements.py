@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...reading import plural
+from ...reading import AXISYMMETRIC, plural
 from ...support.arrays import Array
 from ..lines import Line, table
 from .abaqus_cards import Card
@@ -49,6 +49,8 @@ def add_elements(draft: Draft, card: Card) -> Array:
         cells = table(rows, 1 + size, f"a {kind} element")
         draft.add_cells(name, cells[:, 0], cells[:, 1:], _ORDER.get(name))
         labels = cells[:, 0]
+        if "AX" in kind and not is_rigid(card):
+            draft.remark(dim, len(labels), AXISYMMETRIC)
         if surplus and dim > 1:  # on a beam it is the node that gives the orientation
             draft.notes.append(f"Ignored the fields after node {size} of {plural(surplus, f'{kind} element')}.")
     return labels

@@ -1,14 +1,19 @@
 """Ansys archives (.cdb), through mapdl-archive in a child process."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
+from ...domains.mesh.elements import ELEMENTS
+from ...domains.mesh.intake import cell_dimension
 from ...errors import InputError
+from ...reading import AXISYMMETRIC
+from ...support.arrays import Array
 from ..lines import read_lines
 from .child import read_in_child
-from .draft import Draft
+from .draft import THICKNESS, Draft
 from .entry import MeshFormat
 from .vtk_grid import draft_of
 
@@ -18,6 +23,7 @@ _NOT_DOMAIN = {
     "infinite element: they have no finite extent": (47, 110, 111, 257),
     "spring or constraint: they are not domain": (14, 21, 39, 40, 179, 184, 214),
 }
+_PLANE = (2, 13, 35, 42, 55, 77, 82, 182, 183, 222, 223, 292, 293)  # the types PLANE2 to PLANE293
 _MESH_ONLY = 200  # the element type MESH200
 _ATTRIBUTES = 10  # of an element, before its nodes
 
@@ -37,7 +43,9 @@ def _rows_in_blocks(text: str, keyword: str) -> int:
     """How many nodes or elements the blocks hold, to check the library against. Each block must end."""
     count = 0
     for header in re.finditer(rf"^{keyword}\b.*\n *\(\d+i(\d+).*\n", text, re.IGNORECASE | re.MULTILINE):
-        end = re.compile(r"^ *(-1|N *, *R5\.3.*) *$", re.IGNORECASE | re.MULTILINE).search(text, header.end())
+        end = re.compile(r"^ *(-1|N *, *(R5\.\d|UNBL) *, *LOC.*) *$", re.IGNORECASE | re.MULTILINE).search(
+            text, header.end()
+        )
         if not end:
             raise InputError(f"An {keyword} has no end, so the file is cut short.")
         rows, width = text[header.end() : end.start()].splitlines(), int(header[1])
@@ -79,8 +87,28 @@ def load_ansys(source: str, nodes: int, elements: int) -> Draft:
     for cell in np.flatnonzero(unknown):
         size = len(archive.elem[cell]) - _ATTRIBUTES
         draft.add_unreadable(min(3, size - 1), 1, f"Elements of Ansys type {kinds[cell]} are not supported.")
+    _compare_nodes(draft, archive.elem, archive.nnum)
+    # KEYOPT(3) of a plane element, by the number of its type in the file: 1 is axisymmetric, 3 has a thickness.
+    options = {number: value for number, pairs in archive.key_option.items() for key, value in pairs if key == 3}
+    planes = [number for number, kind in archive.ekey if kind in _PLANE]
+    for number, count in Counter(int(element[1]) for element in archive.elem).items():
+        if number in planes and options.get(number) in (1, 3):
+            draft.remark(2, count, AXISYMMETRIC if options[number] == 1 else THICKNESS)
     draft.cell_labels = np.asarray(grid.cell_data["ansys_elem_num"], dtype=np.int64)
     return draft
+
+
+def _compare_nodes(draft: Draft, elements: list[Array], labels: Array) -> None:
+    """The library drops nodes that it does not expect, and makes up those that lack. Only mid-edge ones may lack."""
+    for name, places, nodes in draft.cells:
+        if cell_dimension(name) > 1:  # a beam's last node only turns it
+            corners = len(ELEMENTS[name].shape.corners)
+            returned = np.append(labels, 0)[np.where((nodes < 0) | (nodes >= len(labels)), -1, nodes)].tolist()
+            for place, row in zip(places, returned, strict=True):
+                named = elements[place][_ATTRIBUTES:].tolist()
+                if {0, *named} != {0, *row} or 0 in row[:corners] or len(named) < corners:
+                    reason = f"Element {elements[place][8]} has {len(named)} nodes, which do not make a {name}."
+                    draft.add_unreadable(cell_dimension(name), 1, reason)
 
 
 mesh_format = MeshFormat("Ansys", (".cdb",), r"^ *(NBLOCK *,|/COM, *ANSYS RELEASE)", read_ansys)

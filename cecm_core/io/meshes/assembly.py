@@ -1,5 +1,6 @@
 """From what a reader found to a mesh: resolve the labels, and drop what is not domain."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -85,7 +86,11 @@ def assemble(draft: Draft) -> Assembled:
         cell_ids=shown[order] if draft.labelled or draft.cell_labels is not None else None,
         cell_order=np.argsort(order),
         node_ids=frozen(np.concatenate(draft.node_ids), np.int64) if draft.labelled else None,
-        notes=(*dict.fromkeys(draft.notes), *_drop_notes(draft)),
+        notes=(
+            *dict.fromkeys(draft.notes),
+            *_remarks(draft, dim, sum(len(tables[name].ids) for name in domain)),
+            *_drop_notes(draft),
+        ),
         domain={name: tables[name].nodes for name in domain},
         domain_labels={name: tables[name].ids for name in domain},
     )
@@ -159,6 +164,13 @@ def _first_listings(cells: Array) -> Array:
     first = np.ones(len(cells), dtype=bool)
     first[order[1:]] = (keys[order[1:]] != keys[order[:-1]]).any(axis=1)
     return first
+
+
+def _remarks(draft: Draft, dim: int, cell_count: int) -> list[str]:
+    counts: Counter[str] = Counter()
+    for own, count, note in draft.remarks:
+        counts[note] += count * (own == dim)
+    return [note if count >= cell_count else f"Some of t{note[1:]}" for note, count in counts.items() if count]
 
 
 def _drop_notes(draft: Draft) -> list[str]:

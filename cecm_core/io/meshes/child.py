@@ -96,13 +96,30 @@ def _run_child(arguments: list[str], size: int) -> None:
     silent = subprocess.DEVNULL
     with psutil.Popen(command, stdin=silent, stdout=silent, stderr=silent) as child:
         try:
-            with suppress(psutil.NoSuchProcess):
-                while child.poll() is None:
-                    if child.memory_info().rss > memory:
-                        raise InputError(f"The file unpacks to more than {memory / 1e9:.1f} GB, the limit at its size.")
-                    if sum(child.cpu_times()[:2]) > seconds or time.monotonic() - start > _IDLE_FACTOR * seconds:
-                        raise InputError(f"The file may be damaged: reading it took more than {seconds:.0f} s.")
-                    time.sleep(0.02)
+            while child.poll() is None:
+                used_bytes, used_seconds = _use(_family(child))
+                if used_bytes > memory:
+                    raise InputError(f"The file unpacks to more than {memory / 1e9:.1f} GB, the limit at its size.")
+                if used_seconds > seconds or time.monotonic() - start > _IDLE_FACTOR * seconds:
+                    raise InputError(f"The file may be damaged: reading it took more than {seconds:.0f} s.")
+                time.sleep(0.02)
         finally:
-            with suppress(psutil.NoSuchProcess):
-                child.kill()
+            for process in _family(child):
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+
+
+def _family(child: psutil.Process) -> list[psutil.Process]:
+    """On Windows a venv's python.exe is only a launcher, and its own child does the work."""
+    with suppress(psutil.NoSuchProcess):
+        return [*child.children(recursive=True), child]
+    return []
+
+
+def _use(processes: list[psutil.Process]) -> tuple[int, float]:
+    """Bytes of memory, and seconds of processor time."""
+    memory, seconds = 0, 0.0
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            memory, seconds = memory + process.memory_info().rss, seconds + sum(process.cpu_times()[:2])
+    return memory, seconds

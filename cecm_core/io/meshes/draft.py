@@ -15,6 +15,8 @@ from ...support.arrays import Array
 from ..lines import Line, table
 
 NO_FIELDS = ""  # as the name of the field that is wanted: the mesh alone. None asks for all fields.
+OFF_THE_MESH = "it is given neither at the nodes nor in the cells"
+THICKNESS = "The elements have a thickness or another property in the file, which the weights leave out."
 _CELL_TYPES = {(element.shape.dim, element.size): name for name, element in ELEMENTS.items()}
 
 
@@ -40,6 +42,8 @@ class MeshField(NamedTuple):
     name: str
     on_nodes: bool
     values: Array  # (rows, components): a row for each node in turn, or for each cell label from 0
+    given: Array | None = None  # (rows,) bool, if the file may leave some out. Those hold zeros.
+    vector: str = ""  # shared by the components of a vector or tensor that the file names one by one
 
 
 @dataclass
@@ -60,6 +64,10 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     fields: list[MeshField] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)  # fields that cannot be used, and why
+    # The fields that the file names, each with the reason to give if it does not turn up in `fields` or `left_out`.
+    declared: dict[str, str] = field(default_factory=dict)
+    aliases: dict[str, list[str]] = field(default_factory=dict)  # a name that stands for several fields
+    remarks: list[tuple[int, int, str]] = field(default_factory=list)
 
     def add_nodes(self, ids: ArrayLike, coordinates: ArrayLike) -> None:
         """Labels (n,), and coordinates (n, d) with d up to 3."""
@@ -79,12 +87,21 @@ class Draft:
             reason = f"Cells of type {name[:30]!r} are not supported."
             self.add_unreadable(cell_dimension(name), len(labels), reason)
         elif len(labels):
+            if rows.shape[1:] != (node_count(name),):  # so that no reader can lose a node, or make one up
+                raise InputError(f"The file has {name} cells with the wrong number of nodes.")
             self.cells.append(Cells(name, labels, rows if order is None else rows[:, order]))
 
-    def add_rows(self, name: str, lines: list[Line], first: int, order: Sequence[int] | None = None) -> None:
-        """A cell on each line, with its nodes from field `first` on. If `labelled`, field 0 is its label."""
+    def add_rows(
+        self, name: str, lines: list[Line], first: int, spare: int, order: Sequence[int] | None = None
+    ) -> None:
+        """A cell on each line, with its nodes from field `first` on. If `labelled`, field 0 is its label.
+
+        The format allows `spare` fields after the nodes. More may be further nodes, and get a note.
+        """
         lead, size = int(self.labelled), node_count(name)
-        fields = ((line, line.text.split()) for line in lines)
+        fields = [(line, line.text.split()) for line in lines]
+        if count := sum(len(words) > first + size + spare for _, words in fields):
+            self.remark(cell_dimension(name), count, f"The elements have fields after node {size}, which were ignored.")
         kept = [line._replace(text=" ".join(words[:lead] + words[first : first + size])) for line, words in fields]
         values = table(kept, lead + size, f"a {name}")
         self.add_cells(name, values[:, 0] if lead else None, values[:, lead:], order)
@@ -101,6 +118,10 @@ class Draft:
             yield
         except InputError as error:
             self.add_unreadable(dim, count, str(error))
+
+    def remark(self, dim: int, count: int, note: str) -> None:
+        """A note on `count` cells, which is given if they are domain. It starts with "The elements"."""
+        self.remarks.append((dim, int(count), note))
 
     def drop(self, count: int, what: str) -> None:
         """Count elements that are not domain. `what` is a singular noun, a colon, and the reason."""

@@ -1,8 +1,9 @@
 """The table of mesh formats. The content tells them apart, since several share .msh and .inp."""
 
 import re
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -11,7 +12,9 @@ import numpy as np
 from ...domains.mesh import Mesh
 from ...errors import InputError
 from ...reading import listing
+from ..archive import GZIP_MARK
 from ..text import FilePath, existing_file
+from . import netgen
 from .assembly import assemble
 from .entry import MeshFormat
 from .unread import UNREAD, Unread
@@ -90,8 +93,12 @@ def naming_file(path: Path, option: str | None) -> Iterator[None]:
 def read_head(path: Path) -> str:
     """The start of a file, for signatures. Without its zeros and its mark, UTF-16 looks like UTF-8."""
     with path.open("rb") as file:
-        head = file.read(_HEAD_BYTES).replace(b"\0", b"")
-    head = head.replace(b"\xc2\xa0", b" ").replace(b"\xa0", b" ")  # no-break spaces
+        start = file.read(_HEAD_BYTES)
+    if start.startswith(GZIP_MARK):  # of the formats here, only Netgen's is written so
+        with suppress(zlib.error):
+            inside = zlib.decompressobj(wbits=31).decompress(start, _HEAD_BYTES)
+            start = inside if matches(netgen.SIGNATURE, inside.decode("ascii", "ignore").replace("\r", "")) else start
+    head = start.replace(b"\0", b"").replace(b"\xc2\xa0", b" ").replace(b"\xa0", b" ")  # no-break spaces
     return head.decode("ascii", "ignore").replace("\r", "\n")
 
 

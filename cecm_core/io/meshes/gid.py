@@ -47,13 +47,15 @@ def _add_elements(draft: Draft, header: Line, rows: list[Line]) -> None:
     match = _HEADER.search(header.text)
     if not match or match[1].lower() not in SHAPES:
         raise header.fault("needs a known ElemType and then Nnode")
-    dim, size = SHAPES[match[1].lower()][1], int(match[2])
+    (shape, dim), size = SHAPES[match[1].lower()], int(match[2])
     if not dim:
         draft.drop(len(rows), "point element: they are not domain")
         return
     with draft.tolerating(dim, max(len(rows), 1)):
         name = cell_type_at(header, dim, size)
-        draft.add_rows(name, rows, first=1, order=GID_ORDER.get(name))  # a material may follow
+        if not name.startswith(shape):
+            raise header.fault(f"opens {shape} cells of {size} nodes, which are not supported")
+        draft.add_rows(name, rows, first=1, spare=1, order=GID_ORDER.get(name))  # a material may follow
 
 
 mesh_format = MeshFormat("GiD", (".msh",), r"^[ \t]*MESH\b.{0,200}\bElemType\b", read_gid)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...domains.mesh.elements import ELEMENTS, GID_ORDER
 from ...errors import InputError
+from ...reading import AXISYMMETRIC
 from ...support.arrays import Array
 from ..lines import Line, read_lines, table
 from ..text import FilePath, existing_file
@@ -41,6 +42,8 @@ def read_kratos(path: Path, follow_links: bool) -> Draft:
             dim = _dimension(draft, header.text, values[:, leading:])
             name = cell_type_at(header, dim, size)
             draft.add_cells(name, values[:, 0], values[:, leading:], GID_ORDER.get(name))
+            if "axisym" in header.text.lower():
+                draft.remark(dim, len(rows), AXISYMMETRIC)
     return draft
 
 

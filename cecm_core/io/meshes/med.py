@@ -32,6 +32,8 @@ def load_med(source: str) -> Draft:
         if len(names := list(file.get("ENS_MAA", ()))) != 1:
             raise InputError(f"The file holds {len(names)} meshes, where one is needed. Export one from Salome.")
         steps = file["ENS_MAA"][names[0]]
+        if steps.attrs.get("REP", 0) in (1, 2):
+            raise InputError("The nodes are in cylindrical or spherical coordinates, which are not supported.")
         groups = (steps if "MAI" in steps else steps[next(iter(steps))]).get("MAI", {})
         if unknown := sorted(set(groups) - med.med_to_meshio_type.keys()):
             raise InputError(f"MED cells of type {unknown[0][:10]}, such as polygons and polyhedra, are not supported.")

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from ...domains.mesh.elements import ELEMENTS, GID_ORDER
+from ...reading import AXISYMMETRIC
 from ..lines import Includes, Line, read_lines
 from .draft import Draft
 from .entry import MeshFormat
@@ -36,7 +37,7 @@ _OTHER_CELLS = re.compile(r"C\w*?(?:(HEX|TET|PEN|PYR)|QUA|QD|TRI)")
 
 def read_nastran(path: Path, follow_links: bool) -> Draft:
     draft, labels, coordinates, cells = Draft(), [], [], []
-    lines = _bulk_data(list(_with_includes(path, Includes(path, follow_links))))
+    lines = _bulk_data(draft, list(_with_includes(path, Includes(path, follow_links))))
     for line, (name, *fields) in _cards(lines):
         if name in ("GRID", "GRDSET") and fields[1].strip("0"):
             raise line.fault("uses a local coordinate system, which is not read; export the grids in the basic one")
@@ -46,6 +47,8 @@ def read_nastran(path: Path, follow_links: bool) -> Draft:
         elif name in _KINDS:
             with draft.tolerating(_KINDS[name][0].shape.dim, 1):
                 cells.append(_element(line, name, fields))
+                if re.match(r"C(TRI?A|QUAD)X", name):
+                    draft.remark(2, 1, AXISYMMETRIC)
         elif _CONNECTORS.match(name):
             draft.drop(1, f"{name[:8]} element: springs, masses and rigid links are not domain")
         elif other := _OTHER_CELLS.match(name):
@@ -68,7 +71,7 @@ def _with_includes(path: Path, includes: Includes) -> Iterator[Line]:
             yield line._replace(text=line.text.upper().expandtabs(8))
 
 
-def _bulk_data(lines: list[Line]) -> list[Line]:
+def _bulk_data(draft: Draft, lines: list[Line]) -> list[Line]:
     """What stands between BEGIN BULK and ENDDATA. A file of bulk data alone needs neither."""
     words = [line.text.split()[0] for line in lines]
     end = words.index("ENDDATA") if "ENDDATA" in words else len(lines)
@@ -76,7 +79,7 @@ def _bulk_data(lines: list[Line]) -> list[Line]:
     if len(begins) > 1:
         raise lines[begins[1]].fault("opens a superelement or module, which is not supported")
     if begins and end == len(lines):
-        raise lines[begins[0]].fault(f"has no ENDDATA, so the file is cut short at line {lines[-1].number}")
+        draft.notes.append(f"The file has no ENDDATA, so it may be cut short at line {lines[-1].number}.")
     return lines[begins[0] + 1 if begins else 0 : end]
 
 

@@ -37,7 +37,7 @@ def read_ucd(path: Path, follow_links: bool) -> Draft:
         with draft.tolerating(cell_dimension(name), len(rows)):
             if kind not in _TYPES:
                 raise rows[0].fault("is not a linear cell of a known type")
-            draft.add_rows(name, rows, first=3, order=_ORDER.get(name))
+            draft.add_rows(name, rows, first=3, spare=0, order=_ORDER.get(name))
     return draft
 
 

@@ -15,7 +15,7 @@ from .child import read_in_child
 from .draft import NO_FIELDS, Draft
 from .entry import MeshFormat
 from .safe_xml import LINK_REFUSED, parse_xml, refuse_entities
-from .vtk_grid import GHOST_ARRAYS, add_step, draft_of, joined, refusing_vtk_errors
+from .vtk_grid import GHOST_ARRAYS, add_step, declared_arrays, draft_of, joined, refusing_vtk_errors
 
 _XML_SUFFIXES = {
     "UnstructuredGrid": ".vtu", "PolyData": ".vtp", "StructuredGrid": ".vts", "RectilinearGrid": ".vtr",
@@ -78,7 +78,14 @@ def _time_steps(path: Path) -> list[list[str]]:
 def load_vtk(source: str, suffix: str, wanted: str | None, steps: Sequence[list[str]] = ()) -> Draft:
     """In the child: the mesh of the first step, with the `wanted` fields of every step. A .pvd has `steps`."""
     files = [[(file, Path(file).suffix.lower()) for file in step] for step in steps] or [[(source, suffix)]]
-    grids = (joined([_dataset(*file, wanted) for file in step]) for step in files)
+    declared: dict[str, str] = {}
+
+    def grid_of(step: list[tuple[str, str]]) -> Any:
+        datasets = [_dataset(*file, wanted) for file in step]
+        declared.update(declared_arrays(datasets))
+        return joined(datasets)
+
+    grids = map(grid_of, files)
     first = next(grids)
     draft = draft_of(first)
     add_step(draft, first, wanted)
@@ -88,6 +95,7 @@ def load_vtk(source: str, suffix: str, wanted: str | None, steps: Sequence[list[
         if grid.n_points != first.n_points or not np.array_equal(grid.cell_connectivity, first.cell_connectivity):
             raise InputError(f"Time step {number} has another mesh than the first. The samples need one mesh.")
         add_step(draft, grid, wanted)
+    draft.declared = declared
     return draft
 
 

@@ -12,9 +12,10 @@ from ...domains.mesh.validation import check_cell_count
 from ...errors import InputError
 from ...reading import plural
 from ...support.arrays import Array
-from .draft import NO_FIELDS, Draft, MeshField
+from .draft import NO_FIELDS, OFF_THE_MESH, Draft, MeshField
 
 GHOST_ARRAYS = ("vtkGhostType", "vtkGhostLevels", "avtGhostZones")
+_GIVEN = "cecm: the rows that have "  # starts the name of a mask
 _DUPLICATE, _HIDDEN_POINT, _HIDDEN_CELL = 1, 2, 8 | 32  # bits of vtkGhostType; 8 marks a refined cell
 _TYPES = {
     3: ("line",), 4: ("line",), 5: ("triangle",), 6: ("triangle",), 7: ("triangle", "quad"), 8: ("quad",),
@@ -43,7 +44,7 @@ def refusing_vtk_errors() -> Iterator[None]:
 
 
 def joined(datasets: list[Any]) -> Any:
-    """One unstructured grid of all the pieces. A field that some pieces lack is NaN there."""
+    """One unstructured grid of all the pieces."""
     import pyvista
 
     pieces = [piece for piece in pyvista.MultiBlock(datasets).recursive_iterator(skip_none=True) if piece.n_cells]
@@ -51,20 +52,34 @@ def joined(datasets: list[Any]) -> Any:
     if not pieces:
         raise InputError("The file holds no cells. It may be cut short or damaged.")
     if len(pieces) > 1:
-        fill_missing_arrays([piece.point_data for piece in pieces], [piece.n_points for piece in pieces])
-        fill_missing_arrays([piece.cell_data for piece in pieces], [piece.n_cells for piece in pieces])
+        _match_arrays([piece.point_data for piece in pieces], [piece.n_points for piece in pieces])
+        _match_arrays([piece.cell_data for piece in pieces], [piece.n_cells for piece in pieces])
     grid = pieces[0] if len(pieces) == 1 else pyvista.MultiBlock(pieces).combine()
     return grid if isinstance(grid, pyvista.UnstructuredGrid) else grid.cast_to_unstructured_grid()
 
 
-def fill_missing_arrays(tables: list[Any], sizes: list[int]) -> None:
-    """VTK would silently keep only the arrays that every piece has."""
-    examples = {name: np.asarray(array) for table in tables for name, array in table.items()}
-    for table, size in zip(tables, sizes, strict=True):
-        for name in examples.keys() - set(table.keys()):
-            example = examples[name]
-            if example.dtype.kind == "f" or name in GHOST_ARRAYS:
-                table[name] = np.full((size, *example.shape[1:]), 0 if name in GHOST_ARRAYS else np.nan, example.dtype)
+def declared_arrays(datasets: list[Any]) -> dict[str, str]:
+    """For `Draft.declared`. A single number of the whole dataset, such as its time, is not a field."""
+    import pyvista
+
+    declared: dict[str, str] = {}
+    for piece in pyvista.MultiBlock(datasets).recursive_iterator(skip_none=True):
+        declared |= {name: OFF_THE_MESH for name, array in piece.field_data.items() if np.size(array) > 1}
+        names = (name for name in (*piece.point_data, *piece.cell_data) if name not in GHOST_ARRAYS)
+        declared |= dict.fromkeys(names, "the pieces of the file do not agree on its type or its components")
+    return declared
+
+
+def _match_arrays(tables: list[Any], sizes: list[int]) -> None:
+    """VTK keeps only the arrays that every piece has, with one type. So the others get zeros, and a mask."""
+    for name in dict.fromkeys(name for table in tables for name in table):
+        arrays = [np.asarray(table[name]) for table in tables if name in table]
+        if all(array.dtype.kind in "biuf" for array in arrays):
+            kind = np.result_type(*(array.dtype for array in arrays))
+            for table, size in zip(tables, sizes, strict=True):
+                table[_GIVEN + name] = np.full(size, name in table, np.uint8)
+                own = table[name] if name in table else np.zeros((size, *arrays[0].shape[1:]))
+                table[name] = np.array(own, dtype=kind)
 
 
 def draft_of(grid: Any, wanted: Array | None = None) -> Draft:
@@ -137,5 +152,6 @@ def add_step(draft: Draft, grid: Any, wanted: str | None) -> None:
             values = np.asarray(array)
             if values.dtype.kind not in "biuf":
                 draft.left_out[name] = "it holds no real numbers"
-            elif name not in GHOST_ARRAYS:
-                draft.fields.append(MeshField(name, on_nodes, values.reshape(len(values), -1)))
+            elif name not in GHOST_ARRAYS and not name.startswith(_GIVEN):
+                given = np.asarray(table[_GIVEN + name]) > 0 if _GIVEN + name in table else None
+                draft.fields.append(MeshField(name, on_nodes, values.reshape(len(values), -1), given))

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ...domains.mesh.elements import ELEMENTS
-from ...errors import InputError
 from .draft import Draft
 
 
@@ -26,8 +24,6 @@ def from_meshio(mesh: Any) -> Draft:
     draft, count = Draft(labelled=False), 0
     draft.add_nodes(np.arange(len(mesh.points)), mesh.points)
     for block in mesh.cells:
-        if block.type in ELEMENTS and np.shape(block.data)[1:] != (ELEMENTS[block.type].size,):
-            raise InputError(f"The file has {block.type} cells with the wrong number of nodes.")
         draft.add_cells(block.type, count + np.arange(len(block)), block.data)
         count += len(block)
     return draft

@@ -2,16 +2,12 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from ...errors import InputError
-from ...samples.layout.samples import Origin, Samples, origin_of
+from ...samples.layout.samples import Origin, Samples
 from ...support.arrays import Array
 from ..lines import Line, read_lines, table
-from .results import ResultRows, from_rows
+from .results import ResultRows, from_rows, with_positions
 
 SIGNATURE = r"\(elem\w*,\s*integ\.\s?pnt\."
 _HEADING = re.compile(r"([^()]+?)\s*\(([^()]*)\)\s*for\s+set\s*(\S+)\s+and\s+time\s+(\S+)", re.IGNORECASE)
@@ -40,7 +36,7 @@ def read_calculix(path: Path, name: str | None) -> Samples:
     places = [block for block in blocks if block.field == _POSITIONS]
     fields = blocks if name == _POSITIONS else [block for block in blocks if block.field != _POSITIONS]
     samples = from_rows(path, fields, name, Origin(labels=_LABELS, code="CalculiX"), left_out)
-    return _with_positions(path, samples, places) if places else samples
+    return with_positions(path, samples, places)
 
 
 def _blocks(lines: list[Line]) -> list[tuple[Line, list[Line]]]:
@@ -65,16 +61,3 @@ def _numbers(rows: list[Line]) -> Array:
     if re.search(r"E[-+]\d\d$", first[-1]) and not re.search(r"E[-+]\d\d|N", last[-1], re.IGNORECASE):
         raise lines[-1].fault("is cut short in its last number")
     return values
-
-
-def _with_positions(path: Path, samples: Samples, places: list[ResultRows]) -> Samples:
-    """Those of the first step, if they are given for the same points as the samples."""
-    origin = origin_of(samples)
-    try:
-        first = [block for block in places if block.step == places[0].step]
-        positions = from_rows(path, first, None, Origin(), {})
-    except InputError:
-        return samples
-    if not origin.labels_rows_like(origin_of(positions)):
-        return samples
-    return Samples(samples, replace(origin, positions=np.asarray(positions)))

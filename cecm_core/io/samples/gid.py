@@ -11,10 +11,11 @@ from ...samples.layout.samples import Origin, Samples
 from ...support.arrays import Array
 from ..lines import Line, read_lines, table, until_end
 from ..meshes.gid import SHAPES
-from .results import ResultRows, from_rows
+from .results import ResultRows, from_rows, with_positions
 
 SIGNATURE = r"^[ \t]*(GiD\s+Post\s+Results\s+File|Result(Group)?\s.*\bOn(Nodes|GaussPoints)\b)"
 _WIDTHS = {"scalar": 1, "vector": 3, "matrix": 6, "plaindeformationmatrix": 4, "mainmatrix": 12, "localaxes": 3}
+_KRATOS_SET = re.compile(r"[a-z]+\d+_(element|condition)_gp")
 _WORD = re.compile(r'"([^"]*)"|\{([^}]*)\}|([^\s,]+)')
 
 
@@ -22,7 +23,7 @@ class _PointSet(NamedTuple):
     shape: str
     dim: int  # 0 for the points of conditions, which are no part of the domain
     size: int
-    reference: Array | None  # None where GiD places the points itself
+    reference: Array | None  # None where the points are the usual ones of GiD or Kratos
 
 
 def read_gid_results(path: Path, name: str | None) -> Samples:
@@ -44,16 +45,27 @@ def read_gid_results(path: Path, name: str | None) -> Samples:
             raise line.fault("is not GaussPoints or Result")
     wanted = [points for points, rows in found if name in (None, rows.field)]
     dim = max((points.dim for points in wanted if points), default=0)
-    kept = [(points, rows) for points, rows in found if (points.dim == dim > 0 if points else not dim)]
+    on_domain = [(points, rows) for points, rows in found if (points.dim == dim > 0 if points else not dim)]
     left_out = {
         rows.field: "not on the Gauss points of the domain; name a field to take it alone"
         for _, rows in found
-        if all(rows.field != other.field for _, other in kept)
+        if all(rows.field != other.field for _, other in on_domain)
     }
-    reference = {points.shape: points.reference for points, _ in kept if points and points.reference is not None}
-    labels = (f"column 1 ({'element' if dim else 'node'} numbers)",)
-    origin = Origin("points" if dim else "nodes", labels=labels, reference=reference, code="GiD")
-    return from_rows(path, [rows for _, rows in kept], name, origin, left_out)
+    first: dict[tuple[str, int], _PointSet] = {}
+    for points, rows in on_domain:
+        if points and name in (None, rows.field):
+            own = first.setdefault((points.shape, points.size), points).reference
+            if own is not points.reference and not np.array_equal(np.asarray(own), np.asarray(points.reference)):
+                left_out[rows.field] = "it lies on other Gauss points than the first field; name it to take it alone"
+    origin = Origin(
+        "points" if dim else "nodes",
+        labels=(f"column 1 ({'element' if dim else 'node'} numbers)",),
+        reference={key: points.reference for key, points in first.items() if points.reference is not None},
+        code="Kratos" if any(_KRATOS_SET.fullmatch(title) for title in sets) else "GiD",
+    )
+    blocks = [rows for _, rows in on_domain]
+    samples = from_rows(path, blocks, name, origin, left_out)
+    return with_positions(path, samples, [rows for rows in blocks if rows.field == "INTEGRATION_COORDINATES"])
 
 
 def _words(line: Line) -> list[str]:
@@ -67,15 +79,20 @@ def _point_set(header: Line, body: list[Line]) -> _PointSet:
     if len(words) < 4 or not size or not int(size[1]):
         raise header.fault("needs an ElemType, and the Number Of Gauss Points below it")
     shape, dim = SHAPES.get(words[3][:4].lower(), ("point", 0))
-    reference = None
-    if dim and re.search(r"coordinates\s*:?\s*given", text):
+    reference, count = None, int(size[1])
+    if _KRATOS_SET.fullmatch(words[1]) and (shape == "line" or words[1].startswith("prism6")):
+        pass  # Kratos does not write these at the points that it declares: see `assumed_order`
+    elif shape == "line" and count > 1 and not re.search(r"coordinates\s*:?\s*given", text):
+        with_nodes = re.search(r"nodes\s+included", text)
+        reference = (np.linspace(-1, 1, count) if with_nodes else np.linspace(-1, 1, count + 2)[1:-1])[:, None]
+    elif dim and re.search(r"coordinates\s*:?\s*given", text):
         rows = [line.cut(dim) for line in body if not line.text[0].isalpha()]
-        if len(rows) != int(size[1]):
-            raise header.fault(f"announces {size[1]} Gauss points and gives {len(rows)}")
+        if len(rows) != count:
+            raise header.fault(f"announces {count} Gauss points and gives {len(rows)}")
         reference = _in_our_reference_cell(shape, table(rows, dim, "a Gauss point", labels=0))
         if not np.isfinite(reference).all():
             raise header.fault("has a Gauss point that is not finite")
-    return _PointSet(shape, 0 if "condition" in words[1].lower() else dim, int(size[1]), reference)
+    return _PointSet(shape, 0 if "condition" in words[1].lower() else dim, count, reference)
 
 
 def _in_our_reference_cell(shape: str, points: Array) -> Array:

@@ -1,6 +1,6 @@
 """The fields of a solver's result file as columns: every component at every time step."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -8,15 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
-from ...reading import listing
-from ...samples.layout.samples import Origin, SampleColumn, Samples
+from ...reading import few_of
+from ...samples.layout.samples import Origin, SampleColumn, Samples, origin_of
 from ...support.arrays import Array
 from ...support.labels import rows_of
 from ...support.limits import require_memory
 from ..meshes.assembly import assemble
 from ..meshes.draft import Draft
-
-_MAX_LISTED = 12  # names of fields in one message
 
 
 class Series(NamedTuple):
@@ -24,6 +22,7 @@ class Series(NamedTuple):
 
     steps: list[Array]
     components: Sequence[str] = ()
+    vector: str = ""  # as in `MeshField`
 
 
 class ResultRows(NamedTuple):
@@ -47,13 +46,23 @@ def from_draft(path: Path, draft: Draft, name: str | None) -> Samples | list[Sam
     centres = np.vstack([found.nodes[cells].mean(axis=1) for cells in found.domain.values()])[np.argsort(labels)]
     labels.sort()  # the order of the file, and so of its mesh
     series: dict[bool, dict[str, Series]] = {True: {}, False: {}}
+    returned = {field.name for field in draft.fields}
+    left_out = {field: reason for field, reason in draft.declared.items() if field not in returned} | draft.left_out
+    partial: dict[str, None] = {}
     for field in draft.fields:
+        given = np.ones(1, dtype=bool) if field.given is None else field.given[used if field.on_nodes else labels]
+        if not given.any():
+            left_out.setdefault(field.name, "it lies only on cells that are not domain")
+        elif not given.all():
+            partial[field.name] = None
         values = np.where(used[:, None], field.values, 0) if field.on_nodes else field.values[labels]
-        series[field.on_nodes].setdefault(field.name, Series([])).steps.append(values)
-    chosen, notes = _choose(path, list(series.values()), name, draft.left_out)
+        series[field.on_nodes].setdefault(field.name, Series([], (), field.vector)).steps.append(values)
+    chosen, notes = _choose(path, list(series.values()), name, left_out, draft.aliases.get(name or ""))
+    if zeroed := [field for field in partial if any(field in fields for fields in chosen)]:
+        notes += (f"The file gives {few_of(zeroed)} on only part of the mesh. The rest was taken as zero.",)
     origins = (Origin("nodes", positions=found.nodes), Origin("cells", positions=centres))
     blocks = [
-        _side_by_side(fields, replace(origin, cells=found.domain, notes=notes))
+        _side_by_side(fields, replace(origin, cells=found.domain, notes=(*draft.notes, *notes)))
         for fields, origin in zip(chosen, origins, strict=True)
         if fields
     ]
@@ -79,8 +88,7 @@ def from_rows(
         else:
             values = np.vstack([block.values for block in group])[rows]
             series.setdefault(field, Series([], group[0].components)).steps.append(values)
-    usable = {field: own for field, own in series.items() if field not in left_out}
-    (chosen,), notes = _choose(path, [usable], name, left_out)
+    (chosen,), notes = _choose(path, [series], name, left_out)
     ids, numbers = np.divmod(fullest, 2**16)
     return _side_by_side(chosen, replace(origin, ids=ids, point_numbers=numbers, notes=notes))
 
@@ -92,23 +100,31 @@ def _keys(block: ResultRows) -> Array:
 
 
 def _choose(
-    path: Path, groups: Sequence[Mapping[str, Series]], name: str | None, left_out: Mapping[str, str]
+    path: Path,
+    groups: Sequence[Mapping[str, Series]],
+    name: str | None,
+    left_out: Mapping[str, str],
+    meant: Sequence[str] | None = None,
 ) -> tuple[list[dict[str, Series]], tuple[str, ...]]:
-    """From each group, the field `name` or all that can be integrands; and notes on the others."""
+    """From each group, the field `name` (or those `meant` by it) or all that can be integrands; notes on the others."""
+
+    def is_wanted(field: str) -> bool:
+        return name is None or field in (meant or [name])
+
     reasons, chosen = dict(left_out), []
     for group in groups:
-        faults = {field: _fault(series, named=name is not None) for field, series in group.items()}
+        faults = {field: left_out.get(field) or _fault(series, name is not None) for field, series in group.items()}
         reasons |= {field: fault for field, fault in faults.items() if fault}
-        chosen.append({field: group[field] for field in group if name in (None, field) and not faults[field]})
+        chosen.append({field: group[field] for field in group if is_wanted(field) and not faults[field]})
     by_reason: dict[str, list[str]] = {}
     for field, reason in reasons.items():
-        by_reason.setdefault(reason, []).extend([field] if name in (None, field) else [])
-    notes = tuple(f"Left out {_listed(fields)}: {reason}." for reason, fields in by_reason.items() if fields)
+        by_reason.setdefault(reason, []).extend([field] * is_wanted(field))
+    notes = tuple(f"Left out {few_of(fields)}: {reason}." for reason, fields in by_reason.items() if fields)
     if any(chosen):
         return chosen, notes
-    if name is None or name in reasons:
+    if name is None or notes:
         raise InputError(" ".join([f"{path.name} holds no field to integrate.", *notes]), "name" if notes else None)
-    offered = _listed([field for group in groups for field in group] + list(left_out)) or "none"
+    offered = few_of([field for group in groups for field in group] + list(left_out)) or "none"
     raise InputError(f"{path.name} has no field {name!r}. It holds {offered}.", "name")
 
 
@@ -122,20 +138,30 @@ def _fault(series: Series, named: bool) -> str:
     return ""
 
 
-def _listed(names: Iterable[str]) -> str:
-    shown = [name[:80] for name in dict.fromkeys(names)]
-    return listing(shown if len(shown) <= _MAX_LISTED else [*shown[:_MAX_LISTED], "others"])
-
-
 def _side_by_side(fields: Mapping[str, Series], origin: Origin) -> Samples:
     arrays = [step for series in fields.values() for step in series.steps]
     require_memory(8.0 * sum(array.size for array in arrays), "These fields", "Name one, as in FILE:NAME.")
     columns = []
-    for field, (steps, names) in fields.items():
-        width = steps[0].shape[1]
+    for field, (steps, names, vector) in fields.items():
+        width, group = steps[0].shape[1], f"{vector} (all components)" if vector else field
         if len(names) != width:
             names = [""] if width == 1 else "xyz"[:width] if width <= 3 else [str(n + 1) for n in range(width)]
         for step in range(len(steps)):
             when = f", step {step + 1}" if len(steps) > 1 else ""
-            columns += [SampleColumn(f"{field} {component}".strip() + when, field, step) for component in names]
+            columns += [SampleColumn(f"{field} {component}".strip() + when, group, step, field) for component in names]
     return Samples(np.hstack(arrays, dtype=float), replace(origin, columns=tuple(columns)))
+
+
+def with_positions(path: Path, samples: Samples, places: list[ResultRows]) -> Samples:
+    """With the positions of the first step, if they are given for the same points as the samples."""
+    origin = origin_of(samples)
+    if not places:
+        return samples
+    try:
+        first = [block for block in places if block.step == places[0].step]
+        positions = from_rows(path, first, None, Origin(), {})
+    except InputError:
+        return samples
+    if not origin.labels_rows_like(origin_of(positions)):
+        return samples
+    return Samples(samples, replace(origin, positions=np.asarray(positions)))

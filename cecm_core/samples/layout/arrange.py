@@ -1,6 +1,7 @@
 """Give each row of samples its Gauss point, from all that is known: positions, labels and the data."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,23 +10,29 @@ from numpy.typing import ArrayLike
 from ...basis.sources import Source, StoredSource
 from ...domains.mesh import GaussPoints, Mesh
 from ...domains.mesh.block import Block
+from ...domains.mesh.validation import place
 from ...errors import InputError
-from ...reading import listing, plural
-from ...support.arrays import Array
-from ...support.labels import rows_of
-from .order import Verdict, check_order
+from ...reading import AXISYMMETRIC, REVOLVED, listing, plural
+from ...support.arrays import Array, spread
+from .labelled import labelled_rows
+from .order import Finding, Verdict, check_order
 from .recognise import assumed_rules, recognise, refuse_folds, with_weights
-from .rules import Order, assumed_order, describe_rule, recover_rule
+from .rules import Order, assumed_order, describe_rule, nearest_points, other_points, recover_rule
 from .samples import Origin
 
-_FINDINGS = {
+_UNCONFIRMED = "assumed, and NOT confirmed by the samples"
+_FINDINGS: dict[Finding, str] = {
     "confirmed": "assumed, and the samples agree across the faces",
     "found": "found by matching the samples across the faces",
-    "doubtful": "assumed, and NOT confirmed by the samples",
-    "rough": "assumed, and NOT confirmed by the samples",
+    "best": "assumed; the samples jump across the faces, but less than in the other layouts that we know",
+    "equivalent": "assumed; another layout fits as well, and would give the same field",
+    "ambiguous": _UNCONFIRMED,
+    "doubtful": _UNCONFIRMED,
+    "rough": _UNCONFIRMED,
     "immaterial": "assumed",
     "untested": "assumed, and not tested",
     "given": "as the file gives them",
+    "placed": "as the positions in the file show",
 }
 _ASK = "Pass the positions of the samples as `points`."
 _JUMPS = (
@@ -33,12 +40,17 @@ _JUMPS = (
     f"and the rule may be wrong. {_ASK}"
 )
 _WARNINGS = {
+    "ambiguous": f"The samples in the {{}} cells fit another layout as well as the one that was assumed. {_ASK}",
     "doubtful": _JUMPS,
     "rough": _JUMPS,
     "untested": f"The order of the samples in the {{}} cells was assumed, and could not be tested. {_ASK}",
 }
-# CalculiX expands a plane element to a solid. By shape and its count of points: the layers.
-_CALCULIX_LAYERS = {("quad", 8): 2, ("quad", 27): 3, ("triangle", 2): 2, ("triangle", 9): 3}
+_UNMATCHED = (
+    "At the positions given, the samples jump across the faces of the {} cells. Their rows may not match the rows of "
+    "`points`: check that both are in the same order. If they are, the fields are rough on this mesh."
+)
+_MOST_TESTED = 400  # points in a cell whose positions are given: each layout that is tried costs a dense fit
+_MISPLACED = 0.1  # of the spread of a cell's points: above a moved mesh's strains, and far below a swap of two points
 
 
 class Layout(NamedTuple):
@@ -53,31 +65,64 @@ class Layout(NamedTuple):
 def arrange(mesh: Mesh, source: Source, origin: Origin, points: ArrayLike | None, weights: ArrayLike | None) -> Layout:
     """`points` and `weights` are those of `Problem.from_samples`. The rows keep their order."""
     notes: list[str] = []
-    cells, kept = _cells_of_rows(mesh, origin, notes) if points is None else None, None
-    if cells is not None:
-        numbers = np.arange(len(cells)) if origin.point_numbers is None else origin.point_numbers
-        kept = _in_plane(mesh, cells, numbers, notes) if origin.code == "CalculiX" else cells >= 0
+    kept, cells, by_cell, positions = None, None, np.arange(source.rows), None
+    if points is None and (labelled := labelled_rows(mesh, origin, notes)):
+        kept, cells, by_cell = labelled
         if not kept.all():
             source = rows_kept(source, kept)
             weights = weights if weights is None or np.size(weights) != len(kept) else np.ravel(weights)[kept]
-        cells, numbers = cells[kept], numbers[kept]
-        if origin.positions is not None and mesh.dim == 3:  # a plane element's lie off its plane
+        if origin.positions is not None and origin.code != "CalculiX":
+            positions = origin.positions[kept]
+        elif origin.positions is not None and mesh.dim == 3:  # a plane element's lie off its plane
             points = origin.positions[kept]
     if points is not None:
         gauss = recognise(mesh, source.rows, points, weights, columns=source.columns)
-        return Layout(source, gauss, f"{_describe_points(mesh, gauss)}: recognised from the positions", notes, [], kept)
-    if cells is None:
-        counts = [len(rule[1]) for rule in assumed_rules(mesh, source.rows, source.columns)]
-        by_cell = np.arange(source.rows)
+        warnings = [_UNMATCHED.format(block.element.name) for block in mesh.blocks if _jump(mesh, block, source, gauss)]
+        found = "recognised from the positions" + ", but NOT confirmed by the samples" * bool(warnings)
+        layout = Layout(source, gauss, f"{_describe_points(mesh, gauss)}: {found}", notes, warnings, kept)
     else:
-        counts, by_cell = _counts_by_type(mesh, cells), np.lexsort((numbers, cells))
-    verdicts = [
-        _verdict(mesh, block, source, by_cell[rows], origin, labelled=cells is not None)
-        for block, rows in zip(mesh.blocks, _rows_cell_by_cell(mesh, counts), strict=True)
-    ]
-    gauss = with_weights(mesh, _in_row_order(mesh, verdicts), weights, source.columns)
-    refuse_folds(mesh, gauss)
-    return Layout(source, gauss, *_in_words(mesh, verdicts, notes), kept)
+        if cells is None:
+            counts = [len(rule[1]) for rule in assumed_rules(mesh, source.rows, source.columns)]
+        else:
+            counts = _counts_by_type(mesh, cells)
+        verdicts = []
+        for block, places in zip(mesh.blocks, _rows_cell_by_cell(mesh, counts), strict=True):
+            rows = by_cell[places]
+            order, stated = _expected_order(block, rows.shape[1], origin)
+            verdict = None if positions is None else _placed(mesh, block, order, rows, positions, notes)
+            verdict = verdict or check_order(mesh, block, source, rows, order, labelled=cells is not None)
+            if stated and verdict.finding not in ("found", "doubtful", "placed"):
+                verdict = verdict._replace(finding="given")
+            verdicts.append(_with_positive_weights(block, verdict))
+        gauss = with_weights(mesh, _in_row_order(mesh, verdicts), weights, source.columns)
+        refuse_folds(mesh, gauss)
+        layout = Layout(source, gauss, *_in_words(mesh, verdicts, notes), kept)
+    # A solver's own file holds plain values. An array may hold the factor already, so it gets only the mesh's note.
+    if origin.code and weights is None and AXISYMMETRIC in mesh.notes and mesh.axes in ((0, 1), (0, 2)):
+        return _revolved(layout)
+    return layout
+
+
+def _revolved(layout: Layout) -> Layout:
+    gauss, radii = layout.gauss, layout.gauss.points[:, 0]
+    if radii.min() <= 0:
+        return layout
+    weights = 2 * np.pi * radii * gauss.weights
+    return layout._replace(gauss=replace(gauss, weights=weights), notes=[*layout.notes, REVOLVED])
+
+
+def _jump(mesh: Mesh, block: Block, source: Source, gauss: GaussPoints) -> bool:
+    """Whether the samples jump as if they were not at their points. Only cells with one set of points can tell."""
+    own = np.flatnonzero(np.isin(gauss.cells, block.numbers))
+    count, rest = divmod(len(own), len(block))
+    if rest or count > _MOST_TESTED:
+        return False
+    rows = own[np.lexsort((*gauss.reference[own].round(6).T, gauss.cells[own]))].reshape(len(block), count)
+    points = gauss.reference[rows[0]]
+    if (gauss.cells[rows] != block.numbers[:, None]).any() or not np.allclose(gauss.reference[rows], points):
+        return False
+    given = Order("", describe_rule(block.element.shape, points), (points, gauss.weights[rows[0]]))
+    return check_order(mesh, block, source, rows, given, labelled=True).finding in ("found", "doubtful", "rough")
 
 
 def rows_kept(source: Source, kept: Array | None) -> Source:
@@ -85,51 +130,6 @@ def rows_kept(source: Source, kept: Array | None) -> Source:
     if kept is None or kept.all() or source.rows != len(kept) or not isinstance(source, StoredSource):
         return source
     return StoredSource(np.asarray(part[:])[kept] for part in source.parts)
-
-
-def _cells_of_rows(mesh: Mesh, origin: Origin, notes: list[str]) -> Array | None:
-    """The cell of each row by its element's label: -1 if the mesh has none such. None if there are no labels."""
-    ids, known = origin.ids, mesh.cell_ids
-    if ids is None:
-        return None
-    distinct, ranks = np.unique(ids, return_inverse=True)
-    if known is not None and len(np.unique(known)) < len(known):  # instances repeat their part's labels
-        runs = np.cumsum(np.diff(ids, prepend=ids[0]) != 0)
-        if runs[-1] + 1 == mesh.cell_count:
-            return runs
-    elif len(distinct) == len(ids) > 1.5 * mesh.cell_count and not origin.code and len(ids) % mesh.cell_count == 0:
-        return None  # they only count the rows
-    elif known is not None and np.isin(known, distinct).all():
-        if surplus := len(distinct) - mesh.cell_count:
-            notes.append(f"Dropped the samples of {plural(surplus, 'element')}, which the domain does not have.")
-        return rows_of(ids, known)
-    elif len(distinct) == mesh.cell_count:
-        if known is not None:
-            notes.append(
-                "The samples' element numbers are not the mesh's. In rising order, they were taken as its cells."
-            )
-        return ranks
-    lacking = "" if known is None or np.isin(known, ids).all() else f" Element {np.setdiff1d(known, ids)[0]} has none."
-    raise InputError(
-        f"The samples name {plural(len(distinct), 'element')}, but the mesh has {plural(mesh.cell_count, 'cell')}."
-        f"{lacking} The samples must cover the mesh.",
-        "values",
-    )
-
-
-def _in_plane(mesh: Mesh, cells: Array, numbers: Array, notes: list[str]) -> Array:
-    """(rows,) bool: of the layers of a plane element, only the first. All rows of a solid."""
-    kept = cells >= 0
-    counts = np.bincount(cells[kept], minlength=mesh.cell_count)
-    for block in mesh.blocks:
-        count = int(counts[block.numbers[0]])
-        if layers := _CALCULIX_LAYERS.get((block.element.shape.name, count)):
-            kept &= ~np.isin(cells, block.numbers) | (numbers <= count // layers)
-            notes.append(
-                f"CalculiX gives {layers} layers of points in each {block.element.name}; the first was taken. They "
-                "are equal in plane stress and strain, but not in a shell that bends."
-            )
-    return kept
 
 
 def _counts_by_type(mesh: Mesh, cells: Array) -> list[int]:
@@ -155,24 +155,52 @@ def _rows_cell_by_cell(mesh: Mesh, counts: Sequence[int]) -> list[Array]:
     return [starts[block.numbers, None] + np.arange(count) for block, count in zip(mesh.blocks, counts, strict=True)]
 
 
-def _verdict(mesh: Mesh, block: Block, source: Source, rows: Array, origin: Origin, labelled: bool) -> Verdict:
-    shape, count = block.element.shape, rows.shape[1]
-    given = origin.reference.get(shape.name)
-    if given is not None and len(given) == count:
+def _expected_order(block: Block, count: int, origin: Origin) -> tuple[Order, bool]:
+    """The points of a cell, and whether the file states them. Even then they are tested, since writers err."""
+    shape = block.element.shape
+    if (given := origin.reference.get((shape.name, count))) is not None:
+        if shape.excess(given).max() > 1e-3:
+            raise InputError(f"Some of the file's {count} Gauss points of a {shape.name} lie outside it.", "values")
         rule = recover_rule(shape, given, 1e-3)
-        if shape.excess(given).max() > 1e-3 or rule.weights.min() <= 1e-9 * rule.weights.max():
-            raise InputError(
-                f"The file's {count} Gauss points of a {shape.name} are not a rule with positive weights, which the "
-                "method needs. Sample with another rule.",
-                "values",
-            )
-        # Even these are tested: Kratos lists the points of a wedge in one order, and its values in another.
-        stated = Order("", describe_rule(shape, rule.points), (rule.points, rule.weights))
-        verdict = check_order(mesh, block, source, rows, stated, labelled)
-        return verdict if verdict.finding in ("found", "doubtful") else verdict._replace(finding="given")
+        return Order("", describe_rule(shape, rule.points), (rule.points, rule.weights)), True
     if (assumed := assumed_order(shape, count, origin.code)) is None:
         raise InputError(f"No usual rule has {count} points in a {block.element.name}. {_ASK}", "values")
-    return check_order(mesh, block, source, rows, assumed, labelled)
+    return assumed, False
+
+
+def _placed(mesh: Mesh, block: Block, order: Order, rows: Array, positions: Array, notes: list[str]) -> Verdict | None:
+    """The layout that the file's `positions` show, which may have moved with the mesh. `order` is tried first."""
+    if rows.shape[1] == 1 or positions.shape[1] <= max(mesh.axes):
+        return None
+    some = spread(len(block), 200)  # enough to tell the order, at a small cost
+
+    def offsets(points: Array) -> Array:
+        """(cells, points, d) -> (points, cells * d), from the middle of each cell's points."""
+        return np.hstack(list(points - points.mean(axis=1, keepdims=True)))
+
+    theirs = offsets(positions[rows[some]][..., mesh.axes].clip(-1e100, 1e100))
+    for _, name, (points, weights) in (order, *other_points(block.element.shape, rows.shape[1])):
+        ours = offsets(block.map(points, some)[0])
+        nearest = nearest_points(theirs, ours)
+        if np.linalg.norm(theirs - ours[nearest]) < _MISPLACED * np.linalg.norm(ours):
+            return Verdict(Order("", name, (points[nearest], weights[nearest])), rows, "placed")
+    notes.append(
+        f"The positions in the file are not those of {order.points_name} in the {block.element.name} cells, so they "
+        "were not used. The mesh may have moved, or the samples may lie elsewhere."
+    )
+    return None
+
+
+def _with_positive_weights(block: Block, verdict: Verdict) -> Verdict:
+    points, weights = verdict.order.rule
+    if weights.min() <= 1e-9 * weights.max():
+        listed = f" They lie at {listing([place(point) for point in points])}." if len(points) <= 6 else ""
+        raise InputError(
+            f"The samples of each {block.element.name} are at {verdict.order.points_name}, which are not a rule with "
+            f"positive weights.{listed} The method needs one: sample with another rule.",
+            "values",
+        )
+    return verdict
 
 
 def _in_row_order(mesh: Mesh, verdicts: Sequence[Verdict]) -> GaussPoints:

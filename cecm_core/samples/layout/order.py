@@ -8,7 +8,7 @@ order, and about 0.6 in a wrong one. Stresses of low-order elements jump anyway,
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -18,25 +18,49 @@ from ...domains.mesh.block import Block, solve
 from ...domains.mesh.quadrature import ReferenceRule
 from ...support.arrays import Array, spread
 from ..fit.space import interpolant
-from .rules import Order, known_orders, nearest_points
+from .rules import Order, known_orders, nearest_points, other_points
 
 # The mismatch is a mean, so a sample of the cells and columns gives it. These keep the test short beside the SVD.
 _MOST_CELLS, _MOST_COLUMNS, _MOST_VALUES = 150, 24, 2e7
 _LEAST_PROBES = 4  # on fewer faces a wrong order can fit by chance
-_SMOOTH = 0.05  # a tenth of the mismatch of a wrong order: no other order need be tried
+_SMOOTH = 0.05  # a tenth of the mismatch of a wrong order: the samples agree
+_FLOOR = 1e-3  # added to every mismatch, so that rounding cannot tell two layouts apart
 _FITS = 0.25  # under half that of a wrong order: the most mismatch of one that replaces the assumed order
+# The same for other points than the usual ones. A step inside the cells of a coarse mesh can fit Lobatto's points
+# better than the Gauss points that it was sampled at, so only a nearly perfect fit is believed.
+_SEAMLESS = 0.02
 # Ratios of mismatches. Replacing a right order is worse than warning of a wrong one, so a rival needs a wide lead
 # over the assumed order, and some lead over other sets of points. Orders within 3 % of each other count as equal.
 _CLEARLY_BETTER, _BETTER, _AS_GOOD = 0.6, 0.9, 0.97
 _NOT_BY_CHANCE = 0.85  # to the mismatch of shuffled points; near 1, since stresses that jump by nature must pass
 
 
+Finding = Literal[
+    "confirmed",  # the samples agree across the faces, and in no other layout that we know
+    "found",  # instead of the assumed layout
+    "best",  # they jump, as stresses may, but more in every other layout
+    "equivalent",  # another layout fits as well, and gives the same field
+    "ambiguous",  # another fits as well, and gives another field
+    "doubtful",  # another fits better, but not clearly
+    "rough",  # none fits
+    "immaterial",
+    "untested",
+    "given",  # by the file
+    "placed",  # by the positions in the file
+]
+
+
 class Verdict(NamedTuple):
     order: Order
     rows: Array  # (cells of the block, points): the row of the samples at each point
-    # "confirmed"; "found" instead of the assumed order; "doubtful", if another fits better but not clearly;
-    # "rough", if none fits; "immaterial"; or "untested".
-    finding: str
+    finding: Finding
+
+
+class _Rival(NamedTuple):
+    mismatch: float
+    order: Order
+    rows: Array
+    usual: bool  # whether its points are those of a usual rule
 
 
 @dataclass(frozen=True)
@@ -63,27 +87,29 @@ def check_order(mesh: Mesh, block: Block, source: Source, rows: Array, assumed: 
     if not faces.varies.any():
         return Verdict(assumed, rows, "immaterial")
     mismatch = faces.mismatch(assumed.rule)
-    if mismatch < _SMOOTH:
-        return Verdict(assumed, rows, "confirmed")
-    rivals = [(faces.mismatch(order.rule), order, rows) for order in faces.candidates(assumed)]
-    if not labelled and len(mesh.blocks) == 1:
+    others = [order for order in faces.candidates(assumed) if not np.allclose(order.rule[0], assumed.rule[0])]
+    rivals = faces.rivals(others, rows)
+    if mismatch >= _SMOOTH and not labelled and len(mesh.blocks) == 1:
         by_point = np.arange(rows.size).reshape(count, -1).T
-        if (
-            (other := _Faces.read(block, probes, source, by_point))
-            and other.varies.any()
-            and other.scatter < 2 * faces.scatter
-        ):
-            for order in other.candidates(assumed):
-                named = order._replace(name=f"{order.name}, the first point of every cell before any second")
-                rivals.append((other.mismatch(order.rule), named, by_point))
-    lowest, chance = min(rival[0] for rival in rivals), faces.mismatch_by_chance(assumed.rule)
-    if lowest >= _AS_GOOD * mismatch:
-        return Verdict(assumed, rows, "confirmed" if mismatch < _NOT_BY_CHANCE * chance else "rough")
-    _, best, best_rows = next(rival for rival in rivals if rival[0] <= 1.01 * lowest + 1e-9)
-    others = [rival[0] for rival in rivals if rival[1].points_name != best.points_name]
-    if lowest < min(_FITS, _CLEARLY_BETTER * mismatch) and lowest < _BETTER * min(others, default=1):
-        return Verdict(best, best_rows, "found")
-    return Verdict(assumed, rows, "doubtful")
+        other = _Faces.read(block, probes, source, by_point)
+        if other and other.varies.any() and other.scatter < 2 * faces.scatter:
+            how = "the first point of every cell before any second"
+            orders = [order._replace(name=f"{order.name}, {how}") for order in other.candidates(assumed)]
+            rivals += other.rivals(orders, by_point)
+    lowest = min((rival.mismatch for rival in rivals), default=1.0)
+    if lowest < min(_FITS, _CLEARLY_BETTER * mismatch):
+        best = next(rival for rival in rivals if rival.mismatch <= 1.01 * lowest)
+        elsewhere = [rival.mismatch for rival in rivals if rival.order.points_name != best.order.points_name]
+        if lowest < _BETTER * min(elsewhere, default=1) and (best.usual or lowest < _SEAMLESS):
+            return Verdict(best.order, best.rows, "found")
+    if mismatch >= _SMOOTH and mismatch >= _NOT_BY_CHANCE * faces.mismatch_by_chance(assumed.rule):
+        return Verdict(assumed, rows, "rough")
+    lead = _CLEARLY_BETTER if mismatch < _SMOOTH else _AS_GOOD
+    if not (close := [rival for rival in rivals if lead * rival.mismatch <= mismatch]):
+        return Verdict(assumed, rows, "confirmed" if mismatch < _SMOOTH else "best")
+    if all(rival.rows is rows and faces.distance(assumed.rule, rival.order.rule) < _SMOOTH for rival in close):
+        return Verdict(assumed, rows, "equivalent")
+    return Verdict(assumed, rows, "doubtful" if lowest < _AS_GOOD * mismatch else "ambiguous")
 
 
 def _probe_faces(mesh: Mesh, block: Block, most_cells: int) -> _Probes:
@@ -110,6 +136,7 @@ class _Faces:
 
     def __init__(self, block: Block, probes: _Probes, values: Array) -> None:
         self._block, self._probes, self._values = block, probes, values
+        self._cardinals: dict[bytes, Array] = {}
         self._spread = values.std(axis=1)
         self._variation = self._spread[probes.pairs].mean(axis=1)
         self.scatter = float(self._spread.mean())  # small if the rows of a cell do belong together
@@ -130,6 +157,18 @@ class _Faces:
     def mismatch(self, rule: ReferenceRule) -> float:
         return self._mismatch(self._cardinal_functions(rule))
 
+    def rivals(self, orders: list[Order], rows: Array) -> list[_Rival]:
+        """Unusual points count only if they fit. Where nothing fits they would win, since they extrapolate less."""
+        shape, count = self._block.element.shape, self._values.shape[1]
+        usual = {order.points_name for order in known_orders(shape, count)}
+        tried = [_Rival(self.mismatch(order.rule), order, rows, order.points_name in usual) for order in orders]
+        return [rival for rival in tried if rival.mismatch < _FITS or rival.usual]
+
+    def distance(self, one: ReferenceRule, other: ReferenceRule) -> float:
+        """Between the fits in two layouts, on the scale of a mismatch."""
+        fits = [self._fits(self._cardinal_functions(rule))[:, 0] for rule in (one, other)]
+        return self._share(fits[0] - fits[1])
+
     def mismatch_by_chance(self, rule: ReferenceRule) -> float:
         """The typical mismatch of the rule's points in a wrong order."""
         cardinal, random = self._cardinal_functions(rule), np.random.default_rng(0)
@@ -139,9 +178,14 @@ class _Faces:
         )
 
     def candidates(self, assumed: Order) -> Iterator[Order]:
-        """The orders of known codes; then each set of points in the order that the data suggest."""
-        orders = [assumed, *known_orders(self._block.element.shape, self._values.shape[1])]
+        """The layouts of known codes; the mirror images of the `assumed`; each set of points as the data suggest."""
+        shape, count = self._block.element.shape, self._values.shape[1]
+        orders = [assumed, *known_orders(shape, count), *other_points(shape, count)]
         yield from orders
+        points, weights = assumed.rule
+        for axis in (factor[0] for factor in shape.factors if len(factor) == 1):
+            mirror = nearest_points(points * np.where(np.arange(shape.dim) == axis, -1, 1), points)
+            yield Order(f"mirrored along axis {axis + 1}", assumed.points_name, (points[mirror], weights[mirror]))
         offsets = self._offsets()
         for order in {order.points_name: order for order in orders}.values():
             points, weights = order.rule
@@ -149,15 +193,24 @@ class _Faces:
             yield Order("in an order of their own", order.points_name, (points[nearest], weights[nearest]))
 
     def _cardinal_functions(self, rule: ReferenceRule) -> Array:
-        """(probes, 2, points)."""
-        reference = self._probes.reference
-        cardinal = interpolant(self._block.element.shape, rule[0]).jet(reference.reshape(-1, reference.shape[2]))
-        return cardinal[:, 0].reshape(len(reference), 2, -1)
+        """(probes, 2, points). They are made once for each set of points, in whatever order."""
+        reference, order = self._probes.reference, np.lexsort(rule[0].round(9).T)
+        if (key := rule[0][order].tobytes()) not in self._cardinals:
+            jet = interpolant(self._block.element.shape, rule[0][order]).jet(reference.reshape(-1, reference.shape[2]))
+            self._cardinals[key] = jet[:, 0].reshape(len(reference), 2, -1)
+        return self._cardinals[key][..., np.argsort(order)]
+
+    def _fits(self, cardinal: Array) -> Array:
+        """(probes, 2, columns)."""
+        return (cardinal[:, :, None] @ self._values[self._probes.pairs])[:, :, 0]
 
     def _mismatch(self, cardinal: Array) -> float:
-        fits = (cardinal[:, :, None] @ self._values[self._probes.pairs])[:, :, 0]
-        jumps = np.abs(fits[:, 0] - fits[:, 1])[self.varies]
-        return float(np.mean(jumps / (jumps + self._variation[self.varies])))
+        fits = self._fits(cardinal)
+        return _FLOOR + self._share(fits[:, 0] - fits[:, 1])
+
+    def _share(self, differences: Array) -> float:
+        sizes = np.abs(differences)[self.varies]
+        return float(np.mean(sizes / (sizes + self._variation[self.varies])))
 
     def _offsets(self) -> Array:
         """(points, d): roughly where each row lies in the reference cell, seen from its centre.

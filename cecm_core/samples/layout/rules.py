@@ -1,7 +1,7 @@
 """Integration rules in a reference cell: the usual ones of finite element codes, and any other from its points."""
 
 import math
-from itertools import count, permutations
+from itertools import count, permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -59,12 +59,42 @@ def usual_rule(shape: Shape, size: int) -> ReferenceRule | None:
 
 
 def assumed_order(shape: Shape, size: int, code: str = "") -> Order | None:
-    """Where the rows of a cell lie unless the data say otherwise. GiD's own points follow its nodes or edges."""
+    """Where the rows of a cell lie unless the data say otherwise. GiD's own points follow its nodes or edges.
+
+    Kratos writes GiD's format, but not always at the points that it declares. These are those of Kratos 10.4.
+    """
     orders = known_orders(shape, size)
-    if code == "GiD":
+    if code == "Kratos" and (shape, size) == (TRIANGLE, 4):
+        return _four_in_a_triangle()
+    if code == "Kratos" and (shape, size) == (WEDGE, 6):
+        turned, (points, weights) = [1, 2, 0, 4, 5, 3], orders[0].rule
+        return Order("in Kratos's order", orders[0].points_name, (points[turned], weights[turned]))
+    if code == "GiD" or (code == "Kratos" and shape not in (LINE, TRIANGLE)):
         by_nodes = [order for order in orders if order.name.startswith("in the order of")]
         orders = by_nodes[-1:] or orders
     return orders[0] if orders else None
+
+
+def other_points(shape: Shape, size: int) -> list[Order]:
+    """Sets of `size` points that are not the usual rule, but at which codes also write their results."""
+    side = round(size ** (1 / shape.dim))
+    sets = {}
+    if len(shape.factors) == shape.dim and side**shape.dim == size:
+        lines = {"Lobatto points": _lobatto_points(side), "equally spaced points": np.linspace(-1, 1, side + 2)[1:-1]}
+        lines |= {"equally spaced points with the ends": np.linspace(-1, 1, side)} if side > 3 else {}
+        for name, line in lines.items():
+            sets[f"{size} {name}"] = np.array(list(product(line, repeat=shape.dim)))[:, ::-1]
+    for element in ELEMENTS.values():  # on a full grid, the nodes are Lobatto's points
+        if element.shape == shape and element.size == size and not shape.collapsed:
+            grid = len(shape.factors) == shape.dim and not element.serendipity
+            sets |= {} if grid else {f"{size} points at the nodes": element.nodes}
+    orders = [Order("in the usual order", name, _interpolatory(shape, points)) for name, points in sets.items()]
+    return orders + [_four_in_a_triangle()] * ((shape, size) == (TRIANGLE, 4))
+
+
+def _four_in_a_triangle() -> Order:
+    """The symmetric rule of degree 3. The weight of its centre is negative."""
+    return Order("in the usual order", "4 points, one at the centre", _symmetric(TRIANGLE, 0.2, None))
 
 
 def known_orders(shape: Shape, size: int) -> list[Order]:
@@ -123,6 +153,10 @@ def _symmetric(shape: Shape, *orbits: float | None) -> ReferenceRule:
     """An orbit `a` has one point for each corner in turn, with `a` as its other barycentric coordinates."""
     corners = np.array(shape.corners)
     points = np.vstack([shape.centre if a is None else a + (1 - len(corners) * a) * corners for a in orbits])
+    return _interpolatory(shape, points)
+
+
+def _interpolatory(shape: Shape, points: Array) -> ReferenceRule:
     return points, interpolant(shape, points).coefficients[0] * reference_measure(shape)
 
 

@@ -13,11 +13,9 @@ Location = Literal["points", "nodes", "cells"]
 
 class SampleColumn(NamedTuple):
     name: str  # such as "stress xx, step 3"
-    field: str = ""  # empty for a column of a table
+    field: str = ""  # the same for all components of a vector; empty for a column of a table
     step: int = 0
-
-
-Column = SampleColumn
+    variable: str = ""  # the file's own name, which may be that of one component
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +30,9 @@ class Origin:
     point_numbers: Array | None = None  # within the element
     positions: Array | None = None
     cells: Mapping[str, Array] | None = None  # the connectivity of the file's own mesh
-    # By the name of a shape: the reference coordinates of its Gauss points.
-    reference: Mapping[str, Array] = field(default_factory=dict)
-    code: str = ""  # "GiD" or "CalculiX", which number their Gauss points in ways of their own
+    # By the name of a shape and a count of Gauss points: their reference coordinates.
+    reference: Mapping[tuple[str, int], Array] = field(default_factory=dict)
+    code: str = ""  # "GiD", "Kratos" or "CalculiX", which have Gauss points or orders of their own
 
     def labels_rows_like(self, other: "Origin") -> bool:
         """Whether the two give the same element and point numbers, as far as both give any."""

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.io import netcdf_file
 
 _TYPES = {
+    "line": "EDGE",
     "triangle": "TRI",
     "quad": "QUAD",
     "tetra": "TETRA",
@@ -17,6 +18,7 @@ _ORDER = {
     "hexahedron20": _HEXAHEDRON20,
     "hexahedron27": [*_HEXAHEDRON20, 26, 24, 25, 20, 21, 22, 23],
     "wedge15": [*range(9), 12, 13, 14, 9, 10, 11],
+    "wedge18": [*range(9), 12, 13, 14, 9, 10, 11, 15, 16, 17],
 }
 
 

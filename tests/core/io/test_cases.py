@@ -92,8 +92,8 @@ ABAQUS = {
     "a beam on a missing node": (PLATE + "*Element,type=B21\n2,2,99", 1, "1 line"),
     "a damaged beam": (PLATE + "*Element,type=B22\n2,2", 1, "lower dimension"),
     "an unused node at infinity": (PLATE + "*Node\n9,inf,0.", 1, "3 nodes"),
-    "MAX1": ("*Node\n1,0.\n2,3.\n*Element,type=MAX1\n1,1,2", 3, None),
-    "MAX2": ("*Node\n1,0.\n2,1.5\n3,3.\n*Element,type=MAX2\n1,1,2,3", 3, None),
+    "MAX1": ("*Node\n1,0.\n2,3.\n*Element,type=MAX1\n1,1,2", 3, "axisymmetric"),
+    "MAX2": ("*Node\n1,0.\n2,1.5\n3,3.\n*Element,type=MAX2\n1,1,2,3", 3, "axisymmetric"),
     "surplus fields": (
         "*Node\n1,0.,0.,0.,7.\n2,2.,0.,0.,0.,1.\n3,0.,1.\n*Element,type=CPS3\n1,1,2,3,3",
         1,

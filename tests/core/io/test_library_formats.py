@@ -75,13 +75,15 @@ def test_solids_that_meshio_wrote(tmp_path, file, kind, name):
     assert mesh.nodes[mesh.cells[name]] == pytest.approx(nodes[cells], abs=1e-13)
 
 
-@pytest.mark.parametrize("name", ["quad9", "tetra10", "hexahedron20", "hexahedron27", "wedge15", "pyramid"])
+@pytest.mark.parametrize(
+    "name", ["quad9", "tetra10", "hexahedron20", "hexahedron27", "wedge15", "wedge18", "pyramid14"]
+)
 def test_exodus_cells_in_the_order_of_its_manual(tmp_path, name):
     nodes, cells = unit_box(name, 2, 0.2)
     write_exodus(tmp_path / "a.e", nodes, [(name, cells[:3]), (name, cells[3:])], {"DISPLX": [nodes[:, 0]] * 2})
     mesh = read_mesh(tmp_path / "a.e", follow_links=False)
     assert mesh.measure == pytest.approx(1)
-    assert np.array_equal(np.sort(mesh.cells[name]), np.sort(cells))
+    assert np.array_equal(mesh.cells[name], cells)
     assert np.array_equal(mesh.nodes, nodes)  # and so not moved by the displacement
     assert mesh.cell_ids.tolist() == [10 * (cell + 1) for cell in range(len(cells))]
 

@@ -2,9 +2,12 @@
 
 import base64
 import zlib
+from contextlib import suppress
+from time import monotonic
 
 import meshio
 import numpy as np
+import psutil
 import pytest
 import pyvista
 
@@ -113,3 +116,23 @@ def test_a_small_file_that_unpacks_to_gigabytes_is_stopped(tmp_path, monkeypatch
     (tmp_path / "a.vtu").write_text(f'{head}format="binary">{payload}{tail[tail.index("</") :]}')
     with pytest.raises(InputError, match="unpacks to more than"):
         read_mesh(tmp_path / "a.vtu")
+
+
+@pytest.mark.parametrize(
+    ("work", "message"),
+    [("held = b'x' * 2**27; time.sleep(30)", "unpacks to"), ("while time.process_time() < 30: pass", "took more")],
+)
+def test_the_limits_hold_behind_a_launcher(tmp_path, monkeypatch, real_child, work, message):
+    """On Windows a venv's python.exe only starts the real one, and waits for it."""
+    worker = f"import os, time; open({str(tmp_path / 'pid')!r}, 'w').write(str(os.getpid()))\n{work}"
+    monkeypatch.setattr(child, "_START", f"import subprocess, sys; subprocess.run([sys.executable, '-c', {worker!r}])")
+    monkeypatch.setattr(child, "_BASE_BYTES", 2**26)
+    monkeypatch.setattr(child, "_BASE_SECONDS", 30 if "unpacks" in message else 0.5)
+    monkeypatch.setattr(child, "_IDLE_FACTOR", 1e9)
+    with pytest.raises(InputError, match=message):
+        child._run_child([], 0)
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(int((tmp_path / "pid").read_text()))
+        deadline = monotonic() + 10
+        while process.status() != psutil.STATUS_ZOMBIE:
+            assert monotonic() < deadline, "the worker was left running"

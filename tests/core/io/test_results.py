@@ -81,7 +81,7 @@ def test_all_fields_of_a_file_count_whatever_their_units(plate, name):
     run = solved(plate / name)
     (x, y), weights = run.rule.points.T, run.rule.weights
     assert weights @ np.column_stack([x * y, x, y, 1 + (x > 0.5)]) == pytest.approx([0.25, 0.5, 0.5, 1.5], abs=1e-12)
-    assert set(run.reading.fields) == {"T", "u", "rho"}
+    assert set(run.reading.fields) == {"T", "rho", *(["ux", "uy"] if name == "a.exo" else ["u"])}
     assert "Left out lost: some values are missing" in " ".join(run.reading.notes)
     assert name == "a.exo" or "Left out material" in " ".join(run.reading.notes)
 

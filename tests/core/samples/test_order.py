@@ -89,3 +89,39 @@ def test_the_five_point_rule_of_a_pyramid():
     low, high, a = (10 - 15**0.5) / 40, 0.25 + 15**0.5 / 10, 0.5  # exact to degree 2, with equal weights
     points = [(x * a, y * a, low) for x in (-1, 1) for y in (-1, 1)] + [(0, 0, high)]
     assert recognise(mesh, 5, points).weights == pytest.approx([4 / 15] * 5)
+
+
+@pytest.mark.parametrize("name", ["line", "quad", "triangle", "tetra"])
+def test_values_at_the_corners_of_each_cell_are_not_taken_for_gauss_points(name):
+    mesh = unit_mesh(name, 6 if name != "tetra" else 3, 0.2)
+    corners = mesh.nodes[mesh.cells[name]].reshape(-1, mesh.dim)
+    assert Problem.from_samples(smooth(corners), mesh).gauss.points == pytest.approx(corners)
+
+
+def test_the_samples_are_said_to_agree_only_if_no_other_layout_would():
+    mesh = cecm.domain("square", 6)
+    gauss = mesh.gauss(3)
+    assert "the samples agree" in Problem.from_samples(smooth(gauss.points), mesh).reading.gauss_rule
+    along_x = Problem.from_samples(np.exp(gauss.points[:, :1]), mesh)  # the rows of points could go down as well as up
+    bubbles = Problem.from_samples(gauss.reference**2 @ [[1.0], [1.0]], mesh)  # as continuous from Lobatto's points
+    assert "agree" not in bubbles.reading.gauss_rule
+    assert warns(bubbles)
+    assert "another layout fits as well" in along_x.reading.gauss_rule
+    assert not warns(along_x)
+
+
+@pytest.mark.parametrize("moved", ["rows", "cells", "within the cells"])
+def test_rows_that_do_not_match_the_points_are_warned_of(moved):
+    folder = Path(__file__).parents[3] / "assets" / "samples"
+    mesh, stress, points = (
+        cecm.read_mesh(folder / "plate.msh"),
+        *(np.load(folder / f"{n}.npy") for n in ("stress", "gauss")),
+    )
+    rows, random = np.arange(len(points)).reshape(mesh.cell_count, -1), np.random.default_rng(0)
+    order = {"rows": random.permutation(rows.size), "cells": random.permutation(rows)}.get(
+        moved, np.roll(rows, 1, axis=1)
+    )
+    assert "NOT" not in Problem.from_samples(stress, mesh, points=points).reading.gauss_rule
+    problem = Problem.from_samples(stress[:, :3], mesh, points=points[order.ravel()])
+    assert "NOT confirmed" in problem.reading.gauss_rule
+    assert any("may not match the rows of `points`" in note for note in cecm.solve(problem).ending.notes)
