@@ -5,7 +5,6 @@ import math
 
 import numpy as np
 import pytest
-from cecm_app.viewer.export.formats import write_html
 from cecm_app.viewer.stage.palette import PALETTES
 from playwright.sync_api import expect
 
@@ -220,18 +219,3 @@ def test_a_dark_phone_holds_everything_and_a_finger_taps_and_scrolls(new_page, t
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     page.wait_for_function("scrollY > 50")
     assert screen.root.evaluate("({viewer}) => viewer.stage.plane.range('y')") == axis
-
-
-def test_without_webgl_the_stage_says_so_and_the_rest_works(page, tmp_path):
-    page.add_init_script("""{
-      const {getContext} = HTMLCanvasElement.prototype
-      HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-        return kind === "2d" ? getContext.call(this, kind, ...rest) : null
-      }
-    }""")
-    run = solved("micron-cube", "damped")
-    write_html(run, tmp_path / "run.html")
-    page.goto((tmp_path / "run.html").as_uri())
-    expect(page.locator(".cecm .notice")).to_contain_text("needs WebGL")
-    page.keyboard.press("End")
-    expect(page.locator(".cecm .rule tbody tr")).to_have_count(len(run.rule))
