@@ -13,6 +13,7 @@ from panel.io.server import get_server
 from playwright.sync_api import expect
 
 import cecm_core as cecm
+from tests.browser.hands import Hands
 from tests.browser.screen import Screen
 from tests.browser.viewer_runs import PROBLEMS, assert_shows, solved
 
@@ -184,13 +185,13 @@ def test_the_step_has_one_owner_and_outlasts_a_new_rendering(serve, page):
     expect(screen.root.get_by_role("tab", selected=True)).to_have_accessible_name("Weights")
 
 
-def test_the_tolerance_line_and_the_pin_button_ask_python_to_solve_again(serve, page):
+def test_the_tolerance_line_the_pin_and_a_cure_ask_python_to_solve_again(serve, page):
     problem = cecm.Problem.from_formulas("exp(a*x)", cecm.domain("0:1"), params={"a": "-9:9:20"}, svd_tol=1e-8)
     run, heard = cecm.solve(problem), {}
 
     def build():
         viewer = RunViewer(run, svd_tol=1e-8, tab="Basis")
-        for kind in ("svd_tol", "pin"):
+        for kind in ("svd_tol", "pin", "remedy"):
             viewer.on_message(kind, heard.update)
         return viewer
 
@@ -218,6 +219,26 @@ def test_the_tolerance_line_and_the_pin_button_ask_python_to_solve_again(serve, 
     screen.wait().click_point(pinned.fixed[0])
     screen.root.get_by_role("button", name="Unpin").click()
     session.wait_for(page, lambda _: heard["fixed"] == [])
+
+    session.call(lambda viewer: (viewer.show(run), viewer.cue(step=0, hands=True)))
+    session.wait_for(page, lambda viewer: viewer.state["hands"] and viewer.selected is not None)
+    hands, pin = Hands(page).wait(), screen.root.get_by_role("button", name="Pin", exact=True)
+    expect(hands.find(".phase")).to_contain_text(f"{run.unknowns[0]} unknowns, {run.basis.functions} conditions")
+    ids, before = hands.held()
+    middle = np.abs(before.points[:, 0] - 0.5).argmin()
+    hands.grab(hands.locate(ids[middle]), 12, 0)
+    hands.let_go()
+    pin.click()
+    session.wait_for(page, lambda _: heard["fixed"])
+    assert heard["fixed"] == [hands.held()[1].points[middle].tolist()] != [before.points[middle].tolist()]
+    session.call(lambda viewer: viewer.param.update(unavailable={"pin": "Not now."}))
+    expect(pin).to_be_disabled()
+    expect(pin).to_have_attribute("title", "Not now.")
+
+    screen.cue(step=-1, view="Error")
+    screen.root.get_by_role("button", name="Try a lower “SVD tolerance”").click()
+    session.wait_for(page, lambda _: "changes" in heard)
+    assert heard["changes"]["svd_tol"] < 1e-8
 
 
 def test_a_mesh_is_shown_before_its_run_and_a_tab_comes_and_goes(serve, page):

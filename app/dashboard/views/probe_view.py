@@ -63,12 +63,5 @@ class ProbeView(pn.viewable.Viewer):
 
     def _describe(self, *_: Any) -> None:
         viewer, result = self._workspace.viewer, self._probe
-        if not result or viewer.run is not self._tested.run or viewer.step >= len(result.steps):
-            return
-        points, error = result.steps[viewer.step]
-        mesh = "The full mesh is the reference."
-        if result.mesh:
-            mesh = f"The full mesh, with {result.mesh[0]:,} points: {result.mesh[1]:.1e}."
-        self._verdict.say(
-            f"The integral is {result.integral:.10g}. Error of this step's {points} points: {error:.1e}. {mesh}"
-        )
+        if result and viewer.run is self._tested.run and viewer.step < len(result.steps):
+            self._verdict.say(result.describe(viewer.step))

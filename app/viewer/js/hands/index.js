@@ -30,7 +30,7 @@ export function install(viewer) {
     Object.assign(state, {hands: Boolean(mode.hand) || mode.wanted, polynomial: polynomial.chosen}),
   )
   viewer.on("cue", (cue) => {
-    if (typeof cue.polynomial === "boolean") polynomial.choose(cue.polynomial)
+    if (typeof cue.polynomial === "boolean" || cue.polynomial === null) polynomial.choose(cue.polynomial)
     if (cue.hands === true) mode.start()
     if (cue.hands === false) mode.stop()
   })

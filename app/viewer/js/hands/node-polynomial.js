@@ -82,7 +82,7 @@ export class NodePolynomial {
     return this.chosen ?? Boolean(this.mode.hand)
   }
 
-  /** @param {boolean} on */
+  /** @param {boolean | null} on */
   choose(on) {
     this.chosen = on
     this.viewer.refresh()
