@@ -95,11 +95,12 @@ class Downloads:
             space.say(reason, failed=True)
             return
         self._come_to_rest()
-        shown = space.current.run, space.step
+        shown, in_hand = (space.current.run, space.step), space.place.get("hands")
         place = {name: space.place[name] for name in _OPENING_PLACE if space.place.get(name) is not None}
 
         def write(_: Job) -> dict[str, Any]:
-            made = space.run_in_hand()  # this refuses a rule that is not exact, positive and inside
+            # This refuses a rule that is not exact, positive and inside.
+            made = space.run_in_hand() if in_hand else None
             run, step = (made, len(made.steps) - 1) if made else shown
             stem, suffix = value.split(".")
             detail = "" if stem == "run" else f"-{len(run.steps[step].rule)}-points"
