@@ -16,8 +16,8 @@ from .examples.table import EXAMPLES as EXAMPLES
 from .examples.table import example as example
 from .integrands.formulas.family import formula as formula
 from .integrands.formulas.family import formula_parameters as formula_parameters
-from .io.clusters import cluster as cluster
 from .io.atomic import write_file as write_file
+from .io.clusters import cluster as cluster
 from .io.meshes.formats import MESH_FORMATS as MESH_FORMATS
 from .io.meshes.formats import read_mesh as read_mesh
 from .io.rules.formats import RULE_SUFFIXES as RULE_SUFFIXES

@@ -84,10 +84,8 @@ def sparsify(problem: Problem, method: Method | None = None) -> Iterator[Step]:
 
     Parameters
     ----------
-    problem : Problem
-        What to integrate, and where.
-    method : Paper or Damped, optional
-        The method and its options; by default `Damped()`.
+    problem, method
+        As in `trace`.
 
     Returns
     -------

@@ -2,13 +2,12 @@
 
 import time
 from argparse import Namespace
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import cecm_core as cecm
 
-from .arguments import flag
+from .arguments import flag, given
 from .inputs import build_method, build_problem, connect
 from .outputs import check_digits_path, check_rule_path, check_writable, default_step, is_folder
 from .progress import Status, status
@@ -33,7 +32,9 @@ def solve(arguments: Namespace) -> None:
         if arguments.search is None:
             run = _trace(problem, method, progress)
         else:
-            run = _search(problem, method, arguments, cluster, progress)
+            pool = {"executor": cluster.executor, "workers": cluster.workers} if cluster else {}
+            pool |= given(arguments, ["workers"])
+            run = cecm.search(problem, arguments.search, method, progress=progress.report, **pool)
     seconds, refined = time.monotonic() - began, None
     try:
         if arguments.digits is not None:
@@ -69,26 +70,6 @@ def _trace(problem: cecm.Problem, method: Any, progress: Status) -> cecm.Run:
         if recorder.run() is None:
             raise
     return recorder.snapshot()
-
-
-def _search(problem: cecm.Problem, method: Any, arguments: Namespace, cluster: Any, progress: Status) -> cecm.Run:
-    options = {"workers": arguments.workers}
-    if cluster is not None:
-        options = {
-            "executor": cluster.executor,
-            "workers": cluster.workers if arguments.workers is None else arguments.workers,
-        }
-    best = None
-    try:
-        with closing(cecm.searching(problem, arguments.search, method, **options)) as updates:
-            for update in updates:
-                best = update if isinstance(update, cecm.Run) else best
-                progress.report(update)
-    except KeyboardInterrupt:
-        if best is None:
-            raise
-    assert best is not None
-    return best
 
 
 def _refined(run: cecm.Run, arguments: Namespace) -> Any:

@@ -15,9 +15,10 @@ from ..errors import InputError
 from ..problems.format_1 import rebuild_unadapted
 from ..problems.polynomial_space import PolynomialSpace
 from ..problems.problem import RECIPE_VERSION, Problem, checked_degree
+from . import classical
 from .entry import Example
 
-# Each name is a module of this folder, with _ for -, that defines `example`.
+# Each name is in classical.py, or is a module of this folder, with _ for -, that defines `example`.
 _NAMES = (
     "lagrange",
     "two-functions",
@@ -37,7 +38,10 @@ _NAMES = (
 )
 
 EXAMPLES: Mapping[str, Example] = MappingProxyType(
-    {name: import_module(f".{name.replace('-', '_')}", __package__).example for name in _NAMES}
+    {
+        name: vars(classical).get(name) or import_module(f".{name.replace('-', '_')}", __package__).example
+        for name in _NAMES
+    }
 )
 
 
@@ -52,10 +56,6 @@ def example(name: str, *, fixed: ArrayLike | None = None, **options: Any) -> Pro
         Points that stay in the rule and do not move, in place of any that the example has. See `Problem.with_fixed`.
     **options
         The example's own options. `EXAMPLES[name].options` gives their defaults, and `.meanings` explains them.
-
-    Returns
-    -------
-    Problem
 
     Raises
     ------

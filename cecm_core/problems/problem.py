@@ -144,10 +144,6 @@ class Problem:
             cube, wedge, pyramid or regular polygon, or an affine image of one. It excludes `gauss`, `weight`, `fixed`
             and the tensor space.
 
-        Returns
-        -------
-        Problem
-
         Raises
         ------
         InputError
@@ -190,26 +186,14 @@ class Problem:
         ----------
         f : callable
             Takes points (n, d) and returns the k integrands there, (n, k).
-        mesh : Mesh
-            The domain, from `domain`, `read_mesh` or `Mesh`.
+        mesh, gauss, weight, fixed
+            As in `polynomials`.
         svd_tol : float
             The share of the integrands' weighted Frobenius norm that the basis may leave out.
         gradient : callable, optional
             Takes points (n, d) and returns (n, d, k) or (n, k, d). Without it, `f` is differentiated numerically.
-        gauss : int, optional
-            Gauss points per direction in a cell. By default, as many as the integrands need. Cells that hold a
-            singularity, a jump or a thin layer are refined either way.
-        weight : str or callable, optional
-            A weight function that is not negative: a formula, or (n, d) -> (n,). The rule then gives the
-            integral of weight * f as the sum of w_i f(x_i).
         constant : bool
             Whether the rule also integrates 1, so that its weights add up to the measure (Section 2.2).
-        fixed : array (f, d), optional
-            Points that stay in the rule and do not move. See `with_fixed`.
-
-        Returns
-        -------
-        Problem
 
         Raises
         ------
@@ -246,29 +230,13 @@ class Problem:
         ----------
         formulas : str or sequence of str
             Such as "exp(a*x)". In one string, separate them with ";". They are parsed, never run as code.
-        mesh : Mesh
-            The domain, from `domain`, `read_mesh` or `Mesh`.
+        mesh, svd_tol, gauss, weight, constant, fixed
+            As in `from_function`.
         params : mapping, optional
             For each parameter, a range "LOW:HIGH" or "LOW:HIGH:COUNT", such as {"a": "-3:3:25"}.
             A range with no count is sampled until unseen values meet `svd_tol`.
-        svd_tol : float
-            The share of the integrands' weighted Frobenius norm that the basis may leave out.
-        gauss : int, optional
-            Gauss points per direction in a cell. By default, as many as the integrands need. Cells that hold a
-            singularity, a jump or a thin layer are refined either way.
-        weight : str or callable, optional
-            A weight function that is not negative: a formula, or (n, d) -> (n,). The rule then gives the
-            integral of weight * f as the sum of w_i f(x_i).
-        constant : bool
-            Whether the rule also integrates 1, so that its weights add up to the measure (Section 2.2).
         relative : bool
             Whether each member is accurate relative to its own size. Otherwise the large ones set the scale.
-        fixed : array (f, d), optional
-            Points that stay in the rule and do not move. See `with_fixed`.
-
-        Returns
-        -------
-        Problem
 
         Raises
         ------
@@ -310,8 +278,8 @@ class Problem:
             One row for each Gauss point and one column for each integrand. It may be a list or an iterator of blocks,
             a folder of .npy files, or a Dask array. The fields that `read_samples` takes from a result file may also
             lie at the nodes or in the cells.
-        mesh : Mesh
-            The domain, from `domain`, `read_mesh` or `Mesh`.
+        mesh, fixed
+            As in `polynomials`.
         points : array (M, d), optional
             Where each row was taken. Without it, the rows go cell by cell, and their order is tested against the
             data. `mesh.nodes` itself says that the rows are values at the nodes.
@@ -320,8 +288,6 @@ class Problem:
         svd_tol : float, optional
             The share of the integrands' weighted Frobenius norm that the basis may leave out. By default 1e-6, or
             more if, without `evaluate`, the interpolation between the Gauss points cannot support that accuracy.
-        fixed : array (f, d), optional
-            Points that stay in the rule and do not move. See `with_fixed`.
         evaluate : callable, optional
             `evaluate(at)` gives the true integrands (m, k) at `at.points`, which lie in `at.cells` at the coordinates
             `at.reference`. The rule is then corrected on them, and its error is measured. Calls are batched.
@@ -329,10 +295,6 @@ class Problem:
             Held-out snapshots at the same Gauss points. The rule's error on them is the `unseen_error`.
         names : sequence of k str, optional
             A label for each column, for the pictures and for the worst member.
-
-        Returns
-        -------
-        Problem
 
         Raises
         ------
@@ -355,10 +317,6 @@ class Problem:
         fixed : array (f, d) or None
             Points that stay in the rule and do not move, inside the domain or on its boundary. They count among the
             rule's points, and get positive weights. In 1D a flat list will do.
-
-        Returns
-        -------
-        Problem
 
         Raises
         ------

@@ -21,7 +21,7 @@ def run_html(run: RunData) -> str:
     """The HTML of `Run._repr_html_`."""
     counts = f"{len(run.steps[0].rule)} → {len(run.rule)} point{'s' * (len(run.rule) > 1)}"
     lines = [f"Total error {run.total_error:.1e}. {run.error_cause} {run.error_cure}".strip()]
-    if run.known is not None:
+    if run.known is not None and run.comparable:
         lines.append(f"The smallest rule that we know of has {run.known.count} ({run.known.source}).")
     lines += run.ending.notes
     return (

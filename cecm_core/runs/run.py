@@ -133,18 +133,13 @@ class Run(RunData):
         Parameters
         ----------
         step : int, optional
-            An index into `steps`; by default the final rule.
+            An index into `steps`, of one with positive weights; by default the final rule.
 
         Returns
         -------
         Placement
             Its `points`, `weights`, `cells`, `reference` coordinates and `interpolation` matrix; `indices` for a
             discrete rule; and `values(nodal)` and `gradients(nodal)` of fields that are given at the nodes.
-
-        Raises
-        ------
-        InputError
-            If there is no such step, or it has negative weights.
         """
         return place_step(self, _valid_step(self, step))
 
@@ -186,10 +181,6 @@ class Run(RunData):
         ----------
         step : int
             An index into `steps`; negative ones count from the end.
-
-        Returns
-        -------
-        Run
 
         Raises
         ------
@@ -233,10 +224,6 @@ class Run(RunData):
         by_hand : (array of int (m,), Rule), optional
             The ids of the points that remain, and a rule made from them elsewhere. It is checked and
             polished, and the run ends there.
-
-        Returns
-        -------
-        Run
 
         Raises
         ------
@@ -315,10 +302,6 @@ def load(path: str | PathLike[str]) -> Run:
     ----------
     path : str or path
         A file that `Run.save` or `cecm solve --save` wrote, in this release or an earlier one.
-
-    Returns
-    -------
-    Run
 
     Raises
     ------

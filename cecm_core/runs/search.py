@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -63,6 +63,7 @@ def search(
     executor: Executor | None = None,
     workers: int | None = None,
     goal: int | None = None,
+    progress: Callable[[Progress | Run], object] | None = None,
 ) -> Run:
     """The smallest rule among the method's own run and many restarts.
 
@@ -83,6 +84,8 @@ def search(
         The number of restarts at a time; by default one for each core.
     goal : int, optional
         Stop as soon as a rule has no more points than this.
+    progress : callable, optional
+        It is called with each item of `searching`.
 
     Returns
     -------
@@ -104,6 +107,8 @@ def search(
         try:
             for update in updates:
                 best = update if isinstance(update, Run) else best
+                if progress is not None:
+                    progress(update)
         except KeyboardInterrupt:
             if best is None:
                 raise
@@ -131,11 +136,6 @@ def searching(
     -------
     generator of Progress and Run
         A `Progress` several times a second, and a `Run` whenever there is a better one. The last `Run` is the result.
-
-    Raises
-    ------
-    InputError
-        If the method is `Paper`, which has no seed, or a number is outside its range.
     """
     from loky import cpu_count
 
