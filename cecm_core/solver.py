@@ -85,10 +85,8 @@ def sparsify(problem: Problem, method: Method | Algorithm | None = None) -> Iter
 
     Parameters
     ----------
-    problem : Problem
-        What to integrate, and where.
-    method : Paper, Damped or function, optional
-        The method and its options, or your own (see `method`); by default `Damped()`.
+    problem, method
+        As in `trace`.
 
     Returns
     -------

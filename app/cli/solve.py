@@ -4,7 +4,7 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable
-from contextlib import closing, redirect_stdout
+from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -38,7 +38,9 @@ def solve(arguments: Namespace) -> int:
         if arguments.search is None:
             run = _trace(problem, method, progress)
         else:
-            run = _search(problem, method, arguments, cluster, progress)
+            pool = {"executor": cluster.executor, "workers": cluster.workers} if cluster else {}
+            pool |= given(arguments, ["workers"])
+            run = cecm.search(problem, arguments.search, method, progress=progress.report, **pool)
     seconds, refined = time.monotonic() - began, None
     try:
         if arguments.digits is not None:
@@ -87,26 +89,6 @@ def _trace(problem: cecm.Problem, method: Any, progress: Status) -> cecm.Run:
         if recorder.run() is None:
             raise
     return recorder.snapshot()
-
-
-def _search(problem: cecm.Problem, method: Any, arguments: Namespace, cluster: Any, progress: Status) -> cecm.Run:
-    options = {"workers": arguments.workers}
-    if cluster is not None:
-        options = {
-            "executor": cluster.executor,
-            "workers": cluster.workers if arguments.workers is None else arguments.workers,
-        }
-    best = None
-    try:
-        with closing(cecm.searching(problem, arguments.search, method, **options)) as updates:
-            for update in updates:
-                best = update if isinstance(update, cecm.Run) else best
-                progress.report(update)
-    except KeyboardInterrupt:
-        if best is None:
-            raise
-    assert best is not None
-    return best
 
 
 def _refined(run: cecm.Run, arguments: Namespace) -> Any:
