@@ -23,6 +23,7 @@ def serve(arguments: Namespace) -> None:
         browser=not arguments.no_browser,
         hosts=arguments.allow_host,
         prefix=arguments.prefix,
+        lessons=arguments.lessons,
     )
 
 
@@ -85,5 +86,5 @@ def site(arguments: Namespace) -> None:
     from ..dashboard.teaching.site.build import build_site
 
     with status("Solving the gallery"):
-        index = build_site(arguments.folder, getattr(arguments, "lessons", None))
+        index = build_site(arguments.folder, arguments.lessons)
     say(f"Wrote the site. Open {index}")

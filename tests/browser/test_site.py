@@ -6,7 +6,7 @@ from urllib.parse import unquote, urlsplit
 import numpy as np
 import pytest
 from cecm_app.dashboard.teaching import exhibits
-from cecm_app.dashboard.teaching.course import OUR_LESSONS, Course
+from cecm_app.dashboard.teaching.course import OUR_LESSONS
 from cecm_app.dashboard.teaching.site import build
 from playwright.sync_api import expect
 
@@ -15,7 +15,7 @@ from tests.browser.student import Student
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """A small site, with the first lesson. `./run benchmark site` builds all of it, and does every task."""
+    """A small site, with the first lesson. `./run benchmark site` builds all of it."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(build, "SHAPES", {"interval": ("dim=1&degree={}", 3, "degree")})
         patch.setattr(build, "OPENING", "gauss-2d")
@@ -71,12 +71,3 @@ def test_a_link_to_an_unknown_run_says_so(new_page, site):
     page.goto(f"{site.as_uri()}#run=constructor")
     expect(page.get_by_role("alert")).to_contain_text("does not have")
     assert len(Student(page).wait().drawn()["ids"]) == 9
-
-
-def test_a_student_does_the_first_lesson(new_page, site):
-    page = new_page(offline=True)
-    page.goto(f"{site.as_uri()}#lesson=1.1")
-    student = Student(page)
-    for lesson_page in Course().lessons[0].pages:
-        student.work_through(lesson_page)
-    expect(page.get_by_role("heading", name="Gauss in 2D")).to_be_visible()

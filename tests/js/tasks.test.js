@@ -61,6 +61,16 @@ test("a point that the boundary stops does not show that the rule is rigid", () 
   assert.match(pull(viewerAt(3, {held: 3, problem: 1}), true), /not the page's run/)
 })
 
+test("only a weight that is pulled down shows that a point cannot go", () => {
+  function pull(goal, reason = "conditions") {
+    const viewer = viewerAt(3, {held: 3})
+    viewer.hands.hand.gesture = {goal, before: viewer.moment.marks}
+    return outcome("resist", LAST, "cecm-hand-resisted", viewer, {id: 1, reason})
+  }
+  assert.equal(pull({weight: 0.1}), "done")
+  assert.deepEqual([pull({weight: 0.9}), pull({position: [0.5]}), pull({weight: 0}, "fixed")], Array(3).fill("not yet"))
+})
+
 test("the first failure is that of the page's rule", () => {
   const click = (viewer, first) => outcome("failure", LAST, "cecm-exactness-chosen", viewer, {fails: true, first})
   assert.equal(click(viewerAt(3), true), "done")
@@ -72,6 +82,7 @@ test("the timeline's tasks need the page's run, at rest among its steps", () => 
   const state = (goal, landmarks, viewer) => outcome(goal, landmarks, "state", viewer, viewer.state)
   assert.equal(state("end", FIRST, viewerAt(3)), "done")
   assert.equal(state("back", LAST, viewerAt(2)), "done")
+  assert.deepEqual([2, 1].map((step) => state("back 5", LAST, viewerAt(step))), ["not yet", "done"])
   for (const options of [{live: true}, {moving: true}, {depth: "picks"}, {depth: "iterates"}, {held: 3}]) {
     assert.equal(state("end", FIRST, viewerAt(3, options)), "not yet")
     assert.equal(state("back", LAST, viewerAt(0, options)), "not yet")

@@ -26,8 +26,8 @@ class Exhibit:
 
 
 def solve(query: str) -> cecm.Run:
-    settings = Settings.from_query(query)
-    return cecm.solve(build_problem(settings, {}), settings.method())
+    settings = Settings.from_query(query).with_ranges()
+    return cecm.solve(build_problem(settings), settings.method())
 
 
 def on_shape(domain: str, degree: int) -> str:

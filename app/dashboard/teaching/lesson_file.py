@@ -16,8 +16,15 @@ from .lesson_figures import FIGURES
 from .markup import SourceLine, as_html
 
 PARTS = ("stage", "figure", "task", "done")
-# Each kind of task of js/tasks.js, with an example of the number that it takes.
-TASKS = {"move": "0.05", "remove": "2", "points": "3", "rigid": "", "failure": "", "end": "", "back": ""}
+_COUNT = r"[1-9]\d*"
+# Each kind of task of js/tasks.js, with the pattern of the number that it takes, and an example of it.
+TASKS = {
+    "move": (r"0?\.\d*[1-9]\d*", " 0.05"),
+    "remove": (_COUNT, " 2"),
+    "points": (_COUNT, " 3"),
+    "back": (f"({_COUNT})?", " 30"),
+    **dict.fromkeys(["rigid", "resist", "failure", "end"], ("", "")),
+}
 _COMMENT = re.compile(r"<!--\s*(\w*)\s*(:?)\s*(.*?)\s*-->", re.DOTALL)
 _FENCE = re.compile(r" {0,3}(```|~~~)")
 
@@ -181,9 +188,9 @@ def _check_goal(page: LessonPage) -> None:
     kind, _, amount = page.goal.partition(" ")
     if kind not in TASKS:
         raise page.mistake("task", f"A task is one of {', '.join(TASKS)}.{suggestion(kind, TASKS)}")
-    pattern = r"0?\.\d*[1-9]\d*" if kind == "move" else r"[1-9]\d*" if TASKS[kind] else ""
+    pattern, example = TASKS[kind]
     if not re.fullmatch(pattern, amount):
-        raise page.mistake("task", f"Write this task as in: <!-- task: {f'{kind} {TASKS[kind]}'.strip()} -->")
+        raise page.mistake("task", f"Write this task as in: <!-- task: {kind}{example} -->")
     if not any(page.parts["task"].lines):
         raise page.mistake("task", "Say what the student is to do, on the lines after this one.")
     if page.cues.get("play") == "1" and kind in ("end", "back"):

@@ -15,7 +15,6 @@ from .lesson_file import LessonPage
 from .stages import landmarks
 
 HERE = Path(__file__).parent
-LESSONS = Course().titles
 
 
 class Reader(JSComponent):
@@ -34,16 +33,7 @@ class Reader(JSComponent):
     _esm = f"export const render = {bundle([HERE / 'js' / 'panel_reader.js'])}[0].render"
     _stylesheets: ClassVar = [(HERE / "lesson.css").read_text(encoding="utf-8")]
 
-    def __init__(self, course: Any, stage: Callable[..., None], leave: Any = None) -> None:
-        if leave is None:  # TODO: goes with LESSONS, once page.py passes a course
-            from .exhibits import solve
-
-            show, leave, course = course, stage, Course()
-
-            def stage(page: LessonPage) -> None:
-                show(page)
-                self.staged(page, solve(page.query))
-
+    def __init__(self, course: Course, stage: Callable[[LessonPage], None], leave: Callable[[], None]) -> None:
         super().__init__(editable=course.editable, sizing_mode="stretch_both", margin=0)
         self._course, self._stage, self._leave = course, stage, leave
         self._pages: dict[str, LessonPage] = {}

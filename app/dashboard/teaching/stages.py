@@ -15,7 +15,7 @@ from ..form.settings import Settings
 from .lesson_file import LessonPage, suggestion
 
 SWITCHES = ("play", "hands", "polynomial")
-CUES = ("step", "view", "frame", "tab", "field", "point", "stop", "theme", "lesson", *SWITCHES)
+CUES = ("step", "view", "frame", "tab", "field", "point", "theme", "lesson", *SWITCHES)
 # To catch slips. A title that is like none of these passes, since the dashboard has further views.
 TABS = ("Rule", "Exactness", "Error", "Weights", "Convergence", "Jacobian", "Basis")
 
@@ -35,21 +35,25 @@ def _check_query(query: str) -> None:
     if not names or "#" in query.partition("=")[0]:
         raise cecm.InputError("A stage is a link from the dashboard's address bar, such as dim=1&degree=5&step=0.")
     for name, text in names.items():
+        if name in ("run", "stop"):
+            raise cecm.InputError("This link is of a branch, an upload or a stopped run. A stage needs a whole run.")
         if name not in (known := [*field_names(), *CUES]):
             raise cecm.InputError(f"A link has no setting called {name}.{suggestion(name, known)}")
-        if name in ("step", "frame") and not text.removeprefix("-").isdecimal():
+        if name in ("step", "frame", "point") and not text.removeprefix("-").isdecimal():
             raise cecm.InputError(f"{name} must be a whole number, not {text!r}.")
         if name in SWITCHES and text not in ("0", "1"):
             raise cecm.InputError(f"{name} must be 0 or 1, not {text!r}.")
         if name == "tab" and text not in TABS and (advice := suggestion(text, TABS)):
             raise cecm.InputError(f"There is no view called {text}.{advice}")
-    settings = Settings.from_query(query)
+    settings = Settings.from_query(query).with_ranges()
     if any(settings.field(name).upload for name in settings.defaults()):
         raise cecm.InputError("A stage cannot use a file, since a link cannot name one.")
     if idle := [name for name in settings.given if name not in settings.defaults()]:
         raise cecm.InputError(f"{idle[0]} does not apply to the example {settings.example} with this method.")
+    if settings.value("search"):
+        raise cecm.InputError("A search ends differently each time. Run it, and take the link that it leaves.")
     settings.method()
-    build_problem(settings, {})
+    build_problem(settings)
 
 
 def landmarks(page: LessonPage, run: cecm.Run, served: bool = True) -> dict[str, Any]:
@@ -79,9 +83,11 @@ def _obstacle(goal: str, run: cecm.Run, index: int, served: bool) -> str:
         return "the stage already shows the final rule. Give its link an earlier step, such as step=0"
     if kind == "back" and index == 0:
         return "the stage shows the first step. Give its link a later one, such as step=-1"
+    if kind == "back" and amount and all(len(earlier.rule) < int(amount) for earlier in run.steps[:index]):
+        return f"no earlier step has {amount} points"
     if kind in ("points", "remove") and int(amount) >= points:
         return f"the rule on the stage has only {points} points to begin with"
-    if kind not in ("move", "remove", "points", "rigid"):
+    if kind not in ("move", "remove", "points", "rigid", "resist"):
         return ""
     if not step.valid or step.stage == "budget":
         return f"step {index} is not an exact rule with positive weights, so it cannot be taken in hand"

@@ -38,9 +38,6 @@ def write_picture(run: cecm.Run, path: FilePath, step: int | None = None) -> Non
     cecm.write_file(path, data.getvalue())
 
 
-write_png = write_picture
-
-
 def write_gif(run: cecm.Run, path: FilePath) -> None:
     """The eliminations from the discrete rule to the final one, in a loop."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg

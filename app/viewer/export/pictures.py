@@ -127,7 +127,7 @@ def _caption(figure: Figure, run: cecm.Run, shot: Shot, in_film: bool, stage_top
     final = step is run.final and not shot.share
     headline = f"{len(run.steps[0].rule)} → " * in_film + f"{len(step.rule)} point{'s' * (len(step.rule) > 1)}"
     if not step.valid:
-        headline += ", not all of positive weight"
+        headline += ", some negative or outside"
     elif final or not in_film:  # measuring every step of a film could take minutes
         headline += f", total error {(run if final else run.until(shot.step)).total_error:.1e}"
     standing = (verdict(run) or {}).get("text", "") if final else f"step {shot.step}"

@@ -59,13 +59,14 @@ export class Reader {
     this.index = 0
     this.revealed = false
     this.objection = ""
-    this.embedded = false
+    /** @type {Page | null} The page for which a phone shows a view. */
+    this.viewed = null
     this.progress = new Progress()
     this.root = document.createElement("div")
     this.root.className = "lesson"
     this.root.innerHTML = MARKUP
     const fit = () => this.fitViewer()
-    this.watcher = new Watcher(this.root, (verdict) => this.judged(verdict), fit, signal)
+    this.watcher = new Watcher(this.root, {judged: (verdict) => this.judged(verdict), drawn: fit}, signal)
     new ResizeObserver(fit).observe(this.root) // it also tells when the column is hidden
     this.addControls()
   }
@@ -119,6 +120,7 @@ export class Reader {
   watch(landmarks) {
     this.watcher.watch(landmarks && this.page.goal ? {goal: this.page.goal, landmarks} : null)
     this.root.classList.toggle("staged", Boolean(landmarks))
+    this.fitViewer()
   }
 
   /** Show the words of a page, which the teacher may have edited. @param {Page[]} pages @param {string} place */
@@ -184,12 +186,17 @@ export class Reader {
 
   /** A phone has room for the task, the stage and the player, and for a view only once the page needs it. */
   fitViewer() {
-    const {page, watcher} = this
+    const [{page}, {viewer}] = [this, this.watcher]
     const needsView = page?.cues.tab && (page.goal === "failure" || !page.goal || this.root.matches(".answered"))
-    const options = {embed: PHONE.matches && this.visible && !needsView}
-    if (options.embed === this.embedded || !watcher.viewer) return
-    this.embedded = options.embed
-    watcher.viewer.configure(/** @type {object} */ (options))
+    const onPhone = PHONE.matches && this.visible
+    const embed = onPhone && !needsView
+    if (!viewer) return
+    if (embed !== Boolean(viewer.options.embed)) viewer.configure({embed})
+    const viewed = onPhone && needsView && this.root.matches(".staged") ? page : null
+    if (viewed && viewed !== this.viewed && page.goal === "failure")
+      requestAnimationFrame(() => viewer.find(".page:not([hidden]) .chart")?.scrollIntoView({block: "center"}))
+    if (!viewed && this.viewed) document.querySelector("main")?.scrollTo(0, 0)
+    this.viewed = viewed
   }
 
   scrollToAnswer() {

@@ -1,10 +1,11 @@
 // Judges what the student does: is it the page's task, on the page's run, from the page's step?
 
 /** @import {Point, Run, Viewer} from "../../../viewer/js/types.js" */
+/** @import {Hand} from "../../../viewer/js/hands/hand.js" */
 /**
  * What `landmarks` of stages.py gives. A rule is a list of rows: a point's coordinates, and then its weight.
  * @typedef {{step: number, start: number[][], end: number[][]}} Landmarks
- * @typedef {Viewer & {hands: {hand: {rule: Point[], start: Point[]} | null, step: number}}} HandsViewer
+ * @typedef {Viewer & {hands: {hand: Hand | null, step: number}}} HandsViewer
  * @typedef {{viewer: HandsViewer, landmarks: Landmarks, amount: number}} Situation
  *
  * @typedef {object} Goal
@@ -38,6 +39,7 @@ export const GOALS = {
   remove: {...REMOVAL, met: (_, situation) => removed(situation) >= situation.amount},
   points: {...REMOVAL, met: ({points}, {amount}) => points <= amount},
   rigid: {event: "cecm-hand-resisted", tried: () => true, objection: notOwnWork, met: ({rigid}) => rigid},
+  resist: {event: "cecm-hand-resisted", tried: isPullingDown, objection: notOwnWork},
   failure: {
     event: "cecm-exactness-chosen",
     tried: () => true,
@@ -54,6 +56,7 @@ export const GOALS = {
     event: STATE_EVENT,
     tried: ({step}, {viewer, landmarks}) => restsOnStep(viewer) && step < landmarks.step,
     objection: notWholeRun,
+    met: (_, {viewer, amount}) => viewer.moment.marks.length >= amount,
   },
 }
 
@@ -66,7 +69,7 @@ export const GOALS = {
  * @returns {{done: boolean, objection: string} | null} Null if the event has nothing to do with the task.
  */
 export function judge(goal, landmarks, event, detail) {
-  const [kind, amount] = goal.split(" ")
+  const [kind, amount = "0"] = goal.split(" ")
   const situation = {viewer: detail.viewer, landmarks, amount: Number(amount)}
   const {event: awaited, tried, objection: objectionTo, met = () => true} = GOALS[kind]
   if (event !== awaited || detail.viewer.run.live || !tried(detail, situation)) return null
@@ -84,6 +87,13 @@ function isRule(points, rows) {
 /** @param {Run} run @param {number} step @param {number[][]} rows */
 function hasRule(run, step, rows) {
   return step < run.steps.length && isRule([...run.points(run.steps[step]).values()], rows)
+}
+
+/** @param {{id: number, reason: string}} resistance @param {Situation} situation */
+function isPullingDown({id, reason}, {viewer}) {
+  const {goal, before} = viewer.hands.hand?.gesture ?? {}
+  const weight = before?.find((point) => point.id === id)?.weight ?? 0
+  return reason !== "fixed" && (goal?.weight ?? Infinity) < weight
 }
 
 /** @param {Viewer} viewer */

@@ -83,7 +83,7 @@ class Site {
     html.classList.add("in-lesson")
     this.reader.open(pages, place)
     const {cues, landmarks} = pages[index]
-    await this.put(`lesson-${index}`, cueOf({tab: "Rule", ...cues, step: String(landmarks.step)}), visit)
+    await this.put(`lesson-${index}`, cueOf({tab: "Rule", polynomial: "0", ...cues, step: String(landmarks.step)}), visit)
     if (visit === this.visits) this.reader.watch(landmarks)
   }
 

@@ -19,16 +19,17 @@ export function namesOf(address) {
  * @param {Record<string, string | undefined>} names
  * @returns {Cue}
  */
-export function cueOf({step, view, frame, tab, field, play, hands, polynomial}) {
+export function cueOf({step, view, frame, tab, field, point, play, hands, polynomial}) {
   return {
     step: wholeNumber(step ?? (play === "1" ? "0" : "-1")),
     depth: DEPTHS.find((depth) => depth === view) ?? "steps",
     ...(frame !== undefined && {frame: wholeNumber(frame)}),
     ...(tab !== undefined && {view: tab}),
     field: field ?? "",
+    ...(point !== undefined && {selected: wholeNumber(point)}),
     play: play === "1",
     hands: hands === "1",
-    polynomial: polynomial === "1",
+    polynomial: polynomial === undefined ? null : polynomial === "1", // null leaves it to Hands on
   }
 }
 
