@@ -226,11 +226,11 @@ def test_what_changes_the_meaning_of_cells_is_told(read, name, old, new, note):
     assert re.search(note, notes(read(name, text.replace(old, new))))
 
 
-@pytest.mark.parametrize(("kind", "size", "name"), [(182, 5, "quad"), (185, 7, "hexahedron")])
-def test_ansys_cells_neither_lose_nodes_nor_gain_corners(cases, read, kind, size, name):
+@pytest.mark.parametrize(("kind", "nodes", "name"), [(182, range(1, 6), "quad"), (185, range(8), "hexahedron")])
+def test_ansys_cells_neither_lose_nodes_nor_gain_corners(cases, read, kind, nodes, name):
     lines = (cases / "unbl_a.cdb").read_text().replace("ET,1,185", f"ET,1,{kind}").split("\n")
-    lines[-4] = "".join(f"{number:10}" for number in (1, 1, 1, 1, 0, 0, 0, 0, size, 0, 1, *range(1, size + 1)))
-    with pytest.raises(InputError, match=f"has {size} nodes, which do not make a {name}"):
+    lines[-4] = "".join(f"{number:10}" for number in (1, 1, 1, 1, 0, 0, 0, 0, len(nodes), 0, 1, *nodes))
+    with pytest.raises(InputError, match=f"has {len(nodes)} nodes, which do not make a {name}"):
         read("a.cdb", "\n".join(lines))
 
 

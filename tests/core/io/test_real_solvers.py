@@ -11,8 +11,12 @@ from cecm_core.domains.mesh.elements import GID_ORDER
 from tests.core.domains.shapes import unit_box
 
 
-@pytest.mark.parametrize("name", ["triangle6", "quad", "quad9", "tetra10", "hexahedron", "hexahedron27", "wedge"])
-def test_kratos_gid_output(tmp_path, monkeypatch, name):
+@pytest.mark.parametrize(
+    ("name", "order"),
+    [(name, None) for name in ("triangle6", "quad", "quad9", "tetra10", "hexahedron", "hexahedron27", "wedge")]
+    + [("triangle6", 4)],
+)
+def test_kratos_gid_output(tmp_path, monkeypatch, name, order):
     kratos = pytest.importorskip("KratosMultiphysics", reason="Kratos is not installed")
     mechanics = pytest.importorskip("KratosMultiphysics.StructuralMechanicsApplication", reason="it is not installed")
     monkeypatch.chdir(tmp_path)
@@ -24,6 +28,8 @@ def test_kratos_gid_output(tmp_path, monkeypatch, name):
         part.CreateNewNode(label, *node)
     material = part.CreateNewProperties(1)
     material[kratos.CONSTITUTIVE_LAW] = mechanics.LinearElastic3DLaw()
+    if order:
+        material[kratos.KratosGlobals.GetVariable("INTEGRATION_ORDER")] = order
     for label, cell in enumerate(cells[:, np.argsort(GID_ORDER.get(name, range(cells.shape[1])))] + 1, 1):
         kind = f"SmallDisplacementElement{dim}D{len(cell)}N"
         part.CreateNewElement(kind, 3 * label, cell.tolist(), material).Initialize(part.ProcessInfo)
@@ -42,6 +48,10 @@ def test_kratos_gid_output(tmp_path, monkeypatch, name):
     problem = Problem.from_samples(values, read_mesh("a.post.msh"))
     assert problem.reading.fields == ("INTEGRATION_COORDINATES (2 steps)",)
     assert problem.gauss.points == pytest.approx(values[:, :dim], abs=1e-5)
+    (tmp_path / "b.res").write_text((tmp_path / "a.post.res").read_text().replace("INTEGRATION_COORDINATES", "OTHER"))
+    blind = Problem.from_samples(read_samples("b.res"), problem.mesh)
+    assert blind.gauss.points == pytest.approx(problem.gauss.points)
+    assert "found" not in blind.reading.gauss_rule  # so the layout is right before the data are asked
 
 
 @pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX (ccx) is not installed")
