@@ -44,15 +44,15 @@ class Assembled(NamedTuple):
         return mesh
 
 
-class _Table(NamedTuple):
+class _CellTable(NamedTuple):
     """All the cells of one type."""
 
     places: Array  # in the file
     ids: Array
     nodes: Array  # rows of the coordinates; -1 where the file does not define the node
 
-    def where(self, kept: Array) -> "_Table":
-        return _Table(self.places[kept], self.ids[kept], self.nodes[kept])
+    def where(self, kept: Array) -> "_CellTable":
+        return _CellTable(self.places[kept], self.ids[kept], self.nodes[kept])
 
 
 def assemble(draft: Draft) -> Assembled:
@@ -101,7 +101,7 @@ def node_rows(draft: Draft, labels: Array) -> Array:
     return rows_of(labels, np.concatenate([*draft.node_ids, np.empty(0, np.int64)]))
 
 
-def _resolved(draft: Draft) -> tuple[Array, dict[str, _Table]]:
+def _resolved(draft: Draft) -> tuple[Array, dict[str, _CellTable]]:
     """The coordinates, and the cells by type with rows of those for their nodes."""
     if not sum(map(len, draft.node_ids)):
         raise InputError("The file holds no nodes.")
@@ -115,11 +115,11 @@ def _resolved(draft: Draft) -> tuple[Array, dict[str, _Table]]:
     for name, group in groups.items():
         places = np.concatenate([places for places, _ in group])
         ids = np.concatenate([cells.ids for _, cells in group])
-        tables[name] = _Table(places, ids, node_rows(draft, np.vstack([cells.nodes for _, cells in group])))
+        tables[name] = _CellTable(places, ids, node_rows(draft, np.vstack([cells.nodes for _, cells in group])))
     return np.vstack(draft.coordinates), tables
 
 
-def _check_nodes(draft: Draft, nodes: Array, domain: list[_Table]) -> None:
+def _check_nodes(draft: Draft, nodes: Array, domain: list[_CellTable]) -> None:
     """Refuse the domain's nodes if they are missing, in two places or not finite. Make the others harmless."""
     check_cell_count(sum(len(table.ids) for table in domain))
     ids, used = np.concatenate(draft.node_ids), np.zeros(len(nodes), dtype=bool)

@@ -17,7 +17,8 @@ _INTEGERS = [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64
 NUMERIC_CLASSES = {"double", "single", "logical", "sparse", *_INTEGERS}
 
 # Codes from MathWorks' "MAT-File Format".
-_COMPRESSED = 15
+_MATRIX, _COMPRESSED = 14, 15
+_TEXT_TYPES = {17, 18}
 _NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16}
 _SPARSE_CLASS, _NUMBER_CLASSES, _COMPLEX_FLAG = 5, range(6, 16), 0x800
 _PIECE = 2**14  # bytes inflated between two checks of the size: zlib makes at most about 1000 times as many
@@ -46,6 +47,16 @@ def read_matlab(path: Path, name: str | None) -> Array:
         return as_matrix(matrix) if isinstance(matrix, np.ndarray) else densify(path, matrix.tocsc())
 
 
+def read_variables(path: Path) -> dict[str, Any]:
+    """Every variable, with structures and cell arrays as SciPy gives them."""
+    from scipy.io import loadmat
+
+    with reading(path, "a MATLAB file"):
+        _check_variables(path)
+        with path.open("rb") as file:
+            return {name: value for name, value in loadmat(file).items() if not name.startswith("__")}
+
+
 def densify(path: Path, matrix: Any) -> Array:
     matrix.check_format(full_check=True)
     check_matrix(path.name, matrix.shape, matrix.dtype)
@@ -67,13 +78,23 @@ def _check_variables(path: Path) -> None:
             inflated = _inflate(path, content, unpacked)
             unpacked += len(inflated)
             _, content = next(_elements(inflated, order, padded=False))
-        parts = _elements(content, order, padded=True)
-        flags, _ = struct.unpack(order + "II", next(parts)[1])
-        if flags & 0xFF in (_SPARSE_CLASS, *_NUMBER_CLASSES):
-            kinds = [kind for kind, _ in parts]  # the shape, the name, then indices and values
-            expected = 3 + 2 * (flags & 0xFF == _SPARSE_CLASS) + bool(flags & _COMPLEX_FLAG)
-            if len(kinds) != expected or not _NUMBER_TYPES.issuperset(kinds):
-                raise ValueError("a matrix has the wrong parts")
+        _check_matrix_parts(content, order)
+
+
+def _check_matrix_parts(content: memoryview, order: str) -> None:
+    """Also those of the matrices within a structure or a cell array, where an empty one may have no parts."""
+    parts = list(_elements(content, order, padded=True))
+    flags, _ = struct.unpack(order + "II", parts[0][1])
+    if flags & 0xFF in (_SPARSE_CLASS, *_NUMBER_CLASSES):
+        kinds = [kind for kind, _ in parts[1:]]  # the shape, the name, then indices and values
+        expected = 3 + 2 * (flags & 0xFF == _SPARSE_CLASS) + bool(flags & _COMPLEX_FLAG)
+        if len(kinds) != expected or not _NUMBER_TYPES.issuperset(kinds):
+            raise ValueError("a matrix has the wrong parts")
+    for kind, part in parts:
+        if kind == _MATRIX and len(part):
+            _check_matrix_parts(part, order)
+        elif kind != _MATRIX and kind not in _NUMBER_TYPES | _TEXT_TYPES:
+            raise ValueError("a part has an unknown type")
 
 
 def _elements(data: memoryview, order: str, padded: bool) -> Iterator[tuple[int, memoryview]]:

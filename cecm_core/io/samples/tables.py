@@ -4,6 +4,7 @@ import csv
 import re
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,22 +22,34 @@ _COMMENT = re.compile(r"""\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|//|!)""")
 _BLANK = re.compile(r"""(?!""$)[\s,;|"]*$|```|sep=.\s*$|[-=\s|+:]{3,}$""")
 
 
+class Table(NamedTuple):
+    headings: list[str]  # one for each column, or none
+    values: Array  # (rows, columns)
+    line_numbers: list[int]  # of each row
+
+
 def read_table(path: Path) -> Array:
     """(rows, columns). Titles, a header, comments, empty rows and columns, and columns of labels are dropped."""
-    lines = _lines(read_text(path), path.name)
-    delimiter = _delimiter(lines, path.name)
-    header, body = _split_header(lines, delimiter, path.name)
+    table = parse_table(read_text(path), path.name)
+    return without_labels(table.headings, table.values)
+
+
+def parse_table(text: str, name: str) -> Table:
+    """Every column of numbers, with the labels too. `name` stands for the file in messages."""
+    lines = _lines(text, name)
+    delimiter = _delimiter(lines, name)
+    header, body = _split_header(lines, delimiter, name)
     if delimiter == ",":
-        _refuse_lone_decimal_commas(header, body, path.name)
-    values, first_column = _values(body, delimiter, path.name)
+        _refuse_lone_decimal_commas(header, body, name)
+    values, first_column = _values(body, delimiter, name)
     if delimiter == "," and 1 < len(header) < values.shape[1] - 1 and not any("." in line.text for line in body):
         raise InputError(
-            f"{path.name} has {len(header)} headings, but {values.shape[1]} values in a row. If some commas mark "
+            f"{name} has {len(header)} headings, but {values.shape[1]} values in a row. If some commas mark "
             "decimals, use decimal points, or separate the columns with semicolons."
         )
     if not header:
-        _refuse_numbered_header(body, delimiter, path.name)
-    return without_labels(_headings(header[first_column:], values.shape[1]), values)
+        _refuse_numbered_header(body, delimiter, name)
+    return Table(_headings(header[first_column:], values.shape[1]), values, [line.number for line in body])
 
 
 def _lines(text: str, name: str) -> list[Line]:
