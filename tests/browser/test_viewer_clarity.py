@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from cecm_app.viewer.export.formats import write_html
 from playwright.sync_api import expect
 
 import cecm_core as cecm
@@ -68,7 +69,7 @@ def test_only_a_rule_on_the_same_conditions_is_compared_and_a_large_error_is_in_
     expect(screen.find(".warnings")).to_contain_text("The total error is 92 %")
 
     screen = show(cecm.solve(cecm.Problem.polynomials(cecm.domain("interval"), 5, fixed=[[-1]])))
-    expect(screen.find(".verdict")).to_have_text("same count as Gauss-Radau 4")
+    expect(screen.find(".verdict")).to_have_text("proven minimal")
     expect(screen.find(".phase")).not_to_contain_text("Radau")
 
 
@@ -192,3 +193,22 @@ def test_without_webgl_a_solid_is_drawn_flat_and_turns_and_its_points_can_be_dra
     hands.cue(step=0).grab(hands.locate(start.ids[start.rule.weights.argmax()]), 12, 0)
     hands.let_go()
     assert np.abs(hands.held()[1].points - start.rule.points).max() > 1e-8  # a two-hundredth of the cube
+
+
+def test_a_run_of_given_rules_opens_on_its_first_fault_and_every_view_copes(new_page, tmp_path):
+    def method(conditions, rule):
+        for count, factor in [(4, 1), (5, 1.01), (3, 1)]:
+            nodes, weights = np.polynomial.legendre.leggauss(count)
+            yield cecm.Rule(nodes[:, None], factor * weights)
+
+    write_html(cecm.solve(cecm.Problem.polynomials(cecm.domain("interval"), 5), method), tmp_path / "run.html")
+    page = new_page(reduced_motion="reduce")
+    page.goto((tmp_path / "run.html").as_uri())
+    screen = Hands(page).wait()
+    expect(screen.find(".phase")).to_have_text("The first fault: 5 points")
+    expect(screen.find(".notice")).to_have_text("This rule is not exact")
+    for title in screen.find("[role=menuitemradio]").all_text_contents():
+        screen.cue(view=title)
+    screen.press("last")
+    screen.root.get_by_role("button", name="Step 2 is the first faulty rule").click()
+    expect(screen.find(".counter")).to_have_text("step 2 of 3")

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.served import Tab, serving
-from tests.browser.test_viewer_clarity import CUT_OFF
+from tests.browser.test_viewer_clarity import CUT_OFF, saved
 
 VIEWS = [
     "Rule",
@@ -41,6 +41,13 @@ def test_on_a_projector_the_views_share_one_row_and_their_claims_hold(server, ne
         page.get_by_label("Function f").fill(formula)
         page.keyboard.press("Enter")
         expect(tab.root.get_by_role("tabpanel").locator(".note")).to_contain_text(re.compile(words))
+
+    expect(tab.find(".page:visible .save")).to_be_hidden()
+    page.get_by_label("Function f").fill("x^6")
+    page.keyboard.press("Enter")
+    rows = saved(tab, tab.root.get_by_role("tabpanel").get_by_role("button", name="CSV")).splitlines()
+    (by_gauss_3,) = (float(row.removeprefix("Gauss,3,")) for row in rows if row.startswith("Gauss,3,"))
+    assert by_gauss_3 == pytest.approx(1 - 7 * 5 / 9 * 0.6**3)
 
     expect(tab.find(".warnings")).to_contain_text("The total error is 92 %")
     tab.find(".warnings").get_by_role("button", name="Try a lower “SVD tolerance”").click()

@@ -22,6 +22,7 @@ class Probe:
     reference, because only its weights tell the measure.
     """
 
+    formula: str
     integral: float
     uncertainty: float | None
     size: float
@@ -42,6 +43,18 @@ class Probe:
             f"Error of this step's {points} points: {self._error(error)}. "
             f"The full mesh, with {self.mesh[0]:,} points: {self._error(self.mesh[1])}."
         )
+
+    def chart(self) -> dict[str, Any]:
+        """For saving: a `Described` of the viewer's js/chart.js."""
+        series = {"point": ("this run", self.steps), "known": ("Gauss", self.gauss)}
+        finite = {colour: [at for at in pairs if not math.isnan(at[1])] for colour, (_, pairs) in series.items()}
+        picture = {
+            "lines": [{"points": pairs, "colour": colour} for colour, pairs in finite.items()],
+            "dots": [{"at": at, "colour": colour} for colour, pairs in finite.items() for at in pairs],
+            "keys": [(colour, name) for colour, (name, pairs) in series.items() if pairs],
+        }
+        options = {"name": "function", "title": f"Error on {self.formula}", "x": "points", "y": "error / ∫|f|"}
+        return {"options": options | {"log": True}, "picture": picture}
 
     def _error(self, error: float) -> str:
         if math.isnan(error):
@@ -69,7 +82,7 @@ def probe(run: cecm.Run, formula: str) -> Probe:
         return len(rule.weights), abs(_sums(function, rule)[0] - integral) / size
 
     steps, gauss = [error(step.rule) for step in run.steps], [error(rule) for rule in _gauss_rules(run)]
-    return Probe(integral, uncertainty, size, steps, gauss, error(run.gauss) if problem else None)
+    return Probe(formula, integral, uncertainty, size, steps, gauss, error(run.gauss) if problem else None)
 
 
 def _same_measure(run: cecm.Run) -> cecm.Problem | None:

@@ -49,10 +49,12 @@ class ProbeView(pn.viewable.Viewer):
 
     def _refuse(self, error: cecm.InputError) -> None:
         self._plot.clear()
+        self._workspace.viewer.on_request(f"chart:{self.TITLE}", None)
         self._verdict.say(str(error), failed=True)
 
     def _show(self, result: Probe) -> None:
         self._probe = result
+        self._workspace.viewer.on_request(f"chart:{self.TITLE}", lambda *_: result.chart())
         self._describe()
         self._draw()
 

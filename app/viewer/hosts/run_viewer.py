@@ -104,7 +104,7 @@ class RunViewer(pn.viewable.Viewer):
         Parameters
         ----------
         run
-            It opens on its final rule or, if live, follows its newest.
+            It opens on its first faulty rule, or else its final one; or, if live, follows its newest.
         live
             It is still being solved, and will be shown again.
         play
@@ -121,7 +121,8 @@ class RunViewer(pn.viewable.Viewer):
             mirrored |= AT_REST | {"step": 0, "playing": play}
         heard = self._screen.state.get("edition") == self._feed.edition
         if not heard and not any("step" in order["cue"] for order in self._orders):
-            mirrored["step"] = len(run.steps) - 1 if live else run.steps.index(run.final)
+            opening = run.steps.index(run.final) if run.first_fault is None else run.first_fault
+            mirrored["step"] = len(run.steps) - 1 if live else opening
         self._send(changes | {"orders": self._numbered_orders()})
         self._mirror(mirrored)
 
@@ -171,12 +172,14 @@ class RunViewer(pn.viewable.Viewer):
         self._listeners.setdefault(kind, []).append(callback)
         self._send({"offers": [*self._listeners, *self._answerers]})
 
-    def on_request(self, kind: str, answer: Callable[[cecm.Run, Any], Any]) -> None:
-        """Reply to the browser's requests of `kind` with `answer(run, data)`, called in a thread.
+    def on_request(self, kind: str, answer: Callable[[cecm.Run, Any], Any] | None) -> None:
+        """Reply to the browser's requests of `kind` with `answer(run, data)`, called in a thread. None ends that.
 
-        The reply may hold arrays. An `InputError` reaches the browser as its message.
+        The reply may hold arrays. An `InputError` reaches the browser as its message. An answer to
+        "chart:TITLE", a `Described` of js/chart.js, lets that added view's chart be saved as SVG and CSV.
         """
-        self._answerers[kind] = answer
+        self._answerers.pop(kind, None)
+        self._answerers |= {kind: answer} if answer else {}
         self._send({"offers": [*self._listeners, *self._answerers]})
 
     def add_tab(self, title: str, panel: Any, wide: bool = False, hidden: bool = False, question: str = "") -> None:

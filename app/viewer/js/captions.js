@@ -78,10 +78,10 @@ export class Captions {
     }
     for (const cell of viewer.findAll("[data-value]")) cell.textContent = values[cell.dataset.value]
     const caveat =
-      kind === "iterate" ? "Not yet a valid rule" : frame.valid === false ? "Negative weights: not a rule to use" : ""
+      kind === "iterate" ? "Not yet a valid rule" : frame.faults?.length ? `This rule ${frame.faults[0]}` : frame.valid === false ? "Negative weights: not a rule to use" : ""
     const notice = viewer.find(".notice")
     notice.textContent = attempt?.reason ? `Rejected attempt: ${attempt.reason}` : caveat
-    notice.classList.toggle("rejected", Boolean(attempt?.reason))
+    notice.classList.toggle("rejected", Boolean(attempt?.reason || frame.faults?.length))
     notice.hidden = !notice.textContent
   }
 

@@ -16,6 +16,7 @@ import {Plot} from "./plots.js"
  *   top, and `value` its true height if it is drawn cut off.
  * @typedef {{title?: string, x?: string, y?: string, log?: boolean, name?: string}} ChartOptions
  *   `x` and `y` name the axes, and `log` makes the vertical one logarithmic.
+ * @typedef {{options: ChartOptions, picture: Picture}} Described
  * @typedef {{at: XY, text: string, colour?: Role, align?: string, baseline?: string}} Label
  *
  * @typedef {object} Picture
@@ -65,7 +66,7 @@ export class Chart {
     this.canvas = element("div", {className: "canvas"})
     /** @type {Picture} The one on show. */
     this.picture = {}
-    const saving = saveButtons(viewer, options, () => this.picture)
+    const saving = saveButtons(viewer, () => ({options, picture: this.picture}))
     const caption = element("figcaption", {}, this.title, this.keys, saving, this.hint)
     this.node = element("figure", {className: "chart", chart: this}, caption, this.canvas)
     this.node.dataset.name = options.name ?? options.title
@@ -220,20 +221,22 @@ export class Chart {
 /**
  * The buttons that save a chart.
  * @param {Viewer} viewer
- * @param {ChartOptions} options
- * @param {() => Picture} current
+ * @param {() => Described | Promise<Described>} current
  * @returns {HTMLElement}
  */
-export function saveButtons(viewer, options, current) {
-  const name = (options.name ?? options.title ?? "chart").toLowerCase().replace(/\W+/g, "-")
-  const picture = () => ({title: options.title, ...current(), cursor: null})
-  const saveDrawing = async () => download(`${name}.svg`, await drawnForPrint(viewer, options, picture()))
-  const saveData = () => download(`${name}.csv`, csvOf(picture(), options))
+export function saveButtons(viewer, current) {
+  /** @param {"svg" | "csv"} suffix */
+  const save = async (suffix) => {
+    const {options, picture: shown} = await current()
+    const name = (options.name ?? options.title ?? "chart").toLowerCase().replace(/\W+/g, "-")
+    const picture = {title: options.title, ...shown, cursor: null}
+    download(`${name}.${suffix}`, suffix === "svg" ? await drawnForPrint(viewer, options, picture) : csvOf(picture, options))
+  }
   return element(
     "span",
     {className: "save"},
-    element("button", {title: "Save this chart as SVG", onclick: saveDrawing}, "SVG"),
-    element("button", {title: "Save this chart's data as CSV", onclick: saveData}, "CSV"),
+    element("button", {title: "Save this chart as SVG", onclick: () => save("svg")}, "SVG"),
+    element("button", {title: "Save this chart's data as CSV", onclick: () => save("csv")}, "CSV"),
   )
 }
 

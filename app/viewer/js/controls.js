@@ -133,6 +133,12 @@ export class Controls {
         return button
       }),
     )
+    const {firstFault, picks} = viewer.run
+    viewer.find("[data-depth=picks]").disabled = !picks.length
+    if (player.depth !== "steps" || (firstFault ?? null) === null) return
+    const title = `Step ${firstFault} is the first faulty rule`
+    const style = `left: ${(100 * firstFault) / (player.last || 1)}%`
+    viewer.find(".marks").append(element("button", {className: "fault", title, ariaLabel: title, style, onclick: () => player.seek(firstFault)}, "!"))
   }
 
   /** One mark for each rejected attempt, or among the eliminations, for each step that has any. */

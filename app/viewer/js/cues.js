@@ -7,7 +7,7 @@ export const wantsStillness = () => matchMedia("(prefers-reduced-motion: reduce)
  * Move the player as a cue says.
  * @param {Player} player
  * @param {Cue} cue
- * @param {{final: number, steps: unknown[], live: boolean}} run
+ * @param {{final: number, firstFault?: number | null, steps: unknown[], live: boolean}} run
  * @param {boolean} still Go straight to where playback would end.
  */
 export function cuePlayer(player, {step, depth, frame, playing, play = playing}, run, still) {
@@ -18,8 +18,10 @@ export function cuePlayer(player, {step, depth, frame, playing, play = playing},
     player.open(timeline, anchor, timeline === "steps" ? anchor : 0)
   }
   if (typeof frame === "number") player.open(player.depth, player.anchor, frame)
-  if (play && still) player.seek(player.depth === "steps" && !run.live ? run.final : player.last)
-  else if (play) player.play()
+  // A run that goes wrong plays as far as its first fault.
+  const fault = player.depth === "steps" && (run.firstFault ?? -1) >= player.position ? run.firstFault : null
+  if (play && still) player.seek(fault ?? (player.depth === "steps" && !run.live ? run.final : player.last))
+  else if (play) player.play(fault)
   else if (play === false && player.playing) player.pause()
 }
 

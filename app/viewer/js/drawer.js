@@ -11,7 +11,7 @@ const FIRST_VIEW = "Rule"
 
 /** @type {Record<Question, string>} What each tab answers, in the order of the row. */
 const QUESTIONS = {
-  problem: "This problem",
+  problem: "Problem",
   rule: "What is it?",
   accuracy: "How exact?",
   solver: "How found?",
@@ -146,6 +146,8 @@ export class Drawer {
     const {offered, open} = this
     for (const [question, tab] of this.tabs)
       tab.draw(offered.filter((view) => (view.question ?? "more") === question), open)
+    const count = [...this.tabs.values()].filter((tab) => tab.shown).length
+    this.viewer.find(".tabs").style.setProperty("--tabs", String(count))
     for (const view of this.views) {
       view.page.hidden = view !== open
       view.item.ariaChecked = String(view === open)

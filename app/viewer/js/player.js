@@ -45,7 +45,7 @@ export class Player {
     this.anchor = Math.min(this.anchor, this.run.steps.length - 1)
     this.timeline = this.run.timeline(this.depth, this.anchor)
     this.position = Math.min(this.position, this.last)
-    if (following) this.glide(this.run.live ? this.last : this.run.final)
+    if (following) this.glide(this.run.live ? this.last : (this.run.firstFault ?? this.run.final))
     else if (!this.playing && this.goal === null) this.onRest()
   }
 

@@ -39,6 +39,8 @@ export interface Step extends Frame {
   error: number
   stage: string
   valid: boolean
+  /** What is wrong with a given rule, such as "is not exact". */
+  faults: string[]
   deviation: number | null
 }
 
@@ -132,6 +134,7 @@ export interface Run {
   steps: Step[]
   picks: Frame[]
   final: number
+  firstFault: number | null
   basis: Basis
   /** At each step. They must meet `basis.functions` conditions. */
   unknowns: number[]
@@ -166,7 +169,7 @@ export interface Player {
   goToStep(step: number): void
   seek(position: number): void
   glide(position: number): void
-  play(): void
+  play(goal?: number | null): void
   pause(): void
 }
 

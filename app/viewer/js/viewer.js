@@ -131,7 +131,7 @@ export class Viewer {
     if (!related) Object.assign(this, {run: (player.run = new Run(chunk)), selected: null})
     this.run.take(chunk)
     if (grows) player.extend()
-    else player.goToStep(this.run.live ? this.run.steps.length - 1 : this.run.final)
+    else player.goToStep(this.run.live ? this.run.steps.length - 1 : (this.run.firstFault ?? this.run.final))
     this.refresh()
     return true
   }

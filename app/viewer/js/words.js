@@ -14,6 +14,7 @@ const PHASES = {
   damped: "Damped elimination",
   move: "Point moved",
   hand: "Made by hand",
+  given: "Given rule",
   fixed: "Fixed points added",
   corrected: "Corrected on the true integrand",
   budget: "Spending the error budget",
@@ -57,6 +58,11 @@ function iterateStory({frame, attempt, last}) {
 function stepStory(run, index) {
   const step = run.steps[index]
   const next = run.steps[index + 1]
+  if (step.faults?.length) {
+    const ending = !next && !run.live
+    const sentence = `This rule ${step.faults.join(", and ")}. ${ending ? run.result.why : ""}`
+    return {phase: `${index === run.firstFault ? "The first fault" : "Faulty"}: ${counted(step.ids.length, "point")}`, sentence, ending}
+  }
   if (!next && !run.live) {
     return {phase: run.result.title, sentence: run.result.why, good: run.result.good, ending: true}
   }
@@ -69,6 +75,8 @@ function whatHappened(run, step) {
   const functions = counted(run.basis.functions, "basis function")
   if (step.stage === "decm")
     return `${counted(step.ids.length, "point")} of the mesh ${step.ids.length > 1 ? "were" : "was"} picked to integrate ${functions}`
+  if (step.stage === "given")
+    return `${step.removed.length ? `Without ${pointNames(step.removed)}, it` : "It"} integrates all ${functions}, as we measured`
   if (step.stage === "fixed") return "The pinned points joined the rule, and the others made room for them"
   if (step.stage === "corrected") return "The points moved, to be exact on the integrand itself and not on its fit"
   if (!step.removed.length) return "The points moved, and the rule holds again"

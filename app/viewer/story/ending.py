@@ -20,10 +20,12 @@ FAILURES = {
 def verdict(run: cecm.Run) -> dict[str, Any] | None:
     """The badge: how the final rule stands against the best one known, with that count's source."""
     known, count = run.known, len(run.rule)
+    if known and _is_known_rule(run):
+        return {"text": f"= {known.source}", "good": True}
+    if run.minimal:
+        return {"text": "proven minimal", "good": True}
     if known is None:
         return None
-    if _is_known_rule(run):
-        return {"text": f"= {known.source}", "good": True}
     if not _is_as_small(run):
         return {"text": f"best known {known.count}: {known.source}", "good": False}
     text = f"same count as {known.source}" if count == known.count else f"beats {known.count}: {known.source}"
@@ -33,11 +35,14 @@ def verdict(run: cecm.Run) -> dict[str, Any] | None:
 def result(run: cecm.Run) -> dict[str, Any]:
     """The ending's "title", the sentences that say "why", any "advice", and whether it is as "good" as any known."""
     sentences = [run.ending.message]
+    if run.stop_reason == cecm.StopReason.GIVEN and not run.final.faults:
+        sentences += [_bound(run), _standing(run)]
     if run.stop_reason == cecm.StopReason.NO_REMOVABLE_POINT:
         symmetries = run.symmetry.describe(run.rule) if run.symmetry else ""
-        sentences = [_failures(run), _shortage(run), _standing(run), symmetries]
+        sentences = [_failures(run), _shortage(run), _bound(run), _standing(run), symmetries]
     title, why = f"{_name(run)}: {_counted(len(run.rule), 'point')}", " ".join(filter(None, sentences))
-    return {"title": title, "why": on_page(why), "advice": on_page(_advice(run)), "good": _is_as_small(run)}
+    good = run.minimal or _is_as_small(run)
+    return {"title": title, "why": on_page(why), "advice": on_page(_advice(run)), "good": good}
 
 
 def warnings(run: cecm.Run) -> list[str]:
@@ -60,7 +65,7 @@ def _counted(count: int, noun: str) -> str:
 
 def _is_known_rule(run: cecm.Run) -> bool:
     deviation = run.rule.deviation(run.known.rule) if run.known and run.known.rule else None
-    return deviation is not None and deviation < SAME_RULE
+    return not run.final.faults and deviation is not None and deviation < SAME_RULE
 
 
 def _is_as_small(run: cecm.Run) -> bool:
@@ -68,21 +73,25 @@ def _is_as_small(run: cecm.Run) -> bool:
 
 
 def _name(run: cecm.Run) -> str:
+    if run.stop_reason == cecm.StopReason.FAILED:
+        return "The method failed"
     if run.known and _is_known_rule(run):
         family = run.known.source.rstrip("0123456789× ")
         return "Gauss's rule" if family == "Gauss" else f"The {family}" + ("" if "rule" in family else " rule")
+    if run.minimal:
+        return "Proven minimal"
     if run.known and _is_as_small(run):
         return "As small as the best known" if len(run.rule) == run.known.count else "Smaller than the best known"
     if run.stop_reason == cecm.StopReason.CANCELLED:
         return "The best rule so far"
     if run.final is run.steps[0]:
-        return "The discrete rule"
+        return "The given rule" if run.final.stage == "given" else "The discrete rule"
     return "Accuracy traded for size" if run.final.stage == "budget" else "The final rule"
 
 
 def _failures(run: cecm.Run) -> str:
     if not (reasons := run.failures):
-        return "No more could go."
+        return "" if run.minimal else "No more could go."
     total = reasons.total()
     if len(reasons) == 1:
         tries = "the one try" if total == 1 else "both tries" if total == 2 else f"all {total} tries"
@@ -102,9 +111,18 @@ def _shortage(run: cecm.Run) -> str:
     return f"One point fewer would leave {_counted(fewer, 'unknown')} for {conditions} conditions."
 
 
+def _bound(run: cecm.Run) -> str:
+    if run.proof is None:
+        return ""
+    kind = "rule with these fixed points" if run.fixed else "rule"
+    if run.minimal:
+        return f"By {run.proof.theorem}, no {kind} has fewer points: this one is proven minimal."
+    return f"By {run.proof.theorem}, a {kind} needs at least {_counted(run.proof.count, 'point')}."
+
+
 def _standing(run: cecm.Run) -> str:
     """A known count holds only among rules of the same kind."""
-    if run.known is None:
+    if run.known is None or run.minimal:
         return ""
     if not run.comparable:
         return f"It does not meet all the conditions that {run.known.source} meets, so the counts do not compare."

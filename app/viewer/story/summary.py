@@ -34,6 +34,7 @@ def summary(run: cecm.Run, live: bool) -> dict[str, Any]:
         "method": method_name(run),
         "live": live,
         "final": run.steps.index(run.final),
+        "firstFault": run.first_fault,
         "verdict": None if live else verdict(run),
         "result": None if live else result(run),
         "warnings": [] if live else warnings(run),

@@ -99,6 +99,7 @@ def _step(step: cecm.Step, known: cecm.Rule | None) -> dict[str, Any]:
         "error": step.error,
         "stage": step.stage,
         "valid": step.valid,
+        "faults": [str(fault) for fault in step.faults],
         "deviation": None if known is None else step.rule.deviation(known),
     }
 

@@ -9,6 +9,8 @@ from cecm_app.viewer.story.summary import summary
 
 import cecm_core as cecm
 
+PROVEN = "By Stroud's bound, no rule has fewer points: this one is proven minimal."
+
 
 @pytest.fixture(scope="module")
 def gauss():
@@ -22,7 +24,7 @@ def test_gauss_rule_is_named_and_then_why_no_more_could_go(gauss):
     tries -= sum(isinstance(event, cecm.Iterate) for event in gauss.events[gauss.events.index(gauss.final) :])
     assert ending["why"].startswith("No more could go: ")
     assert f" {tries} tries" in ending["why"]
-    assert ending["why"].endswith("4 unknowns for 6 conditions. There is no smaller rule that we know of (Gauss 3).")
+    assert ending["why"].endswith(f"4 unknowns for 6 conditions. {PROVEN}")
 
 
 def test_only_the_known_rule_is_called_equal_to_it(gauss):
@@ -40,7 +42,8 @@ def test_only_the_known_rule_is_called_equal_to_it(gauss):
     ],
 )
 def test_a_count_comes_with_its_source(gauss, count, title, standing):
-    ending = result(replace(gauss, known=replace(gauss.known, count=count, source="A. Writer", rule=None)))
+    known = replace(gauss.known, count=count, source="A. Writer", rule=None)
+    ending = result(replace(gauss, known=known, polynomial_space=None))  # with no space, no theorem applies
     assert ending["title"] == f"{title}: 3 points"
     assert standing in ending["why"]
 
@@ -51,7 +54,7 @@ def test_a_count_is_compared_only_with_rules_of_its_kind():
     assert "smaller rule" not in result(symmetric)["why"]
     lobatto = result(cecm.solve(cecm.example("lobatto", points=4)))
     assert lobatto["title"] == "The Gauss-Lobatto rule: 4 points"
-    assert "no smaller rule with these fixed points" in lobatto["why"]
+    assert "no rule with these fixed points has fewer" in lobatto["why"]
 
 
 def test_a_rule_that_is_not_exact_beats_nothing():
@@ -64,7 +67,7 @@ def test_the_claims_of_a_format_1_run_are_not_repeated():
     run = cecm.load(Path(__file__).parents[2] / "core" / "io" / "format-1.npz")
     claim = "No further point could go: every attempt failed (stalled: 4). No published rule has fewer."
     for old in (run, replace(run, events=(*run.events[:-1], replace(run.ending, message=claim)))):
-        assert result(old)["why"].endswith("4 conditions. There is no smaller rule that we know of (Gauss 2).")
+        assert result(old)["why"].endswith(f"4 conditions. {PROVEN}")
 
 
 def test_a_rule_on_a_cut_basis_is_not_compared():
@@ -78,12 +81,13 @@ def test_a_rule_on_a_cut_basis_is_not_compared():
 def test_the_same_count_on_other_points_is_not_called_the_same_rule():
     run = cecm.solve(cecm.Problem.polynomials(cecm.domain("interval"), 5, fixed=[[-1]]))
     assert abs(run.rule.integrate(lambda x: x[:, 0] ** 6) - 2 / 7) > 1e-6  # Radau's four points reach degree 6
-    assert verdict(run)["text"] == "same count as Gauss-Radau 4"
+    assert verdict(run)["text"] == "proven minimal"
+    assert verdict(replace(run, polynomial_space=None))["text"] == "same count as Gauss-Radau 4"
 
 
 def test_advice_names_the_controls():
     run = cecm.solve(cecm.example("polynomials", domain="square", degree=3), cecm.Paper(n_steps=2))
-    stuck = replace(run, known=None)
+    stuck = replace(run, known=None, polynomial_space=None)
     assert "To find fewer, try a larger “Steps”, or the damped method" in result(stuck)["advice"]
     assert summary(stuck, live=False)["method"] == "Paper, Steps 2"
     for name in (*LABELS, *PLAINLY_NAMED):
@@ -94,3 +98,9 @@ def test_fixed_points_bring_no_coordinates_to_the_unknowns():
     run = cecm.solve(cecm.example("lobatto", points=4))
     assert summary(run, live=False)["unknowns"][-1] == 4 + 2 == len(run.spectra[-1])
     assert "One point fewer would leave 4 unknowns for 6 conditions." in result(run)["why"]
+
+
+def test_a_rule_that_is_not_proven_minimal_shows_the_gap():
+    run = cecm.solve(cecm.example("polynomials", domain="triangle", degree=6))
+    assert "a rule needs at least 10 points." in result(run)["why"]  # the polynomials of degree 3
+    assert "Xiao and Gimbutas" in result(run)["why"]

@@ -79,8 +79,12 @@ export class Mode {
     }
     const shown = player.depth === "steps" ? Math.round(player.position) : player.step
     const step = run.steps.findLastIndex(
-      ({valid, stage}, index) => index <= shown && valid && stage !== "budget",
+      ({valid, stage, faults}, index) => index <= shown && valid && stage !== "budget" && !faults.length,
     )
+    if (step < 0) {
+      this.say("Only an exact rule with positive weights can be taken in hand, and there is none so far.")
+      return null
+    }
     player.goToStep(step)
     const hand = new Hand([...run.points(run.steps[step]).values()], follower, new Set(run.fixed), {
       changed: () => hand === this.hand && this.show(hand),

@@ -1,6 +1,7 @@
 /** @import {Cue, Host, Question, State, Viewer, ViewerFactory} from "../types.js" */
 /** @import {Payload} from "./payload.js" */
 
+import {saveButtons} from "../chart.js"
 import {element} from "../common.js"
 import {unpack} from "../packing.js"
 import {decode, extraOf} from "./payload.js"
@@ -41,8 +42,10 @@ export function renderInPanel(create, {model, view, el}) {
   viewer.find(".actions").append(model.get_child("actions"))
   const slots = model.get_child("slots")
   model.tabs.forEach(({title, wide, question}, index) => {
-    const node = element("div", {className: "added"}, slots[index])
-    viewer.addView(title, node, undefined, {question, order: FIRST_ADDED_TAB + index, wide})
+    const saving = saveButtons(viewer, () => viewer.ask(`chart:${title}`))
+    const node = element("figure", {className: "added"}, slots[index], saving)
+    const draw = () => saving.toggleAttribute("hidden", !viewer.offers(`chart:${title}`))
+    viewer.addView(title, node, draw, {question, order: FIRST_ADDED_TAB + index, wide})
   })
   host.serve(viewer)
 }

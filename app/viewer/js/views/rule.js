@@ -14,7 +14,8 @@ export function install(viewer) {
   const picture = () => ({
     bars: viewer.moment.marks.map((mark) => ({at: [mark.id, mark.weight], colour: roleOf(mark), name: "weights"})),
   })
-  viewer.find(".weights figcaption").append(saveButtons(viewer, {title: "Weights", x: "point", y: "weight"}, picture))
+  const options = {title: "Weights", x: "point", y: "weight"}
+  viewer.find(".weights figcaption").append(saveButtons(viewer, () => ({options, picture: picture()})))
   /** @param {import("../types.js").Moment} moment */
   const draw = (moment) => {
     bars.draw(moment)
