@@ -26,7 +26,7 @@ READ_SPHERES = """({viewer}) => {
 }"""
 IS_DRAWN = """({viewer}) => {
   if (!viewer.stage?.screen || viewer.moving || viewer.extras.pending) return false
-  const charts = [...viewer.findAll(".page:not([hidden]) .chart")].map((node) => node.chart.plot)
+  const charts = [...viewer.findAll(".chart")].filter((node) => node.clientWidth).map((node) => node.chart.plot)
   const plots = viewer.stage.plots.filter((plot) => viewer.find(`.flat > .${plot.figure.name}`).clientWidth)
   return [...plots, ...charts.filter(Boolean)].every((plot) => plot.screen && plot.view.has_finished())
 }"""

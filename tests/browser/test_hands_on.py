@@ -178,6 +178,13 @@ def test_a_page_that_only_plays_says_why_and_still_shows_the_errors(open_hands):
     hands = open_hands("splines")
     hands.open_tab("Exactness")
     expect(hands.find(".hand-verdict")).to_have_text("The rule meets all 10 conditions.")
+    x, y = hands.locate(run_of("splines").final.ids[0])
+    hands.page.mouse.move(x, y)
+    hands.page.mouse.down()
+    hands.page.mouse.move(x + 20, y, steps=2)
+    hands.page.mouse.up()
+    hands.find(".hand-note").get_by_text("only plays").click()  # which dismisses it
+    expect(hands.find(".hand-note")).to_be_empty()
     hands.find(".hand-toggle").click()
     expect(hands.find(".hand-note")).to_contain_text("only plays")
     expect(hands.find(".hand-note")).to_contain_text("not smooth enough")
