@@ -1,0 +1,1 @@
+"""Rules and trajectories from files: ours, and those of other people."""
