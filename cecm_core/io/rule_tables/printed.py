@@ -12,6 +12,7 @@ from ...support.arrays import Array
 
 # The measures of the usual reference cells, to which the weights of a published rule add up.
 _USUAL_SUMS = np.array([1 / 6, 1 / 3, 1 / 2, 1, 4 / 3, 2, 4, 8])
+_USUAL_CENTRES = np.array([-1 / 2, -1 / 3, 0, 1 / 4, 1 / 3, 1 / 2])  # the coordinates of their centroids
 _ROUGHLY = 0.01  # wide enough for numbers of three digits
 
 
@@ -76,7 +77,10 @@ def likely_columns(printout: Printout) -> tuple[list[int], int]:
     def merit(choice: tuple[list[int], int]) -> tuple[Any, ...]:
         weights = numbers[:, choice[1]]
         is_usual = np.isclose(weights.sum(), _USUAL_SUMS, rtol=_ROUGHLY, atol=0).any()
-        return len(choice[0]) > 2 and are_barycentric(numbers[:, choice[0]]), is_usual, (weights > 0).all()
+        misses = (weights @ numbers[:, choice[0]])[:, None] - weights.sum() * _USUAL_CENTRES
+        is_centred = np.abs(misses).min(axis=1).max() < _ROUGHLY * weights.sum()
+        is_barycentric = len(choice[0]) > 2 and are_barycentric(numbers[:, choice[0]])
+        return is_barycentric, is_usual, is_centred, (weights > 0).all()
 
     choices = [(used[:-1], used[-1]), (used[1:], used[0])]
     coordinates, weight = choices[0] if printout.weight_is_last else max(choices, key=merit)
