@@ -8,28 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..basis.build import Basis
 from ..basis.sources import Source, StoredSource, source_of
 from ..domains.mesh import Mesh
 from ..errors import InputError
-from ..events import Finished
 from ..reading import AXISYMMETRIC, OWN_RULE, REVOLVED, Reading, plural
-from ..rule import Rule
 from ..samples.layout.arrange import arrange, rows_kept
 from ..samples.layout.on_mesh import as_columns, field_table, parts_of
 from ..samples.layout.samples import Origin, SampleColumn, origin_of
 from .integrands import Integrands
 from .nodal import Nodal
 from .sampled import Sampled, checked_names
-
-
-class _Warned(Sampled):
-    """Samples whose runs end with `warnings` about their layout."""
-
-    warnings: tuple[str, ...] = ()
-
-    def appraise(self, basis: Basis, rule: Rule, ending: Finished) -> Finished:
-        return super().appraise(basis, rule, replace(ending, notes=self.warnings + ending.notes))
 
 
 def sampled_integrands(
@@ -51,8 +39,7 @@ def sampled_integrands(
     columns = [column for origin in origins for column in origin.columns]
     if options.get("names") is None and len(columns) == source.columns:
         options["names"] = [column.name for column in columns]
-    integrands = _Warned(layout.source, mesh, layout.gauss, **options)
-    integrands.warnings = tuple(layout.warnings)
+    integrands = Sampled(layout.source, mesh, layout.gauss, warnings=layout.warnings, **options)
     count = "integrands" if source.columns is None else plural(source.columns, "integrand")
     samples = f"{count} at {plural(layout.source.rows, 'Gauss point')}"
     return integrands, _reading(mesh, origins, layout.notes, samples, layout.description)

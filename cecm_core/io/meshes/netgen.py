@@ -29,8 +29,11 @@ _ORDER = {
 
 def read_netgen(path: Path, follow_links: bool) -> Draft:
     with unpacked(path) as plain:  # Netgen saves as .vol.gz by default; its geometry may follow the mesh
-        found = sections(takewhile(lambda line: line.text.lower() != "endmesh", read_lines(plain, "#")))
-    draft = Draft(labelled=False)
+        lines = read_lines(plain, "#")
+    mesh = list(takewhile(lambda line: line.text.lower() != "endmesh", lines))
+    draft, found = Draft(labelled=False), sections(mesh)
+    if len(mesh) == len(lines):
+        draft.notes.append("The file has no endmesh, so it may be cut short.")
     if all(section.keyword != "points" for section in found):
         raise InputError("The file has no points. It may be cut short.")
     has_cells = any(len(section.rows) > 1 and section.keyword in _CELLS for section in found)

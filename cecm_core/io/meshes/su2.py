@@ -22,6 +22,8 @@ def read_su2(path: Path, follow_links: bool) -> Draft:
         if code not in _TYPES:
             raise rows[0].fault("has an element type that is not known")
         draft.add_rows(_TYPES[code], rows, first=1, spare=1)  # an index may follow
+    if found[-1].keyword in ("nelem", "npoin"):
+        draft.notes.append("The file has no NMARK, so it may be cut short.")
     markers = sum(len(section.rows) for section in found if section.keyword == "marker_elems")
     draft.drop(markers, "marker element: they lie on the boundary")
     return draft

@@ -1,7 +1,7 @@
 """Integration rules in a reference cell: the usual ones of finite element codes, and any other from its points."""
 
 import math
-from itertools import count, permutations, product
+from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...domains.mesh.orthonormal import Orthonormal, exponents_of_degree, expone
 from ...domains.mesh.quadrature import ReferenceRule, gauss_rule, product_rule
 from ...domains.mesh.shapes import LINE, TETRA, TRIANGLE, WEDGE, Shape
 from ...support.arrays import Array, norm
+from ...support.limits import MAX_GAUSS_ORDER
 from ..fit.space import interpolant
 
 MAX_POINTS_PER_CELL = 2_000  # the fit in a cell factors a dense matrix of this order
@@ -224,7 +225,8 @@ def _exactness(shape: Shape, points: Array, weights: Array, tolerance: float) ->
         values = Orthonormal(shape, exponents_of_degree(shape.dim, degree)).values(points)
         return not norm(weights @ values) <= tolerance * reference_measure(shape)
 
-    return next(degree for degree in count() if degree > 2 * len(points) or is_inexact(degree + 1))
+    highest = min(2 * len(points) + 1, MAX_GAUSS_ORDER)  # no fit goes further, and each degree costs its cube
+    return next((degree for degree in range(highest) if is_inexact(degree + 1)), highest)
 
 
 def _polished(shape: Shape, points: Array, weights: Array, degree: int) -> ReferenceRule | None:

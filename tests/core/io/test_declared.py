@@ -243,3 +243,10 @@ def test_a_packed_file_is_limited_and_must_be_whole(cases, read, monkeypatch):
     monkeypatch.setattr("cecm_core.io.archive.ALWAYS_UNPACKED_BYTES", 10**4)
     with pytest.raises(InputError, match="unpacks to"):
         read("a.vol.gz", gzip.compress(gzip.decompress(packed) + b"\n" * 10**6))
+
+
+@pytest.mark.parametrize(("name", "last"), [("plate.su2", "3.0 1.5 5"), ("plate.vol", "3.0 1.5 0.0")])
+def test_a_file_that_ends_in_its_last_node_may_be_cut_short(read, name, last):
+    text = LIBRARY_FILES[name]
+    assert "cut short" not in notes(read(name, text))
+    assert "may be cut short" in notes(read(name, text[: text.index(last) + len(last) - 2]))
