@@ -15,6 +15,7 @@ from ...support.limits import MAX_GAUSS_ORDER
 from ..fit.space import interpolant
 
 MAX_POINTS_PER_CELL = 2_000  # the fit in a cell factors a dense matrix of this order
+_MOST_EQUALLY_SPACED = 12  # along an axis: a fit at more such points is too ill-conditioned to tell anything
 _LARGEST_POLISHED = 400  # points: each Newton step on a rule is a dense least-squares problem in all of them
 
 
@@ -80,15 +81,19 @@ def other_points(shape: Shape, size: int) -> list[Order]:
     """Sets of `size` points that are not the usual rule, but at which codes also write their results."""
     side = round(size ** (1 / shape.dim))
     sets = {}
-    if len(shape.factors) == shape.dim and side**shape.dim == size:
-        lines = {"Lobatto points": _lobatto_points(side), "equally spaced points": np.linspace(-1, 1, side + 2)[1:-1]}
-        lines |= {"equally spaced points with the ends": np.linspace(-1, 1, side)} if side > 3 else {}
+    is_box = len(shape.factors) == shape.dim
+    if is_box and side**shape.dim == size:
+        lines = {"Lobatto points": _lobatto_points(side)}
+        if side <= _MOST_EQUALLY_SPACED:
+            lines["equally spaced points"] = np.linspace(-1, 1, side + 2)[1:-1]
+        if 3 < side <= _MOST_EQUALLY_SPACED:  # up to three are Lobatto's
+            lines["equally spaced points with the ends"] = np.linspace(-1, 1, side)
         for name, line in lines.items():
             sets[f"{size} {name}"] = np.array(list(product(line, repeat=shape.dim)))[:, ::-1]
-    for element in ELEMENTS.values():  # on a full grid, the nodes are Lobatto's points
+    for element in ELEMENTS.values():
         if element.shape == shape and element.size == size and not shape.collapsed:
-            grid = len(shape.factors) == shape.dim and not element.serendipity
-            sets |= {} if grid else {f"{size} points at the nodes": element.nodes}
+            if element.serendipity or not is_box:  # the nodes of the others are Lobatto's points
+                sets[f"{size} points at the nodes"] = element.nodes
     orders = [Order("in the usual order", name, _interpolatory(shape, points)) for name, points in sets.items()]
     return orders + [_four_in_a_triangle()] * ((shape, size) == (TRIANGLE, 4))
 
