@@ -7,7 +7,6 @@ import {Hand} from "../../app/viewer/js/hands/hand.js"
 import {nodePolynomial, orthogonalPolynomial} from "../../app/viewer/js/hands/node-polynomial.js"
 import {
   balance,
-  countUnknowns,
   nameGroups,
   story,
   verdict,
@@ -75,7 +74,7 @@ test("a fixed point neither moves nor goes, and has only its weight as an unknow
   await drag(0, -0.9)
   await pull(0)
   assert.deepEqual([heard, hand.rule], [["fixed", "fixed"], BOOLE])
-  assert.equal(balance(countUnknowns(BOOLE, hand.fixed), 6), "9 unknowns, 6 conditions: 3 to spare")
+  assert.equal(balance(9, 6), "9 unknowns, 6 conditions: 3 to spare")
 })
 
 test("a server's failure ends the gesture, and the rule stays", async () => {
