@@ -44,8 +44,8 @@ export function install(viewer) {
 }
 
 /**
- * In 1D an id stands under the axis, since weights stand at the stems' heads. Elsewhere it is beside its point, away
- * from the edge. It moves down until it is clear of those in `taken`.
+ * In 1D an id stands under the axis, since weights stand at the stems' heads. Elsewhere it is beside its point, where
+ * there is room. It moves down until it is clear of those in `taken`.
  * @param {Viewer} viewer
  * @param {Screen} screen
  * @param {DOMRect} box
@@ -53,11 +53,20 @@ export function install(viewer) {
  * @param {number[][]} taken
  * @returns {HTMLElement[]}
  */
-function label({run, scale, selected}, screen, box, {mark, gone}, taken) {
+function label(viewer, screen, box, {mark, gone}, taken) {
+  const {run, scale, selected, moment} = viewer
   let [x, y] = screen.project(mark.position, 0)
   if (!screen.holds({clientX: x, clientY: y})) return []
   const reach = (gone ? 0 : screen.radius(mark.weight, mark.position)) + 22 * scale
-  const offset = x > box.left + 0.75 * box.width ? -reach : reach
+  /** @type {(side: number) => boolean} */
+  const isFree = (side) =>
+    Math.abs(x + side - (box.left + box.right) / 2) < box.width / 2 - 16 * scale &&
+    moment.marks.every(({id, position, weight}) => {
+      const [left, top] = screen.project(position, weight)
+      return id === mark.id || Math.hypot(left - x - side, top - y) > screen.radius(weight, position) + 14 * scale
+    })
+  const inwards = x > box.left + 0.75 * box.width ? -reach : reach
+  const offset = viewer.moving || run.dim === 1 || isFree(inwards) || !isFree(-inwards) ? inwards : -inwards
   if (run.dim === 1) y += 20 * scale
   else x += offset
   while (taken.some((at) => Math.abs(at[0] - x) < 32 * scale && Math.abs(at[1] - y) < 16 * scale)) y += 16 * scale
