@@ -20,6 +20,7 @@ from .io.atomic import write_file as write_file
 from .io.clusters import cluster as cluster
 from .io.meshes.formats import MESH_FORMATS as MESH_FORMATS
 from .io.meshes.formats import read_mesh as read_mesh
+from .io.rule_tables.formats import read_rules as read_rules
 from .io.rules.formats import RULE_SUFFIXES as RULE_SUFFIXES
 from .io.rules.formats import write_selection as write_selection
 from .io.rules.kratos_hrom import read_kratos_ids as read_kratos_ids
@@ -33,6 +34,7 @@ from .methods.table import Damped as Damped
 from .methods.table import Paper as Paper
 from .problems.problem import Problem as Problem
 from .rule import Rule as Rule
+from .runs.checking.check import check as check
 from .runs.recorder import Recorder as Recorder
 from .runs.recorder import solve as solve
 from .runs.run import Run as Run

@@ -28,6 +28,11 @@ def check_rule_path(path: str, suffixes: Collection[str]) -> None:
         )
 
 
+def check_run_path(path: str) -> None:
+    if Path(path).suffix.lower() != ".npz" or is_folder(path):
+        raise cecm.InputError("--save writes the whole run to a .npz file. For a rule alone, `cecm solve` has --out.")
+
+
 def check_digits_path(path: str) -> None:
     if is_folder(path) or Path(path).suffix.lower() not in _TEXT_SUFFIXES:
         raise cecm.InputError(f"{path} cannot hold extra digits. With --digits, use {', '.join(_TEXT_SUFFIXES)}.")

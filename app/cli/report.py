@@ -30,7 +30,7 @@ def print_run(run: cecm.Run, as_json: bool, refined: Any = None) -> None:
     if not as_json:
         print_table(dict(zip("xyz", rule.points.T.tolist(), strict=False)) | {"weight": rule.weights.tolist()})
         return
-    texts = {key: json.dumps(value) for key, value in _as_object(run).items()}
+    texts = {key: json.dumps(value) for key, value in as_object(run).items()}
     if refined is not None:
         names = ("points", "weights", "vertices", "digits", "residual")
         texts |= {name: _json_numbers(getattr(refined, name)) for name in names}
@@ -42,7 +42,7 @@ def _json_numbers(values: Any) -> str:
     return f"[{', '.join(map(_json_numbers, values))}]" if isinstance(values, Iterable) else str(values)
 
 
-def _as_object(run: cecm.Run) -> dict[str, Any]:
+def as_object(run: cecm.Run) -> dict[str, Any]:
     parts = ("unseen_error", "fit_error", "reference_error", "measured_error", "member_error")
     errors = {"total_error": run.total_error, "error": run.error} | {name: getattr(run.ending, name) for name in parts}
     return {

@@ -6,7 +6,6 @@ from argparse import Namespace
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import cecm_core as cecm
@@ -14,7 +13,7 @@ import cecm_core as cecm
 from ..own_methods import MethodFile
 from .arguments import flag, given, parse_own_flags, refuse_unused
 from .inputs import build_method, build_problem, connect
-from .outputs import check_digits_path, check_rule_path, check_writable, default_step, is_folder
+from .outputs import check_digits_path, check_rule_path, check_run_path, check_writable, default_step, is_folder
 from .progress import Status, status
 from .reading import say_reading
 from .report import print_run, say, summary
@@ -22,6 +21,10 @@ from .report import print_run, say, summary
 
 def solve(arguments: Namespace) -> int:
     began, method = time.monotonic(), _method(arguments)
+    if arguments.start is None:
+        refuse_unused(arguments, ["convention"], "A solve without --start")
+    else:
+        refuse_unused(arguments, ["search"], "A solve from --start")
     _check_outputs(arguments)
     # What a user's own method prints must not get among the numbers.
     with status("Setting up") as progress, connect(arguments) as cluster, redirect_stdout(sys.stderr):
@@ -36,7 +39,7 @@ def solve(arguments: Namespace) -> int:
             )
         say_reading(problem)
         if arguments.search is None:
-            run = _trace(problem, method, progress)
+            run = _trace(problem, method, arguments, progress)
         else:
             pool = {"executor": cluster.executor, "workers": cluster.workers} if cluster else {}
             pool |= given(arguments, ["workers"])
@@ -73,15 +76,15 @@ def _check_outputs(arguments: Namespace) -> None:
         if arguments.digits is not None:
             check_digits_path(path)
     if arguments.save is not None:
-        if Path(arguments.save).suffix.lower() != ".npz" or is_folder(arguments.save):
-            raise cecm.InputError("--save writes the whole run to a .npz file. For the rule alone, use --out.")
+        check_run_path(arguments.save)
         paths.append(arguments.save)
     samples = [*(arguments.samples or ()), *(arguments.unseen or ())]
-    check_writable(paths, [arguments.domain, arguments.points, arguments.weights, *samples])
+    check_writable(paths, [arguments.domain, arguments.start, arguments.points, arguments.weights, *samples])
 
 
-def _trace(problem: cecm.Problem, method: Any, progress: Status) -> cecm.Run:
-    recorder = cecm.Recorder(problem, method)
+def _trace(problem: cecm.Problem, method: cecm.Method, arguments: Namespace, progress: Status) -> cecm.Run:
+    start = None if arguments.start is None else cecm.read_rules(arguments.start)
+    recorder = cecm.Recorder(problem, method, start=start, convention=arguments.convention)
     try:
         for event in recorder.record():
             progress.report(event)

@@ -8,11 +8,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..events import Event, Finished, Rejected, Step, last_failures
+from ..events import Event, Fault, Finished, Rejected, Step, last_failures
 from ..methods.budget.spend import spend_budget
 from ..methods.coordinates import SolverCoordinates
 from ..methods.method import Budget, Method
 from ..methods.orbits.stream import spend_on_orbits
+from ..quadrature.total_error import ROUNDING
 from ..rule import Rule
 from ..support.blas import with_threads_for
 from .constraints import Constraints
@@ -68,10 +69,16 @@ def error_of(problem: Problem, rule: Rule) -> float:
 
 def appraised(problem: Problem, step: Step, ending: Finished) -> Finished:
     """`ending`, with the errors of the rule of `step` that only the problem can measure."""
-    if not isfinite(step.error):  # the integrands cannot be evaluated at its points
-        return vouched(problem, ending)
-    with np.errstate(all="ignore"):
-        return vouched(problem, problem.integrands.appraise(problem.discrete_stage().basis, step.rule, ending))
+    if isfinite(step.error):  # or else the integrands cannot be evaluated at its points
+        with np.errstate(all="ignore"):
+            ending = problem.integrands.appraise(problem.discrete_stage().basis, step.rule, ending)
+    if Fault.INEXACT in step.faults:
+        ending = replace(ending, cause="The rule that was given is not exact.", cure="")
+    elif step.stage == "given" and step.residual > max(step.error / 100, ROUNDING):
+        ending = replace(
+            ending, cause="The rule that was given is exact only to a tolerance, or to its digits.", cure=""
+        )
+    return vouched(problem, ending)
 
 
 def without_warnings(events: Iterator[Event]) -> Iterator[Event]:

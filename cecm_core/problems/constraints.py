@@ -34,7 +34,6 @@ REFUSALS = {
     ("subgroup", "functions"): _ONLY_POLYNOMIALS,
     ("method", "search"): "a search restarts the damped method with other seeds, and this one has no seed",
     ("remove", "own"): "it chooses its own points",
-    ("search", "start"): "a search restarts from the discrete rule",
     ("move", "remove"): "give one of them, not both",
     ("by_hand", "remove"): "give one of them, not both",
     ("by_hand", "move"): "give one of them, not both",

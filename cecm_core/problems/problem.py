@@ -421,7 +421,7 @@ def proof_of(problem: Problem) -> LowerBound | None:
 
 def options_in_use(problem: Problem, method: Method) -> set[str]:
     """By their names in the table of combinations."""
-    single_points = not method.keeps_symmetry
+    single_points = method.can_run and not method.keeps_symmetry
     of_method = given(method=single_points, own=method.is_own, subgroup=method.subgroup, **vars(method.budget))
     return _options_of(problem.polynomial_space, problem.fixed) | of_method
 

@@ -14,6 +14,7 @@ from ..problems.problem import Problem
 from ..record import last_valid
 from ..rule import Rule
 from ..solver import checked_method, trace
+from .checking.polish import polished
 from .event_log import EventLog
 from .run import Run, log_until, run_of
 
@@ -29,6 +30,8 @@ class Recorder:
         The method and its options, or your own (see `method`); by default `Damped()`.
     after : (Run, int), optional
         For a branch: the run and the index of the step that the new events follow.
+    start, convention
+        As in `solve`.
 
     Examples
     --------
@@ -41,12 +44,23 @@ class Recorder:
     """
 
     def __init__(
-        self, problem: Problem, method: Method | Algorithm | None = None, after: tuple[Run, int] | None = None
+        self,
+        problem: Problem,
+        method: Method | Algorithm | None = None,
+        after: tuple[Run, int] | None = None,
+        *,
+        start: Rule | Sequence[Rule] | None = None,
+        convention: str | None = None,
     ) -> None:
         self.problem, self.method = problem, checked_method(problem, method)
         self._log = log_until(*after) if after else EventLog()
         self._steps = [event for event in self._log.events if isinstance(event, Step)]
         self._referee: Referee | None = None  # only while events come that we did not make
+        self._notes: tuple[str, ...] = ()
+        if start is not None:
+            rule, notes = polished(problem, start, convention)
+            self._add_given(rule)
+            self._referee, self._notes = None, tuple(notes)
 
     def add(self, event: Event | Rule) -> None:
         """Record the next event.
@@ -73,7 +87,8 @@ class Recorder:
             if self._steps:
                 is_ours = event in discrete.measured and self._referee is None
                 plain = Finished(event.reason, event.message, notes=event.notes)
-                self._keep([event if is_ours else appraised(self.problem, last_valid(self._steps), plain)])
+                ending = event if is_ours else appraised(self.problem, last_valid(self._steps), plain)
+                self._keep([replace(ending, notes=self._notes + ending.notes) if self._notes else ending])
         elif (
             self._steps
             and isinstance(event, Iterate | Rejected | Step)
@@ -154,7 +169,13 @@ def run_of_given(
     return recorder.snapshot()
 
 
-def solve(problem: Problem, method: Method | Algorithm | None = None) -> Run:
+def solve(
+    problem: Problem,
+    method: Method | Algorithm | None = None,
+    *,
+    start: Rule | Sequence[Rule] | None = None,
+    convention: str | None = None,
+) -> Run:
     """Find an integration rule with few points and positive weights.
 
     Parameters
@@ -163,6 +184,10 @@ def solve(problem: Problem, method: Method | Algorithm | None = None) -> Run:
         What to integrate, and where.
     method : Paper, Damped or function, optional
         The method and its options, or your own (see `method`); by default `Damped()`.
+    start : Rule, optional
+        Go on from this rule, in place of the discrete one. It is polished first, so six digits are enough.
+    convention : str, optional
+        How to read the table of `start`, as in `check`.
 
     Returns
     -------
@@ -172,7 +197,8 @@ def solve(problem: Problem, method: Method | Algorithm | None = None) -> Run:
     Raises
     ------
     InputError
-        If the integrands are not finite, or the problem is beyond the limits or the memory.
+        If the integrands are not finite, or the problem is beyond the limits or the memory, or `start` is not
+        the rounding of an exact rule.
 
     Examples
     --------
@@ -180,6 +206,6 @@ def solve(problem: Problem, method: Method | Algorithm | None = None) -> Run:
     >>> np.sort(run.rule.points[:, 0]).round(5)
     array([-0.57735,  0.57735])
     """
-    recorder = Recorder(problem, method)
+    recorder = Recorder(problem, method, start=start, convention=convention)
     drain(recorder.record())
     return recorder.snapshot()
