@@ -21,6 +21,7 @@ def header(state: TabState) -> dict[str, Any]:
         "hint": state.waiting or state.why_no_run() or ("These settings are not solved." if ahead else usual),
         "waiting": bool(state.waiting),
         "canRun": not state.why_no_run(),
+        "canBranch": ahead and state.from_step and not state.refusal,
         "back": state.current.number if ahead else None,
         "runs": [_listing(entry, state) for entry in state.entries],
         "current": shown and shown.number,

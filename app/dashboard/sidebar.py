@@ -20,7 +20,7 @@ from .workspace import JUST_STARTED, Workspace
 
 PIN_DIGITS = 12
 _BREAKS_SYMMETRY = "That would break the symmetries of this rule. Solve without them first."
-_FOR_A_BRANCH = "This method is for a branch: press Branch from this step. Run solves from the start."
+_FOR_A_BRANCH = "This method is for a branch from the step on the stage. Run solves from the start."
 
 
 class Sidebar:
@@ -30,7 +30,7 @@ class Sidebar:
         self._frame, self._space, self._uploads = frame, workspace, uploads
         self._acknowledged = 0
         self._drawn: tuple[Any, ...] = ()
-        frame.on(edit=self._edited, run=self.run, stop=workspace.stop, offer=self._take_offer)
+        frame.on(edit=self._edited, run=self.run, branch=workspace.go_on, stop=workspace.stop, offer=self._take_offer)
         frame.on(upload=self._begin_upload, chunk=self._append, discard=self._discard)
         viewer = workspace.viewer
         viewer.on_message("svd_tol", lambda line: self._change_run({"svd_tol": float(f"{line['value']:.2g}")}))

@@ -28,7 +28,10 @@ from tests.browser.served import IS_SETTLED, Relay, Tab, serving
 
 # The server answers in order, so after its pong it has taken all that was sent before. The rule is exported after
 # every action, so it is read as it arrives, which is quicker than from the browser's downloads.
-LISTENER = """addEventListener("cecm-connected", ({detail: {model}}) => {
+# The address is written without the pause that Safari needs, which would be most of the walk's time.
+LISTENER = """const later = setTimeout
+window.setTimeout = (call, delay, ...rest) => later(call, delay === 320 ? 0 : delay, ...rest)
+addEventListener("cecm-connected", ({detail: {model}}) => {
   const waiting = {}
   model.on("msg:custom", (message) => waiting[message.order]?.(message))
   const reply = (order, ask) => new Promise((done, fail) => {
@@ -77,9 +80,10 @@ READ_PAGE = """({viewer}) => {
 }"""
 PATIENCE_SECONDS = 30
 READ_AT_REST = f"""async (root) => {{
-  for (const deadline = performance.now() + 60_000; performance.now() < deadline; ) {{
+  for (const deadline = performance.now() + {PATIENCE_SECONDS * 1000}; performance.now() < deadline; ) {{
     await roundTrip()
-    if (({IS_SETTLED})() && ({IS_DRAWN})(root)) return ({READ_PAGE})(root)
+    const drawn = root.viewer.run?.preview || ({IS_DRAWN})(root)
+    if (drawn && ({IS_SETTLED})()) return ({READ_PAGE})(root)
     await new Promise((done) => setTimeout(done, 60))
   }}
   throw new Error("The page does not come to rest")
@@ -296,6 +300,8 @@ class Walk:
         return True
 
     def branch(self):
+        if self.page.locator("#branch").is_visible():
+            return self.press_and_expect_a_kept_run(self.page.locator("#branch"))
         return self.stage_in_sight and self.press_and_expect_a_kept_run(self.tab.button("Branch from this step"))
 
     def zero(self):

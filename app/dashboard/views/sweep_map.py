@@ -70,7 +70,7 @@ def _corners(cell: tuple[int, ...]) -> tuple[float, float, float, float]:
 
 
 def _axes(sweep: Sweep) -> dict[str, Any]:
-    options: dict[str, Any] = {"height": 270, "show_frame": False}
+    options: dict[str, Any] = {"height": 220, "show_frame": False}
     if len(sweep.axes) == 1:
         options |= {"height": 130, "yaxis": None, "ylim": (-0.53, 0.53)}
     for direction, axis in zip("xy", sweep.axes, strict=False):

@@ -20,15 +20,17 @@ export class Form {
     this.uploads = new Map()
     this.lastError = ""
     find("#settings").onsubmit = (event) => event.preventDefault()
-    find("#run").onclick = () => this.run()
+    find("#run").onclick = () => this.run("run")
+    find("#branch").onclick = () => this.run("branch")
     find("#stop").onclick = () => model.send_msg({action: "stop"})
     model.on("form", () => this.draw())
     this.draw()
   }
 
-  run() {
+  /** @param {"run" | "branch"} action */
+  run(action) {
     this.outbox.flush()
-    this.model.send_msg({action: "run"})
+    this.model.send_msg({action})
   }
 
   draw() {
@@ -65,7 +67,7 @@ export class Form {
           this.outbox.edit(name, text)
           this.showBusy()
         },
-        run: () => this.run(),
+        run: () => this.run(find("#branch").hidden ? "run" : "branch"),
         offer: () => this.model.send_msg({action: "offer", name}),
         upload: (file, report) => this.beginUpload(name, file, report),
       })

@@ -19,6 +19,7 @@ import {element, find} from "./dom.js"
  * @property {string} hint
  * @property {boolean} waiting the settings wait for the visitor
  * @property {boolean} canRun
+ * @property {boolean} canBranch a changed method waits for its branch
  * @property {number | null} back the run to go back to, if the sidebar's settings are not its own
  * @property {Entry[]} runs
  * @property {number | null} current
@@ -29,7 +30,7 @@ import {element, find} from "./dom.js"
 let listed = ""
 
 /** @param {State} state */
-export function drawHeader({status, busy, hint, waiting, canRun, back, runs, current, exports, lesson}) {
+export function drawHeader({status, busy, hint, waiting, canRun, canBranch, back, runs, current, exports, lesson}) {
   find("#status").textContent = status.failed ? "" : status.text
   find("#failure").hidden = !status.failed
   find("#failure p").textContent = status.failed ? status.text : ""
@@ -39,6 +40,8 @@ export function drawHeader({status, busy, hint, waiting, canRun, back, runs, cur
 
   find("#stop").toggleAttribute("disabled", !busy)
   find("#run").toggleAttribute("disabled", !canRun)
+  find("#branch").hidden = !canBranch
+  find("#stop").hidden = canBranch
   find("#hint").textContent = hint
   Object.assign(find("#back"), {hidden: back === null, textContent: `Back to run ${back}`}).dataset.run = String(back)
   find("#settings footer").classList.toggle("waiting", waiting || back !== null)
