@@ -315,7 +315,8 @@ def test_every_export_holds_the_step_on_the_stage_and_a_saved_run_opens(visit, n
     assert Image.open(tab.export("Animation", tmp_path)).n_frames > 3
     offline = new_page(reduced_motion="reduce")
     offline.goto(tab.export("plays offline", tmp_path).as_uri())
-    assert drawn_rule(Screen(offline)).deviation(gauss(3, 1)) < 1e-5
+    assert drawn_rule(Screen(offline)).deviation(shown) < 1e-5
+    assert drawn_rule(Screen(offline).cue(step=-1)).deviation(gauss(3, 1)) < 1e-5
 
     saved = tab.export("Whole run", tmp_path)
     tab.choose("Example", "A saved run")

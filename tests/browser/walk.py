@@ -82,7 +82,8 @@ PATIENCE_SECONDS = 30
 READ_AT_REST = f"""async (root) => {{
   for (const deadline = performance.now() + {PATIENCE_SECONDS * 1000}; performance.now() < deadline; ) {{
     await roundTrip()
-    const drawn = root.viewer.run?.preview || ({IS_DRAWN})(root)
+    // A plot that is out of sight never finishes.
+    const drawn = root.viewer.run && (root.viewer.run.preview || root.viewer.view === "Compare") || ({IS_DRAWN})(root)
     if (drawn && ({IS_SETTLED})()) return ({READ_PAGE})(root)
     await new Promise((done) => setTimeout(done, 60))
   }}
@@ -277,7 +278,7 @@ class Walk:
         if not self.seen["stage"]:
             return False
         self.note(title := self.random.choice(VIEWS))
-        return self.tab.cue(view=title)
+        return self.tab.root.evaluate("({viewer}, view) => viewer.cue({view})", title)
 
     def select_a_point(self):
         if not self.stage_in_sight:
