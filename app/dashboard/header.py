@@ -5,7 +5,7 @@ from typing import Any
 
 from .downloads import describe_menu
 from .form.fields import worded
-from .runs import Entry, Tenure, details
+from .runs import Entry, Tenure
 from .state import LIST_IS_FULL, TabState
 
 _LIVE = "Every change solves at once. Run keeps the result in your list of runs."
@@ -35,7 +35,7 @@ def _listing(entry: Entry, state: TabState) -> dict[str, Any]:
         "number": entry.number,
         "counts": entry.counts,
         "title": entry.run.title,
-        "details": details(entry, state.entries),
+        "details": entry.details,
         "error": f"{entry.run.total_error:.1e}",
         "draft": entry.tenure == Tenure.DRAFT,
         "kept": entry.tenure == Tenure.KEPT,

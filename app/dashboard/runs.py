@@ -41,6 +41,7 @@ class Entry:
     settings: Settings
     tenure: Tenure = Tenure.VISITED
     fork: Fork | None = None
+    details: str = ""  # what tells it from the others in its list
 
     @property
     def fits_in_link(self) -> bool:
@@ -99,7 +100,13 @@ def _gives_way(old: Entry, new: Entry) -> bool:
     return old.tenure == Tenure.DRAFT and alike and not new.fork
 
 
-def details(entry: Entry, entries: Sequence[Entry]) -> str:
+def named(entries: list[Entry]) -> list[Entry]:
+    for entry in entries:
+        entry.details = _details(entry, entries)
+    return entries
+
+
+def _details(entry: Entry, entries: Sequence[Entry]) -> str:
     """What the title leaves open: the files, the method, and each setting in which runs of that title differ."""
     settings = entry.settings
     namesakes = [other.settings for other in entries if other.run.title == entry.run.title]
@@ -112,9 +119,9 @@ def details(entry: Entry, entries: Sequence[Entry]) -> str:
         differs = any(other.text(name) != text for other in peers if name in other.defaults())
         return bool(text) and (differs or (name in of_method and text != usual[name]))
 
-    named = [name for name in usual if name not in ("example", "method") and telling(name)]
+    differing = [name for name in usual if name not in ("example", "method") and telling(name)]
     parts = [upload.label for upload in settings.files.values()]
-    parts += [settings.phrase("method"), *map(settings.phrase, named)]
+    parts += [entry.run.method.name.capitalize(), *map(settings.phrase, differing)]
     if entry.fork:
         parts.insert(0, f"From run {entry.fork.parent}: {entry.fork.what}")
     if entry.stopped_at is not None:

@@ -19,7 +19,7 @@ from .jobs import work
 from .jobs.forecast import LongSolveError
 from .jobs.pool import SEARCHES, SOLVES, Job, JobStatus, Lane
 from .jobs.tasks import Listener, Tasks
-from .runs import Entry, Fork, Tenure, with_entry
+from .runs import Entry, Fork, Tenure, named, with_entry
 from .state import BRANCHING, READING, SOLVING, TabState
 
 JUST_STARTED = JobStatus("Solving")  # until the job first reports
@@ -51,7 +51,7 @@ class Workspace(TabState):
             if self.viewer.run is not twin.run:
                 twin.run = run  # the stage may be playing its first steps
         entry.number = entry.number or next(self._numbers)
-        self.entries = with_entry(self.entries, entry, self.current)
+        self.entries = named(with_entry(self.entries, entry, self.current))
         return entry
 
     def keep(self, entry: Entry) -> None:
@@ -61,7 +61,7 @@ class Workspace(TabState):
 
     def remove(self, entry: Entry) -> None:
         """The current run stays."""
-        self.entries = [other for other in self.entries if other is not entry or other is self.current]
+        self.entries = named([other for other in self.entries if other is not entry or other is self.current])
 
     def find(self, settings: Settings, stopped_at: int | None = None) -> Entry | None:
         return next((entry for entry in self.entries if entry.answers(settings, stopped_at)), None)
@@ -174,15 +174,16 @@ class Workspace(TabState):
 
     def keep_by_hand(self, run: cecm.Run, step: int, rules: Any, finish: bool) -> None:
         """Check the rules made by hand from a step, and list them as a branch. With `finish` the solver goes on."""
+        settings = self.current.settings
 
         def task(job: Job) -> cecm.Run | None:
             made = adopt(run, step, rules)
-            return work.branch(made, len(made.steps) - 1, run.method, job) if finish else made
+            return work.branch(made, len(made.steps) - 1, settings.method(), job) if finish else made
 
         if self._allowed(self.why_no_keep()):
             what = "by hand, then by the solver" if finish else "by hand"
             cue = {"step": step + len(rules), "play": True} if finish else {}
-            self._branch(self.current.settings, task, lambda _: what, step, cue)
+            self._branch(settings, task, lambda _: what, step, cue)
 
     def _allowed(self, reason: str) -> bool:
         """A click can be on its way while its button is being disabled."""
@@ -207,10 +208,9 @@ class Workspace(TabState):
         cue: dict[str, Any],
     ) -> None:
         """List the run that `task` makes as a branch of the run on the stage, which stays, and show it at `cue`."""
-        parent = self.current
+        self.keep(parent := self.current)
 
         def keep(run: cecm.Run) -> None:
-            self.keep(parent)
             self.show(self.add(run, settings, Tenure.KEPT, Fork(parent.number, step, outcome(run))))
             self.viewer.cue(**cue)
 

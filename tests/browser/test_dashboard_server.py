@@ -87,6 +87,7 @@ def test_it_listens_on_loopback_and_answers_only_to_its_own_names_and_pages(serv
     with pytest.raises(HTTPClientError, match="403"):
         complete(Visitor().open(server.url, origin="http://other.invalid"))
     complete(Visitor().open(server.url, origin="https://demo.invalid"))
+    assert get(server, "/?dim=1&bokeh-session-id=of-a-server-that-has-gone")[0] == 200
     assert get(server, "/class/cecm?dim=1")[:2] == (302, "/class/cecm/?dim=1")
 
 

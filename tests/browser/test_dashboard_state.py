@@ -144,6 +144,11 @@ def test_files_go_with_their_runs_and_outlive_a_failed_upload_and_a_reload(serve
         hands.eliminate_down_to(5)
         tab.find(".hand-keep").click()
         expect(tab.runs.first).to_contain_text("by hand")
+        tab.menu("Runs", re.compile("mine.npz(?<!by hand · mine.npz)"))  # its rule, not the one that was held
+        expect(tab.runs.nth(1)).to_have_attribute("aria-current", "true")
+        assert downloaded_rule(tab, tmp_path).deviation(gauss(3, 1)) < 1e-7
+        tab.menu("Runs", "by hand")
+        counter(tab).to_contain_text("step 1 of 1")
         listed, kept = tab.settled().runs.all_text_contents(), drawn_rule(tab)
         tab.page.evaluate("location.reload()")
         expect(tab.page.locator("html[data-resumed]")).to_be_attached()
@@ -242,7 +247,7 @@ def test_sweep_and_compare_name_their_problem_and_a_lesson_has_its_stage_and_out
     assert in_address(tab, "lesson") == "1.2"
 
 
-def test_a_projector_shows_the_whole_header_and_sidebar(visit):
+def test_a_projector_shows_the_whole_frame_and_keys_play_after_a_click_on_a_control(visit):
     tab = visit(viewport={"width": 1024, "height": 768}).settled()
     for part in (
         tab.button("Run").last,
@@ -254,3 +259,9 @@ def test_a_projector_shows_the_whole_header_and_sidebar(visit):
     assert tab.page.evaluate(
         "[...document.querySelectorAll('main, header')].every((e) => e.scrollWidth <= e.clientWidth)"
     )
+    tab.page.get_by_role("radio", name="1D").click()
+    tab.finished(3)
+    tab.settled().page.keyboard.press("Home")
+    counter(tab).to_contain_text("step 0 of 3")
+    tab.page.keyboard.press("Space")
+    counter(tab).to_contain_text("step 3 of 3")

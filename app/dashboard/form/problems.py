@@ -17,7 +17,7 @@ _OPTIONAL_FILES = {"points": "positions", "weights": "weights", "unseen": "unsee
 _SAMPLE_FIELDS = {**_OPTIONAL_FILES, "svd_tol": "svd_tol", "mesh": "mesh"}
 
 
-def build_problem(settings: Settings, _: object = None) -> cecm.Problem:
+def build_problem(settings: Settings) -> cecm.Problem:
     """An `InputError` names the control that is at fault."""
     fixed = settings.value("fixed")
     problem = _without_fixed_points(settings)

@@ -11,12 +11,12 @@ from ...viewer import compare
 from ..jobs import work
 from ..jobs.pool import Job
 from ..jobs.tasks import Listener
-from ..runs import Entry, Tenure, details
+from ..runs import Entry, Tenure
 from ..state import LIST_IS_FULL
 from ..style import Text, button, column, row, select
 from ..workspace import Workspace
 
-PAIR_HEIGHT = "calc(100dvh - 166px)"  # what the header, the tabs and the choice of runs leave
+PAIR_HEIGHT = "calc(100dvh - 172px)"  # what the header, the tabs and the choice of runs leave
 PRESETS: dict[str, tuple[Any, Any]] = {
     "Paper against damped": (cecm.Paper(), cecm.Damped()),
     "1 step against 20": (cecm.Paper(n_steps=1), cecm.Paper(n_steps=20)),
@@ -77,7 +77,7 @@ class CompareView(pn.viewable.Viewer):
 
     def _list_runs(self, chosen: list[int]) -> None:
         entries = self._workspace.entries
-        options = {"Choose a run": 0} | {_label(entry, entries): entry.number for entry in entries}
+        options = {"Choose a run": 0} | {_label(entry): entry.number for entry in entries}
         self._listing = True
         for side, number in zip(self._sides, chosen, strict=True):
             side.param.update(options=options, value=number if number in options.values() else 0)
@@ -126,5 +126,5 @@ class CompareView(pn.viewable.Viewer):
         job = space.tasks.start("compare", task, listener)
 
 
-def _label(entry: Entry, entries: list[Entry]) -> str:
-    return f"{entry.number}. {entry.counts} · {entry.run.title} · {details(entry, entries)}"
+def _label(entry: Entry) -> str:
+    return f"{entry.number}. {entry.counts} · {entry.run.title} · {entry.details}"

@@ -9,7 +9,7 @@ from cecm_app.dashboard.downloads import MENU, contents
 from cecm_app.dashboard.form.settings import Settings
 from cecm_app.dashboard.page import Dashboard
 from cecm_app.dashboard.plate import simulation
-from cecm_app.dashboard.runs import Entry, Fork, Tenure, details
+from cecm_app.dashboard.runs import Entry, Fork, Tenure, named
 from cecm_app.dashboard.server import limits
 
 import cecm_core as cecm
@@ -58,8 +58,9 @@ def test_runs_are_named_by_what_differs():
     run = solved()
     asked = ["svd_tol=1e-3&n_steps=3", "svd_tol=0.1", "svd_tol=0.1&method=damped"]
     entries = [Entry(number, run, Settings.from_query(query)) for number, query in enumerate(asked)]
+    entries[2].run = cecm.solve(run.problem, cecm.Damped())
     entries.append(Entry(3, run.until(1), entries[1].settings, fork=Fork(1, 1, "by hand")))
-    assert [details(entry, entries) for entry in entries] == [
+    assert [entry.details for entry in named(entries)] == [
         "Paper · SVD tolerance 1e-3 · Steps 3",
         "Paper · SVD tolerance 0.1 · Steps 20",
         "Damped · SVD tolerance 0.1",
