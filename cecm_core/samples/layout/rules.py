@@ -90,10 +90,10 @@ def other_points(shape: Shape, size: int) -> list[Order]:
             lines["equally spaced points with the ends"] = np.linspace(-1, 1, side)
         for name, line in lines.items():
             sets[f"{size} {name}"] = np.array(list(product(line, repeat=shape.dim)))[:, ::-1]
-    for element in ELEMENTS.values():
-        if element.shape == shape and element.size == size and not shape.collapsed:
-            if element.serendipity or not is_box:  # the nodes of the others are Lobatto's points
-                sets[f"{size} points at the nodes"] = element.nodes
+    for element in () if shape.collapsed else ELEMENTS.values():
+        # The nodes of a full grid are Lobatto's points.
+        if (element.shape, element.size) == (shape, size) and (element.serendipity or not is_box):
+            sets[f"{size} points at the nodes"] = element.nodes
     orders = [Order("in the usual order", name, _interpolatory(shape, points)) for name, points in sets.items()]
     return orders + [_four_in_a_triangle()] * ((shape, size) == (TRIANGLE, 4))
 
