@@ -94,7 +94,12 @@ def pair_points(old: Array, new: Array, power: float = 0.9) -> tuple[Array, Arra
 
     With a power below 1 the cost is concave, so a point that has not moved is paired with itself.
     """
+    costs = sum((old[:, None, axis] - new[:, axis]) ** 2 for axis in range(old.shape[1])) ** (power / 2)
+    if 0 < len(new) <= len(old):
+        # If no two want the same partner, that is the answer, with no need to wait for scipy.optimize to load.
+        rows, columns = np.unique(np.argmin(costs, axis=0), return_index=True)
+        if len(rows) == len(new):
+            return rows, columns
     from scipy.optimize import linear_sum_assignment
-    from scipy.spatial.distance import cdist
 
-    return linear_sum_assignment(cdist(old, new) ** power)
+    return linear_sum_assignment(costs)

@@ -1,6 +1,8 @@
 """The `cecm` command. Nothing heavy is imported until the arguments are understood, so that help comes at once."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import signal
@@ -33,6 +35,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy console cannot show every title
+    if argv is None:  # the process is ours
+        # Loading the libraries makes many lasting objects, which the collector would scan again and again.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     arguments = Namespace()
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)

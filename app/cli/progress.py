@@ -1,11 +1,10 @@
 """Signs of life on standard error: a bar in a terminal, and a line now and then in a log."""
 
+import os
+import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import cecm_core as cecm
 
@@ -15,10 +14,8 @@ LOG_SECONDS = 5.0
 class Status:
     """Puts the solver's news into words."""
 
-    def __init__(self, display: Progress, text: str) -> None:
-        self._display, self._task = display, display.add_task(text, total=None)
-        self._logged = time.monotonic()
-        self._points = 0
+    def __init__(self, show: Callable[..., None]) -> None:
+        self._show, self._points = show, 0
 
     def report(self, news: object) -> None:
         match news:
@@ -32,21 +29,46 @@ class Status:
             case cecm.Rejected():
                 self._show(f"Removing points: {self._points} left, attempt {news.trial + 1}")
 
-    def _show(self, text: str, fraction: float | None = None) -> None:
-        self._display.tasks[0].total = None if fraction is None else 1.0  # `update` cannot take a total away
-        self._display.update(self._task, description=text, completed=fraction or 0.0)
-        if self._display.disable and time.monotonic() - self._logged >= LOG_SECONDS:
-            self._logged = time.monotonic()
-            self._display.console.out(text + ("" if fraction is None else f" ({fraction:.0%})"), highlight=False)
-
 
 @contextmanager
 def status(text: str) -> Iterator[Status]:
-    console = Console(stderr=True)
+    with (_bar if _is_interactive() else _log)(text) as show:
+        yield Status(show)
+
+
+def _is_interactive() -> bool:
+    if not sys.stderr.isatty() and not {"TTY_INTERACTIVE", "TTY_COMPATIBLE", "FORCE_COLOR"} & os.environ.keys():
+        return False  # as rich would say, once it had loaded
+    from rich.console import Console
+
+    return Console(stderr=True).is_interactive
+
+
+@contextmanager
+def _log(_: str) -> Iterator[Callable[..., None]]:
+    logged = time.monotonic()
+
+    def show(text: str, fraction: float | None = None) -> None:
+        nonlocal logged
+        if time.monotonic() - logged >= LOG_SECONDS:
+            logged = time.monotonic()
+            print(text + ("" if fraction is None else f" ({fraction:.0%})"), file=sys.stderr, flush=True)
+
+    yield show
+
+
+@contextmanager
+def _bar(text: str) -> Iterator[Callable[..., None]]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
     columns = SpinnerColumn(), BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    display = Progress(
-        *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_interactive
-    )
-    # Older versions of rich print an empty line when a disabled display ends.
-    with nullcontext() if display.disable else display:
-        yield Status(display, text)
+    display = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = display.add_task(text, total=None)
+
+    def show(text: str, fraction: float | None = None) -> None:
+        display.tasks[0].total = None if fraction is None else 1.0  # `update` cannot take a total away
+        display.update(task, description=text, completed=fraction or 0.0)
+
+    with display:
+        yield show
