@@ -91,7 +91,7 @@ def _name(run: cecm.Run) -> str:
 
 def _failures(run: cecm.Run) -> str:
     if not (reasons := run.failures):
-        return "" if run.minimal else "No more could go."
+        return "No more could go."
     total = reasons.total()
     if len(reasons) == 1:
         tries = "the one try" if total == 1 else "both tries" if total == 2 else f"all {total} tries"
