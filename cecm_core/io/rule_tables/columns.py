@@ -82,7 +82,7 @@ def matrix_rules(values: Array, name: str, headings: list[str], lines: Array | N
     if not 2 <= whole.numbers.shape[1] <= _MOST_COLUMNS + whole.may_be_numbered:
         raise InputError(
             f"{name} has {plural(whole.numbers.shape[1], 'column')} of numbers. A rule needs a row for each point, "
-            "with its coordinates and its weight. If there are other columns, give them all headings, such as x y weight."
+            "with its coordinates and its weight. If there are more, give the columns headings, such as x y weight."
         )
     parts = [whole.take(slice(start, end)) for start, end in zip(starts, [*starts[1:], None], strict=True)]
     if len(parts) == 1:

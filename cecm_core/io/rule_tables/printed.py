@@ -35,9 +35,10 @@ class Printout:
 
     @classmethod
     def of(cls, rule: Rule) -> "Printout":
-        if isinstance(rule, PrintedRule):
-            return rule.printout
         numbers = np.column_stack([rule.points, rule.weights])
+        # `dataclasses.replace` can give a printed rule other numbers, and those then count.
+        if isinstance(rule, PrintedRule) and _column_set(numbers) <= _column_set(rule.printout.numbers):
+            return rule.printout
         return cls(numbers, np.arange(len(rule)) + 1, np.arange(numbers.shape[1]) + 1)
 
     def take(self, rows: Array | slice) -> "Printout":
@@ -64,6 +65,10 @@ class PrintedRule(Rule):
         return repr(Rule(self.points, self.weights))
 
 
+def _column_set(numbers: Array) -> set[bytes]:
+    return {column.tobytes() for column in numbers.T}
+
+
 def are_barycentric(coordinates: Array) -> bool:
     """Whether the rows add up to 1. A few may be mistyped."""
     return bool(coordinates.shape[1] > 1 and np.mean(np.abs(coordinates.sum(axis=1) - 1) < _ROUGHLY) >= 0.5)
@@ -72,7 +77,8 @@ def are_barycentric(coordinates: Array) -> bool:
 def likely_columns(printout: Printout) -> tuple[list[int], int]:
     """The columns of the coordinates and of the weight, as far as the numbers alone tell."""
     numbers = printout.numbers
-    used = list(range(printout.may_be_numbered, numbers.shape[1]))
+    is_numbered = printout.may_be_numbered and bool(numbers[:, 0].any())  # a lone 0 is more likely a centre
+    used = list(range(is_numbered, numbers.shape[1]))
 
     def merit(choice: tuple[list[int], int]) -> tuple[Any, ...]:
         weights = numbers[:, choice[1]]

@@ -11,6 +11,7 @@ from ...rule import Rule
 from ..recorder import run_of_given
 from ..run import Run
 from .examination import Examination
+from .report import diagnose, notes
 
 
 def check(
@@ -54,5 +55,5 @@ def check(
     examination = Examination(problem, rules, convention, weight)
     steps = range(len(examination.rules))
     iterates, faults = [list(examination.iterates(step)) for step in steps], list(map(examination.faults, steps))
-    run = run_of_given(examination.problem, examination.rules, iterates, faults, examination.notes())
-    return replace(run, diagnosis=examination.diagnosis(run.lower_bound))
+    run = run_of_given(examination.problem, examination.rules, iterates, faults, notes(examination))
+    return replace(run, diagnosis=diagnose(examination, run.lower_bound))

@@ -1,10 +1,6 @@
-"""What `check` found, as plain data and in sentences."""
+"""What `check` found, as plain data."""
 
 from dataclasses import dataclass
-
-from ...problems.known import Known
-from ...reading import plural
-from .rounding import UNROUNDED
 
 
 @dataclass(frozen=True)
@@ -77,29 +73,3 @@ class Diagnosis:
 
     def __str__(self) -> str:
         return "\n".join(f"{label:<12}{text}" for label, text in self.findings)
-
-
-def degree_in_words(degree: int | None, digits: int, is_highest: bool) -> str:
-    precision = "in double precision" if digits >= UNROUNDED else f"to the {digits} digits given"
-    if degree is None and not is_highest:
-        return "None: polynomials have no integrals here."
-    if degree is None:
-        return f"None: not even a constant is integrated, {precision}."
-    return f"{degree}, {precision}." if is_highest else f"At least {degree}, {precision}. No higher one was tested."
-
-
-def rows_in_words(rows: list[int], noun: str, fault: str) -> str:
-    """As in "2 weights are not positive: rows 1, 4."."""
-    shown = ", ".join(map(str, rows[:8])) + ", ..." * (len(rows) > 8)
-    return f"{plural(len(rows), noun)} {'is' if len(rows) == 1 else 'are'} {fault}: row{'s' * (len(rows) > 1)} {shown}."
-
-
-def count_in_words(count: int, lower_bound: int | None, known: Known | None) -> str:
-    """For an exact rule."""
-    if count == lower_bound:
-        return f"{count}, which is proven minimal."
-    bound = "" if lower_bound is None else f" No rule has fewer than {lower_bound}."
-    best = (
-        f" The best known with positive weights and points inside has {known.count} ({known.source})." if known else ""
-    )
-    return f"{count}.{bound}{best}"

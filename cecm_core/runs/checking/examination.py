@@ -1,8 +1,9 @@
-"""Given rules against a problem: their convention, which of them are exact, and the diagnosis."""
+"""Given rules against a problem: their convention, and what holds of each step."""
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import product
+from statistics import median_high
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,11 @@ from ...problems.problem import Problem
 from ...rule import Rule
 from ...support.arrays import Array
 from .conventions import conventions
-from .diagnosis import Diagnosis, Suspect, count_in_words, degree_in_words, rows_in_words
+from .diagnosis import Suspect
 from .moments import Entries, Ladder, Moments
 from .recognition import recognise_convention
 from .rounding import UNROUNDED, last_places
-from .verdict import CONVERGED, Verdict
+from .verdict import CONVERGED, RuleVerdict
 
 _TELLING_DEGREE = 4  # no table is a rule of this degree under a wrong convention, and higher ones cost more
 _ACCURACY_MARGIN = 3  # times the problem's tolerance, which a rule that was made for it elsewhere may use
@@ -32,72 +33,70 @@ class Examination:
     """`given` is a problem, or a mesh on which, under `weight`, the rules may have any degree."""
 
     def __init__(self, given: Problem | Mesh, rules: object, convention: str | None, weight: Weight = None) -> None:
-        self._named = given if isinstance(given, Problem) else None
+        named = given if isinstance(given, Problem) else None
         self.mesh = given.mesh if isinstance(given, Problem) else given
-        self._weight = weight if self._named is None else _weight_of(self._named)
         self.given = _checked_rules(rules)
         self.printouts = _printouts(self.given)
-        space = self._named.polynomial_space if self._named else None
+        weight, space = (weight, None) if named is None else (_weight_of(named), named.polynomial_space)
+        self._ladder, self._verdicts = Ladder(self.mesh, weight), dict[tuple[int, int | None], RuleVerdict]()
+        # The problem asks for a total degree, or else has conditions of its own.
         self._asked = space.degree if space and space.is_total else None
-        self._own = Moments.of(self._named) if self._named and self._asked is None else None
-        self._ladder = Ladder(self.mesh, self._weight)
+        self._own = Moments.of(named) if named and self._asked is None else None
+        self._own_verdicts: dict[int, RuleVerdict] = {}
 
         # The steps of a trajectory were printed alike, and the last alone may be too short to show how.
-        units, self.digits = last_places(np.vstack([printout.numbers for printout in self.printouts]))
-        pieces = self._by_step(units)
-        asked: int | None
-        if self._own is not None and space is None:
-            moments, asked = self._own, 0
-        else:
-            moments = self._ladder.up_to(_TELLING_DEGREE)
-            asked = None if space is None else min(space.degree, _TELLING_DEGREE)
-        offered = conventions(self.printouts[0], self.mesh, self._ladder.image, moments.volume, convention)
-        self.convention = recognise_convention(self.printouts[0].numbers, pieces[0], offered, moments, asked, self.mesh)
+        all_units, self.digits = last_places(np.vstack([printout.numbers for printout in self.printouts]))
+        units, first = self._by_step(all_units), self.printouts[0]
+        moments = self._own if self._own and space is None else self._ladder.up_to(_TELLING_DEGREE)
+        asked = None if named is None else min(space.degree if space else 0, _TELLING_DEGREE)
+        offered = conventions(first, self.mesh, self._ladder.image, moments.volume, convention)
+        self.convention = recognise_convention(first.numbers, units[0], offered, moments, asked, self.mesh)
         columns = self.convention.columns
         self.entries = [
-            Entries(printout.numbers[:, columns], piece[:, columns], self.convention)
-            for printout, piece in zip(self.printouts, pieces, strict=True)
+            Entries(printout.numbers[:, columns], part[:, columns], self.convention)
+            for printout, part in zip(self.printouts, units, strict=True)
         ]
-        self._by_degree: dict[int, Verdict] = {}
-        self._on_own: dict[int, Verdict] = {}
+        if named is None:
+            self._asked = self._found_degree()
+        self.problem = named or Problem.polynomials(self.mesh, self._asked or 0, weight=weight)
 
-    @cached_property
-    def problem(self) -> Problem:
-        """The one that was named, or else the polynomials that the first rule was made for."""
-        if self._named is not None:
-            return self._named
-        return Problem.polynomials(self.mesh, max(self.by_degree(0).intended_level, 0), weight=self._weight)
+    def _found_degree(self) -> int:
+        """That which most of three steps were made for: the first may have more, and the last may be faulty."""
+        count = len(self.entries)
+        verdicts = {step: self._by_degree(step, None) for step in (0, count // 2, count - 1)}
+        degrees = [verdicts[step].intended_level for step in (0, count // 2, count - 1)]
+        found = max(median_high([degree for degree in degrees if degree > 0] or degrees), 0)
+        if count == 1:  # it needs no second search
+            self._verdicts[0, found] = verdicts[0]
+        return found
 
-    def by_degree(self, step: int) -> Verdict:
+    def _by_degree(self, step: int, asked: int | None) -> RuleVerdict:
         """On polynomials, up to a degree that the rule does not have."""
-        if step not in self._by_degree:
-            entries, asked = self.entries[step], self._asked or 0
+        if (step, asked) not in self._verdicts:
+            entries = self.entries[step]
             try:
-                moments = self._ladder.up_to(max(asked + 1, _TELLING_DEGREE))
+                moments = self._ladder.up_to(max((asked or 0) + 1, _TELLING_DEGREE))
             except InputError:  # the degree asked for is the highest within the limits
-                moments = self._ladder.up_to(asked)
-            verdict = Verdict(moments, entries, self.digits, self._asked)
-            while verdict.reaches_top or (self._named is None and verdict.may_be_made_for_more):
-                if (higher := self._ladder.beyond(moments, len(entries.rule))) is None:
+                moments = self._ladder.up_to(asked or 0)
+            verdict, is_open = RuleVerdict(moments, entries, self.digits, asked), asked is None and self._own is None
+            while verdict.reaches_top or (is_open and verdict.may_be_made_for_more):
+                if (higher := self._ladder.beyond(verdict.moments, len(entries.rule))) is None:
                     break
-                moments, verdict = higher, Verdict(higher, entries, self.digits, self._asked)
-            self._by_degree[step] = verdict
-        return self._by_degree[step]
+                verdict = RuleVerdict(higher, entries, self.digits, asked)
+            self._verdicts[step, asked] = verdict
+        return self._verdicts[step, asked]
 
-    def verdict(self, step: int) -> tuple[Verdict, int]:
+    def verdict(self, step: int) -> tuple[RuleVerdict, int]:
         """On the problem's own functions, and the level of them that it requires."""
         if self._own is None:
-            return self.by_degree(step), self._required()[1]
-        if step not in self._on_own:
-            self._on_own[step] = Verdict(self._own, self.entries[step], self.digits, 0)
-        return self._on_own[step], 0
+            return self._by_degree(step, self._asked), self._asked or 0
+        if step not in self._own_verdicts:
+            self._own_verdicts[step] = RuleVerdict(self._own, self.entries[step], self.digits, 0)
+        return self._own_verdicts[step], 0
 
-    def _required(self) -> tuple[Moments, int]:
-        if self._own is not None:
-            return self._own, 0
-        assert self.problem.polynomial_space is not None
-        degree = self.problem.polynomial_space.degree
-        return self._ladder.up_to(max(degree, _TELLING_DEGREE)), degree
+    @property
+    def is_by_degree(self) -> bool:
+        return self._own is None
 
     @cached_property
     def exact(self) -> list[bool]:
@@ -107,11 +106,10 @@ class Examination:
     def _is_exact(self, step: int) -> bool:
         entries = self.entries[step]
         if len(self.entries) > 1:  # a trajectory may be long, so the search for a suspect is left for later
-            moments, level = self._required()
-            if self.digits >= UNROUNDED:
-                holds = moments.errors(entries.rule)[level] <= CONVERGED
-            else:
-                holds = Verdict(moments, entries, self.digits, level).generous_level >= level
+            level = self._asked or 0
+            verdict = RuleVerdict(self._own or self._ladder.up_to(level), entries, self.digits, level)
+            has_converged = self.digits >= UNROUNDED and verdict.errors[level] <= CONVERGED
+            holds = has_converged or verdict.generous_level >= level
         else:
             verdict, level = self.verdict(step)
             holds = verdict.level >= level
@@ -133,7 +131,7 @@ class Examination:
         fit_error = self.problem.integrands.appraise(stage.basis, stage.step.rule, ending).fit_error
         return _ACCURACY_MARGIN * max(self.problem.svd_tol, stage.step.error, fit_error or 0)
 
-    def reach(self, step: int) -> Array:
+    def _reach(self, step: int) -> Array:
         """(m, d): how far rounding may have moved each point."""
         entries, (lower, upper) = self.entries[step], self.mesh.bounds
         arithmetic = 64 * np.spacing(np.maximum(np.abs(entries.rule.points), np.minimum(upper - lower, 1)))
@@ -143,7 +141,7 @@ class Examination:
     def rules(self) -> list[Rule]:
         """In the domain's terms. A point that only rounding took outside, or off a fixed point, is put back."""
         points = np.vstack([entries.rule.points for entries in self.entries])
-        reach = np.vstack([self.reach(step) for step in range(len(self.entries))])
+        reach = np.vstack([self._reach(step) for step in range(len(self.entries))])
         outside = np.flatnonzero(~self.mesh.contains(points))
         for signs in sorted(product((0, -1, 1), repeat=self.mesh.dim), key=np.count_nonzero)[1:]:
             moved = points[outside] + reach[outside] * signs
@@ -167,36 +165,36 @@ class Examination:
         assert self.problem.polynomial_space is not None
         symmetry, rule = self.problem.polynomial_space.symmetry(), self.rules[step]
         assert symmetry is not None
-        points, slack = (
-            symmetry.image.unit(rule.points),
-            np.abs(self.reach(step) @ np.abs(symmetry.image.to_unit)).max(),
-        )
+        points, slack = symmetry.image.unit(rule.points), self._reach(step) @ np.abs(symmetry.image.to_unit)
         distances, rows = KDTree(points).query(points @ symmetry.group.matrices)
         units = self.entries[step].units[:, -1] * abs(self.convention.factor) + CONVERGED * np.abs(rule.weights)
-        is_same = (distances < 4 * slack + CONVERGED) & (
-            np.abs(rule.weights[rows] - rule.weights) <= units + units[rows]
-        )
-        return rows if is_same.all() else None
+        same_weights = np.abs(rule.weights[rows] - rule.weights) <= units + units[rows]
+        return rows if same_weights.all() and distances.max() < 4 * slack.max() + CONVERGED else None
 
     def unmet(self, step: int) -> list[str]:
         """The problem's constraints that a step breaks."""
         found = [f"It lacks the fixed point at {place(fixed)}." for fixed in self._lacking(step)]
-        return found + ["It lacks some symmetries of the domain."] * (
-            self.problem.symmetric and self.images(step) is None
-        )
+        if self.problem.symmetric and self.images(step) is None:
+            found.append("It lacks some symmetries of the domain.")
+        return found
+
+    @cached_property
+    def first_miss(self) -> int | None:
+        return next((step for step, exact in enumerate(self.exact) if not exact or self.unmet(step)), None)
 
     def faults(self, step: int) -> tuple[Fault, ...]:
         rule = self.rules[step]
         found = {
             Fault.INEXACT: not self.exact[step],
             Fault.NEGATIVE: rule.weights.min() < 0,
-            Fault.OUTSIDE: not self._inside[step].all(),
+            Fault.OUTSIDE: not self.inside[step].all(),
             Fault.UNFIXED: bool(self._lacking(step)),
         }
         return tuple(fault for fault, holds in found.items() if holds)
 
     @cached_property
-    def _inside(self) -> list[Array]:
+    def inside(self) -> list[Array]:
+        """For each step, (m,) bool."""
         return self._by_step(self.mesh.contains(np.vstack([rule.points for rule in self.rules])))
 
     def _by_step(self, rows: Array) -> list[Array]:
@@ -215,81 +213,15 @@ class Examination:
         printed = float(printout.numbers[row, column])
         return Suspect(int(printout.rows[row]), int(printout.columns[column]), repair.value, printed, degree, line)
 
-    def shortfall(self, step: int) -> str:
-        """Why a step is not exact."""
-        verdict, level = self.verdict(step)
-        functions = "the problem's functions" if self._own else f"polynomials of degree {level}"
-        error = verdict.errors[level]
-        size = f"The error on {functions} is {error:.1e}" if error < np.inf else f"Some of {functions} have no value"
-        opening = f"{size}, which rounding does not explain."
-        if suspect := self.suspect(step):
-            return f"{opening} {suspect}"
-        if verdict.repair:
-            return f"{opening} One wrong number may be the cause, but several would fit."
-        total, volume = float(self.rules[step].weights.sum()), verdict.moments.volume
-        sums = f" The weights add up to {total:.6g}, not {volume:.6g}." * (abs(total / volume - 1) > 1e-3)
-        return f"{opening} No single number explains it.{sums * self.problem.constant}"
-
-    @cached_property
-    def _first_miss(self) -> int | None:
-        return next((step for step, exact in enumerate(self.exact) if not exact or self.unmet(step)), None)
-
-    @property
-    def _reading(self) -> str:
-        sentence = self.convention.sentence
-        return " ".join([f"{sentence[0].upper()}{sentence[1:]}.", *self.printouts[0].notes])
-
-    def notes(self) -> list[str]:
-        """What a saved run must keep of the diagnosis."""
-        miss = self._first_miss
-        which = f"In step {miss}: " * (len(self.rules) > 1)
-        cause = [] if miss is None or self.exact[miss] else [which + self.shortfall(miss)]
-        return cause + [self._reading] * (not self.convention.is_plain)
-
-    def diagnosis(self, lower_bound: int | None) -> Diagnosis:
-        last, meets = len(self.rules) - 1, self._first_miss is None
-        step = last if self._first_miss is None else self._first_miss
-        degree, is_highest = self._degree(step)
-        rule, rows = self.rules[step], self.printouts[step].rows
-        negative, outside = rows[rule.weights <= 0].tolist(), rows[~self._inside[step]].tolist()
-        count = count_in_words(len(rule), lower_bound, self.problem.known) if meets else f"{len(rule)}."
-        findings = (
-            ("read as", self._reading),
-            *[("step", f"{step}, {'the last' if meets else 'the first that misses the problem'}.")] * bool(last),
-            ("degree", degree_in_words(degree, self.digits, is_highest)),
-            ("exact", self._exactness(step)),
-            ("weights", rows_in_words(negative, "weight", "not positive") if negative else "All are positive."),
-            ("points", rows_in_words(outside, "point", "outside the domain") if outside else "All are in the domain."),
-            ("count", count),
-        )
-        positive, inside = all((rule.weights > 0).all() for rule in self.rules), all(map(np.all, self._inside))
-        return Diagnosis(
-            meets, positive, inside, step, degree, self.digits, self.suspect(step), self._reading, findings
-        )
-
-    def _degree(self, step: int) -> tuple[int | None, bool]:
-        """And whether the next degree was tested."""
+    def degree(self, step: int) -> tuple[int | None, bool]:
+        """The highest that holds, and whether the next was ruled out."""
         try:
-            verdict = self.by_degree(step)
+            verdict = self._by_degree(step, self._asked)
         except InputError:  # polynomials have no integrals on an infinite range without a weight function
             return None, False
-        level = max(verdict.level, self._required()[1] if self.exact[step] and self._own is None else -1)
-        is_highest = level < len(verdict.moments.ends) - 1 or level >= self._ladder.highest_degree(
-            len(self.rules[step])
-        )
-        return (None if level < 0 else min(level, self._ladder.highest_degree(len(self.rules[step])))), is_highest
-
-    def _exactness(self, step: int) -> str:
-        if not self.exact[step]:
-            return " ".join(["No.", self.shortfall(step), *self.unmet(step)])
-        if unmet := self.unmet(step):
-            return " ".join(["Its integrals are, but it misses the problem.", *unmet])
-        verdict, level = self.verdict(step)
-        if verdict.misfit.degree >= level:
-            return f"Yes, with an error of {verdict.errors[level]:.1e}."
-        if verdict.generous_level >= level:
-            return f"Yes, but its error of {verdict.errors[level]:.1e} shows that not all the digits are right."
-        return "Within the problem's tolerance, though not on our basis."
+        highest = self._ladder.highest_degree(len(self.rules[step]))
+        level = min(max(verdict.level, (self._asked or 0) if self.exact[step] and self._own is None else -1), highest)
+        return (None if level < 0 else level), level == highest or level < len(verdict.moments.ends) - 1
 
 
 def _weight_of(problem: Problem) -> Weight:
@@ -305,9 +237,7 @@ def _checked_rules(rules: object) -> list[Rule]:
     for step, rule in enumerate(given):
         if not isinstance(rule, Rule):
             which = f"Step {step}" if len(given) > 1 else "This"
-            raise InputError(
-                f"{which} is {rule!r:.60}, not a rule. Give cecm.Rule(points, weights), or see read_rules."
-            )
+            raise InputError(f"{which} is {rule!r:.60}, not a rule. Give a cecm.Rule, or what read_rules returns.")
     return given
 
 

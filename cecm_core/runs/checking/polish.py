@@ -12,9 +12,9 @@ from ...methods.system import EliminationLog
 from ...problems.problem import Problem
 from ...rule import Rule
 from ...support.arrays import Array
-from .diagnosis import rows_in_words
 from .examination import Examination
 from .moments import Misfit
+from .report import bad_points, bad_weights, shortfall
 
 _COARSEST = 1e-6  # the relative rounding that any table may have, whatever digits it shows
 _EXACT = 1e-11  # the largest residual that is accepted, where the way down to rounding stalls
@@ -41,25 +41,16 @@ def polished(problem: Problem, rule: object, convention: str | None = None) -> t
         result = _corrected(problem, start)
     change = max(np.abs(result.points - start.points).max(), np.abs(result.weights - start.weights).max(), 1e-16)
     note = f"The start of {len(result)} points was polished, which changed no number by more than {change:.1e}."
-    return result, (
-        note,
-        *[f"In its table, {examination.convention.sentence}."] * (not examination.convention.is_plain),
-    )
+    read = examination.convention
+    return result, (note,) if read.is_plain else (note, f"In its table, {read.sentence}.")
 
 
 def _refuse_faults(examination: Examination) -> None:
-    rule, rows, problem = examination.rules[0], examination.printouts[0].rows, examination.problem
-    faults = examination.unmet(0)
+    faults = [*examination.unmet(0), bad_weights(examination, 0), bad_points(examination, 0)]
     if not examination.exact[0] and not _is_rounding(examination):
-        faults.append(examination.shortfall(0))
-    if negative := rows[rule.weights <= 0].tolist():
-        faults.append(rows_in_words(negative, "weight", "not positive"))
-    if outside := rows[~problem.mesh.contains(rule.points)].tolist():
-        faults.append(rows_in_words(outside, "point", "outside the domain"))
-    if obstacle := problem.discrete_stage().obstacle:
-        faults.append(obstacle)
-    if faults:
-        raise InputError(" ".join(["This rule cannot be the `start`.", *faults]), "start")
+        faults.insert(0, shortfall(examination, 0))
+    if said := " ".join(filter(None, [*faults, examination.problem.discrete_stage().obstacle])):
+        raise InputError(f"This rule cannot be the `start`. {said}", "start")
 
 
 def _is_rounding(examination: Examination) -> bool:

@@ -35,9 +35,14 @@ def recognise_convention(
     # The weights' sum alone says little: it holds wherever the points are.
     if best >= min(1, len(moments.ends) - 1):
         return _only_meaning([each for each, fit in zip(readings, misfits, strict=True) if fit.degree == best], mesh)
-    repairs = [best_repair(moments, *pair, asked) for pair in zip(readings, misfits, strict=True)]
-    if any(repairs):
-        return offered[int(np.argmax([repair.degree if repair else -1 for repair in repairs]))]
+    repaired = np.full(len(offered), -1)
+    for k in np.argsort([moments.errors(entries.rule)[-1] for entries in readings]):
+        repair = best_repair(moments, readings[k], misfits[k], asked)
+        repaired[k] = repair.degree if repair else -1
+        if repaired[k] >= 2:  # no accident, so the others need no search
+            break
+    if repaired.max() >= 0:
+        return offered[repaired.argmax()]
     # Several numbers are wrong, or the rule is one for other functions.
     for entries in readings:
         if moments.errors(entries.rule)[min(1, len(moments.ends) - 1)] < _ROUGHLY_RIGHT:

@@ -19,7 +19,7 @@ _LEAST_FALL = 100  # of the error, by a repair of numbers of full length, whose 
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class RuleVerdict:
     """A rule whose numbers usually have `digits`, on `moments`, of which it should meet the level `asked`."""
 
     moments: Moments
