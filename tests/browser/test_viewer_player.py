@@ -103,7 +103,13 @@ def test_a_run_plays_at_every_depth(show, name, method):
     check_victims_shrink(screen, run)
     check_hover_and_click(screen, run)
     check_picks(screen, run)
-    check_ghost(screen, run)
+    if method == "paper":  # Damped stops at the lower bound, with no attempt that fails
+        check_ghost(screen, run)
+
+
+def test_a_rejected_attempt_of_the_damped_method_is_replayed(show):
+    run = cecm.solve(cecm.example("polynomials", domain="triangle", degree=6))
+    check_ghost(show(run), run)
 
 
 def test_the_keyboard_drives_the_player_but_not_from_a_field(show, page):
