@@ -103,8 +103,8 @@ EDITS = {
     "symmetric": ["0", "1"],
 }
 VIEWS = ["Rule", "Convergence", "Basis", "Exactness", "Sweep", "Compare", "Test a function"]
-WEIGHTS = {"edit": 26, "pick": 10, "step": 12, "view": 4, "branch": 8, "zero": 4, "keep": 5, "pin": 6, "upload": 30}
-WEIGHTS |= {"choose_samples": 1, "run": 3, "back": 2, "remove": 3, "export_run": 3, "theme": 1, "reload": 2, "drop": 1}
+WEIGHTS = {"edit": 26, "pick": 10, "step": 12, "view": 4, "branch": 8, "zero": 4, "keep": 4, "pin": 5, "upload": 50}
+WEIGHTS |= {"choose_samples": 3, "run": 3, "back": 2, "remove": 3, "export_run": 3, "theme": 1, "reload": 2, "drop": 1}
 WIDTHS = {"narrow.vtu": 1, "wide.vtu": 2}
 POWERS = {"linear.npy": 2, "cubic.npy": 4}
 
@@ -227,7 +227,7 @@ class Walk:
             assert_same_rule(stage, run.steps[state["step"]].rule)
 
     def press(self, button):
-        if not (button.count() and button.first.is_visible() and button.first.is_enabled()):
+        if not button.evaluate_all("([button]) => button?.checkVisibility() && !button.disabled"):
             return False
         button.first.click()
         return True
@@ -300,13 +300,16 @@ class Walk:
         )
         return True
 
+    def steering(self, words):
+        return self.page.locator("button.bk-btn", has_text=words)
+
     def branch(self):
         if self.page.locator("#branch").is_visible():
             return self.press_and_expect_a_kept_run(self.page.locator("#branch"))
-        return self.stage_in_sight and self.press_and_expect_a_kept_run(self.tab.button("Branch from this step"))
+        return self.stage_in_sight and self.press_and_expect_a_kept_run(self.steering("Branch from this step"))
 
     def zero(self):
-        return self.select_a_point() and self.press_and_expect_a_kept_run(self.tab.button("Zero point"))
+        return self.select_a_point() and self.press_and_expect_a_kept_run(self.steering("Zero point"))
 
     def pin(self):
         return self.select_a_point() and (self.press(self.tab.find(".pin")) or self.check() or False)
@@ -387,7 +390,8 @@ def assert_same_rule(stage, rule):
 
 
 def walk(browser, server, seed, actions, first=()):
-    options = {"viewport": {"width": 1366, "height": 768}, "reduced_motion": "reduce"}
+    # Nobody looks at the pixels, and drawing them without a GPU is slow.
+    options = {"viewport": {"width": 1366, "height": 768}, "device_scale_factor": 0.25, "reduced_motion": "reduce"}
     with closing(Relay(server.url)) as relay, closing(browser.new_context(**options)) as context:
         context.set_default_timeout(PATIENCE_SECONDS * 1000)
         return Walk(context.new_page(), server, relay, seed).take(actions, first)
