@@ -83,7 +83,10 @@ class Student(Hands):
         self.wait().click_chart("exactness", degree or 2 * len(self.drawn()["ids"]), 1e-12)
 
     def _end(self):
-        self.play_to_end()
+        if self.find(".speed").is_visible():
+            self.find(".speed").select_option("8")
+        self.press("toggle")
+        self.wait()
 
     def _back(self, count=0):
         self.go_to(max(step for step, points in enumerate(self.counts[: self.step]) if points >= count))

@@ -74,6 +74,11 @@ def test_the_plates_chart():
     assert (run.basis.gauss_points, len(run.rule)) == (5184, 20)
     assert picked[20] > 2 * moved[20]
     assert picked[60] < 1.2 * moved[min(moved, key=lambda count: abs(count - 60))]
-    assert all(error < moved[20] / 2.5 for count, error in moved.items() if count >= 30)
-    beyond = [error for count, error in moved.items() if count >= 35]
-    assert max(beyond) < 2 * min(beyond) and 1e-4 < min(beyond) < 1e-3
+    forty = max(index for index, step in enumerate(run.steps) if len(step.rule) >= 40)
+    at_forty, at_first = run.until(forty).total_error, run.until(0).total_error
+    assert 1e-4 < at_forty < run.total_error / 2.5 and at_first > at_forty / 2
+    assert 24 <= run.basis.integrands / 8 <= 60  # a few dozen loads, on eight shapes
+
+
+def test_the_lower_bounds():
+    assert (run_of("1.6").lower_bound, run_of("1.6").minimal, run_of("3.4").lower_bound) == (3, True, 6)
