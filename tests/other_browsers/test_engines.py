@@ -109,6 +109,6 @@ def test_the_dashboard_solves_for_a_slider_and_teaches(visitor, dashboard):
     visitor.drag(visitor.place(slider, 0.3), visitor.place(slider, 0.1), visitor.place(slider, 0))
     assert_gauss(visitor, 1)
     assert not visitor.value("find('#lessons').getClientRects().length")
-    visitor.click("header [popovertarget=lessons]")
+    visitor.click("header [data-menu=lessons]")
     visitor.click("#lessons button")
     do_two_tasks(visitor)

@@ -26,7 +26,9 @@
   // `toSpliced` came with just the versions that we need: Safari 16, Firefox 115 and Chrome 110.
   if ("toSpliced" in Array.prototype) return
   document.addEventListener("DOMContentLoaded", function () {
+    if (document.getElementById("cecm-too-old")) return // the viewer's library runs this script too
     var notice = document.createElement("p")
+    notice.id = "cecm-too-old"
     notice.setAttribute("role", "alert")
     notice.textContent = "This browser is too old for this page. It needs Safari 16, Firefox 115, or Chrome or Edge 110."
     notice.style.cssText =
