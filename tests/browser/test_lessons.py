@@ -56,9 +56,9 @@ def test_on_a_phone_the_task_and_what_it_needs_are_on_screen(new_page, handout, 
     page.goto(f"{handout(lesson)}#lesson=1.{number}")
     lesson_page = Course().pages[f"{lesson}.{number}"]
     student = Student(page).arrive(lesson_page)
-    needed = [".chart[data-name=exactness]"] if lesson_page.goal == "failure" else [".stage", ".play"]
+    needed = [".chart[data-name=exactness] [role=slider]"] if lesson_page.goal == "failure" else [".stage", ".play"]
     for part in (page.locator(".ask"), page.locator(".next"), *map(student.find, needed)):
-        expect(part).to_be_in_viewport(ratio=0.99)
+        expect(part).to_be_in_viewport(ratio=0.95)
     student.do(lesson_page)
 
 

@@ -29,6 +29,12 @@ class Reading:
         return found.groups()
 
 
+def slide(slider, degree):
+    """By the pointer, as the reader would. The stops count from 0, and the thumb is about 16 pixels wide."""
+    share = (degree - 1) / int(slider.get_attribute("max"))
+    slider.click(position={"x": 8 + share * (slider.bounding_box()["width"] - 16), "y": 8})
+
+
 def test_the_tour(new_page, tmp_path, monkeypatch):
     read = Reading()
     with serving(tmp_path) as server:
@@ -56,12 +62,12 @@ def test_the_tour(new_page, tmp_path, monkeypatch):
         page.get_by_role("button", name=label).click()
         tab.until(f"({{viewer}}) => viewer.player.depth === 'iterates' && viewer.player.anchor === {paused}")
         (label,) = read("Move the **(.+?)** slider, and it solves again")
-        tab.slider(label).click(position={"x": tab.slider(label).bounding_box()["width"] * 0.1, "y": 8})
+        slide(tab.slider(label), 3)
         tab.until("({viewer}) => viewer.run.basis.functions !== 36")
 
         label, option, slider, degree = read(r"Set **(\w+)** to (\w+) and **(\w+)** to (\d+)")
         tab.choose(label, option)
-        tab.slider(slider).fill(str(int(degree) - 1))  # it counts its stops from 0
+        slide(tab.slider(slider), int(degree))
         tab.until("({viewer}) => viewer.run.dim === 1 && viewer.run.basis.functions === 6")
         tab.settled()
         page.keyboard.press(*read(r"press (\w+) for the first step"))
@@ -87,7 +93,7 @@ def test_the_tour(new_page, tmp_path, monkeypatch):
         tab.settled().press("last")
         monkeypatch.chdir(tmp_path)
         assert main(shlex.split(read(r"\$ cecm (solve .*?rule\.csv)")[0])) == 0
-        rows = [row.split(",") for row in Path("rule.csv").read_text().splitlines() if re.match(r"[-\d]", row)]
+        rows = [row.split(",")[:2] for row in Path("rule.csv").read_text().splitlines() if re.match(r"[-\d]", row)]
         on_stage = student.wait().held()[1]
         np.testing.assert_allclose(np.array(rows, dtype=float), np.c_[on_stage.points, on_stage.weights], atol=1e-9)
 

@@ -194,7 +194,7 @@ export class Reader {
     if (embed !== Boolean(viewer.options.embed)) viewer.configure({embed})
     const viewed = onPhone && needsView && this.root.matches(".staged") ? page : null
     if (viewed && viewed !== this.viewed)
-      requestAnimationFrame(() => viewer.find(".page:not([hidden]) .chart")?.scrollIntoView({block: "center"}))
+      requestAnimationFrame(() => viewer.find(".page:not([hidden]) .chart")?.scrollIntoView({block: "end"}))
     if (!viewed && this.viewed) document.querySelector("main")?.scrollTo(0, 0)
     this.viewed = viewed
   }
