@@ -75,9 +75,7 @@ def appraised(problem: Problem, step: Step, ending: Finished) -> Finished:
     if Fault.INEXACT in step.faults:
         ending = replace(ending, cause="The rule that was given is not exact.", cure="")
     elif step.stage == "given" and step.residual > max(step.error / 100, ROUNDING):
-        ending = replace(
-            ending, cause="The given rule is exact only to a tolerance, or to its digits.", cure=""
-        )
+        ending = replace(ending, cause="The given rule is exact only to a tolerance, or to its digits.", cure="")
     return vouched(problem, ending)
 
 
