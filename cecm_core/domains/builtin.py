@@ -1,4 +1,4 @@
-"""The built-in domains, and boxes written as text."""
+"""The built-in domains, and boxes, polygons and shapes written as text."""
 
 import re
 from collections.abc import Callable
@@ -11,6 +11,8 @@ from ..errors import InputError, whole_number
 from ..support.arrays import Array
 from ..support.limits import MAX_CELLS
 from .infinite import InfiniteRange
+from .level_sets.domain import LevelSet, checked_shape, read_shape
+from .level_sets.inequalities import COMPARISON
 from .mesh.elements import ELEMENTS
 from .mesh.mesh import Mesh
 from .mesh.shapes import TETRA, TRIANGLE, Shape, lattice
@@ -19,6 +21,7 @@ from .polygon import DIVISIONS, parse_rings
 from .round import RoundDomain
 
 BOX_CELLS = (200, 20, 6)  # along each axis, in 1D, 2D and 3D: a few hundred cells
+SHAPE_CELLS = 8  # along each axis of a shape's box
 MOST_SIDES = 32
 HOLE = 0.5  # the radius of the plate's hole
 _POLYGON_NAMES = {"pentagon": "5-gon", "heptagon": "7-gon", "octagon": "8-gon"}
@@ -33,13 +36,16 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
     spec : str
         A name in `DOMAINS`, a box such as "0:2,0:1" or "-pi:pi", an infinite range such as "0:inf", a regular polygon
         such as "7-gon", or any polygon such as "polygon:0,0;4,0;0,4". Each hole follows as ";hole:1,1;2,1;1,2".
+        Or a shape: conditions joined by "and", such as "x^4+y^4<1 and y>0", where "=" gives a curve or a surface.
+        One that is unbounded needs a box, as in "y<sin(x) in 0:pi,0:1".
     cells : int, optional
-        The number of cells along an edge.
+        The number of cells along an edge. For a shape, they are the grid of `cell_rules`, and change no other rule.
 
     Raises
     ------
     InputError
-        If `spec` is none of these, a polygon crosses itself, or there would be too many cells.
+        If `spec` is none of these, a polygon crosses itself, a shape is empty, unbounded or cannot be evaluated,
+        or there would be too many cells.
 
     Examples
     --------
@@ -54,11 +60,13 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
         return build(cells or default)
     if sides := re.fullmatch(r"([0-9]{1,9})-gon", _POLYGON_NAMES.get(name, name)):
         return _regular_polygon(int(sides[1]), cells or DIVISIONS)
+    if COMPARISON.search(str(spec)):
+        return _shape(str(spec), cells or SHAPE_CELLS)
     try:
         if name.startswith("polygon:"):
             outline, *holes = parse_rings(str(spec).partition(":")[2], _bound)
             return Mesh.polygon(outline, holes, cells=cells or DIVISIONS)
-        lower, upper = zip(*(map(_bound, axis.split(":")) for axis in str(spec).split(",")), strict=True)
+        lower, upper = _box(str(spec))
         if np.isinf([lower, upper]).any():
             return _infinite_range(lower, upper, cells or BOX_CELLS[0])
         return Mesh.box(lower, upper, cells or BOX_CELLS[min(len(lower), 3) - 1])
@@ -66,7 +74,9 @@ def domain(spec: str, cells: int | None = None) -> Mesh:
         raise InputError(str(error), "cells" if error.option == "cells" else "domain") from None
     except ValueError:
         raise InputError(
-            f"{str(spec)[:80]!r} is not a domain. Use a box such as 0:2,0:1, or one of {', '.join(DOMAINS)}.", "domain"
+            f"{str(spec)[:80]!r} is not a domain. Use a box such as 0:2,0:1, a shape such as x^4+y^4<1, "
+            f"or one of {', '.join(DOMAINS)}.",
+            "domain",
         ) from None
 
 
@@ -77,9 +87,32 @@ def restored_domain(cells: Mesh, read: Callable[[str, type], Any]) -> Mesh:
         if cells.dim > 1 or not cells.breaks:
             raise ValueError("only a line can be infinite")
         return InfiniteRange(cells, (to_left, to_right))
+    if (text := read("shape", str)) is not None:
+        if not cells.breaks:
+            raise ValueError("the cells of a shape must be a grid")
+        return checked_shape(LevelSet(text, *read_shape(text, cells.bounds), cells))
     if (circle := read("circle", float)) is not None and not (cells.dim == 2 and 0 < circle < np.inf):
         raise ValueError("its circle is not one")
     return cells if circle is None else RoundDomain(cells, circle)
+
+
+def _shape(spec: str, cells: int) -> Mesh:
+    """The cells are a grid over the box that was given, where that is finite, and else over the one that is found."""
+    text, *box = (" ".join(part.split()) for part in re.split(r"(?<![a-z_])in(?![a-z_])", spec, maxsplit=1, flags=re.I))
+    try:
+        given = np.array(_box(box[0])) if box else None
+    except ValueError:
+        raise InputError(f'After "in" comes a box such as -2:2,-2:2, not "{box[0][:80]}".', "domain") from None
+    if given is not None and (given.shape[1] > 3 or not (given[0] < given[1]).all()):
+        raise InputError(f"The box {box[0][:80]} needs 1 to 3 axes, each of which runs upwards.", "domain")
+    conditions, bounds = read_shape(text, None if given is None else (given[0], given[1]))
+    lower, upper = bounds if given is None else np.where(np.isfinite(given), given, bounds)
+    return checked_shape(LevelSet(text, conditions, bounds, Mesh.box(lower, upper, cells)))
+
+
+def _box(text: str) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    lower, upper = zip(*(map(_bound, axis.split(":")) for axis in text.split(",")), strict=True)
+    return lower, upper
 
 
 def _infinite_range(lower: tuple[float, ...], upper: tuple[float, ...], cells: int) -> Mesh:
@@ -203,5 +236,8 @@ _BUILDERS: dict[str, tuple[Callable[[int], Mesh], int]] = {
     "hexagon": (partial(_regular_polygon, 6), DIVISIONS),
     "wedge": (_wedge, 4),
     "pyramid": (_pyramid, 3),
+    "ball": (partial(_shape, "x^2+y^2+z^2 < 1 in -1:1,-1:1,-1:1"), SHAPE_CELLS),
+    "sphere": (partial(_shape, "x^2+y^2+z^2 = 1 in -1:1,-1:1,-1:1"), SHAPE_CELLS),
+    "torus": (partial(_shape, "(sqrt(x^2+y^2)-1)^2+z^2 = 0.16 in -1.4:1.4,-1.4:1.4,-0.4:0.4"), SHAPE_CELLS),
 }
 DOMAINS = tuple(_BUILDERS)

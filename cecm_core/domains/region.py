@@ -24,13 +24,14 @@ class Region(AffineMap, ABC):
         self.lower, self.upper = mesh.bounds
         super().__init__((self.lower + self.upper) / 2, from_unit)
         self.dim, self.half = len(from_unit), (self.upper - self.lower) / 2
-        self.volume = mesh.measure / abs(np.linalg.det(from_unit))
+        self.own_dim = mesh.own_dim
+        self.volume = mesh.measure / abs(np.linalg.det(from_unit)) ** (self.own_dim / self.dim)
         self.resolution = self.rounding(np.abs(self.centre) + self.half)
         self.margin = 16 * self.resolution  # so that rounding never takes a point outside
 
     def spacing(self, count: int) -> float:
         """The distance between `count` evenly spread points."""
-        return float((self.volume / count) ** (1 / self.dim))
+        return float((self.volume / count) ** (1 / self.own_dim))
 
     @abstractmethod
     def contains(self, points: Array) -> Array:
@@ -40,7 +41,7 @@ class Region(AffineMap, ABC):
     def face_distances(self, points: Array) -> tuple[Array, Array]:
         """Distances (m, k) to the nearest boundary faces, and their inward normals, (k, d) or (m, k, d)."""
 
-    def step_scaling(self, distances: Array, normals: Array) -> Array:
+    def step_scaling(self, points: Array, distances: Array, normals: Array) -> Array:
         """Affine scaling, as in interior-point methods: steps of about the point spacing, but shorter towards a face.
 
         (m, d, d) with a move in each row, or (m, d) where the moves follow the axes.
@@ -50,9 +51,29 @@ class Region(AffineMap, ABC):
         metric = np.eye(self.dim) + (normals * stiffness[..., None]).transpose(0, 2, 1) @ normals
         return np.linalg.inv(np.linalg.cholesky(metric)) @ (spacing * self.from_unit)
 
-    @abstractmethod
+    def onto(self, points: Array) -> Array:
+        """On a curve or a surface, the points projected onto it."""
+        return points
+
+    def directions(self, points: Array) -> Array:
+        """The `own_dim` ways in which each point may go, about half as long as the domain. Shaped as `step_scaling`."""
+        return np.broadcast_to(self.half, points.shape)
+
     def move(self, points: Array, moves: Array) -> Array:
         """The moved points. One that would leave the domain slides along the boundary instead."""
+        moved = self.onto(points + moves)
+        outside = np.flatnonzero(~self._admits(moved))
+        if len(outside):
+            shares = np.array([1, 0.5, 0.2, 0.05, 0])  # of the slide; the longest that stays inside is taken
+            tries = points[outside, None] + self._slide(points[outside], moves[outside])[:, None] * shares[:, None]
+            tries = self.onto(tries.reshape(-1, self.dim)).reshape(tries.shape)
+            inside = self._admits(tries.reshape(-1, self.dim)).reshape(len(outside), -1) | (shares == 0)
+            moved[outside] = tries[np.arange(len(outside)), inside.argmax(axis=1)]
+        return moved
+
+    def _admits(self, points: Array) -> Array:
+        """Whether a step may end there."""
+        return self.contains(points)
 
     def _slide(self, points: Array, moves: Array) -> Array:
         """Project each move off the face that it oversteps most; at a corner, shorten it."""
@@ -61,13 +82,24 @@ class Region(AffineMap, ABC):
         moves = moves @ self.to_unit
         for _ in range(3):  # as many faces as usually meet in a corner
             excess = -normal_components(normals, moves) - room
-            worst = excess.max(axis=1, keepdims=True)
+            worst = excess.max(axis=1, keepdims=True, initial=-np.inf)
             if worst.max() <= 0:
                 return moves @ self.from_unit
             moves = moves + sum_normals(normals, np.where(excess >= worst, np.maximum(worst, 0), 0))
         approach = np.maximum(-normal_components(normals, moves), 1e-300)
         fractions = (np.minimum(room, approach) / approach).min(axis=1, keepdims=True)
         return (fractions * moves) @ self.from_unit
+
+
+def principal_axes(points: Array, weights: Array) -> Array:
+    """`from_unit` for a domain with this rule: it gives the points the spread of [-1, 1]^d, whose variance is 1/3."""
+    shares = weights / weights.sum()
+    return np.linalg.qr((points - shares @ points) * np.sqrt(3 * shares)[:, None])[1]
+
+
+def displacements(amounts: Array, directions: Array) -> Array:
+    """The moves (m, d) that go `amounts` (m, d) along `directions`, which are shaped as `Region.step_scaling`."""
+    return amounts * directions if directions.ndim == 2 else (amounts[:, None] @ directions)[:, 0]
 
 
 def normal_components(normals: Array, vectors: Array) -> Array:
@@ -109,7 +141,7 @@ class Parallelepiped(Polytope):
         """Steps of `lengths` (m, d) along the unit axes, in the form that `step_scaling` returns."""
         return lengths[:, :, None] * self.from_unit
 
-    def step_scaling(self, distances: Array, normals: Array) -> Array:
+    def step_scaling(self, points: Array, distances: Array, normals: Array) -> Array:
         spacing = self.spacing(len(distances))
         room = np.minimum(distances[:, : self.dim], distances[:, self.dim :])
         return self.along_edges(np.sqrt(np.minimum(np.abs(room) * (spacing / BOUNDARY_LAYER), spacing**2)))
@@ -146,9 +178,7 @@ class Meshed(Region):
         from scipy.spatial import KDTree
 
         gauss = mesh.gauss(2)
-        shares = gauss.weights / gauss.weights.sum()
-        centred = gauss.points - shares @ gauss.points
-        from_unit = np.linalg.qr(centred * np.sqrt(3 * shares)[:, None])[1]  # [-1, 1] has the variance 1/3
+        from_unit = principal_axes(gauss.points, gauss.weights)
         super().__init__(mesh, from_unit)
         vertices, facets, normals = mesh.boundary()
         corners, normals = self.unit(vertices)[facets], normals @ from_unit.T
@@ -165,16 +195,6 @@ class Meshed(Region):
 
     def contains(self, points: Array) -> Array:
         return self.inside(points)
-
-    def move(self, points: Array, moves: Array) -> Array:
-        moved = points + moves
-        outside = np.flatnonzero(~self.contains(moved))
-        if len(outside):
-            shares = np.array([1, 0.5, 0.2, 0.05, 0])  # of the slide; the longest that stays inside is taken
-            tries = points[outside, None] + self._slide(points[outside], moves[outside])[:, None] * shares[:, None]
-            inside = self.inside(tries.reshape(-1, self.dim)).reshape(len(outside), -1) | (shares == 0)
-            moved[outside] = tries[np.arange(len(outside)), inside.argmax(axis=1)]
-        return moved
 
 
 def cheapest_region(mesh: CellComplex, inside: Callable[[Array], Array]) -> Region:

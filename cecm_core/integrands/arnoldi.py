@@ -7,6 +7,7 @@ evaluates them anywhere, so the ill-conditioned monomials never appear (Brubeck,
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import comb
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from .family import Family
 from .polynomials import polynomial_count
 
 SMALL = 300  # functions, up to which a matrix gives the derivatives faster than the recurrence does
+# On a surface, the products have size 1. A combination of them either vanishes there or is far from it, unless the
+# surface is only close to an algebraic one.
+VANISHING, DISTINCT = 1e-11, 1e-3
 
 
 @dataclass(frozen=True)
@@ -40,16 +44,21 @@ class OrthonormalPolynomials(Family):
 
     Each block comes from the one before, times the coordinates. Multiplication is symmetric, so the
     product is already orthogonal to all but the last two blocks, and evaluation needs only those.
+
+    `on_surface`, polynomials that vanish at all the points are left out. `ends` counts the functions after each block.
+    Unless the basis `has_clear_rank`, it also lacks some that are small there, and spans only a part of the space.
     """
 
-    def __init__(self, points: Array, weights: Array, degree: int, space: str) -> None:
-        dim = points.shape[1]
+    def __init__(self, points: Array, weights: Array, degree: int, space: str, *, on_surface: bool = False) -> None:
+        dim, self._on_surface, self.has_clear_rank, self.ends = points.shape[1], on_surface, True, [1]
         self.size = polynomial_count(dim, degree, space)
         self.constant = weights.sum() ** -0.5
         centre = weights @ points * self.constant**2
         spread = (points - centre) * (np.sqrt(weights) * self.constant)[:, None]
         # Total degree survives any linear map, the tensor space only a scaling of the axes.
         root = np.linalg.qr(spread, mode="r") if space == "total" else np.diag(np.linalg.norm(spread, axis=0))
+        if on_surface and np.linalg.cond(root) > 1 / DISTINCT:  # a flat one has no extent across
+            root = np.linalg.norm(spread) * np.eye(dim)
         self.coordinates = AffineMap(centre, np.asarray(root))
         self.recurrences: list[_Recurrence] = []
 
@@ -60,23 +69,27 @@ class OrthonormalPolynomials(Family):
             np.zeros((dim, self.size, self.size)) if space == "total" and self.size <= SMALL else None
         )
         if space == "total":
-            self._add_blocks(table, unit, slice(0, dim), [polynomial_count(dim, k, space) for k in range(degree + 1)])
+            self._add_blocks(table, unit, slice(0, dim), [comb(k + dim - 1, k) for k in range(1, degree + 1)])
         else:
             for axis in range(dim):
-                ends = [(degree + 1) ** axis * (k + 1) for k in range(degree + 1)]
-                self._add_blocks(table, unit, slice(axis, axis + 1), ends)
+                self._add_blocks(table, unit, slice(axis, axis + 1), [self.ends[-1]] * degree)
+        self.size = self.ends[-1]
 
-    def _add_blocks(self, table: Array, unit: Array, axes: slice, ends: list[int]) -> None:
-        """Fill the blocks of rows of `table` that end at `ends`; the first is there already."""
-        starts = [0, 0, *ends]
-        for k in range(1, len(ends)):
-            raised, earlier = slice(starts[k], ends[k - 1]), slice(starts[k - 1], ends[k - 1])
-            new, count = slice(ends[k - 1], ends[k]), ends[k] - ends[k - 1]
+    def _add_blocks(self, table: Array, unit: Array, axes: slice, counts: list[int]) -> None:
+        """Fill further blocks of rows of `table`, of up to `counts` functions. All that it holds is the first block."""
+        raised = earlier = slice(0, self.ends[-1])
+        for count in counts:
             products = (unit[axes, None] * table[raised]).reshape(-1, table.shape[1])
             overlap = products @ table[earlier].T
             products -= overlap @ table[earlier]
             # The products are redundant; their leading directions magnify rounding least.
             energies, directions = np.linalg.eigh(products @ products.T)
+            if self._on_surface:
+                sizes = np.linalg.norm(directions.T @ products, axis=1)  # the energies have lost half of their digits
+                self.has_clear_rank &= not ((sizes > VANISHING) & (sizes <= DISTINCT)).any()
+                if not (count := min(count, int((sizes > DISTINCT).sum()))):
+                    return
+            new = slice(raised.stop, raised.stop + count)
             if energies[-count] < 1e-14:  # the products have size 1, so this is their rounding error
                 raise InputError("The mesh has too few Gauss points for this degree; raise `gauss`.", "gauss")
             mix = (directions[:, -count:] / np.sqrt(energies[-count:])).T
@@ -89,6 +102,8 @@ class OrthonormalPolynomials(Family):
                 along_new = directions[:, -count:] * np.sqrt(energies[-count:])
                 expansions = np.hstack([overlap, along_new]).reshape(len(unit), raised.stop - raised.start, -1)
                 self._multiplication[:, raised, earlier.start : new.stop] = expansions
+            raised, earlier = new, slice(raised.start, new.stop)
+            self.ends.append(new.stop)
 
     def values(self, points: Array) -> Array:
         return self._evaluate(points, 0)[:, 0].T

@@ -123,7 +123,7 @@ class _PointModel(LocalModel[State]):
         weight_scales = np.sqrt(state.weights * (state.weights.sum() / len(state)))
         freedom = np.minimum(weight_scales / state.weights, MAX_STEP_FACTOR)
         freedom[self.held] = 0
-        moves = (self.system.region.step_scaling(self.distances, self.normals).T * freedom).T
+        moves = (self.system.region.step_scaling(state.points, self.distances, self.normals).T * freedom).T
         self.linear = Linearisation(self.system, state, weight_scales, moves)
 
     def step(self, damping: float) -> State | None:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from ..domains.region import displacements
 from ..support.arrays import Array
 from .system import State, System
 
@@ -20,16 +21,7 @@ class Linearisation:
     def __init__(self, system: System, state: State, weight_scales: Array, position_scales: Array) -> None:
         self.system, self.weight_scales = system, weight_scales
         self.position_scales, self._along_axes = position_scales, position_scales.ndim == 2
-        count, layers = state.jet.shape[:2]
-        if self._along_axes:
-            units = np.empty((count, layers))
-            units[:, 0], units[:, 1:] = weight_scales, position_scales * state.weights[:, None]
-            scaled = np.multiply(state.jet, units[..., None], order="C")
-        else:
-            units = np.zeros((count, layers, layers))
-            units[:, 0, 0] = weight_scales
-            units[:, 1:, 1:] = position_scales * state.weights[:, None, None]
-            scaled = np.matmul(units, state.jet, order="C")
+        scaled = state.scaled_jet(weight_scales, position_scales)
         self.jacobian = scaled.reshape(-1, system.size).T
         self._is_wide = self.jacobian.shape[1] >= system.size
         self._mean_square = np.vdot(scaled, scaled) / min(self.jacobian.shape)
@@ -73,10 +65,7 @@ class Linearisation:
 
     def take_step(self, state: State, change: Array) -> State:
         """`state` minus `change`, shortened where needed to stay feasible."""
-        if self._along_axes:
-            moves = change[:, 1:] * self.position_scales
-        else:
-            moves = (change[:, None, 1:] @ self.position_scales)[:, 0]
+        moves = displacements(change[:, 1:], self.position_scales)
         weights = state.weights - change[:, 0] * self.weight_scales
         weights = np.maximum(weights, MIN_WEIGHT_FRACTION * state.weights)
         points = self.system.region.move(state.points, -moves)

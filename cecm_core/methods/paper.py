@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..domains.region import displacements
 from ..events import Event, Rejection
 from ..support.arrays import Array
 from .basic_solution import basic_solution
@@ -157,7 +158,8 @@ def _sparse_step(system: System, state: State, unknown: Array) -> tuple[Array, A
     """Section 5.2: the points and weights after a Newton step that changes as few unknowns as it can."""
     change = np.zeros(unknown.shape)
     change[unknown] = basic_solution(system.jacobian(state)[unknown], -state.residual)
-    return state.points + change[:, 1:] * system.region.half, state.weights + change[:, 0] * system.weight_unit
+    points = system.region.onto(state.points + displacements(change[:, 1:], system.region.directions(state.points)))
+    return np.where(unknown[:, 1:2], points, state.points), state.weights + change[:, 0] * system.weight_unit
 
 
 def _polish(system: System, state: State) -> State:

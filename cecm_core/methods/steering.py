@@ -1,4 +1,4 @@
-"""Dragging a point: it moves along a straight line while the others restore the conditions."""
+"""Dragging a point: it moves straight, or slides on a surface, while the others restore the conditions."""
 
 from collections.abc import Iterator
 
@@ -25,7 +25,7 @@ def _drag(system: System, state: State, point_id: int, position: Array, newton_t
     log, index = EliminationLog(state, "move"), state.index_of(point_id)
     tolerance = system.tolerance(newton_tol, state)
     log.start_attempt()
-    way = np.linspace(state.points[index], position, WAYPOINTS + 1)[1:]
+    way = system.region.onto(np.linspace(state.points[index], position, WAYPOINTS + 1)[1:])
     inside = system.region.contains(way)
     if not inside[-1]:
         proposed = np.broadcast_to(position, state.points.shape)

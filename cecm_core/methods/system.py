@@ -49,6 +49,17 @@ class State:
             self.known_jet = self.basis.jet(self.points, self.values)
         return self.known_jet
 
+    def scaled_jet(self, weight_scales: Array | float, directions: Array) -> Array:
+        """(m, 1 + d, p): the residual's slopes in these units of weight, and along `directions` (see `Region`)."""
+        count, layers = self.jet.shape[:2]
+        if directions.ndim == 2:
+            units = np.empty((count, layers))
+            units[:, 0], units[:, 1:] = weight_scales, directions * self.weights[:, None]
+            return np.multiply(self.jet, units[..., None], order="C")
+        units = np.zeros((count, layers, layers))
+        units[:, 0, 0], units[:, 1:, 1:] = weight_scales, directions * self.weights[:, None, None]
+        return np.matmul(units, self.jet, order="C")
+
     def squared_norms(self) -> Array:
         """|u(x_i)|^2."""
         return np.einsum("ij,ij->i", self.values, self.values)
@@ -93,7 +104,7 @@ class System:
         self.fixed_ids = first_fixed_id + np.arange(len(self.fixed_points))
         self.fewest_points = max(1, len(self.fixed_points))
         self.condition_weights = condition_weights
-        self.volume, self.weight_unit = volume, volume / 2**region.dim
+        self.volume, self.weight_unit = volume, volume / 2**region.own_dim
         self.conditions, self.region = conditions, region
         self.size, self.scale = len(conditions.integrals), scale or norm(conditions.integrals)
 
@@ -104,9 +115,9 @@ class System:
         return (ids >= self.fixed_ids[0]) & (ids <= self.fixed_ids[-1])
 
     def unknowns(self, ids: Array) -> Array:
-        """(m, 1 + d) bool: every weight, and the position of every point that is not fixed."""
+        """(m, 1 + d) bool: every weight, and the `directions` of every point that is not fixed."""
         unknown = np.ones((len(ids), 1 + self.region.dim), dtype=bool)
-        unknown[self.is_fixed(ids), 1:] = False
+        unknown[self.is_fixed(ids), 1:] = unknown[:, 1 + self.region.own_dim :] = False
         return unknown
 
     def lacks_fixed_points(self, ids: Array) -> bool:
@@ -149,11 +160,10 @@ class System:
 
     def jacobian(self, state: State) -> Array:
         """(m, 1 + d, p): each point's weight, then its position, in units that are the paper's on [-1, 1]^d."""
-        units = np.empty((len(state), 1 + self.region.dim))
-        units[:, 0], units[:, 1:] = self.weight_unit, state.weights[:, None] * self.region.half
+        jacobian = state.scaled_jet(self.weight_unit, self.region.directions(state.points))
         if len(self.fixed_ids):
-            units[self.is_fixed(state.ids), 1:] = 0
-        return np.multiply(state.jet, units[..., None], order="C")
+            jacobian[self.is_fixed(state.ids), 1:] = 0
+        return jacobian
 
     def tolerance(self, asked: float, state: State) -> float:
         """`asked`, or the residual that rounding alone causes if that is larger.

@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 from scipy.special import roots_legendre
 
-from ..domains.mesh import Mesh
+from ..domains.mesh import GaussPoints, Mesh
 from ..domains.mesh.quadrature import product_rule
 from ..domains.symmetry.shapes import recognise_shape
 from ..rule import Rule
 from ..support.arrays import Array
 from .integrands import Integrands
 from .known_gauss import recognise
+
+LEBEDEV = "Lebedev, whose rules are symmetric, while ours need not be"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,11 @@ class Known:
     source: str
     rule: Rule | None = None
 
+    @property
+    def is_record(self) -> bool:
+        """Whether we know of no smaller rule. Lebedev's are the usual ones on a sphere, but smaller ones exist."""
+        return self.source != LEBEDEV
+
 
 @cache
 def _published() -> dict[str, Any]:
@@ -45,11 +52,21 @@ def _published() -> dict[str, Any]:
 def for_polynomials(integrands: Integrands, mesh: Mesh, degree: int, space: str, fixed: Array) -> Known | None:
     """The best rule for polynomials under the weight function of `integrands`, through the `fixed` points."""
     if integrands.weight is None and not len(fixed):
+        if space == "total" and _is_sphere(mesh, integrands.gauss):
+            counts = _published()["lebedev"]
+            return Known(counts[degree // 2 - 1], LEBEDEV) if 1 <= degree // 2 <= len(counts) else None
         return polynomials(mesh, degree, space)
     if mesh.dim > 1 or not mesh.is_box:
         return None
     found = recognise(mesh, degree, integrands.weight, integrands.gauss.points, fixed)
     return found and Known(found[0], f"{found[1]} {found[0]}", found[2])
+
+
+def _is_sphere(mesh: Mesh, gauss: GaussPoints) -> bool:
+    if (mesh.own_dim, mesh.dim) != (2, 3):
+        return False
+    radii = np.linalg.norm(gauss.points - np.average(gauss.points, axis=0, weights=gauss.weights), axis=1)
+    return bool(np.abs(4 * np.pi * radii**2 / mesh.measure - 1).max() < 1e-9)
 
 
 def polynomials(mesh: Mesh, degree: int, space: str) -> Known | None:

@@ -6,6 +6,8 @@ all of them, and the rule gives 0 for q², whose integral is positive.
 Möller (1979): for degree 2k + 1 and a measure that is symmetric about its centre, let Q hold the polynomials of degree
 up to k with k's parity. For a linear l, every l q² is odd and has the integral 0, so each side of the plane l = 0 needs
 dim Q points. If k is even, a point at the centre serves both sides.
+
+On a curve or a surface, a polynomial that vanishes there counts as zero, so the spaces are smaller.
 """
 
 from dataclasses import dataclass
@@ -15,6 +17,8 @@ import numpy as np
 
 from ..domains.mesh import GaussPoints, Mesh
 from ..events import BasisBuilt
+from ..integrands.arnoldi import OrthonormalPolynomials
+from ..integrands.polynomials import polynomial_count
 from ..support.arrays import Array
 from .polynomial_space import PolynomialSpace
 
@@ -33,25 +37,30 @@ def lower_bound(
     space: PolynomialSpace | None, gauss: GaussPoints, basis: BasisBuilt, fixed: Array
 ) -> LowerBound | None:
     """None unless the basis holds every polynomial of the space. The weights of `gauss` hold any weight function."""
-    if space is None or basis.rank < _dimension(space, space.degree):
+    if space is None:
         return None
     degree, mesh = space.degree, space.mesh
-    bounds = [LowerBound(_dimension(space, degree // 2), "Stroud's bound")]
+    if mesh.own_dim < mesh.dim:
+        if basis.rank < basis.integrands:  # they are only nearly dependent, and rounding has set the rank
+            return None
+        squares = OrthonormalPolynomials(gauss.points, gauss.weights, degree // 2, space.space, on_surface=True)
+        least, by_degree = squares.size, np.diff([0, *squares.ends]).tolist() if space.is_total else []
+    elif basis.rank < polynomial_count(mesh.dim, degree, space.space):
+        return None
+    else:
+        least = polynomial_count(mesh.dim, degree // 2, space.space)
+        by_degree = [comb(j + mesh.dim - 1, j) for j in range(degree // 2 + 1)]
+    bounds = [LowerBound(least, "Stroud's bound")]
     # Times the factors that vanish at the fixed ends, q² is still of one sign.
     if mesh.dim == 1 and degree >= (ends := _fixed_ends(mesh, fixed)) > 0:
         bounds.append(LowerBound(ends + (degree - ends) // 2 + 1, "Stroud's bound, with the fixed ends"))
     k, centre = (degree - 1) // 2, gauss.weights @ gauss.points / gauss.weights.sum()
     if k >= 0:
         is_shared = k % 2 == 0 and mesh.contains(centre[None])[0]
-        count = 2 * sum(comb(j + mesh.dim - 1, j) for j in range(k, -1, -2)) - int(is_shared)
+        count = 2 * sum(by_degree[k % 2 : k + 1 : 2]) - int(is_shared)
         if count > bounds[0].count and _odd_moments_vanish(gauss, centre, 2 * k + 1):
             bounds.append(LowerBound(count, "Möller's bound"))
     return max(bounds, key=lambda bound: bound.count)
-
-
-def _dimension(space: PolynomialSpace, degree: int) -> int:
-    dim = space.mesh.dim
-    return comb(degree + dim, dim) if space.is_total else (degree + 1) ** dim
 
 
 def _fixed_ends(mesh: Mesh, fixed: Array) -> int:
@@ -63,7 +72,7 @@ def _fixed_ends(mesh: Mesh, fixed: Array) -> int:
 
 def _odd_moments_vanish(gauss: GaussPoints, centre: Array, degree: int) -> bool:
     """They all do if those of T_j(a · x) do, in directions a of no special kind. T_j is Chebyshev's polynomial."""
-    offsets = (gauss.points - centre) / np.abs(gauss.points - centre).max(axis=0)
+    offsets = (gauss.points - centre) / np.abs(gauss.points - centre).max(axis=0).clip(1e-300)
     along = offsets @ np.random.default_rng(0).normal(size=(len(centre), 3))
     along /= np.abs(along).max(axis=0)
     before, odd, twice_t2 = along, along, 4 * along**2 - 2

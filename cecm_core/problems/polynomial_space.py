@@ -35,7 +35,10 @@ class PolynomialSpace:
     def known_shape(self, option: str) -> AffineImage:
         if self.image is None:
             message = f"The option {option} needs {SHAPE_NAMES}, with corners right to 13 digits."
-            raise InputError(f"{message} This domain is none of them.", option)
+            fault = (
+                "is none of them" if self.mesh.true_cells is None else "is given by formulas, and has no such corners"
+            )
+            raise InputError(f"{message} This domain {fault}.", option)
         return self.image
 
     def symmetry(self, subgroup: int | None = None) -> Symmetry | None:

@@ -87,7 +87,7 @@ def follow(
                 moved = _reweighted(system, state, index, factor * state.weights[index], tolerance)
             else:
                 waypoint = space.inward((rule.points[index] + share * (position - rule.points[index]))[None])
-                if not system.region.contains(waypoint)[0]:
+                if not system.region.contains(waypoint := system.region.onto(waypoint))[0]:
                     continue
                 moved = _corrected(system, with_point_at(system, state, index, waypoint[0]), tolerance, pinned=index)
         if moved is None:

@@ -32,8 +32,8 @@ def scene(run: RunData | Mesh, step: int = -1, field: str | None = None) -> pv.M
     pyvista.MultiBlock
         The blocks are "boundary"; "edges", its creases, in 3D; "points", with the arrays "weight",
         "id" and "leaving" (1 for those that the next step removes); "trails"; and "known", the
-        optimal rule, where there is one. A field adds "field" and "contours" in 1D and 2D, or
-        "slices" and "isosurfaces" in 3D, each with the array "value".
+        optimal rule, where there is one. A field adds "field" and "contours" in 1D, in 2D and on a surface, or
+        "slices" and "isosurfaces" in a solid, each with the array "value".
 
     Raises
     ------
@@ -126,9 +126,11 @@ def _field(mesh: Mesh, fields: Fields, label: str) -> dict[str, pv.DataSet]:
     values = _values(fields, label)
     values = np.nan_to_num(np.linalg.norm(values, axis=1) if values.ndim == 2 else values, posinf=0, neginf=0)
     box = _unit_box(mesh)
-    grid = pv.UnstructuredGrid({SIMPLEX_TYPES[mesh.dim]: np.array(fields.simplices)}, box.unit(_padded(fields.points)))
+    grid = pv.UnstructuredGrid(
+        {SIMPLEX_TYPES[mesh.own_dim]: np.array(fields.simplices)}, box.unit(_padded(fields.points))
+    )
     grid.point_data["value"] = values
-    if mesh.dim < 3:
+    if mesh.own_dim < 3:
         blocks = {"field": grid, "contours": _level_sets(grid, np.linspace(0, 1, CONTOURS + 2)[1:-1])}
     else:
         # Just off the middle, where a cut would run along the faces of a regular mesh.

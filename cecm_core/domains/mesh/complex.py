@@ -49,6 +49,7 @@ class CellComplex:
         self.blocks, self.breaks = blocks, breaks
         self.nodes = blocks[0].nodes
         self.dim: int = self.nodes.shape[1]
+        self.own_dim = self.dim  # one less on a curve or a surface
         self.cells = {block.element.name: block.connectivity for block in blocks}
         self.cell_count = sum(map(len, blocks))
         self.cell_ids = cell_ids
@@ -128,17 +129,26 @@ class CellComplex:
         InputError
             If that makes more points than the limit, or than memory holds.
         """
-        order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
-        if (count := self.cell_count * order**self.dim) > MAX_GAUSS_POINTS:
-            raise InputError(
-                f"{order} Gauss points per direction in {self.cell_count:,} cells make {count:,} points; "
-                f"the limit is {MAX_GAUSS_POINTS:,}. Use a coarser mesh or a lower degree.",
-                "gauss",
-            )
+        order = self._checked_order(order)
         gauss = self.spread([gauss_rule(block.element.shape, order) for block in self.blocks])
         if self.folds:
             self.folds.mend(gauss, order, self.cell_locator)
         return gauss
+
+    @property
+    def piece_count(self) -> int:
+        """For the integrator: how many pieces get a Gauss rule each."""
+        return self.cell_count
+
+    def _checked_order(self, order: int) -> int:
+        order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
+        if (count := self.piece_count * order**self.own_dim) > MAX_GAUSS_POINTS:
+            raise InputError(
+                f"{order} Gauss points per direction in {self.piece_count:,} cells make {count:,} points; "
+                f"the limit is {MAX_GAUSS_POINTS:,}. Use a coarser mesh or a lower degree.",
+                "gauss",
+            )
+        return order
 
     def gauss_order(self, degree: int, tensor: bool = False) -> int:
         """The fewest points per direction with which `gauss` is exact for polynomials.

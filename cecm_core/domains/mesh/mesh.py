@@ -1,8 +1,8 @@
 """The domain of integration.
 
 A plain `Mesh` is its cells. Where cells only stand in for a domain, a subclass overrides what differs: `measure`,
-`contains`, `boundary` and `window`; `covering` and `true_cells`, which the integrator refines; `region` and `chart`,
-in which points move; `for_samples`; and `definition`. All else, such as `gauss` and `locate`, is about the cells.
+`contains`, `nearest`, `boundary` and `window`; `covering`, `true_cells` and `placed`, for the integrator; `region` and
+`chart`, in which points move; `for_samples`; and `definition`. All else, such as `locate`, is about the cells.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -65,7 +65,7 @@ class Mesh(CellComplex):
 
     infinite: tuple[bool, bool] = (False, False)  # whether a range runs on to -inf, and to +inf, beyond its cells
     circle: float | None = None  # the radius of the circle around the origin that curved edges stand for
-    true_cells: Panels | None = None  # for the integrator: a panel for each cell, where the cells miss a curved domain
+    true_cells: Panels | None = None  # for the integrator: its pieces, where the cells miss a curved domain
     definition: Mapping[str, Any] = MappingProxyType({})  # for saved runs: what the cells do not tell, as plain data
 
     @classmethod
@@ -137,6 +137,16 @@ class Mesh(CellComplex):
         """
         return self.locate(points).cells >= 0
 
+    def nearest(self, points: ArrayLike) -> Array:
+        """On a curve or a surface, the points projected onto it. Other domains leave them as they are.
+
+        Parameters
+        ----------
+        points : array_like, shape (m, d)
+            Positions near it.
+        """
+        return self._checked(points)
+
     def window(self, *rules: Rule) -> tuple[Array, Array]:
         """The lower and upper corner of the box to draw.
 
@@ -156,6 +166,16 @@ class Mesh(CellComplex):
             The functions, and how much of the integral of each one's absolute value the cells may miss.
         """
         return Covering(self)
+
+    def placed(self, gauss: GaussPoints) -> GaussPoints:
+        """For the integrator: a rule on the `true_cells`, with the number of the cell that holds each point.
+
+        Parameters
+        ----------
+        gauss : GaussPoints
+            The rule.
+        """
+        return gauss
 
     def region(self) -> Region:
         """For the solver: where a point may move."""

@@ -5,6 +5,7 @@ that map by its values on a grid of nodes. Halving works on the positions themse
 its digits however thin it gets.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -45,11 +46,12 @@ def _interpolation(nodes: Array, targets: Array) -> tuple[Array, Array]:
     if len(nodes) == 2:  # written out, which is exact
         share = (targets - nodes[0]) / (nodes[1] - nodes[0])
         return np.column_stack([1 - share, share]), np.tile([-1, 1], (len(targets), 1)) / (nodes[1] - nodes[0])
-    coefficients = np.linalg.inv(legendre.legvander(2 * nodes - 1, len(nodes) - 1))
-    values = legendre.legval(2 * targets - 1, coefficients).T
-    hits = targets[:, None] == nodes
-    values[hits.any(axis=1)] = hits[hits.any(axis=1)]
-    return values, 2 * legendre.legval(2 * targets - 1, legendre.legder(coefficients)).T
+    apart = nodes[:, None] - nodes + np.eye(len(nodes))
+    products = apart.prod(axis=1)
+    gaps = np.where(np.eye(len(nodes), dtype=bool), 1.0, targets[:, None, None] - nodes)
+    values = gaps.prod(axis=2) / products  # Lagrange's form, which keeps its digits
+    differentiation = products[:, None] / products / apart
+    return values, values @ (differentiation - np.diag(differentiation.sum(axis=1)))
 
 
 @cache
@@ -83,7 +85,10 @@ def to_reference(shape: Shape, cube: Array) -> Array:
 
 @dataclass(frozen=True)
 class Panels:
-    """`cells` (n,) hold the panels. `grids` (n, q, ..., q, 2 d) give the position, then the reference coordinates."""
+    """`cells` (n,) hold the panels. `grids` (n, q, ..., q, 2 d) give the position, then the reference coordinates.
+
+    Each of the `dim` axes may have its own q. On a curve or a surface, the `space` has one dimension more.
+    """
 
     cells: Array
     grids: Array
@@ -98,9 +103,19 @@ class Panels:
         return self.grids.ndim - 2
 
     @property
+    def space(self) -> int:
+        return self.dim
+
+    @property
     def positions(self) -> Array:
         """(n, nodes, d): where the nodes of each panel's grid lie."""
-        return self.grids[..., : self.dim].reshape(len(self), self.grids.shape[1] ** self.dim, self.dim)
+        return self.grids[..., : self.space].reshape(len(self), math.prod(self.grids.shape[1:-1]), self.space)
+
+    @property
+    def corners(self) -> Array:
+        """(n, 2^dim, d)."""
+        ends = (slice(None, None, count - 1) for count in self.grids.shape[1:-1])
+        return self.grids[(slice(None), *ends, slice(self.space))].reshape(len(self), 2**self.dim, self.space)
 
     @classmethod
     def of_cells(cls, blocks: Sequence[Block], cells: Array, count: int | None = None) -> "Panels":
@@ -115,40 +130,46 @@ class Panels:
             grids[chosen, :, :dim], grids[chosen, :, dim:] = block.element.jet(reference)[:, 0] @ nodes, reference
         return cls(cells, grids.reshape(len(cells), *[count] * dim, 2 * dim))
 
-    def rule(self, line: LineRule) -> tuple[Array, Array]:
-        """The product of a rule with itself in each panel: points (n, m, d) and weights (n, m)."""
-        values, slopes = _from_grid(self.grids.shape[1], tuple(line[0]))
-        positions, tangents = self.grids[..., : self.dim], []
+    def rule(self, *lines: LineRule) -> tuple[Array, Array]:
+        """The product of one rule with itself, or of one for each axis: points (n, m, d) and weights (n, m)."""
+        lines = lines * (self.dim // len(lines))
+        matrices = self._matrices(lines)
+        positions, values, tangents = self.grids[..., : self.space], [pair[0] for pair in matrices], []
         for axis in range(self.dim):
             offsets = positions - positions.take([0], axis=1 + axis)
-            tangents.append(_apply(offsets, [slopes if other == axis else values for other in range(self.dim)]))
-        jacobians = np.abs(determinant(np.stack(tangents, axis=-2)))
-        return _apply(positions, [values] * self.dim), jacobians * cube_grid([line[1]] * self.dim).prod(axis=1)
+            tangents.append(_apply(offsets, [pair[other == axis] for other, pair in enumerate(matrices)]))
+        if self.dim == self.space:
+            jacobians = np.abs(determinant(np.stack(tangents, axis=-2)))
+        else:
+            jacobians = np.linalg.norm(tangents[0] if self.dim == 1 else np.cross(tangents[0], tangents[1]), axis=-1)
+        return _apply(positions, values), jacobians * cube_grid([line[1] for line in lines[::-1]]).prod(axis=1)
+
+    def _matrices(self, lines: Sequence[LineRule]) -> list[tuple[Array, Array]]:
+        return [_from_grid(count, tuple(line[0])) for count, line in zip(self.grids.shape[1:-1], lines, strict=True)]
 
     def gauss(self, order: int) -> GaussPoints:
         """Gauss's rule of `order` points per direction in every panel."""
         line = gauss_line(order)
         points, weights = self.rule(line)
-        values = _from_grid(self.grids.shape[1], tuple(line[0]))[0]
-        reference = _apply(self.grids[..., self.dim :], [values] * self.dim)
+        reference = _apply(self.grids[..., -self.space :], [pair[0] for pair in self._matrices([line] * self.dim)])
         cells = np.repeat(self.cells, order**self.dim)
-        return GaussPoints(points.reshape(-1, self.dim), weights.ravel(), cells, reference.reshape(-1, self.dim))
+        return GaussPoints(points.reshape(-1, self.space), weights.ravel(), cells, reference.reshape(-1, self.space))
 
     def halved(self, axes: Array) -> tuple["Panels", Array]:
         """Each panel cut in two along the `axes` (n, d) that it marks. Also each piece's parent, ascending."""
-        count, grids, parents = self.grids.shape[1], self.grids, np.arange(len(self))
-        halves = [_from_grid(count, tuple(start + grid_nodes(count) / 2))[0] for start in (0.0, 0.5)]
-        for axis in range(self.dim):
+        grids, parents = self.grids, np.arange(len(self))
+        for axis, count in enumerate(self.grids.shape[1:-1]):
+            halves = [_from_grid(count, tuple(start + grid_nodes(count) / 2))[0] for start in (0.0, 0.5)]
             cut = axes[parents, axis]
             pieces = [np.moveaxis(np.tensordot(half, grids[cut], (1, 1 + axis)), 0, 1 + axis) for half in halves]
             grids = np.concatenate([grids[~cut], *pieces])
             parents = np.concatenate([parents[~cut], parents[cut], parents[cut]])
         order = np.argsort(parents, kind="stable")
-        return Panels(self.cells[parents[order]], grids[order]), parents[order]
+        return type(self)(self.cells[parents[order]], grids[order]), parents[order]
 
     def resolution(self, smallest: float) -> Array:
         """(n, d): how many floating-point numbers, no closer than `smallest`, span each panel along each axis."""
-        positions, spans = self.grids[..., : self.dim], []
+        positions, spans = self.grids[..., : self.space], []
         for axis in range(self.dim):
             start, end = positions.take(0, axis=1 + axis), positions.take(-1, axis=1 + axis)
             spacing = np.maximum(np.spacing(np.maximum(np.abs(start), np.abs(end))), smallest)

@@ -85,7 +85,8 @@ MEASURES |= {"wedge": 1, "pyramid": 4 / 3, "hexagon": 1.5 * 3**0.5}
 def test_built_in_domains(name, cells):
     mesh = domain(name, cells)
     curved = {"disk": math.pi, "plate-with-hole": 4 - math.pi / 4}
-    assert mesh.measure == pytest.approx((MEASURES | curved)[name], rel=1e-5 if name in curved else 1e-14)
+    typed = {"ball": 4 * math.pi / 3, "sphere": 4 * math.pi, "torus": 1.6 * math.pi**2}
+    assert mesh.measure == pytest.approx((MEASURES | curved | typed)[name], rel=1e-5 if name in curved else 1e-14)
     assert mesh.is_box == (name in ("interval", "square", "cube"))
 
 

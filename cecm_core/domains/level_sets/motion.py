@@ -1,0 +1,64 @@
+"""How the solver's points move in a region that formulas bound, and on a curve or a surface."""
+
+from typing import Any
+
+import numpy as np
+
+from ...support.arrays import Array
+from ..region import Region, principal_axes
+
+FAR = 4.0  # in unit coordinates, which is across the domain: where a gradient vanishes, no boundary is near
+
+
+class Implicit(Region):
+    """The distance to the boundary f = 0 is taken as -f / |grad f|, which makes the solver's barrier -log(-f)."""
+
+    def __init__(self, shape: Any) -> None:
+        """`shape` is the `LevelSet`, whose module imports this one."""
+        self.shape = shape
+        super().__init__(shape, self._axes(*shape.coarse_rule()))
+
+    def _axes(self, points: Array, weights: Array) -> Array:
+        return principal_axes(points, weights)
+
+    def contains(self, points: Array) -> Array:
+        return self.shape.contains(points)
+
+    def _admits(self, points: Array) -> Array:
+        return self.shape.surrounds(points)
+
+    def face_distances(self, points: Array) -> tuple[Array, Array]:
+        depths, inwards = self.shape.depths(points)
+        inwards = inwards @ self.from_unit.T
+        lengths = np.sqrt(np.einsum("mkd,mkd->mk", inwards, inwards)) + 1e-300
+        return np.fmin(depths / lengths, FAR), np.nan_to_num(inwards / lengths[..., None])
+
+
+class Sliding(Implicit):
+    """A step lies in the tangent plane, and its end is projected back."""
+
+    def _axes(self, points: Array, weights: Array) -> Array:
+        """One scale for all axes, which keeps angles, and serves a flat surface too."""
+        return np.linalg.norm(principal_axes(points, weights)) / self.shape.dim**0.5 * np.eye(self.shape.dim)
+
+    def onto(self, points: Array) -> Array:
+        return self.shape.nearest(points)
+
+    def directions(self, points: Array) -> Array:
+        """Householder's reflection that takes the last axis to the normal; its other rows are tangents."""
+        normals = self._normals(points)
+        normals[:, -1] += np.where(normals[:, -1] < 0, -1, 1)
+        frames = np.eye(self.dim) - normals[:, :, None] * normals[:, None] / np.abs(normals[:, -1:, None])
+        frames[:, -1] = 0
+        return frames @ self.from_unit
+
+    def step_scaling(self, points: Array, distances: Array, normals: Array) -> Array:
+        """The steps of the space around, less the one combination of them that leaves the surface."""
+        steps = super().step_scaling(points, distances, normals)
+        leaving = steps @ self._normals(points)[..., None]
+        leaving /= np.linalg.norm(leaving, axis=1, keepdims=True) + 1e-300
+        return steps - leaving @ (leaving.transpose(0, 2, 1) @ steps)
+
+    def _normals(self, points: Array) -> Array:
+        gradients = self.shape.conditions[0].jet(points)[1]
+        return gradients / (np.linalg.norm(gradients, axis=1, keepdims=True) + 1e-300)
