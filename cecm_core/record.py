@@ -189,7 +189,7 @@ class RunData:
         They must meet `basis.functions` conditions.
         """
         held = (len(set(self.fixed).intersection(step.ids.tolist())) for step in self.steps)
-        return tuple(count_unknowns(len(s.rule), f, self.mesh.dim) for s, f in zip(self.steps, held, strict=True))
+        return tuple(count_unknowns(len(s.rule), f, self.mesh.own_dim) for s, f in zip(self.steps, held, strict=True))
 
     @property
     def comparable(self) -> bool:
@@ -213,7 +213,8 @@ class RunData:
     @property
     def remedies(self) -> tuple[Remedy, ...]:
         """Changes of settings to try: each has `words`, `changes`, and what it `lowers`, "points" or "error"."""
-        is_best = self.minimal or (self.comparable and self.known is not None and len(self.rule) <= self.known.count)
+        record = self.known.count if self.comparable and self.known is not None and self.known.is_record else 0
+        is_best = self.minimal or len(self.rule) <= record
         is_stuck = self.stop_reason is StopReason.NO_REMOVABLE_POINT and not is_best
         return (*self._error_remedies(), *(self.method.remedies if is_stuck else ()))
 

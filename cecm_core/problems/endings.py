@@ -61,6 +61,7 @@ def _outlook(problem: Problem, method: Method, last: Step) -> str:
     if proof and count <= proof.count:
         return f"Proven minimal: by {proof.theorem}, no rule has fewer than {proof.count} points."
     gap = f"A rule needs at least {proof.count} points. " if proof else ""
+    known = known if known and known.is_record else None
     if known and count <= known.count:
         return f"{gap}There is no smaller {'symmetric rule' if problem.symmetric else 'rule'} that we know of."
     best = f"The best that we know of has {known.count}. " if known else ""

@@ -22,7 +22,8 @@ def run_html(run: RunData) -> str:
     counts = f"{len(run.steps[0].rule)} → {len(run.rule)} point{'s' * (len(run.rule) > 1)}"
     lines = [f"Total error {run.total_error:.1e}. {run.error_cause} {run.error_cure}".strip()]
     if run.known is not None and run.comparable:
-        lines.append(f"The smallest rule that we know of has {run.known.count} ({run.known.source}).")
+        which = "The smallest rule that we know of" if run.known.is_record else "The usual rule"
+        lines.append(f"{which} has {run.known.count} ({run.known.source}).")
     lines += run.ending.notes
     return (
         f'<div class="cecm-run"><p><b style="font-size:1.4em">{counts}</b> &nbsp; {escape(run.title)}<br>'

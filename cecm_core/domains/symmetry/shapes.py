@@ -151,7 +151,7 @@ def recognise_shape(mesh: Mesh, tolerance: float = TOLERANCE) -> AffineImage | N
     Once their covariance is made the identity, the corners of an affine image differ from the shape's only by a
     rotation or a reflection. A rough match proposes the map, and the `tolerance` then decides.
     """
-    if np.isinf(mesh.measure):
+    if np.isinf(mesh.measure) or mesh.true_cells is not None:  # the outline of a typed shape is only a drawing
         return None
     boundary = mesh.boundary()[0]
     corners = _extreme_points(boundary)

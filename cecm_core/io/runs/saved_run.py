@@ -60,7 +60,7 @@ def read_run(path: FilePath) -> RunData:
         )
         quadrature = _unpack_quadrature(store, mesh)
         count = mesh.cell_count * quadrature**mesh.dim if isinstance(quadrature, int) else len(quadrature.weights)
-        fields, spectra = _unpack_fields(store, mesh.dim), tuple(store.ragged("spectra", float, None))
+        fields, spectra = _unpack_fields(store, mesh.dim, mesh.own_dim), tuple(store.ragged("spectra", float, None))
         curves, recipe = _unpack_curves(store), store.value("recipe", dict) if "recipe" in store else None
         events = unpack_events(store, mesh.dim, count)
         data = RunData(
@@ -156,7 +156,7 @@ def _pack_fields(fields: Fields) -> dict[str, Any]:
     return entries
 
 
-def _unpack_fields(store: Store, dim: int) -> Fields:
+def _unpack_fields(store: Store, dim: int, own_dim: int) -> Fields:
     points = store.array("fields/points", float, (None, dim))
 
     def functions(group: str, *components: int) -> dict[str, Array]:
@@ -165,7 +165,7 @@ def _unpack_fields(store: Store, dim: int) -> Fields:
         values = store.array(f"fields/{group}", float, (len(labels), len(points), *components), finite=False)
         return dict(zip(labels, values, strict=True))
 
-    simplices = store.indices("fields/simplices", (None, dim + 1), len(points))
+    simplices = store.indices("fields/simplices", (None, own_dim + 1), len(points))
     weight = store.array("fields/weight", float, (len(points),)) if "fields/weight" in store else None
     groups = functions("basis"), functions("integrands"), functions("displacements", dim)
     return Fields(points, simplices, *groups, weight)
