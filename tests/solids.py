@@ -87,6 +87,7 @@ CASES = {
     "tri3_coarse": ("triangle", 6, {"quadrature": centroid(2)}),
     "tri3_3": ("triangle", 12, {"intorder": 2}),
     "two": ("quad9", 12, {"intorder": 5, "contrast": 10.0}),
+    "two_coarse": ("quad9", 6, {"intorder": 5, "contrast": 10.0}),
     "plastic": ("quad9", 12, {"intorder": 5, "material": Hencky(), "load": (0.15, 0.02, 0.06)}),
     "hex8": ("hexahedron", 4, {"intorder": 3, "load": (0.25, 0.04, 0.05)}),
     "tet4": ("tetra", 8, {"quadrature": centroid(3), "load": (0.4, 0.06, 0.08)}),

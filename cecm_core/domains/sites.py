@@ -82,7 +82,10 @@ class Sites:
 
 
 def nodal_jet(mesh: Mesh, at: Location, fields: Array, *, derivatives: bool = True) -> Array:
-    """(m, 1 + d, k): the values of `fields` (nodes, k), then any derivatives. Zero at a point outside the mesh."""
+    """(m, 1 + d, k): the values of `fields` (nodes, k), then any derivatives. Zero at a point outside the mesh.
+
+    After those of the nodes, `fields` may have a row for each cell: a constant that is added there.
+    """
     jets = np.zeros((len(at.cells), 1 + derivatives * mesh.dim, fields.shape[1]))
     for block, places, block_rows in by_block(mesh, at.cells):
         parts = min(1 + len(places) * block.element.size * fields.shape[1] // 2**20, len(places))  # of 8 MB each
@@ -91,6 +94,8 @@ def nodal_jet(mesh: Mesh, at: Location, fields: Array, *, derivatives: bool = Tr
             if derivatives:
                 jet[:, 1:] = solve(block.jacobians(at.reference[which], rows), jet[:, 1:])
             jets[which] = jet
+    if len(in_cells := fields[len(mesh.nodes) :]):
+        jets[at.cells >= 0, 0] += in_cells[at.cells[at.cells >= 0]]
     return jets
 
 

@@ -36,22 +36,17 @@ class NodalFields(Family):
         self.mesh, self.gauss, self.table, self.size = mesh, gauss, values, values.shape[1]
 
     def values(self, points: Array) -> Array:
-        return self._jet(self.mesh.locate(points), derivatives=False)[:, 0]
+        return nodal_jet(self.mesh, self.mesh.locate(points), self.table, derivatives=False)[:, 0]
 
     def jet(self, points: Array) -> Array:
-        return self._jet(self.mesh.locate(points), derivatives=True)
+        return nodal_jet(self.mesh, self.mesh.locate(points), self.table)
 
     def rows(self, gauss_points: Array, rows: slice | Array) -> Array:
-        return self._jet(Location(self.gauss.cells[rows], self.gauss.reference[rows]), derivatives=False)[:, 0]
+        at = Location(self.gauss.cells[rows], self.gauss.reference[rows])
+        return nodal_jet(self.mesh, at, self.table, derivatives=False)[:, 0]
 
     def take(self, columns: Array | slice) -> "NodalFields":
         return NodalFields(self.mesh, self.gauss, self.table[:, columns])
-
-    def _jet(self, at: Location, *, derivatives: bool) -> Array:
-        jet = nodal_jet(self.mesh, at, self.table, derivatives=derivatives)
-        if len(in_cells := self.table[len(self.mesh.nodes) :]):
-            jet[at.cells >= 0, 0] += in_cells[at.cells[at.cells >= 0]]
-        return jet
 
 
 class Nodal(Integrands):
@@ -87,7 +82,7 @@ class Nodal(Integrands):
 
     def obstacle(self, basis: Basis) -> str | None:
         if self._in_cells_only:
-            return "The fields are constant in each cell, so moving a point gains nothing. This is the discrete rule."
+            return "The fields are constant in each cell, so moving a point gains nothing."
         return None
 
     def error(self, basis: Basis, rule: Rule, rows: Array | None = None) -> float:

@@ -33,8 +33,19 @@ from .integrands import SHOWN_INTEGRANDS, Integrands
 _BELOW_FLOOR = 10  # the basis is cut at the fit's error divided by this, where its own error hardly adds to that
 _LEAST_SAVING = 0.2  # the share of the modes that must go for the cut to be worth making
 _LARGE_FIT_ERROR = 0.05  # gets a warning; the solids of tests/solids.py stay about ten times below it
-_NEGLIGIBLE_FIT_ERROR = 1e-9  # Newton's method stops there too
+_NEGLIGIBLE = 1e-9  # an error at which Newton's method stops too
+_CLEAR_GAIN = 3  # the estimates are good to about this factor, so a cure must promise more
+
 _EVALUATE = "pass the true integrands as `evaluate`"
+_DISAGREE = (
+    "The samples disagree across the faces of the cells. Their rows may not match their points, or they may be noisy "
+    "or too coarse; we cannot tell which, so this is the error that a mismatch would give.",
+    f"Check the order of the rows. If it is right, use select, which needs no positions; or {_EVALUATE}.",
+)
+_UNSEEN = (
+    "The rule is less accurate on the unseen snapshots than on the samples.",
+    "Add snapshots like them to the samples.",
+)
 
 
 class Sampled(Integrands):
@@ -65,7 +76,7 @@ class Sampled(Integrands):
         self._names = checked_names(names, source.columns)
         self._warnings, self._stop_at_floor = tuple(warnings), stop_at_floor and evaluate is None
         # These are filled in as the basis and the discrete rule are made.
-        self._quality, self._svd_tol, self._floor_tol = FitQuality(0.0, 0.0), 0.0, 0.0
+        self._quality, self._svd_tol, self._floor_tol = FitQuality(), 0.0, 0.0
         self._held_out: HeldOut | None = None
         self._errors: SampledErrors
 
@@ -78,10 +89,10 @@ class Sampled(Integrands):
         checked_names(self._names, len(svd.integrals))
         if self._true is not None:
             self._check_evaluate(self._true, table, amplitudes)
-        if rank and not self.fit.obstacle:
+        if rank:
             yield Progress("Estimating the error of the fit")
             errors = FitError(self.fit, table, singular[:count] / singular[0])
-            self._quality = quality = fit_quality(errors, table[:, :rank], self._stop_at_floor)
+            self._quality = quality = fit_quality(errors, table[:, :rank])
             if self._stop_at_floor and not quality.too_rough and not quality.is_continuous:
                 floor_tol = float(f"{quality.error / _BELOW_FLOOR:.0e}")
                 if (fewer := truncation_rank(singular, floor_tol)) <= (1 - _LEAST_SAVING) * rank:
@@ -115,15 +126,22 @@ class Sampled(Integrands):
         return run.events(proposals, corrects_last=self._true is not None or self._floor_tol > 0)
 
     def appraise(self, basis: Basis, rule: Rule, ending: Finished) -> Finished:
-        errors, budgeted = self._errors, ending.reason.on_a_budget
+        errors, notes = self._errors, [*self._warnings, *ending.notes]
+        _, error, fit_error = errors.parts(rule)
         if self._true is not None:
-            ending = replace(ending, measured_error=errors.parts(rule).error)
-        elif ending.reason is not StopReason.DISCRETE_ONLY:
-            ending = self._with_fit_error(ending, rule, budgeted)
+            ending = replace(ending, measured_error=error)
+        else:
+            if ending.reason is not StopReason.DISCRETE_ONLY:
+                ending = replace(ending, fit_error=fit_error)
+                notes += self._notes_on_fit(rule, ending.reason)
+            if self._quality.cells_disagree:
+                ending = replace(ending, reference_error=errors.at_random_points(rule))
         if self._held_out is not None:
             rows, weights = errors.row_weights(errors.place(rule))
             ending = replace(ending, unseen_error=self._held_out.error(rows, weights, errors.mode_corrections(rule)))
-        ending = replace(ending, notes=self._warnings + ending.notes + errors.scale.notes(len(rule), budgeted))
+        notes += errors.scale.notes(len(rule), ending.reason.on_a_budget)
+        cause, cure = self._cause_and_cure(rule, ending)
+        ending = replace(ending, notes=tuple(notes), cause=cause, cure=cure)
         return self._with_worst_member(ending, errors.parts(rule).misses)
 
     def error_curves(self, basis: Basis, steps: Sequence[Step]) -> ErrorCurves:
@@ -145,9 +163,38 @@ class Sampled(Integrands):
         sites = sites_in(self.mesh, self.gauss.cells[rows], self.gauss.reference[rows])
         true.require_agreement(sites, samples, tolerance)
 
-    def _with_fit_error(self, ending: Finished, rule: Rule, budgeted: bool) -> Finished:
+    def _cause_and_cure(self, rule: Rule, ending: Finished) -> tuple[str, str]:
+        """Of the largest part of the error. Empty where the usual words for that part hold."""
         (_, error, fit_error), quality = self._errors.parts(rule), self._quality
-        notes, cause, cure = list(ending.notes), "", ""
+        unseen, total = ending.unseen_error or 0.0, error + fit_error
+        if ending.reference_error and ending.reference_error > max(error, unseen) / _CLEAR_GAIN:
+            return _DISAGREE
+        if unseen > max(_CLEAR_GAIN * error, fit_error, _NEGLIGIBLE):
+            return _UNSEEN
+        if ending.reason is StopReason.MAX_POINTS or total < _NEGLIGIBLE:
+            return "", ""
+        # A rule is often far better than its tolerance, so a cure names a value: any nearer one may change nothing.
+        scale = self._errors.scale  # `svd_tol` is relative to its bound
+        lower = f"{min(total / 100 * scale.value / scale.bound, self._svd_tol or 1):.0e}"
+        if ending.reason is StopReason.TARGET_ERROR:
+            cure = f"Set `target_error` to {total / 10:.0e}, and `svd_tol` to {lower}."
+            return "Accuracy was traded for fewer points.", cure
+        if quality.is_continuous and fit_error > error:
+            cause = "The samples cannot show whether their interpolation is exact, so this is a cautious estimate."
+            return cause, f"To have the error measured, {_EVALUATE}."
+        # With more modes the points go elsewhere, where the fit may be as poor as it is on average.
+        if fit_error and (self._floor_tol or error < _CLEAR_GAIN * max(fit_error, quality.error)):
+            why = "the basis stops at that floor" if self._floor_tol else "more modes may not help"
+            cure = f"Set `svd_tol` to {lower} and take the first step, which needs no fit; or then also {_EVALUATE}"
+            return f"The samples are interpolated between the Gauss points, and {why}.", f"{cure}, with no budget."
+        if self._true is not None and self._errors.place(rule).indices is None:
+            return "Points were removed while the true error stayed near `svd_tol`.", f"Lower `svd_tol` to {lower}."
+        if not self._errors.basis.summary.truncated and not fit_error:
+            return "Only the rounding of the samples is left.", ""
+        return "", ""
+
+    def _notes_on_fit(self, rule: Rule, reason: StopReason) -> list[str]:
+        (_, error, fit_error), quality, notes = self._errors.parts(rule), self._quality, []
         if fit_error > _LARGE_FIT_ERROR and not quality.is_continuous:
             notes.append(
                 f"The samples vary too fast within the cells: the fit may be off by {fit_error:.0%} at these "
@@ -158,16 +205,10 @@ class Sampled(Integrands):
                 f"The fit between the Gauss points is off by about {quality.error:.0e}, so `svd_tol` "
                 f"stopped at {self._floor_tol:.0e}: more points would not make a moved rule more accurate."
             )
-        if fit_error and not budgeted:
-            if self._floor_tol:
-                cause = "The samples are interpolated between the Gauss points, and the basis stops at that floor."
-                cure = f"Use a discrete rule, from select, which needs no fit; or {_EVALUATE}."
-            elif quality.is_continuous and fit_error > max(error, _NEGLIGIBLE_FIT_ERROR):
-                cause = "The samples cannot show whether their interpolation is exact, so this is a cautious estimate."
-                cure = f"To have the error measured, {_EVALUATE}."
-            if ending.reason is not StopReason.CANCELLED and fit_error > max(error / 4, _NEGLIGIBLE_FIT_ERROR):
-                notes += self._better_discrete_rule(len(rule), error + fit_error)
-        return replace(ending, fit_error=fit_error, notes=tuple(notes), cause=cause, cure=cure)
+        finished = reason is not StopReason.CANCELLED and not reason.on_a_budget
+        if finished and fit_error > max(error / 4, _NEGLIGIBLE):
+            notes += self._better_discrete_rule(len(rule), error + fit_error)
+        return notes
 
     def _better_discrete_rule(self, count: int, total: float) -> list[str]:
         """By a short search, since it is only for a note. `total` is an estimate, so a gain under 20 % is none."""

@@ -33,25 +33,34 @@ class Placement(Sites):
         For a discrete rule, the rows of the Gauss points that it sits on.
     gauss : GaussPoints
         The full rule of the mesh.
+    at_nodes : bool
+        Whether the run's samples were fields at the nodes or in the cells.
     """
 
     weights: Array
     indices: Array | None
     gauss: GaussPoints
+    at_nodes: bool = False
 
     @cached_property
     def interpolation(self) -> "csr_array | None":
         """The sparse (m, M) matrix that takes data at the Gauss points to the rule's points.
 
-        None if the points have moved although the cells hold too few Gauss points to interpolate between.
+        `interpolation @ values` also takes what `read_samples` gave, at nodes, in cells or with rows that the run
+        dropped, and any array with a row for each node. None if the points have moved although the cells hold too few
+        Gauss points to interpolate between.
         """
-        from scipy.sparse import csr_array
+        from .interpolation import Interpolation
 
         if self.indices is not None:
-            count = len(self.indices)
-            return csr_array((np.ones(count), self.indices, np.arange(count + 1)), (count, len(self.gauss.weights)))
-        fit = ElementFit(self.mesh, self.gauss)
-        return None if fit.obstacle else fit.matrix(self)
+            count, rows = len(self.indices), len(self.gauss.weights)
+            matrix = Interpolation((np.ones(count), self.indices, np.arange(count + 1)), (count, rows))
+        elif (fit := ElementFit(self.mesh, self.gauss)).obstacle:
+            return None
+        else:
+            matrix = Interpolation(fit.matrix(self))
+        matrix.sites, matrix.at_nodes = Sites(self.mesh, self.points, self.cells, self.reference), self.at_nodes
+        return matrix
 
 
 def place_rule(mesh: Mesh, gauss: GaussPoints, rule: Rule, indices: Array | None = None) -> Placement:

@@ -10,6 +10,7 @@ are homogeneous in p, so the minimiser, scaled to sum to 1, is the best rule tha
 """
 
 from collections.abc import Generator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -63,11 +64,13 @@ class Corrector:
             moves = free & mesh.contains(points)  # a curved cell may fold over at its rim
             moved = sites_at(mesh, np.where(moves[:, None], points, rule.points))
             new_values, before = errors.pointwise(moved), cost
-            if (cost := _cost(path[-1].shares, new_values, modes)) < before:
-                sites, values, shares = moved, new_values, path[-1].shares
+            if (new_cost := _cost(path[-1].shares, new_values, modes)) < before:
+                sites, values, shares, cost = moved, new_values, path[-1].shares, new_cost
                 rule, self.iterations = Rule(sites.points, shares * errors.volume), self.iterations + len(path) - 1
-            if not cost < WORTHWHILE * before:
+            if not path[-1].cost < WORTHWHILE * before:
                 break
+            if not cost < WORTHWHILE * before:  # the surrogates promised a gain, so they were trusted too far
+                stopping = replace(stopping, max_iterations=len(path) // 4)
         return rule
 
 

@@ -90,6 +90,11 @@ class SampledErrors:
     def total(self, rule: Rule) -> float:
         return self.parts(rule).error + self.parts(rule).fit_error
 
+    def at_random_points(self, rule: Rule) -> float:
+        """The error to expect if the rule's points are unrelated to their samples, as in Monte Carlo integration."""
+        variance = max(length(self.sizes) ** 2 - (length(self.integrals) / self.scale.value) ** 2 / self.volume, 0.0)
+        return length(rule.weights) * (variance / self.volume) ** 0.5
+
     def pointwise(self, sites: Sites) -> Array:
         """(m, r): g(x) = (volume a(x) - b) / s, the error of a rule with all its weight at x, along the modes.
 

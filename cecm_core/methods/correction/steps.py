@@ -24,6 +24,9 @@ _QUICK, _THOROUGH = (30, 1), (120, 6)  # iterations and rounds: for a rule on th
 _LARGEST_PASSING_RULE = 150  # points; the work goes with their cube, so a larger rule is corrected only if it is last
 _DISCRETE_GAIN = 6  # the most that swaps and a correction together take off the error of a discrete rule
 _SPARE_UNKNOWNS = 1.2  # for each condition. An elimination that has not stalled ends near 1
+# With true integrands, no step may err by more than this times `svd_tol`. Cutting the basis costs about `svd_tol`
+# itself, so at 1 most runs would end on their first step.
+_DRIFT = 2
 
 
 class PredictorCorrector:
@@ -33,6 +36,13 @@ class PredictorCorrector:
         self.errors, self.system, self.last, self.svd_tol = errors, system, last, svd_tol
         self.budget, self.corrects_all = method.budget, method.corrected and errors.true is not None
         self.corrector = Corrector(errors, system.fixed_points)
+        self._unshown: Rule | None = None  # the correction of the last step, if its method shows steps as they are
+        self.limit = self.budget.target_error
+        if self.limit is None and errors.true is not None:
+            # Where the integrals nearly cancel, or rounding is reached, the first rule misses `svd_tol` already.
+            tolerance, start = max(svd_tol, method.newton_tol), errors.total(last.rule)
+            tolerance = start if start > (_DRIFT + 1) * tolerance else tolerance
+            self.limit = max(_DRIFT * tolerance, start)
 
     def events(self, predicted: Iterable[Event], *, corrects_last: bool) -> Iterator[Event]:
         """Unless `corrects_last`, a last rule that is exact on the fit is left so."""
@@ -50,7 +60,7 @@ class PredictorCorrector:
         if self.corrects_all and not self.budget:
             yield from self._past_a_stall()
         if corrects_last or self.last.stage == "budget":
-            rule = yield from self._corrected(self.last.rule, _THOROUGH)
+            rule = yield from self._corrected(self._unshown or self.last.rule, _THOROUGH)
             if self._beats_last(rule):
                 yield from self._step_to(rule, "budget" if self.last.stage == "budget" else "corrected")
         if not len(self.system.fixed_points):  # a discrete rule could not hold them
@@ -87,18 +97,21 @@ class PredictorCorrector:
             count = len(rule) - 1 - len(rule) // 50  # a large rule goes in strides of 2 %
 
     def _accepted(self, step: Step) -> Generator[Progress, None, Step | None]:
-        """The predicted step, corrected where that is due; None if it is over the error budget."""
-        rule, errors, target = step.rule, self.errors, self.budget.target_error
-        if (self.corrects_all or step.stage == "budget") and len(rule) <= _LARGEST_PASSING_RULE:
-            rule = yield from self._corrected(rule, _QUICK)
+        """The predicted step, corrected where that is due; None if its error is over the `limit`."""
+        rule, errors = step.rule, self.errors
+        shows_correction = self.corrects_all or step.stage == "budget"
         optional = len(rule) < len(self.last.rule) and self.budget.allows(len(self.last.rule))
-        if target is not None and optional and step.stage != "fixed":
-            if step.stage == "budget" and len(rule) < errors.scale.fewest_points:
+        limit = self.limit if self.limit is not None and optional and step.stage != "fixed" else np.inf
+        if limit < np.inf and step.stage == "budget" and len(rule) < errors.scale.fewest_points:
+            return None
+        if shows_correction and len(rule) <= _LARGEST_PASSING_RULE:
+            rule = yield from self._corrected(rule, _QUICK)
+        if limit < np.inf and errors.total(rule) > limit:
+            rule = yield from self._corrected(rule, _THOROUGH)
+            if errors.total(rule) > limit:
                 return None
-            if errors.total(rule) > target:
-                rule = yield from self._corrected(rule, _THOROUGH)
-            if errors.total(rule) > target:
-                return None
+        if not shows_correction and self.budget.target_error is None:
+            rule, self._unshown = step.rule, rule
         if rule is step.rule and errors.true is None:
             return step
         return replace(step, rule=rule, error=errors.parts(rule).error)

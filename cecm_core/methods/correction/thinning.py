@@ -62,7 +62,8 @@ class Thinning:
         crossed = self._across_faces(fewer)
         if np.array_equal(crossed, fewer.points):
             return fewer
-        return (yield from self._corrected(crossed, fewer.weights, _AFTER_REMOVING))
+        beyond = yield from self._corrected(crossed, fewer.weights, _AFTER_REMOVING)
+        return min(fewer, beyond, key=self.errors.total)  # another material may lie beyond
 
     def _with_a_point(self, rule: Rule) -> Work:
         values, shares = _with_ones(self.errors.pointwise(self.errors.place(rule))), rule.weights / self.errors.volume

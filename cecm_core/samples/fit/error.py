@@ -2,8 +2,14 @@
 
 The fit passes through its samples, so its own residual says nothing. Instead, as in the patch recovery of finite
 element stresses, a polynomial P of one degree more is fitted to the cell and its neighbours. With I the cell's
-interpolation, I P - P stands for I a - a. Where P misses the cell's own samples, and the fit's terms hardly fall with
-their degree, as at a jump inside the cell, the function is not resolved, and the estimate rises towards that misfit.
+interpolation, I P - P stands for I a - a.
+
+The estimate vanishes on whole curves, where the true error does not, and a correction that minimises it finds them. So
+each cell adds a doubt, which vanishes only at the samples: the errors that I makes on all the members of the patch's
+basis together (the power function of the interpolation), scaled to a share of the estimate.
+
+Where P misses the cell's own samples, and the fit's terms hardly fall with their degree, as at a singularity or a jump
+inside the cell, the function is not resolved. The estimate is then raised to that misfit, and all of the rise is doubt.
 
 Two bounds keep this estimate from seeing an error where there is none: the size of the fit's terms of highest
 degree, which helps where the data jump between cells, and the jumps of the fit across the cell's faces, which vanish
@@ -19,13 +25,15 @@ import numpy as np
 from ...domains.mesh import Location
 from ...domains.mesh.orthonormal import Orthonormal, exponents_up_to
 from ...domains.mesh.quadrature import gauss_rule
-from ...domains.mesh.shapes import HEXAHEDRON, LINE, QUAD, Shape
+from ...domains.mesh.shapes import BOXES, Shape
 from ...domains.sites import Sites, sites_in
 from ...support.arrays import Array, norm
 from .element_fit import ElementFit
 from .space import Interpolant
 
 SAFETY = 1.25  # on nonlinear solids, the bare estimate is 0.4 to 3 times the true error
+_DOUBT = 0.3  # of the estimate's root mean square in the cell; more costs accuracy on the solids of the tests
+_DOUBT_TERMS = 4  # in three dimensions, so many polynomials have no common zero by chance
 _LARGEST_PATCH_SPACE = 400  # terms; each cell takes an SVD of this size
 _JUMP_FACTOR = 4.0  # the error inside a cell is at most about this many times the jump at its faces
 CACHED_BYTES = 2**27  # of polynomials for single cells, which a long run would otherwise gather for the whole mesh
@@ -41,16 +49,15 @@ class _PatchFit:
     at_samples: Array  # (n, J): the basis at the cell's own samples
     coefficients: Array  # (J, k)
 
-    def interpolation_error(self, points: Array, cardinal: Array) -> Array:
-        """(m, k), where `cardinal` (m, n) takes the cell's samples to the `points`."""
-        missed = cardinal @ self.at_samples - self.basis.values((points - self.centre) @ self.to_local)
-        return missed @ self.coefficients
+    def missed(self, points: Array, cardinal: Array) -> Array:
+        """(m, J): I P - P for each P of the basis, where `cardinal` (m, n) takes the cell's samples to the `points`."""
+        return cardinal @ self.at_samples - self.basis.values((points - self.centre) @ self.to_local)
 
 
 @dataclass(frozen=True)
 class _CellEstimate:
     patch: _PatchFit | None  # None if the neighbours are too few
-    bound: Array  # (k,)
+    bound: Array  # of each column of `FitError.at`
 
 
 class FitError:
@@ -61,8 +68,8 @@ class FitError:
         self._cells: dict[int, _CellEstimate] = {}
 
     def at(self, sites: Sites) -> Array:
-        """(m, k): the fit minus the function, at each site."""
-        errors = np.zeros((len(sites.cells), self.table.shape[1]))
+        """(m, k + a few): the fit minus the function at each site, and then terms whose norm is the doubt of that."""
+        errors = np.zeros((len(sites.cells), self.table.shape[1] + _DOUBT_TERMS))
         for cell, estimate in self._estimates(sites.cells).items():
             which = np.flatnonzero(sites.cells == cell)
             reference, interpolant = sites.reference[which], self.fit.interpolant_of(cell)
@@ -71,15 +78,15 @@ class FitError:
                 nearest = np.abs(reference[:, None] - samples).max(axis=2).min(axis=1)
                 errors[which] = np.outer(np.minimum(nearest * (interpolant.degree + 1), 1), estimate.bound)
             else:
-                error = estimate.patch.interpolation_error(sites.points[which], interpolant.jet(reference)[:, 0])
-                errors[which] = np.clip(SAFETY * error, -estimate.bound, estimate.bound)
+                missed = estimate.patch.missed(sites.points[which], interpolant.jet(reference)[:, 0])
+                errors[which] = np.clip(missed @ estimate.patch.coefficients, -estimate.bound, estimate.bound)
         return errors
 
     def mismatches(self, cells: Array) -> Array:
         """(m,): each cell's largest jump across a face, or its highest terms if smaller. Zero if it is alone."""
         distinct, places = np.unique(cells, return_inverse=True)
         pairs = zip(distinct.tolist(), self._jumps(distinct.tolist()), strict=True)
-        sizes = [0.0 if jumps is None else norm(np.minimum(self._terms(cell, 0), jumps[0])) for cell, jumps in pairs]
+        sizes = [0.0 if jumps is None else norm(np.minimum(self._tail(cell), jumps[0])) for cell, jumps in pairs]
         return np.array(sizes)[places]
 
     def _estimates(self, cells: Array) -> dict[int, _CellEstimate]:
@@ -89,20 +96,19 @@ class FitError:
             if 8 * 30 * self.table.shape[1] * len(self._cells) > CACHED_BYTES:  # a patch has about 30 terms
                 self._cells = {}
             for cell, patch, jumps in zip(new, self._patches(new), self._jumps(new), strict=True):
-                tail = self._terms(cell, 0)
-                patch = patch and self._raised_to_misfit(patch, cell, norm(tail))
+                tail = self._tail(cell)
                 bound = tail if jumps is None else np.minimum(tail, _JUMP_FACTOR * jumps.sum(axis=0))
-                known[cell] = _CellEstimate(patch, bound)
+                patch = patch and self._with_doubt(patch, cell, norm(tail), norm(bound))
+                known[cell] = _CellEstimate(patch, np.r_[bound, np.full(_DOUBT_TERMS, norm(bound) if patch else 0)])
             self._cells |= known
         return known
 
     def _samples(self, rows: Array) -> Array:
         return self.table[rows] * self.sizes
 
-    def _raised_to_misfit(self, patch: _PatchFit, cell: int, tail: float) -> _PatchFit:
+    def _with_doubt(self, patch: _PatchFit, cell: int, tail: float, bound: float) -> _PatchFit:
         """Finite element fields jump between cells, so a misfit counts only if the cell's own terms confirm it."""
-        if not tail:
-            return patch
+        tail = max(tail, 1e-150)
         block, interpolant = self.fit.block_of(cell), self.fit.interpolant_of(cell)
         misfits = patch.at_samples @ patch.coefficients - self._samples(self.fit.rows_of(cell))
         misfit = norm(misfits) / len(misfits) ** 0.5
@@ -110,9 +116,23 @@ class FitError:
         unresolved = min(misfit**2 / tail, tail * decay**2)  # each extrapolates a geometric decay of the terms
         probes = gauss_rule(block.element.shape, interpolant.degree + 2)[0]
         points = block.map(probes, block.numbers.searchsorted([cell]))[0][0]
-        typical = norm(patch.interpolation_error(points, interpolant.jet(probes)[:, 0])) / len(probes) ** 0.5
+        missed = patch.missed(points, interpolant.jet(probes)[:, 0]) / len(probes) ** 0.5
+        _, sizes, directions = np.linalg.svd(missed, full_matrices=False)
+        typical = norm(missed @ patch.coefficients)
         factor = unresolved / typical if unresolved > typical > 0 else 1.0
-        return replace(patch, coefficients=patch.coefficients * factor)
+        doubt = min(max(_DOUBT * typical, unresolved - typical), bound)
+        terms = np.zeros((missed.shape[1], _DOUBT_TERMS))
+        terms[:, : len(sizes)] = directions[:_DOUBT_TERMS].T * doubt / norm(sizes[:_DOUBT_TERMS])
+        return replace(patch, coefficients=np.hstack([factor * patch.coefficients, terms]))
+
+    def _tail(self, cell: int) -> Array:
+        """(k,): the fit's terms of highest degree, and what it leaves of its samples if it is by least squares."""
+        rows, interpolant = self.fit.rows_of(cell), self.fit.interpolant_of(cell)
+        if len(rows) <= interpolant.basis.size:
+            return self._terms(cell, 0)
+        samples = self._samples(rows)
+        rest = samples - interpolant.basis.values(self.fit.gauss.reference[rows]) @ (interpolant.coefficients @ samples)
+        return np.hypot(self._terms(cell, 0), np.linalg.norm(rest, axis=0) / len(rows) ** 0.5)
 
     def _terms(self, cell: int, lower: int) -> Array:
         """(k,): the size of the fit's terms of highest degree, or of the degree that is `lower` by one."""
@@ -123,6 +143,11 @@ class FitError:
 
     def _jumps(self, cells: list[int]) -> list[Array | None]:
         """For each cell, (2, k): the largest jump of the values across a face, and that of the scaled slopes."""
+        jumps, shared = self.face_jumps(cells)
+        return [np.abs(jump).max(axis=0) if faces.any() else None for jump, faces in zip(jumps, shared, strict=True)]
+
+    def face_jumps(self, cells: list[int]) -> tuple[Array, Array]:
+        """The jumps (cells, 2 d, 2, k) of values and slopes at points of the faces, and which faces are shared."""
         dim = self.mesh.dim
         # Slightly askew, since an error that is odd about the middle of a face vanishes there.
         directions = np.vstack([sign * np.eye(dim) + 0.07 * (1 - np.eye(dim)) for sign in (1, -1)])
@@ -143,9 +168,8 @@ class FitError:
         # A polynomial of degree q that is 1 at a face has a slope of about q^2 there, in reference coordinates.
         degrees = np.repeat([self.fit.interpolant_of(cell).degree + 1 for cell in cells], 2 * dim)
         slopes = np.einsum("fa,fak->fk", (beyond - points) / 1e-3, jumps[:, 1:]) / degrees[:, None] ** 2
-        largest = np.abs(np.stack([jumps[:, 0], slopes], axis=1)).reshape(len(cells), 2 * dim, 2, -1).max(axis=1)
-        has_neighbour = shared.reshape(len(cells), -1).any(axis=1)
-        return [jump if found else None for jump, found in zip(largest, has_neighbour, strict=True)]
+        both = np.stack([jumps[:, 0], slopes], axis=1)
+        return both.reshape(len(cells), 2 * dim, 2, -1), shared.reshape(len(cells), -1)
 
     def _patches(self, cells: list[int]) -> list[_PatchFit | None]:
         """A cell's neighbours are the cells met by a lattice of probes around it, stretched as the cell is."""
@@ -187,7 +211,7 @@ def _patch_basis(shape: Shape, interpolant: Interpolant) -> Orthonormal:
     exponents = exponents_up_to(shape.dim, interpolant.degree + 1)
     if len(shape.factors) == shape.dim:
         exponents = np.unique(np.vstack([exponents, interpolant.basis.exponents]), axis=0)
-    return Orthonormal((LINE, QUAD, HEXAHEDRON)[shape.dim - 1], exponents)
+    return Orthonormal(BOXES[shape.dim], exponents)
 
 
 def rule_error(errors: Array, weights: Array) -> float:
@@ -195,4 +219,4 @@ def rule_error(errors: Array, weights: Array) -> float:
 
     Their signs are only estimates, so they are not trusted to cancel better than random ones would.
     """
-    return max(norm(weights @ errors), norm(weights[:, None] * errors))
+    return SAFETY * max(norm(weights @ errors), norm(weights[:, None] * errors))

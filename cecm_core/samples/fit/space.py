@@ -3,17 +3,20 @@
 The paper lists monomials for q x q points. For any other rule the space is found degree by degree: of each
 degree it takes the polynomials whose values at the points are independent of those so far. On q x q Gauss points
 this gives the paper's space again. Where points crowd too closely to be told apart, as in collapsed simplex rules
-of high order, the space stays smaller than their number and the fit is by least squares.
+of high order, the space stays smaller than their number and the fit is by least squares. So it is
+beyond the degree of our largest Gauss rule, since the work goes with the cube of the degree.
 """
 
 from dataclasses import dataclass
 from itertools import count
+from math import comb
 
 import numpy as np
 
 from ...domains.mesh.orthonormal import Orthonormal, exponents_of_degree, exponents_up_to
 from ...domains.mesh.shapes import Shape
 from ...support.arrays import Array
+from ...support.limits import MAX_GAUSS_ORDER
 
 # A polynomial of unit norm is taken only if its norm at the points exceeds these, since a small one amplifies errors.
 # The first, lower limit holds if it completes a total degree.
@@ -64,7 +67,8 @@ def interpolant(shape: Shape, points: Array) -> Interpolant:
 
 def _root_weights(shape: Shape, points: Array) -> Array:
     """Square roots of Christoffel weights, which make sums over the points resemble means over the cell."""
-    degree = next(degree for degree in count() if len(exponents_up_to(shape.dim, degree + 1)) > len(points))
+    too_many = (degree for degree in range(MAX_GAUSS_ORDER) if comb(degree + 1 + shape.dim, shape.dim) > len(points))
+    degree = next(too_many, MAX_GAUSS_ORDER - 1)
     weights = 1 / (Orthonormal(shape, exponents_up_to(shape.dim, degree)).values(points) ** 2).sum(axis=1)
     return np.sqrt(weights / weights.sum())
 
@@ -75,4 +79,4 @@ def _axis_limits(shape: Shape, points: Array) -> Array:
     for axis, *others in shape.factors:
         if not others:
             limits[axis] = 1 + (np.diff(np.sort(points[:, axis])) > 1e-6).sum()
-    return limits
+    return np.minimum(limits, MAX_GAUSS_ORDER)

@@ -209,3 +209,13 @@ def test_points_are_removed_on_the_truth_where_the_fit_stalls(fixed):
     assert run.total_error == pytest.approx(solid.true_error(run.rule))
     assert run.total_error <= 1e-2
     assert "()" not in run.ending.message
+
+
+def test_the_true_error_does_not_drift_as_points_go():
+    solid = case("two_coarse")
+    steps = cecm.sparsify(solid.problem(svd_tol=1e-4, evaluate=solid.evaluate))
+    for step in steps:
+        assert solid.true_error(step.rule) < 3e-4
+        if len(step.rule) <= 44:  # where the elimination on the fit ends, with 4e-4
+            break
+    assert len(step.rule) <= 48

@@ -107,5 +107,5 @@ def test_a_single_cell_still_gets_an_estimate():
     gauss, points = mesh.gauss(6), inside(1)
     fit, values = ElementFit(mesh, gauss), waves(gauss.points)
     true = np.abs(fit.matrix(sites_at(mesh, points)) @ values - waves(points)).sum(axis=0)
-    ratio = np.abs(estimate(fit, values, points)).sum(axis=0) / true
+    ratio = np.abs(estimate(fit, values, points)[:, :2]).sum(axis=0) / true
     assert ((ratio > 1) & (ratio < 100)).all()
