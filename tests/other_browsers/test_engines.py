@@ -1,6 +1,9 @@
 """`./run browsers`: play, drag, move a slider and complete a task, in Firefox and in WebKit."""
 
 import io
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
@@ -42,7 +45,12 @@ def site(tmp_path_factory):
         patch.setattr(build, "SHAPES", {"interval": ("dim=1&degree={}", 7, "degree")})
         patch.setattr(build, "OPENING", "interval-3")
         patch.setattr(exhibits, "EXHIBITS", {"tetrahedron": exhibits.EXHIBITS["tetrahedron"]})
-        return build.build_site(tmp_path_factory.mktemp("site"), OUR_LESSONS / "1-gauss.md").as_uri()
+        folder = build.build_site(tmp_path_factory.mktemp("site"), OUR_LESSONS / "1-gauss.md").parent
+    # From a host, since under file:// WebKit reports every fault as "Script error."
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)) as host:
+        threading.Thread(target=host.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{host.server_port}/index.html"
+        host.shutdown()
 
 
 @pytest.fixture(scope="module")
