@@ -1,4 +1,4 @@
-"""In 1D, a coordinate and a scale of the weights in which a rule is evenly spread.
+"""Coordinates and a scale of the weights in which a rule is evenly spread; on a line, or on each axis of a box.
 
 The weights of Laguerre's rule span 27 powers of ten, and a rule for x^a with a near -1 has points at 1e-50. Newton's
 method cannot work with either. So it sees the coordinate t, with x = anchor + width sinh(t) where there are many
@@ -6,6 +6,7 @@ scales, and the functions f(x) g(x), whose weights are w / g. The `density` g is
 weight function. It need not be accurate: a rule that is exact for f g is exact for f, whatever g is.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,10 +18,11 @@ from .integrable import Integrable, WeightFunction
 NEGLIGIBLE = 1e-32  # the share of every integrand that may lie outside the support: rounding, squared
 WIDE_WEIGHT = 1e6  # a weight function that falls by this factor goes into the density
 MANY_SCALES = 1e3  # a range this many times its finest scale gets the logarithmic coordinate
+LOG_RANGE = 660.0  # floating-point numbers reach from exp(-708) to exp(709)
 
 
 @dataclass(frozen=True)
-class Chart:
+class Axis:
     """`bounds` are the ends of the cells, and `span` is the part of it where points belong; both in x.
 
     Without a `width`, t is x. `log_weight` is a SciPy interpolant in t, or None.
@@ -60,18 +62,61 @@ class Chart:
         low, high = self.to_t(np.array(self.span))
         return np.linspace(low, high, count)
 
-    def narrowed(self, positions: Array, leverages: Array) -> "Chart":
-        """The chart whose span holds all but a trace of the basis functions' squared norms, the `leverages`."""
+    def narrowed(self, positions: Array, leverages: Array) -> "Axis":
+        """The axis whose span holds all but a trace of the basis functions' squared norms, the `leverages`."""
         order = np.argsort(positions)
         from_left, from_right = leverages[order].cumsum(), leverages[order][::-1].cumsum()[::-1]
         return self.spanning(positions[order][np.minimum(from_left, from_right) > 1e-7])
 
-    def spanning(self, positions: Array) -> "Chart":
-        """The chart whose span holds these positions, with 3 % to spare. On an infinite range they may pass the cut."""
+    def spanning(self, positions: Array) -> "Axis":
+        """The axis whose span holds these positions, with 3 % to spare. On an infinite range they may pass the cut."""
         ends = self.to_t(np.array([positions.min(), positions.max()]))
         bounds = min(self.bounds[0], positions.min()), max(self.bounds[1], positions.max())
         low, high = np.clip(self.to_x(ends + 0.03 * np.ptp(ends) * np.array([-1, 1])), *bounds)
         return replace(self, bounds=bounds, span=(low, high) if low < high else bounds)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """One of the `axes` for each coordinate. Points are (n, d), and the density is the product of the axes' own."""
+
+    axes: tuple[Axis, ...]
+
+    @property
+    def bounds(self) -> Array:
+        """(2, d): the lower and the upper corner."""
+        return np.transpose([axis.bounds for axis in self.axes])
+
+    @property
+    def span(self) -> Array:
+        return np.transpose([axis.span for axis in self.axes])
+
+    def spans(self, x: Array) -> Array:
+        return np.all((x >= self.span[0]) & (x <= self.span[1]), axis=1)
+
+    def to_t(self, x: Array) -> Array:
+        return self._each(Axis.to_t, x)
+
+    def to_x(self, t: Array) -> Array:
+        return self._each(Axis.to_x, t)
+
+    def stretch(self, t: Array) -> Array:
+        return self._each(Axis.stretch, t)
+
+    def density(self, t: Array) -> Array:
+        return self._each(Axis.density, t).prod(axis=1)
+
+    def density_slope(self, t: Array) -> Array:
+        return self._each(Axis.density_slope, t)
+
+    def narrowed(self, x: Array, leverages: Array) -> "Chart":
+        return Chart(tuple(axis.narrowed(column, leverages) for axis, column in zip(self.axes, x.T, strict=True)))
+
+    def spanning(self, x: Array) -> "Chart":
+        return Chart(tuple(axis.spanning(column) for axis, column in zip(self.axes, x.T, strict=True)))
+
+    def _each(self, function: Callable[[Axis, Array], Array], points: Array) -> Array:
+        return np.column_stack([function(axis, column) for axis, column in zip(self.axes, points.T, strict=True)])
 
 
 def chart_of_line(
@@ -93,7 +138,7 @@ def chart_of_line(
         return None
 
     measure = lengths if integrand.weight is None else lengths * integrand.weight(positions[:, None])
-    chart = Chart(bounds, (low, high))
+    chart = Axis(bounds, (low, high))
     for anchor in {*bounds, float(np.clip(0.0, *bounds))}:
         distances = np.abs(positions - anchor)
         width = _finest_scale(distances, shares, measure, least_share)
@@ -103,9 +148,9 @@ def chart_of_line(
         if width * MANY_SCALES <= high - low and width < (chart.width or np.inf):
             chart = replace(chart, anchor=anchor, width=float(width))
     if integrand.weight is not None:
-        chart = replace(chart, log_weight=_log_weight(chart, integrand.weight))
+        chart = replace(chart, log_weight=_log_weight(chart, integrand.weight, positions, measure))
     # x itself serves if the support fills a fair part of the domain.
-    return None if chart.width is None and chart.log_weight is None and high - low > 0.2 * length else chart
+    return None if chart.width is None and chart.log_weight is None and high - low > 0.2 * length else Chart((chart,))
 
 
 def _finest_scale(distances: Array, shares: Array, measure: Array, least_share: float) -> float:
@@ -121,16 +166,24 @@ def _finest_scale(distances: Array, shares: Array, measure: Array, least_share: 
     return float(radii[1 : len(rows)][growing].min(initial=np.inf))
 
 
-def _log_weight(chart: Chart, weight: WeightFunction) -> Any:
-    """A smooth curve through the logarithm of the weight function, if that falls far; zeros are bridged."""
+def _log_weight(chart: Axis, weight: WeightFunction, positions: Array, measure: Array) -> Any:
+    """A smooth curve through the logarithm of the weight function, if that falls far.
+
+    Valleys are filled, since a rule may need a point between two peaks. The `measure` tells of narrow peaks.
+    """
     edges = chart.even_steps(129)
     knots = (edges[1:] + edges[:-1]) / 2
+    means = np.bincount(np.searchsorted(edges[1:-1], chart.to_t(positions)), measure, 128) / np.diff(chart.to_x(edges))
     with np.errstate(all="ignore"):
-        logs = np.log(weight(chart.to_x(knots)[:, None]))
+        heights = np.nan_to_num(weight(chart.to_x(knots)[:, None]), posinf=0)
+        heights = np.where(means > 1e3 * heights, means, heights)
+        logs = np.log(np.minimum(np.maximum.accumulate(heights), np.maximum.accumulate(heights[::-1])[::-1]))
     usable = np.isfinite(logs)
     if usable.sum() < 2 or np.ptp(logs[usable]) < np.log(WIDE_WEIGHT):
         return None
     from scipy.interpolate import PchipInterpolator
 
-    logs = logs[usable] - logs[usable].max()
-    return PchipInterpolator(knots[usable], np.maximum(logs, -330.0))  # its square must not underflow
+    top = logs[usable].max()
+    logs = np.maximum(logs[usable] - top, -LOG_RANGE)
+    # The inner product holds the weight function times the density, which is raised so that this does not underflow.
+    return PchipInterpolator(knots[usable], logs + np.clip(-2 * logs.min() - LOG_RANGE - top, 0, LOG_RANGE))

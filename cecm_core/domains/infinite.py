@@ -14,7 +14,10 @@ from .region import Box
 PER_OCTAVE = 64  # the scan looks at distances 1 % apart
 OCTAVES = (-60, 130)  # and from 1e-18 to 1e39
 FAR = 8 * PER_OCTAVE  # the last stretch of the scan, whose decay tells what lies beyond
-SLOWEST_DECAY = 0.85  # from one such stretch to the next, as for x^-1.03; a slower one counts as divergence
+SLOWEST_DECAY = 0.85  # from one such stretch to the next, as for x^-1.03; 1 / (x log x) diverges, and has 0.94
+AROUND_PEAK = 2.0 ** -np.arange(2, 46)  # the distances from a narrow peak at which cells end, as shares of its own
+MOST_PEAKS = 16  # that get cells of their own; the integrator finds others among them
+_MAP_IT = "Map the range to a finite one by a change of variable."
 
 
 class InfiniteRange(Mesh):
@@ -48,8 +51,8 @@ class InfiniteRange(Mesh):
 
     @np.errstate(all="ignore")
     def covering(self, integrand: Integrable, share: float) -> Covering:
-        points, weights = self._scan()
-        masses = _masses(integrand, points, weights)
+        points, weights, graded = self._scan(integrand)
+        masses = _masses(integrand, points, weights, self._anchor)
         sizes = masses.sum(axis=0)
         if not sizes.any():
             raise InputError(
@@ -60,23 +63,29 @@ class InfiniteRange(Mesh):
         ends, tails = [self._anchor] * 2, np.zeros(len(sizes))
         for side, way in enumerate((-1, 1)):
             if self.infinite[side]:
-                beyond = _beyond(masses[::way])
-                for column in np.flatnonzero(np.isinf(beyond))[::-1]:  # the weight function first
-                    raise integrand.divergence(int(column), f"in absolute value as x goes to {way * np.inf}")
+                beyond = _beyond(integrand, masses[::way], f"as x goes to {way * np.inf}")
                 outside = masses[::-way].cumsum(axis=0) + beyond  # from the far end inwards
                 cut = max(int(np.argmax((outside > share * sizes).any(axis=1))) - 2, 0)
                 ends[side], tails = points[::-way][cut, 0], tails + outside[cut]
-        cells = Mesh.grid([self._breaks(points[:, 0], masses[:, sizes > 0], ends)])
+        breaks = self._breaks(points[:, 0], masses[:, sizes > 0], ends)
+        cells = Mesh.grid([np.union1d(breaks, graded[(graded > ends[0]) & (graded < ends[1])])])
         cause = "The integrands fall so slowly that a part of their integrals lies beyond all reach."
-        cure = "Map the range to a finite one by a change of variable."
-        return Covering(InfiniteRange(cells, self.infinite), float((tails / sizes)[sizes > 0].max()), cause, cure)
+        return Covering(InfiniteRange(cells, self.infinite), float((tails / sizes)[sizes > 0].max()), cause, _MAP_IT)
 
-    def _scan(self) -> tuple[Array, Array]:
-        """The trapezoidal rule in the logarithm of the distance: ascending points (n, 1) and weights (n,)."""
+    def _scan(self, integrand: Integrable) -> tuple[Array, Array, Array]:
+        """The trapezoidal rule, on ascending points (n, 1) that crowd around any narrow peak; and breaks for those."""
         distances = 2.0 ** (np.arange(OCTAVES[0] * PER_OCTAVE, OCTAVES[1] * PER_OCTAVE) / PER_OCTAVE)
         offsets = np.r_[-distances[::-1] if self.infinite[0] else [], distances if self.infinite[1] else []]
-        offsets = offsets[np.abs(offsets) > 16 * np.spacing(abs(self._anchor))]
-        return self._anchor + offsets[:, None], np.abs(offsets) * np.log(2) / PER_OCTAVE
+        x = self._anchor + offsets[np.abs(offsets) > 16 * np.spacing(abs(self._anchor))]
+        graded = np.empty(0)
+        for peak in integrand.peaks(x[:: PER_OCTAVE // 4])[:MOST_PEAKS]:
+            steps = abs(peak - self._anchor) * AROUND_PEAK
+            heights = np.abs(integrand.values(peak + np.r_[steps, 0][:, None]))
+            # Down to where the peak is flat.
+            steps = steps[: (np.abs(heights - heights[-1]) > 0.1 * heights[-1]).any(axis=1).sum() + 1]
+            crowd = np.geomspace(steps[0], steps[-1], 8 * len(steps))
+            x, graded = np.union1d(x, np.r_[peak - crowd, peak + crowd]), np.r_[graded, peak - steps, peak + steps]
+        return x[:, None], np.gradient(x), graded
 
     def _breaks(self, positions: Array, masses: Array, ends: list[float]) -> Array:
         """x = median + width sinh(t) at even steps of t: equal cells over the bulk, and ever longer ones beyond."""
@@ -87,24 +96,34 @@ class InfiniteRange(Mesh):
         return np.r_[ends[0], middle + width * np.sinh(np.linspace(first, last, self.cell_count + 1)[1:-1]), ends[1]]
 
 
-def _masses(integrand: Integrable, points: Array, weights: Array) -> Array:
+def _masses(integrand: Integrable, points: Array, weights: Array, anchor: float) -> Array:
     """(n, k): weight times |f|. Far out a formula may give inf / inf, which is harmless once it has died out."""
     masses = np.abs(integrand.values(points)) * weights[:, None]
     finite = np.isfinite(masses)
     masses = np.where(finite, masses, 0.0)
-    middle = int(np.argmin(weights))
+    middle = int(np.argmin(np.abs(points - anchor)))
     for rows in np.arange(middle, len(points)), np.arange(middle, -1, -1):
         for column in np.flatnonzero(~finite[rows[-1]] & (len(rows) > 1)):
             good = rows[finite[rows, column]]
             if not len(good):
                 raise integrand.not_finite(points[rows[len(rows) // 3]])
-            if masses[good[-1], column] > 1e-20 * masses[:, column].max():
+            last = masses[good[-2:], column]
+            if last[-1] >= last[0] and last[-1] > 1e-20 * masses[:, column].max():
                 masses[rows[-2 * FAR :], column] = masses[:, column].max()  # it overflowed while still growing
+            elif last[-1] > 1e-20 * masses[:, column].max():
+                fault = "it falls, but is not finite from there on. If factors overflow, join them in one exp()."
+                raise integrand.divergence(int(column), f"beyond x = {points[good[-1], 0]:.3g}", fault)
     return masses
 
 
-def _beyond(masses: Array) -> Array:
+def _beyond(integrand: Integrable, masses: Array, where: str) -> Array:
     """(k,): the integral past the last row, as the geometric series that the last two stretches begin."""
-    before, last = masses[-2 * FAR : -FAR].sum(axis=0), masses[-FAR:].sum(axis=0)
-    ratio = last / before
-    return np.where(last == 0, 0.0, np.where(ratio < SLOWEST_DECAY, last * ratio / (1 - ratio), np.inf))
+    before, last = masses[-2 * FAR - 1 : -FAR - 1].sum(axis=0), masses[-FAR - 1 : -1].sum(axis=0)
+    ratios = np.where(last == 0, 0.0, last / before)
+    for column in np.flatnonzero(~(ratios < SLOWEST_DECAY))[::-1]:  # the weight function first
+        if not ratios[column] < 0.999:
+            raise integrand.divergence(int(column), f"in absolute value {where}")
+        power = np.log2(ratios[column]) * PER_OCTAVE / FAR - 1
+        fault = f"it falls like |x|^{power:.4g}, too slowly to tell whether it converges. {_MAP_IT}"
+        raise integrand.divergence(int(column), where, fault)
+    return last * ratios / (1 - ratios)

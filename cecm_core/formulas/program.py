@@ -1,7 +1,7 @@
 """A formula as a list of NumPy operations, with exact derivatives by the chain rule (forward mode)."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +29,7 @@ def _special(name: str) -> Callable[[Any], Any]:
     def function(u: Any) -> Any:
         import scipy.special
 
-        return getattr(scipy.special, name)(u)
+        return getattr(scipy.special, name)(np.asarray(u, dtype=float))
 
     return function
 
@@ -99,8 +99,17 @@ class Program:
     exponents: frozenset[str]
 
     def values(self, points: Array, parameters: Mapping[str, Array]) -> Any:
-        """Points (n, d) and parameter values (k,) -> something that broadcasts to (n, k)."""
-        return self._run(points, parameters)[self.result]
+        """Points (n, d) and parameter values (k,) -> something that broadcasts to (n, k).
+
+        Where a part overflows, as in x^149 exp(-x), long doubles are tried; on most machines they reach 1e4932.
+        """
+        values = self._run(points, parameters)[self.result]
+        if np.ndim(values) == 2 and not (finite := np.isfinite(values)).all():
+            rows = ~finite.all(axis=1)
+            again = self._run(points[rows].astype(np.longdouble), parameters)[self.result]
+            values = values.copy()
+            values[rows] = np.where(finite[rows], values[rows], again)
+        return values
 
     def jet(self, points: Array, parameters: Mapping[str, Array]) -> tuple[Any, dict[int, Any]]:
         """The values, and the derivative along each axis that the formula depends on."""
@@ -129,6 +138,12 @@ class Program:
                     error = error + np.abs(slope) * errors[argument]
             errors.append(error)
         return results[self.result], errors[self.result]
+
+    def along(self, axis: int, point: Array) -> "Program":
+        """The formula in one variable, on the line through `point` along `axis`."""
+        leaves = {Instruction("axis", leaf=other): Instruction("number", leaf=x) for other, x in enumerate(point)}
+        leaves[Instruction("axis", leaf=axis)] = Instruction("axis", leaf=0)
+        return replace(self, instructions=tuple(leaves.get(step, step) for step in self.instructions))
 
     def _run(self, points: Array, parameters: Mapping[str, Array]) -> list[Any]:
         results: list[Any] = []

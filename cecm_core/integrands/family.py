@@ -48,6 +48,10 @@ class Family(ABC):
         """Members at parameter values that were not sampled, if the family has parameters."""
         return None
 
+    def as_typed(self) -> "Family":
+        """The members in plain double precision, as the user will evaluate them."""
+        return self
+
     def stable_span(self) -> "Family | None":
         """Nearly orthonormal functions with the same span, if this family is too ill-conditioned to evaluate from."""
         return None

@@ -7,25 +7,28 @@ from .family import Family
 
 
 class CentredPowers(Family):
-    """((x - centre) / scale)^k for some k up to `degree`, in 1D. The rule (`points`, `weights`) sets the two."""
+    """Products of ((x - centre) / scale)^k over the axes, up to `degree`. `points` and `weights` set the two."""
 
     @np.errstate(all="ignore")
-    def __init__(self, points: Array, weights: Array, degree: int) -> None:
-        positions = points[:, 0]
-        order = np.argsort(positions)
-        self.centre = positions[order][np.searchsorted(weights[order].cumsum(), weights.sum() / 2)]
-        distances = np.abs(positions - self.centre)
+    def __init__(self, points: Array, weights: Array, degree: int, tensor: bool) -> None:
+        dim, order = points.shape[1], np.argsort(points, axis=0)
+        medians = np.argmax(weights[order].cumsum(axis=0) >= weights.sum() / 2, axis=0)
+        self.centre = points[order[medians, range(dim)], range(dim)]
+        distances = np.abs(points - self.centre)
         # Where the highest power has most of its integral, so that it does not overflow.
-        self.scale = distances[np.nanargmax(max(degree, 1) * np.log(distances) + np.log(weights))] or 1.0
-        self.powers = spread(degree + 1, 8)  # a few will do, since each power lies between its neighbours
+        furthest = np.nanargmax(max(degree, 1) * np.log(distances) + np.log(weights)[:, None], axis=0)
+        self.scale = np.where(distances[furthest, range(dim)] > 0, distances[furthest, range(dim)], 1.0)
+        # A few will do, since each lies between its neighbours: along each axis, and along the diagonal.
+        directions = np.vstack([np.eye(dim), np.ones(dim) / (1 if tensor else dim)])
+        powers = spread(degree + 1, 8 // dim)[:, None, None] * directions
+        self.powers = np.unique(powers.astype(int).reshape(-1, dim), axis=0)
         self.size = len(self.powers)
 
     def values(self, points: Array) -> Array:
-        return ((points - self.centre) / self.scale) ** self.powers
+        return (((points - self.centre) / self.scale)[:, None] ** self.powers).prod(axis=2)
 
     def jet(self, points: Array) -> Array:
-        slopes = self.powers / self.scale * ((points - self.centre) / self.scale) ** np.maximum(self.powers - 1, 0)
-        return np.stack([self.values(points), slopes], axis=1)
+        raise NotImplementedError("Probes are only integrated.")
 
     def name(self, column: int) -> str:
-        return f"x^{self.powers[column]}"
+        return " ".join(f"{axis}^{power}" for axis, power in zip("xyz", self.powers[column], strict=False))

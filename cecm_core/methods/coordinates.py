@@ -16,6 +16,8 @@ from ..support.arrays import Array, frozen
 from .discrete.decm import Selection, picks
 from .system import System
 
+EXTREME_VOLUME = 1e30  # beyond it, the weights are scaled to add up to 1: the methods multiply them with each other
+
 
 def picks_with_density(
     table: Array, gauss: GaussPoints, density: Array | None, chart: Chart | None
@@ -25,38 +27,38 @@ def picks_with_density(
         return chart, picks(table, gauss.weights)
     table, weights, candidates = table * density[:, None], gauss.weights / density, None
     if chart is not None:
-        positions = gauss.points[:, 0]
-        chart = chart.narrowed(positions, weights * np.einsum("ij,ij->i", table, table))
-        candidates = np.flatnonzero((positions >= chart.span[0]) & (positions <= chart.span[1]))
+        chart = chart.narrowed(gauss.points, weights * np.einsum("ij,ij->i", table, table))
+        candidates = np.flatnonzero(chart.spans(gauss.points))
     scaled = picks(table, weights, candidates)
     return chart, (replace(pick, weights=frozen(pick.weights * density[pick.indices])) for pick in scaled)
 
 
 class SolverCoordinates:
-    """The `system` and the `start` that a method works on, and the way back. Without a chart, nothing changes.
+    """The `system` and the `start` that a method works on, and the way back. Mostly, nothing changes.
 
-    A point may be moved to any of the `targets` (n, 1) that lie in the domain.
+    A point may be moved to any of the `targets` (n, d) that lie in the domain.
     """
 
     def __init__(self, system: System, start: Step, targets: Array | None = None) -> None:
         self.system, self.start, self._outer = system, start, system
         self._chart = chart = system.chart
-        if chart is None:
+        conditions, region, fixed, rule = system.conditions, system.region, system.fixed_points, start.rule
+        if chart is not None:
+            held = np.vstack([rule.points, fixed, *([] if targets is None else [targets])])
+            self._chart = chart.spanning(held)  # its bounds also hold a point beyond the cut of an infinite range
+            corners = chart.to_t(np.vstack([self._chart.span, chart.span]))
+            conditions, region = _in_chart(conditions, chart), Box(Mesh.box(corners.min(0), corners.max(0), 1))
+            fixed, points = chart.to_t(fixed), chart.to_t(rule.points)
+            rule = Rule(points, rule.weights / chart.density(points))
+        volume, scale = system.volume if chart is None else float(np.abs(rule.weights).sum()), system.scale
+        self._unit = 1.0 if 1 / EXTREME_VOLUME < volume < EXTREME_VOLUME else volume
+        if self._unit != 1:
+            conditions, scale = _in_units(conditions, self._unit, scale), 1.0
+        elif chart is None:
             return
-        held = np.vstack([start.rule.points, system.fixed_points, *([] if targets is None else [targets])])
-        self._chart = wider = chart.spanning(held)  # its bounds also hold a point beyond the cut of an infinite range
-        low, high = chart.to_t(np.array([min(wider.span[0], chart.span[0]), max(wider.span[1], chart.span[1])]))
-        points = chart.to_t(start.rule.points)
-        self.start = replace(start, rule=Rule(points, start.rule.weights / chart.density(points[:, 0])))
-        self.system = System(
-            _in_chart(system.conditions, chart),
-            Box(Mesh.box([low], [high], 1)),
-            float(np.abs(self.start.rule.weights).sum()),
-            scale=system.scale,
-            condition_weights=system.condition_weights,
-            fixed_points=chart.to_t(system.fixed_points),
-            first_fixed_id=int(system.fixed_ids[0]) if len(system.fixed_ids) else 0,
-        )
+        self.start = replace(start, rule=Rule(rule.points, rule.weights / self._unit))
+        first_id = int(system.fixed_ids[0]) if len(system.fixed_ids) else 0
+        self.system = System(conditions, region, volume / self._unit, scale, system.condition_weights, fixed, first_id)
 
     def inward(self, points: Array) -> Array:
         """The user's positions as the method sees them."""
@@ -70,20 +72,29 @@ class SolverCoordinates:
     def rule(self, inner: Rule) -> Rule:
         """The method's rule as the user sees it."""
         if self._chart is None:
-            return inner
+            return inner if self._unit == 1 else Rule(inner.points, inner.weights * self._unit)
         points = np.clip(self._chart.to_x(inner.points), *self._chart.bounds)
         for inner_point, point in zip(self.system.fixed_points, self._outer.fixed_points, strict=True):
-            points[inner.points == inner_point] = point  # exactly as given
-        return Rule(points, inner.weights * self._chart.density(inner.points[:, 0]))
+            points = np.where(inner.points == inner_point, point, points)  # exactly as given
+        return Rule(points, inner.weights * self._unit * self._chart.density(inner.points))
 
     def outward(self, events: Iterable[Event]) -> Iterator[Event]:
         """The method's events as the user sees them."""
         for event in events:
-            if self._chart is not None and isinstance(event, Iterate | Step):
+            if self.system is not self._outer and isinstance(event, Iterate | Step):
                 event = replace(event, rule=self.rule(event.rule))
-                if isinstance(event, Iterate) and event.proposed is not None:
+                if self._chart is not None and isinstance(event, Iterate) and event.proposed is not None:
                     event = replace(event, proposed=frozen(self._chart.to_x(event.proposed)))
             yield event
+
+
+def _in_units(conditions: Combination, unit: float, scale: float) -> Combination:
+    """For weights that are divided by `unit`, and residuals by `scale`."""
+    coefficients = np.eye(conditions.frame.size) if conditions.coefficients is None else conditions.coefficients
+    factor = unit / scale
+    return Combination(
+        conditions.frame, coefficients * factor, conditions.offset * factor, conditions.integrals / scale
+    )
 
 
 def _in_chart(conditions: Combination, chart: Chart) -> Combination:
@@ -100,10 +111,11 @@ class _Charted(Family):
 
     def values(self, points: Array) -> Array:
         values = self.family.values(self.chart.to_x(points))
-        return np.column_stack([values, np.ones(len(points))]) * self.chart.density(points)
+        return np.column_stack([values, np.ones(len(points))]) * self.chart.density(points)[:, None]
 
     def jet(self, points: Array) -> Array:
-        jet = np.zeros((len(points), 2, self.size))
+        jet = np.zeros((len(points), 1 + points.shape[1], self.size))
         jet[..., :-1], jet[:, 0, -1] = self.family.jet(self.chart.to_x(points)), 1
-        jet[:, 1] = jet[:, 1] * self.chart.stretch(points) + jet[:, 0] * self.chart.density_slope(points)
-        return jet * self.chart.density(points)[..., None]
+        jet[:, 1:] *= self.chart.stretch(points)[..., None]
+        jet[:, 1:] += jet[:, :1] * self.chart.density_slope(points)[..., None]
+        return jet * self.chart.density(points)[:, None, None]

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from ..basis.build import Basis
-from ..basis.modes import Modes, analytic_modes, integrals_of
+from ..basis.modes import Modes, analytic_modes, reciprocals
+from ..basis.sources import row_slices
 from ..domains.mesh import GaussPoints
 from ..events import Finished, Progress
 from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas
-from ..quadrature.members import sizes_and_norms
+from ..quadrature.members import sizes_and_norms, worst_member
 from ..quadrature.total_error import ILL_CONDITIONED, ROUNDING
 from ..rule import Rule
 from ..support.arrays import Array, length, spread
@@ -20,7 +21,6 @@ from .integrands import SHOWN_INTEGRANDS, Integrands
 from .mesh_rule import MeshRule, RuleError
 
 UNSEEN_ENTRIES = 4 * 10**8  # points times members, which bounds the work of integrating unseen members
-USELESS = 1e-2  # a rule that is this far off between whole numbers was not meant for the values between
 
 
 @dataclass(frozen=True)
@@ -32,27 +32,39 @@ class _Integrated:
     sizes: Array
 
     @np.errstate(all="ignore")
+    def misses(self, rule: Rule) -> Array:
+        return rule.weights @ self.family.as_typed().values(rule.points) - self.integrals
+
     def errors(self, rule: Rule, scale: float | None = None) -> RuleError:
-        errors = rule.weights @ self.family.values(rule.points) - self.integrals
-        return RuleError.of(errors, self.integrals, np.maximum(self.sizes, np.abs(self.integrals)), self.family, scale)
+        return RuleError.of(self.misses(rule), self.integrals, self.sizes, self.family, scale)
+
+    def shares(self, rule: Rule) -> Array:
+        """Each member's error over its size; zero for one that has no integral."""
+        return np.nan_to_num(np.abs(self.misses(rule)) * reciprocals(self.sizes), posinf=0)
 
 
 class Analytic(Integrands):
     """`make_family` is put off until the solver needs it: orthogonalising polynomials takes a while.
 
     It is given the Gauss points with the weights of the inner product. With `relative`, each member counts
-    relative to its own size.
+    relative to its own size. `advice` gives the cure for an error between the samples, if the family has none.
     """
 
     def __init__(
-        self, make_family: Callable[[GaussPoints], Family], size: int, mesh_rule: MeshRule, *, relative: bool = False
+        self,
+        make_family: Callable[[GaussPoints], Family],
+        size: int,
+        mesh_rule: MeshRule,
+        *,
+        relative: bool = False,
+        advice: Callable[[], str] | None = None,
     ) -> None:
+        self._advice = advice or (lambda: self.family.more_samples)
         self._make_family, self._mesh_rule, self._relative = make_family, mesh_rule, relative
         self.mesh, self.gauss = mesh_rule.mesh, mesh_rule.gauss
         self.weight, self.chart = mesh_rule.weight, mesh_rule.chart
         self.quadrature = mesh_rule.order if mesh_rule.plain else self.gauss
         self.shape = len(self.gauss.weights), size
-        self._unseen: dict[tuple[str, ...], list[_Integrated]] = {}
 
     @cached_property
     def family(self) -> Family:
@@ -76,9 +88,10 @@ class Analytic(Integrands):
         if self.family.stable_span() is not None:  # a basis of a space, whose members have no meaning of their own
             return self._explained(ending, basis, self.error(basis, rule), 0.0)
 
-        members = _Integrated(self.family, basis.modes.integrals, self._sizes_and_norms[0])
+        sizes = np.maximum(self._sizes_and_norms[0], np.abs(basis.modes.integrals))
+        members = _Integrated(self.family, basis.modes.integrals, sizes)
         sampled = members.errors(rule, basis.error_scale)
-        unseen, notes = self._between_samples(rule)
+        unseen, notes = self._unseen_errors(rule), self.family.notes if isinstance(self.family, Formulas) else ()
         worst = unseen if unseen and unseen.worst > sampled.worst else sampled
         on_samples, between = sampled.overall, unseen.overall if unseen else 0.0
         if self._relative:
@@ -100,6 +113,9 @@ class Analytic(Integrands):
             worst_member=worst.member,
             notes=ending.notes + notes,
         )
+        if cancelled := self._cancelled(rule, sizes, max(on_samples, between, ending.reference_error or 0, ROUNDING)):
+            cause = f"{cancelled} loses digits by cancellation at the points of the rule."
+            return replace(ending, cause=cause, cure="Rewrite the formula, as 1 - cos(u) is by 2 sin(u/2)^2.")
         return self._explained(ending, basis, on_samples, between)
 
     def tabulate(self, basis: Basis, points: Array) -> dict[str, Array]:
@@ -116,32 +132,43 @@ class Analytic(Integrands):
             return replace(ending, cause=self._reference_error.cause, cure=self._reference_error.cure)
         if between > 5 * on_samples:  # a smaller gap is usual, and more samples would not close it
             cause = "The rule is less accurate between the parameter samples than on them."
-            return replace(ending, cause=cause, cure=self.family.more_samples)
+            return replace(ending, cause=cause, cure=self._advice())
         if not basis.summary.truncated and not ending.reason.on_a_budget:
             return replace(ending, cause=ILL_CONDITIONED)
         return ending
 
-    def _between_samples(self, rule: Rule) -> tuple[RuleError | None, tuple[str, ...]]:
-        """The errors at unseen parameter values, and a note if only whole values are served."""
-        errors = self._unseen_errors((), rule)
-        whole = self.family.whole_parameters if isinstance(self.family, Formulas) else []
-        if errors is None or errors.worst < USELESS or not whole:
-            return errors, ()
-        held = self._unseen_errors(tuple(whole), rule)
-        if held is not None and held.worst > errors.worst / 10:  # whole values are served no better
-            return errors, ()
-        names = " and ".join(whole)
-        return held, (f"The rule holds for whole {names} only; between those values it is off by {errors.worst:.0e}.",)
+    def _cancelled(self, rule: Rule, sizes: Array, error: float) -> str | None:
+        """The member whose own rounding makes a good part of the `error`, if any."""
+        for family, scales in (self.family, sizes), *((draw.family, draw.sizes) for draw in self._unseen):
+            if (typed := family.as_typed()) is not family:
+                lost = np.abs(rule.weights @ (typed.values(rule.points) - family.values(rule.points)))
+                if (shares := lost * reciprocals(scales)).max() > error / 10:
+                    return family.name(int(shares.argmax()))
+        return None
 
-    def _unseen_errors(self, held: tuple[str, ...], rule: Rule) -> RuleError | None:
-        """Overall on a uniform draw, and the worst member of all draws; the parameters in `held` keep their samples."""
-        if held not in self._unseen:
-            family = self.family
-            drawn = [family.unseen(held), family.unseen_near_ends(held)] if isinstance(family, Formulas) else []
-            drawn = drawn or [family.unseen()]
-            self._unseen[held] = [members for draw in drawn if draw and (members := self._with_integrals(draw))]
-        errors = [draw.errors(rule) for draw in self._unseen[held]]
-        return replace(max(errors, key=lambda found: found.worst), overall=errors[0].overall) if errors else None
+    def _unseen_errors(self, rule: Rule) -> RuleError | None:
+        """Overall on a uniform draw; and the worst member, which is searched for from the worst of all draws."""
+        if not self._unseen:
+            return None
+        errors = [draw.errors(rule) for draw in self._unseen]
+        worst, draw = max(zip(errors, self._unseen, strict=True), key=lambda pair: pair[0].worst)
+        if isinstance(self.family, Formulas) and worst.worst > ROUNDING:
+            member, share = worst_member(
+                self.family, draw.family, draw.shares(rule), lambda others: self._integrated(others).shares(rule)
+            )
+            worst = replace(worst, worst=max(share, worst.worst), member=member.name(0))
+        return replace(worst, overall=errors[0].overall)
+
+    @cached_property
+    def _unseen(self) -> list[_Integrated]:
+        family, draws = self.family, []
+        for drawn in family.unseen(), family.unseen_near_ends() if isinstance(family, Formulas) else None:
+            if drawn is not None:
+                most = max(16, UNSEEN_ENTRIES // len(self.gauss.weights))
+                draw = self._integrated(drawn.take(spread(drawn.size, most)))
+                if len(kept := np.flatnonzero(np.isfinite(draw.integrals))):
+                    draws.append(_Integrated(draw.family.take(kept), draw.integrals[kept], draw.sizes[kept]))
+        return draws
 
     @cached_property
     def _reference_error(self) -> RuleError:
@@ -151,11 +178,10 @@ class Analytic(Integrands):
     def _sizes_and_norms(self) -> tuple[Array, Array]:
         return sizes_and_norms(self.family, self.gauss, self._mesh_rule.density)
 
-    def _with_integrals(self, family: Family) -> _Integrated | None:
-        family = family.take(spread(family.size, max(16, UNSEEN_ENTRIES // len(self.gauss.weights))))
-        integrals = integrals_of(family, self.gauss)
-        if not (finite := np.isfinite(integrals)).all():
-            if not finite.any():
-                return None
-            family, integrals = family.take(np.flatnonzero(finite)), integrals[finite]
-        return _Integrated(family, integrals, sizes_and_norms(family, self.gauss)[0])
+    @np.errstate(all="ignore")
+    def _integrated(self, family: Family) -> _Integrated:
+        sums = np.zeros((2, family.size))
+        for rows in row_slices(len(self.gauss.weights), 2**18 // family.size):
+            values = family.values(self.gauss.points[rows])
+            sums += self.gauss.weights[rows] @ values, self.gauss.weights[rows] @ np.abs(values)
+        return _Integrated(family, *sums)

@@ -97,7 +97,7 @@ def tabulate(
 def _around_rule(discrete: DiscreteStage) -> tuple[Array, Array]:
     """Points and segments over the part of an infinite range where the discrete rule lies, at all of its scales."""
     assert discrete.chart is not None
-    chart, count = discrete.chart, MOST_POINTS[1]
+    chart, count = discrete.chart.axes[0], MOST_POINTS[1]
     rule = discrete.step.rule
     mean = float(rule.weights @ rule.points[:, 0] / rule.weights.sum())
     reach = 1.5 * np.abs(rule.points - mean).max() or (chart.span[1] - chart.span[0]) / 2

@@ -10,17 +10,18 @@ import numpy as np
 
 from ..basis.modes import integrals_of, reciprocals
 from ..basis.scale import error_scale
-from ..domains.chart import Chart
+from ..domains.chart import Axis, Chart
 from ..domains.integrable import WeightFunction
 from ..domains.mesh import GaussPoints, Mesh
 from ..domains.mesh.mesh import Covering
-from ..domains.mesh.quadrature import rows_of
+from ..domains.mesh.quadrature import product_rule, rows_of
 from ..errors import InputError, whole_number
 from ..integrands.family import Family
 from ..quadrature.adaptive import Reference, integrate, integrate_if_smooth
 from ..quadrature.cells import uniform_gauss
-from ..quadrature.integrand import Integrand, bad_weight
+from ..quadrature.integrand import LEAST_WEIGHT, Integrand, bad_weight, vanishing_weight
 from ..quadrature.members import levelling_density, sizes_and_norms
+from ..quadrature.product import condensed
 from ..support.arrays import Array, length
 from ..support.limits import MAX_GAUSS_ORDER
 
@@ -135,8 +136,8 @@ def adaptive_rule(
     unusual = reference.refined or integrand.weight is not None or np.isinf(mesh.measure)
     # Polynomials have no fine scales, though they are large near the ends.
     if chart := mesh.chart(gauss, probed, tolerance if columns is None else np.inf) if unusual else None:
-        gauss = rows_of(gauss, (gauss.points[:, 0] >= chart.span[0]) & (gauss.points[:, 0] <= chart.span[1]))
-        density = chart.density(chart.to_t(gauss.points[:, 0]))
+        gauss = rows_of(gauss, chart.spans(gauss.points))
+        density = chart.density(chart.to_t(gauss.points))
     gauss = weighted(gauss, integrand.weight)
     if chart is None and reference.refined and family.stable_span() is None and columns is None:
         density = levelling_density(probed.family, gauss)
@@ -147,14 +148,40 @@ def adaptive_rule(
     )
 
 
+def product_of(mesh: Mesh, lines: list[MeshRule], weight: WeightFunction, through: Array, count: int) -> MeshRule:
+    """From the rules for `weight` on the `lines` that pass `through` a point, each condensed to `count` points."""
+    middle = weight(through[None])[0]
+    short = [condensed(line.gauss.points[:, 0], line.gauss.weights / middle, count) for line in lines]
+    points, weights = product_rule(*((nodes[:, None], weights) for nodes, weights in short))
+    places = mesh.locate(points)
+    gauss = GaussPoints(points, weights * middle, places.cells, places.reference)
+    gauss, chart, density = rows_of(gauss, np.argsort(gauss.cells, kind="stable")), None, None
+    if any(line.chart for line in lines):
+        whole = [Axis(ends, ends) for ends in zip(*mesh.bounds, strict=True)]
+        chart = Chart(
+            tuple(line.chart.axes[0] if line.chart else axis for line, axis in zip(lines, whole, strict=True))
+        )
+        density = chart.density(chart.to_t(gauss.points))
+
+    def error(family: Family) -> RuleError:
+        errors = [line.error(family) for line in lines]
+        overall, worst = np.sum([(part.overall, part.worst) for part in errors], axis=0).tolist()
+        return replace(max(errors, key=lambda part: part.worst), overall=overall, worst=worst)
+
+    notes = tuple(dict.fromkeys(note for line in lines for note in line.notes))
+    return MeshRule(mesh, gauss, lines[0].order, False, error, weight, True, notes, density, chart)
+
+
 def weighted(gauss: GaussPoints, weight: WeightFunction | None) -> GaussPoints:
     """`gauss` with the weight function in its weights."""
     if weight is None:
         return gauss
     values = weight(gauss.points)
     usable = np.isfinite(values) & (values >= 0)
-    if not usable.all() or not values.any():
+    if not usable.all():
         raise bad_weight(values[np.argmin(usable)], gauss.points[np.argmin(usable)])
+    if values.max() < LEAST_WEIGHT:
+        raise vanishing_weight(weight, gauss.points)
     return replace(gauss, weights=gauss.weights * values)
 
 

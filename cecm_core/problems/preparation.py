@@ -1,6 +1,7 @@
 """From what the user gives to integrands with a reference rule: polynomials, Python functions and formulas."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -16,9 +17,11 @@ from ..integrands.formulas.family import Formulas, single_formula
 from ..integrands.polynomials import Legendre, polynomial_count
 from ..integrands.powers import CentredPowers
 from ..quadrature.adaptive import integrate
+from ..quadrature.cells import uniform_gauss
 from ..quadrature.integrand import Integrand, TypedWeight
 from ..quadrature.members import enriched
-from ..support.arrays import Array
+from ..quadrature.product import factors
+from ..support.arrays import Array, spread
 from ..support.limits import MAX_GAUSS_ORDER, require_memory
 from .analytic import Analytic
 from .mesh_rule import (
@@ -28,6 +31,7 @@ from .mesh_rule import (
     adaptive_rule,
     polynomial_order,
     polynomial_rule,
+    product_of,
     require_points_for,
     weighted,
 )
@@ -36,6 +40,8 @@ Weight = Function | str | None
 
 FINEST_TOLERANCE = 1e-13  # of the reference integrals; below it, rounding disturbs the estimates of their error
 SIZE_FLOOR = 1e-3  # where members are not scaled, one smaller than this share of the largest needs less care
+LINE_CELLS = 200  # on each axis of a product weight function, as on a built-in interval
+SPOILT = 1e-8  # a member that has lost half of its digits nearly everywhere is left out, if the tolerance would notice
 
 Prepared = tuple[Analytic, bool]  # and whether to integrate 1 too: on an infinite range it may have no integral
 
@@ -55,11 +61,34 @@ def polynomials(mesh: Mesh, degree: int, space: str, gauss: int | None, weight: 
     if function is None and mesh.true_cells is None:
         return polynomials_on(polynomial_rule(mesh, degree, tensor, order), degree, space)
     require_points_for(degree, mesh, order)
-    probes = _powers(mesh, function, degree, order) or Legendre(*mesh.bounds, degree, space)
-    integrand = Integrand(probes.probes(PROBED_MEMBERS), function, constant=function is not None)
-    covering = mesh.covering(integrand, NEGLIGIBLE)
-    rule = adaptive_rule(covering, integrand, order, FINEST_TOLERANCE, chosen=gauss is not None, columns=count)
-    return polynomials_on(rule, degree, space)
+    return polynomials_on(_weighted_rule(mesh, function, degree, space, order, chosen=gauss is not None), degree, space)
+
+
+def _weighted_rule(
+    mesh: Mesh, weight: WeightFunction | None, degree: int, space: str, order: int, *, chosen: bool = False
+) -> MeshRule:
+    """For polynomials under a weight function, or on a curved domain."""
+    probes: Family = Legendre(*mesh.bounds, degree, space)
+    if weight is not None:
+        alone = Integrand(Legendre(*mesh.bounds, 0, "total"), weight, constant=True)
+        cells = mesh.covering(alone, 1e-290).mesh  # as far as the weight does not underflow
+        rough = integrate(cells, alone, order, 1e-3, most_points=50_000).gauss  # it finds where the weight lies
+        masses = weighted(rough, weight).weights
+        heaviest = rough.points[np.argmax(masses)]
+        tried = np.vstack([rough.points, cells.nodes])
+        if mesh.dim > 1 and mesh.is_box and not chosen and (lines := factors(weight, tried, heaviest)):
+            meshes = [Mesh.box([low], [high], LINE_CELLS) for low, high in zip(*mesh.bounds, strict=True)]
+            rules = [
+                _weighted_rule(line, factor, degree, "total", polynomial_order(line, degree, False))
+                for line, factor in zip(meshes, lines, strict=True)
+            ]
+            return product_of(mesh, rules, weight, heaviest, max(4 * (degree + 1), (48, 16)[mesh.dim - 2]))
+        # Under a weight function that falls far, Legendre's polynomials do not feel the tails.
+        if (heights := weight(uniform_gauss(cells, order).points)).min() * WIDE_WEIGHT <= heights.max():
+            probes = CentredPowers(rough.points, masses, degree, space == "tensor")
+    integrand = Integrand(probes.probes(PROBED_MEMBERS), weight, constant=weight is not None)
+    covering, count = mesh.covering(integrand, NEGLIGIBLE), polynomial_count(mesh.dim, degree, space)
+    return adaptive_rule(covering, integrand, order, FINEST_TOLERANCE, chosen=chosen, columns=count)
 
 
 def title(degree: int, space: str) -> str:
@@ -100,14 +129,42 @@ def formulas(
     family: Formulas, mesh: Mesh, svd_tol: float, gauss: int | None, weight: Weight, constant: bool, relative: bool
 ) -> Prepared:
     """Typed formulas, with as many samples of their parameters as the tolerance needs."""
+    tolerance = max(svd_tol / MARGIN, FINEST_TOLERANCE)
     if relative and family.params:
-        family = family.without_noise(_inner_points(mesh), max(svd_tol / MARGIN, 1e-11))
+        family = family.without_noise(_inner_points(mesh), max(tolerance, SPOILT))
+    family = _guarded(family, mesh, tolerance).with_harmonics(*mesh.bounds)
     integrand = _integrand(family, mesh, weight, constant, 0.0 if relative else SIZE_FLOOR)
     rule = _rule(mesh, integrand, svd_tol, gauss)
-    sampled = enriched(family, rule.gauss, svd_tol, relative=relative, refined=rule.refined)
-    if sampled.size > family.size and (rule.refined or sampled.size > 2 * family.size):  # the rule may miss them
-        rule = _rule(mesh, replace(integrand, family=sampled), svd_tol, gauss)
-    return Analytic(lambda _: sampled, sampled.size, rule, relative=relative), integrand.constant
+    for _ in range(3):  # new members may need a finer rule, and that may show more of them to be needed
+        size, points = family.size, len(rule.gauss.weights)
+        family, complete = enriched(family, rule.gauss, svd_tol, relative=relative, refined=rule.refined)
+        if family.size > size:
+            rule = _rule(mesh, replace(integrand, family=family), svd_tol, gauss, first_probes=family.size)
+        if not complete or not rule.refined or len(rule.gauss.weights) <= points:
+            break
+
+    def advice() -> str:
+        """Leaving the counts out is tried before it is advised."""
+        if (opened := family.opened()) is None:
+            return "Lower `svd_tol`." if complete else family.sampling_advice(leave_open=False)
+        try:
+            more, enough = enriched(opened, rule.gauss, svd_tol, relative=relative, refined=rule.refined)
+        except InputError:
+            return "Narrow the ranges, or list the values that matter."
+        return family.sampling_advice(leave_open=enough or more.size > 2 * family.size or family.size < 32)
+
+    return Analytic(lambda _: family, family.size, rule, relative=relative, advice=cache(advice)), integrand.constant
+
+
+def _guarded(family: Formulas, mesh: Mesh, tolerance: float) -> Formulas:
+    """Cancellation is worst next to some point, line or end, so it is looked for at the nodes too, and far out."""
+    inner = mesh.gauss(2).points
+    nodes = mesh.nodes[spread(len(mesh.nodes), 500)]
+    points = [inner[spread(len(inner), 500)], nodes + 1e-6 * (inner.mean(axis=0) - nodes)]
+    far = [
+        way * 10.0 ** np.arange(12)[:, None] for way, infinite in zip((-1, 1), mesh.infinite, strict=True) if infinite
+    ]
+    return family.guarded(np.vstack(points + far), tolerance / 10)
 
 
 def weight_function(weight: Weight, mesh: Mesh) -> WeightFunction | None:
@@ -116,7 +173,7 @@ def weight_function(weight: Weight, mesh: Mesh) -> WeightFunction | None:
         return None
     if not callable(weight):
         try:
-            return TypedWeight(single_formula(weight, mesh.dim))
+            return TypedWeight(_guarded(single_formula(weight, mesh.dim), mesh, FINEST_TOLERANCE))
         except InputError as error:
             raise InputError(f"In the weight function: {error}", "weight") from None
 
@@ -158,22 +215,9 @@ def _rule(
     return adaptive_rule(covering, integrand, order, tolerance, chosen=gauss is not None, first_probes=first_probes)
 
 
-def _powers(mesh: Mesh, weight: WeightFunction | None, degree: int, order: int) -> Family | None:
-    """In 1D, under a weight function that falls far, the probes that feel its tails; Legendre's polynomials do not."""
-    if weight is None or mesh.dim > 1:
-        return None
-    alone = Integrand(Legendre(*mesh.bounds, 0, "total"), weight, constant=True)
-    mesh = mesh.covering(alone, 1e-290).mesh  # as far as the weight does not underflow
-    values = weight(mesh.gauss(order).points)
-    if values.min() * WIDE_WEIGHT > values.max():
-        return None
-    gauss = weighted(integrate(mesh, alone, order, 1e-3).gauss, weight)  # only for a scale
-    return CentredPowers(gauss.points, gauss.weights, degree)
-
-
 def integral(formula: str, mesh: Mesh, weight: WeightFunction | None) -> tuple[float, float, float]:
     """Of one formula times the weight function: the integral, its absolute error, and the integral of its modulus."""
-    integrand = Integrand(single_formula(formula, mesh.dim), weight)
+    integrand = Integrand(_guarded(single_formula(formula, mesh.dim), mesh, FINEST_TOLERANCE), weight)
     covering = mesh.covering(integrand, FINEST_TOLERANCE / 100)
     totals = integrate(covering.mesh, integrand, _least_order(mesh), FINEST_TOLERANCE).totals
     size = float(totals.sizes[0])

@@ -1,5 +1,6 @@
 """A rule on a mesh that integrates given functions to a tolerance, or says how far off it is."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,8 +14,9 @@ from .cells import CellSums, cell_sums, panels_of
 from .divergence import refuse_divergence_on_lines
 from .estimates import FEWEST_NUMBERS, Estimator
 from .integrand import Integrand
-from .power_law import end_piece
+from .power_law import EndPiece, end_piece
 from .refinement import Refinement, Totals, refine, refuse_divergence
+from .tails import end_integrals
 
 # In 1D, 2D and 3D. A cell costs order^d points, so orders fall with the dimension.
 PANEL_ORDER = (10, 6, 4)  # the fewest Gauss points per direction in a refined cell
@@ -99,9 +101,9 @@ def _refined(
     estimator, panels = Estimator(integrand, order, mesh.bounds), panels_of(mesh, np.flatnonzero(~kept))
     rest = Totals.of_cells(sums, kept)
     if mesh.dim == 1:
-        state, pieces = _refine_line(mesh, estimator, panels, rest, tolerance, most_panels)
+        state, pieces, sharp = _refine_line(mesh, estimator, panels, rest, tolerance, most_panels)
     else:
-        state, pieces = refine(estimator, panels, rest, tolerance, most_panels), []
+        state, pieces, sharp = refine(estimator, panels, rest, tolerance, most_panels), [], None
 
     fine = estimator.gauss(joined([*state.settled, state.active.panels]))
     gauss = joined([rows_of(sums.gauss, kept[sums.gauss.cells]), fine, *pieces])
@@ -110,14 +112,17 @@ def _refined(
         gauss = replace(gauss, reference=mesh.locate(gauss.points, gauss.cells).reference)
     gauss = rows_of(gauss, np.argsort(gauss.cells, kind="stable"))
     crowded = state.count > most_panels - 8 or len(panels) < len(failing)  # a halving makes up to 8 pieces
-    trouble = _trouble(estimator, state, tolerance, crowded, len(gauss.weights))
+    trouble = _trouble(estimator, state, tolerance, crowded, len(gauss.weights), sharp)
     return Reference(gauss, sums.order, state.totals, True, bool(pieces) or state.count > len(panels), trouble)
 
 
 def _trouble(
-    estimator: Estimator, state: Refinement, tolerance: float, crowded: bool, points: int
+    estimator: Estimator, state: Refinement, tolerance: float, crowded: bool, points: int, sharp: Array | None
 ) -> tuple[str, str] | None:
-    """Why the tolerance was missed, if it was: for want of points (`crowded`) or of digits, or else for noise."""
+    """Why the tolerance was missed, if it was: for want of points (`crowded`) or of digits, or else for noise.
+
+    `sharp` is a singularity that is known to make most of the error.
+    """
     totals, panels = state.totals, state.active.panels
     scales = estimator.integrand.scales(totals.sizes)
     if not (error := (totals.error / scales).max()) > tolerance:
@@ -127,39 +132,51 @@ def _trouble(
     worst = np.argsort(-shares.max(axis=1))[:4]
     if panels.dim > 1 and error > 1e-4:  # a divergent integral would show a larger error than this
         refuse_divergence_on_lines(estimator.integrand, panels[worst], shares[worst].argmax(axis=1))
-    where = place(panels.positions[worst[0]].mean(axis=0))
-    if crowded:
-        cause = f"The integrands jump, oscillate or are singular near {where}, more than {points:,} reference points"
+    centre = panels.positions[worst[0]].mean(axis=0) if sharp is None else sharp
+    centre = np.where(np.abs(centre) < 1e4 * estimator.smallest, 0.0, centre)
+    if crowded and sharp is None:
+        cause = f"The integrands jump, oscillate or are singular near {place(centre)}, more than {points:,} reference"
         cure = "Use a mesh whose cell edges follow the jumps and singularities, or a finer one for oscillation."
-        return f"{cause} resolve.", cure
-    if panels[worst[:1]].resolution(estimator.smallest).min() <= FEWEST_NUMBERS:
-        cause = f"The singularity at {where} is sharper than floating-point numbers resolve."
-        return cause, "Shift the coordinates so that it lies at 0, or weaken it by a change of variable."
-    return "Refinement does not help: the integrands are noisy, or cells of the mesh fold.", ""
+        return f"{cause} points resolve.", cure
+    if sharp is not None or panels[worst[:1]].resolution(estimator.smallest).min() <= FEWEST_NUMBERS:
+        cure = "Shift the coordinates so that it lies at 0, or weaken it" if centre.any() else "Weaken it"
+        cause = f"The singularity at {place(centre)} is sharper than floating-point numbers resolve."
+        return cause, f"{cure} by a change of variable."
+    return "Refinement does not help, and the cause is not known: the integrands may be noisy, or cells may fold.", ""
 
 
 def _refine_line(
     mesh: Mesh, estimator: Estimator, panels: Panels, rest: Totals, tolerance: float, most_panels: int
-) -> tuple[Refinement, list[GaussPoints]]:
-    """Refine with power laws at the ends; and again if that runs into singularities inside."""
-    singularities = np.concatenate(mesh.bounds)
+) -> tuple[Refinement, list[GaussPoints], Array | None]:
+    """Refine with power laws at the ends; and again if that runs into singularities inside.
+
+    Also gives the rules of the power laws, and the singularity that makes most of the error, if one does.
+    """
+    found = np.concatenate(mesh.bounds)
     scales = estimator.integrand.scales((rest + Totals.of_panels(estimator.measured(panels))).sizes)
     for _ in range(2):
-        remaining, totals, pieces = _cut_end_pieces(estimator, panels, singularities, scales, tolerance)
-        state = refine(estimator, remaining, sum(totals, rest), tolerance, most_panels)
-        found = _singularities(estimator, state, tolerance)
-        if np.isin(found, singularities).all():
+        remaining, pieces = _cut_end_pieces(estimator, panels, singularities := found, scales, tolerance)
+        state = refine(estimator, remaining, sum((piece.totals for _, piece in pieces), rest), tolerance, most_panels)
+        if len(found := np.union1d(singularities, _singularities(estimator, state, tolerance))) == len(singularities):
             break
-        singularities = np.union1d(singularities, found)
-    return state, pieces
+    scales, sharp, worst = estimator.integrand.scales(state.totals.sizes), None, 0.0
+    for singularity, counted, missed in _end_errors(estimator, state, [piece for _, piece in pieces], singularities):
+        state = replace(state, rest=replace(state.rest, certain=state.rest.certain + missed))
+        if (error := ((counted + missed) / scales).max()) > worst:
+            sharp, worst = np.array([singularity]), error
+    rules = [
+        GaussPoints(piece.points[:, None], piece.weights, np.full(len(piece.points), cell), piece.points[:, None])
+        for cell, piece in pieces
+    ]
+    return state, rules, sharp if worst > (state.totals.error / scales).max() / 3 else None
 
 
 def _cut_end_pieces(
     estimator: Estimator, panels: Panels, singularities: Array, scales: Array, tolerance: float
-) -> tuple[Panels, list[Totals], list[GaussPoints]]:
+) -> tuple[Panels, list[tuple[int, EndPiece]]]:
     """Break the panels at the singularities, and take off each piece next to one that a power law serves."""
     cells, ends = panels.cells, np.sort(panels.positions[..., 0], axis=1)
-    totals, pieces = [], []
+    pieces = []
     for singularity in singularities:
         for row in np.flatnonzero((ends[:, 0] < singularity) & (singularity < ends[:, 1])):
             cells, ends = np.append(cells, cells[row]), np.vstack([ends, [singularity, ends[row, 1]]])
@@ -167,10 +184,24 @@ def _cut_end_pieces(
         for row, side in np.argwhere(ends == singularity):
             piece = end_piece(estimator.integrand, singularity, ends[row, 1 - side], estimator.order, scales, tolerance)
             if piece is not None:
-                ends[row, side], points = piece.end, piece.points[:, None]
-                totals.append(piece.totals)
-                pieces.append(GaussPoints(points, piece.weights, np.full(len(points), cells[row]), points))
-    return Panels(cells, np.stack([ends, ends], axis=2)), totals, pieces
+                ends[row, side] = piece.end
+                pieces.append((cells[row], piece))
+    return Panels(cells, np.stack([ends, ends], axis=2)), pieces
+
+
+def _end_errors(
+    estimator: Estimator, state: Refinement, pieces: list[EndPiece], singularities: Array
+) -> Iterator[tuple[float, Array, Array]]:
+    """On each side of each singularity: the errors (k,) that its piece or panel counts, and what `tails` adds."""
+    ends = [(piece.start, piece.end, piece.totals) for piece in pieces]
+    panels = joined([*state.settled, state.active.panels])
+    for row, side in np.argwhere(np.isin(panels.positions[..., 0], singularities)):
+        totals = Totals.of_panels(estimator.measured(panels[row : row + 1]))
+        positions = panels.positions[row, :, 0]
+        ends.append((positions[side], positions[1 - side], replace(totals, certain=0 * totals.certain)))
+    for start, end, totals in ends:
+        misses = np.abs(end_integrals(estimator.integrand, start, end, estimator.smallest) - totals.integrals)
+        yield start, totals.certain, np.nan_to_num(misses, posinf=0)
 
 
 def _singularities(estimator: Estimator, state: Refinement, tolerance: float) -> Array:

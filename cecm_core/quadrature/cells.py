@@ -1,14 +1,14 @@
 """The same Gauss rule in every cell, and how far off it is in each."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from ..basis.sources import row_slices
 from ..domains.mesh import GaussPoints, Mesh
-from ..domains.mesh.panels import Panels, cube_grid, lobatto_line, to_reference
+from ..domains.mesh.panels import Panels, cube_grid, gauss_line, lobatto_line, to_reference
 from ..domains.mesh.quadrature import ReferenceRule, gauss_rule
 from ..domains.mesh.shapes import Shape
 from ..support.arrays import Array
@@ -64,15 +64,36 @@ def cell_sums(mesh: Mesh, integrand: Integrand, order: int, *, sift: bool = Fals
         errors[cells], differences[cells] = gauss_error(by_gauss, by_lobatto), by_gauss[:, 0] - by_lobatto[:, 0]
         if integrand.typed_factors:
             means = integrals[cells] / weights[cells].sum(axis=1, keepdims=True)
-            for peaks in hidden_peaks(integrand, panels_of(mesh, cells), check_points, means):
+            for peaks in hidden_peaks(integrand, integrand.typed_factors, panels_of(mesh, cells), check_points, means):
                 suspect[cells[peaks.rows]] = True
     if not sift and mesh.dim > 1 and (np.abs(errors).sum(axis=0) > 0.1 * sizes.sum(axis=0)).any():
         return cell_sums(mesh, integrand, order, sift=True)  # so large an error may be a node on a singular line
+    if mesh.dim > 1:
+        errors *= underestimate(partial(panels_of, mesh), integrand, order, integrals, errors, sizes)
     locked = np.zeros(mesh.cell_count, dtype=bool)
     if mesh.folds:  # Gauss's rule moves weight among the cells around a fold, so they count as one
         locked[np.concatenate(mesh.folds.patches())] = True
         errors[locked] = differences[locked].mean(axis=0)
     return CellSums(gauss, order, integrals, sizes, errors, suspect, locked)
+
+
+def underestimate(
+    panels: Callable[[Array], Panels], integrand: Integrand, order: int, integrals: Array, errors: Array, sizes: Array
+) -> Array:
+    """(k,): how many times too small the errors of the worst `panels` prove against a rule of twice the order; or 1.
+
+    Along a kink on the cells' diagonals, both rules have nodes and err alike: their difference is 30 times too small.
+    """
+    shares = np.abs(errors) / integrand.scales(sizes.sum(axis=0))
+    worst = np.unique(shares.argmax(axis=0)[shares.sum(axis=0) > 1e-14])[:8]
+    if not len(worst):
+        return np.ones(integrand.size)
+    points, weights = panels(worst).rule(gauss_line(2 * order + 2))
+    finer = (weights[:, None] @ finite_values(integrand, points, sift=True)[0])[:, 0]
+    counted = np.abs(errors[worst]).sum(axis=0) + 1e-13 * sizes[worst].sum(axis=0) + 1e-300
+    # Only a column's own worst cells tell of it.
+    factors = np.abs(finer - integrals[worst]).sum(axis=0) / np.maximum(counted, np.abs(errors).max(axis=0))
+    return np.where(factors > 2, factors, 1.0)
 
 
 def _local(shape: Shape, rule: ReferenceRule) -> Array:

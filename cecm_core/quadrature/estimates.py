@@ -17,7 +17,7 @@ from ..domains.mesh import GaussPoints
 from ..domains.mesh.panels import Panels, cube_grid, gauss_line, lobatto_line, local_grid
 from ..domains.mesh.quadrature import joined, rows_of
 from ..support.arrays import Array
-from .cells import CHUNK_VALUES, finite_values, gauss_error, moments
+from .cells import CHUNK_VALUES, finite_values, gauss_error, moments, underestimate
 from .integrand import Integrand
 from .peaks import hidden_peaks
 
@@ -75,6 +75,16 @@ class Estimator:
     def measured(self, panels: Panels) -> Estimates:
         """The estimates of panels that have no history."""
         return joined([self._measured(panels[rows]) for rows in self._chunks(panels)])
+
+    def checked(self, panels: Panels) -> Estimates:
+        """As `measured`, for panels that may never be halved, and so never judged by their ancestors."""
+        found = self.measured(panels)
+        if panels.dim == 1:
+            return found
+        sums = found.integrals, found.errors, found.sizes
+        return replace(
+            found, errors=found.errors * underestimate(panels.__getitem__, self.integrand, self.order, *sums)
+        )
 
     def halved(self, parents: Estimates, axes: Array) -> Estimates:
         """The estimates of the pieces of `parents`, each cut along the `axes` (n, d) that it marks."""
@@ -154,7 +164,9 @@ class Estimator:
             differences = np.where(collapsed & flat & (np.abs(hidden) > np.abs(differences)), hidden, differences)
 
         roughness = _roughness(values, gauss[0], panels.dim) + _roughness(check_values, lobatto[0], panels.dim)
-        for peaks in hidden_peaks(self.integrand, panels, check_points, integrals / volumes):
+        for peaks in hidden_peaks(
+            self.integrand, self.integrand.typed_factors, panels, check_points, integrals / volumes
+        ):
             # A hidden peak is narrower than the gaps between the nodes.
             most = peaks.heights * volumes[peaks.rows] / (4 * self.order)
             larger = np.abs(most) > np.abs(differences[peaks.rows])

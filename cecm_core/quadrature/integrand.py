@@ -1,6 +1,7 @@
 """What the adaptive integration integrates: some members of a family, times the weight function."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,8 +9,14 @@ from ..basis.modes import bad_value
 from ..domains.integrable import WeightFunction
 from ..domains.mesh.validation import place
 from ..errors import InputError
+from ..formulas.precision import precise_value
+from ..integrands.callables import Callables
 from ..integrands.family import Family
-from ..support.arrays import Array
+from ..integrands.formulas.members import Members
+from ..support.arrays import Array, spread
+from .peaks import peaks_between
+
+LEAST_WEIGHT = 1e-260  # a weight function must reach this, so that tails of 1e-32 times its height do not underflow
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,10 @@ class Integrand:
             values = np.where(weight == 0, 0.0, values * weight)
         return values.reshape(*points.shape[:-1], self.size)
 
+    def peaks(self, breaks: Array) -> Array:
+        """In 1D, a point on each peak of a typed factor that hides between the ascending `breaks`."""
+        return peaks_between(self.typed_factors, breaks)
+
     def scales(self, sizes: Array) -> Array:
         """What each column's error is divided by, given the integrals `sizes` of the absolute values."""
         members = sizes[: self.family.size]
@@ -73,12 +84,34 @@ class Integrand:
         column = int(np.argmin(np.isfinite(values)))
         return bad_value(self.family.name(column), values[column], point)
 
-    def divergence(self, column: int, where: str) -> InputError:
-        """The refusal of a `column` whose integral does not exist; `where` is a phrase such as "at (0)"."""
+    def divergence(self, column: int, where: str, fault: str = "") -> InputError:
+        """The refusal of a `column` whose integral diverges, or has another `fault`; `where` is such as "at (0)"."""
         name, option = "the weight function", "weight"
         if column < self.family.size:
             name, option = self.family.name(column) + f" times {name}" * (self.weight is not None), "formulas"
-        return InputError(f"The integral of {name} diverges {where}, so no rule can give it.", option)
+        if fault:
+            return InputError(f"The integral of {name} is out of reach {where}: {fault}", option)
+        python = isinstance(self.family, Callables) or not isinstance(self.weight, TypedWeight | None)
+        doubt = " If it should not, the function may lose its digits there, by cancellation or overflow." * python
+        return InputError(f"The integral of {name} diverges {where}, so no rule can give it.{doubt}", option)
+
+
+def vanishing_weight(weight: WeightFunction, points: Array) -> InputError:
+    """The refusal of a weight function that is below `LEAST_WEIGHT` at all `points`."""
+    if not (isinstance(weight, TypedWeight) and isinstance(weight.family, Members)):
+        words = f"must be positive, and is below {LEAST_WEIGHT:g} wherever it was tried. If it underflows, scale it up."
+        return InputError(f"The weight function {words}", "weight")
+    tried = points[spread(len(points), 200)]
+    values: list[Any] = [precise_value(weight.family.groups[0].program, point, {}) or 0 for point in tried]
+    if not (highest := max(values)) > 0:
+        return bad_weight(0.0, points[0])
+    logarithm = float(highest.context.log(highest))
+    return InputError(
+        f"The weight function underflows: it is only about 1e{logarithm / np.log(10):.0f} at its highest, near "
+        f"{place(tried[values.index(highest)])}. Scale it inside one exp(): write exp({-logarithm:.0f} + L), where L "
+        "is its logarithm as a sum, such as 9 log(x) + 5 log(1 - x) for x^9 (1 - x)^5.",
+        "weight",
+    )
 
 
 def bad_weight(value: float, point: Array) -> InputError:

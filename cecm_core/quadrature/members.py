@@ -1,11 +1,14 @@
 """The members of a family: how large each is, and whether they span those that were not sampled."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..basis.modes import reciprocals
 from ..basis.sources import row_slices
 from ..basis.svd.factors import small_svd, truncation_rank
 from ..domains.mesh import GaussPoints
+from ..errors import InputError
 from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas
 from ..support.arrays import Array
@@ -48,56 +51,107 @@ def levelling_density(probes: Family, gauss: GaussPoints) -> Array | None:
     return 1 / np.maximum(heights, 1) if mean_square > 1e3 else None  # the L2 norm is 30 times the L1 norm
 
 
-@np.errstate(all="ignore")
-def enriched(family: Formulas, gauss: GaussPoints, svd_tol: float, *, relative: bool, refined: bool) -> Formulas:
-    """`family`, with samples added to its open ranges until fresh ones lie in its truncated span.
+def worst_member(
+    family: Formulas, starts: Family, scores: Array, score: Callable[[Family], Array], *, open_only: bool = False
+) -> tuple[Family, float]:
+    """Climb from the member of `starts` with the highest of the `scores`, for as long as its neighbours score more."""
+    worst, highest = starts.take(np.array([scores.argmax()])), float(scores.max())
+    for seed in range(MOST_ROUNDS):
+        if (neighbours := family.around(worst, seed, open_only=open_only)) is None:
+            break
+        scores, before = score(neighbours), highest
+        if scores.max() > highest:
+            worst, highest = neighbours.take(np.array([scores.argmax()])), float(scores.max())
+        if not highest > 1.1 * before:
+            break
+    return worst, highest
 
-    Each round draws candidates, on a linear and a logarithmic scale, and keeps those that the span misses.
+
+@np.errstate(all="ignore")
+def enriched(
+    family: Formulas, gauss: GaussPoints, svd_tol: float, *, relative: bool, refined: bool
+) -> tuple[Formulas, bool]:
+    """`family`, with samples added to its open ranges until fresh ones lie in its truncated span; and whether they do.
+
+    Each round draws candidates and keeps those that the span misses. If there are none, it searches for one.
     """
     row_count, count = 2400 if refined else 150, FIRST_CANDIDATES  # a refined rule has small features to be seen
     before, typical_before = family, np.inf
     for seed in range(1, MOST_ROUNDS + 1):
-        candidates = family.candidates(count, seed)
-        if candidates is None or family.size > MOST_MEMBERS:
+        if (candidates := family.candidates(count, seed)) is None:
+            return family, True
+        if family.size > MOST_MEMBERS:
             break
         while True:
             rows, share = _some_rows(gauss, row_count)
-            rank, misses = _misses(family, candidates, gauss.points[rows], gauss.weights[rows], svd_tol, relative)
-            if 3 * rank <= len(rows) or share == 1:  # on too few rows, every candidate seems to lie in the span
+            span = _Span(family, gauss.points[rows], gauss.weights[rows], svd_tol, relative)
+            if 3 * span.rank <= len(rows) or share == 1:  # on too few rows, every candidate seems to lie in the span
                 break
-            row_count = 5 * rank
-        missed, typical = np.flatnonzero(misses > max(svd_tol, 1e-12)), float(np.median(misses))
-        if not len(missed) or rank >= MOST_RANK:
+            row_count = 5 * span.rank
+        distances = span.distances(candidates)
+        missed, typical = np.flatnonzero(distances > span.reach), float(np.median(distances * (distances > span.reach)))
+        if not len(missed):
+            candidates, distance = worst_member(family, candidates, distances, span.distances, open_only=True)
+            if not distance > 2 * span.reach:
+                return family, True
+            missed = np.arange(1)
+        if seed == 1 and typical > 0.7:
+            _refuse_too_rich(family, gauss, svd_tol, relative)
+        if span.rank >= MOST_RANK:
             break
         # A kink or a jump that moves with the parameter: every sample adds a mode, and gains little.
-        if rank > 0.9 * family.size and typical_before < 0.2 and typical > typical_before / 8:
-            return before
+        if span.rank > 0.9 * family.size and typical_before < 0.2 and typical > typical_before / 8:
+            return before, False
         before, typical_before = family, typical
-        family = family.extended(candidates.take(missed[: max(MOST_RANK - rank, 100)]))
+        family = family.extended(candidates.take(missed[: max(MOST_RANK - span.rank, 100)]))
         count = min(2 * count, 200)
-    return family
+    return family, False
 
 
-def _misses(
-    family: Family, candidates: Family, points: Array, weights: Array, svd_tol: float, relative: bool
-) -> tuple[int, Array]:
-    """The rank, and how far each candidate lies from the span; zero if no further than the samples themselves."""
-    values = np.hstack([family.values(points), candidates.values(points)])
-    values[:, ~np.isfinite(values).all(axis=0)] = 0
-    if relative:
-        values *= reciprocals(weights @ np.abs(values))
-        heights = np.abs(values).mean(axis=1)
-        weights = weights / np.maximum(heights * weights.sum(), 1)  # as in `levelling_density`
-    values *= np.sqrt(weights)[:, None]
-    norms = _column_norms(values)
-    values *= reciprocals(norms if relative else np.full(len(norms), norms.max()))
-    samples = values[:, : family.size]
-    square = np.transpose(np.linalg.qr(samples.T, mode="r")) if family.size > len(points) else samples
-    left, singular, _ = small_svd(square)
-    modes = left[:, : truncation_rank(singular, max(svd_tol, 1e-14))]
-    distances = np.linalg.norm(values - modes @ (modes.T @ values), axis=0)
-    misses = distances[family.size :]
-    return modes.shape[1], np.where(misses > 2 * distances[: family.size].max(), misses, 0.0)
+def _refuse_too_rich(family: Formulas, gauss: GaussPoints, svd_tol: float, relative: bool) -> None:
+    """A span that holds the share s of a fresh member's squared norm, on average, has about s of the family's rank."""
+    rows, fresh = _some_rows(gauss, 20_000)[0], family.candidates(200, seed=0, logarithmic_share=0)
+    span = _Span(family, gauss.points[rows], gauss.weights[rows], svd_tol, relative)
+    if fresh and span.rank > 4 * MOST_RANK * np.mean(1 - span.distances(fresh) ** 2):
+        raise InputError(
+            f"The family is too rich: {span.rank} of its members tell next to nothing of the others, so a rule "
+            "would need thousands of points. Narrow the ranges, or list the values that matter.",
+            "params",
+        )
+
+
+class _Span:
+    """The truncated span of a family at some points. A member within `reach` is as near to it as the samples are."""
+
+    def __init__(self, family: Family, points: Array, weights: Array, svd_tol: float, relative: bool) -> None:
+        self._points, self._relative, values = points, relative, _finite_values(family, points)
+        if relative:  # as in `levelling_density`
+            heights = np.abs(values) @ reciprocals(weights @ np.abs(values)) / family.size
+            weights = weights / np.maximum(heights * weights.sum(), 1)
+        self._roots = np.sqrt(weights)[:, None]
+        self._largest = _column_norms(values * self._roots).max()
+        samples = self._scaled(values)
+        square = np.transpose(np.linalg.qr(samples.T, mode="r")) if family.size > len(points) else samples
+        left, singular, _ = small_svd(square)
+        self.rank = truncation_rank(singular, max(svd_tol, 1e-14))
+        self._modes = left[:, : self.rank]
+        self.reach = max(svd_tol, 1e-12, 2 * self._distances(samples).max())
+
+    def distances(self, members: Family) -> Array:
+        return self._distances(self._scaled(_finite_values(members, self._points)))
+
+    def _distances(self, scaled: Array) -> Array:
+        return np.linalg.norm(scaled - self._modes @ (self._modes.T @ scaled), axis=0)
+
+    def _scaled(self, values: Array) -> Array:
+        values = values * self._roots
+        norms = _column_norms(values)
+        return values * reciprocals(norms if self._relative else np.maximum(norms, self._largest))
+
+
+def _finite_values(family: Family, points: Array) -> Array:
+    values = family.values(points)
+    return np.where(np.isfinite(values).all(axis=0), values, 0.0)
 
 
 def _some_rows(gauss: GaussPoints, count: int) -> tuple[Array, float]:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..domains.integrable import Integrable
 from ..domains.mesh.panels import Panels, gauss_line
 from ..integrands.family import Family
 from ..support.arrays import Array
-from .integrand import Integrand
 
 MOST_HALVINGS = 45  # to 3e-14 of the panel, where floating-point numbers run out
 
@@ -30,10 +30,12 @@ class Peaks:
 
 
 @np.errstate(all="ignore")
-def hidden_peaks(integrand: Integrand, panels: Panels, nodes: Array, means: Array) -> list[Peaks]:
-    """For each typed factor of the integrand, the peaks that `nodes` (n, m, d) miss. `means` are (n, k)."""
+def hidden_peaks(
+    integrand: Integrable, factors: list[Family], panels: Panels, nodes: Array, means: Array
+) -> list[Peaks]:
+    """For each of the typed `factors` of the integrand, the peaks that `nodes` (n, m, d) miss. `means` are (n, k)."""
     found = []
-    for factor in integrand.typed_factors:
+    for factor in factors:
         rows, points = _search(factor, panels, nodes)
         if len(rows):
             values = integrand.values(points)
@@ -42,13 +44,22 @@ def hidden_peaks(integrand: Integrand, panels: Panels, nodes: Array, means: Arra
     return found
 
 
-def _search(family: Family, panels: Panels, nodes: Array) -> tuple[Array, Array]:
+@np.errstate(all="ignore")
+def peaks_between(factors: list[Family], breaks: Array) -> Array:
+    """In 1D, a point on each peak that the ascending `breaks` miss. However low it is, it may matter far out."""
+    ends = np.column_stack([breaks[:-1], breaks[1:]])
+    panels = Panels(np.arange(len(ends)), np.stack([ends, ends], axis=2))
+    nodes = panels.rule(gauss_line(3))[0]
+    return np.concatenate([[], *(_search(factor, panels, nodes, least_height=0)[1][:, 0] for factor in factors)])
+
+
+def _search(family: Family, panels: Panels, nodes: Array, least_height: float = 1e-9) -> tuple[Array, Array]:
     """The rows of the panels in which some member leaves its usual range, and a point (d,) where it does."""
     bounds = _bounds(family, panels)
     rows = np.arange(len(panels))
     for samples in panels.positions, nodes:  # the corners alone clear most panels
         values = family.values(samples[rows].reshape(-1, panels.dim)).reshape(len(rows), -1, family.size)
-        middle, reach = _usual_range(values)
+        middle, reach = _usual_range(values, least_height)
         excess = np.nan_to_num(_distance([bound[rows] for bound in bounds], middle) / reach, posinf=0)
         suspect = np.flatnonzero(excess.max(axis=1) > 1)
         if not len(suspect):
@@ -78,11 +89,11 @@ def _bounds(family: Family, panels: Panels) -> tuple[Array, Array]:
     return family.bounds(panels.positions.min(axis=1), panels.positions.max(axis=1))
 
 
-def _usual_range(values: Array) -> tuple[Array, Array]:
+def _usual_range(values: Array, least_height: float) -> tuple[Array, Array]:
     """(n, m, k) -> the middle (n, k) of the values, and how far from it is no surprise: 4 ranges, or 1 % of |f|."""
     low, high = values.min(axis=1), values.max(axis=1)
     largest = np.nan_to_num(np.maximum(np.abs(low), np.abs(high)), posinf=0)
-    return (low + high) / 2, 4 * (high - low) + 0.01 * largest + 1e-9 * largest.max(axis=0) + 1e-280
+    return (low + high) / 2, 4 * (high - low) + 0.01 * largest + least_height * largest.max(axis=0) + 1e-280
 
 
 def _distance(bounds: list[Array], middle: Array) -> Array:

@@ -17,8 +17,9 @@ _HALVINGS = 36  # the shortest piece that is tried is 3e-11 of its panel
 
 @dataclass(frozen=True)
 class EndPiece:
-    """A rule, `points` (n,) and `weights` (n,), from a singularity to `end`."""
+    """A rule, `points` (n,) and `weights` (n,), from the singularity `start` to `end`."""
 
+    start: float
     end: float
     points: Array
     weights: Array
@@ -51,7 +52,7 @@ def end_piece(
         if scores[level] < least:
             zeros, least = np.zeros(integrand.size), scores[level]
             totals = Totals(integrals[level], sizes[level], zeros, errors[level], zeros)
-            best = EndPiece(ends[level], points[level], weights[level], totals), power, abs(lengths[level])
+            best = EndPiece(singularity, ends[level], points[level], weights[level], totals), power, abs(lengths[level])
     if best is None:
         return None
     piece, power, length = best

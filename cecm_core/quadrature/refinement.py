@@ -71,7 +71,7 @@ class Refinement:
 
 def refine(estimator: Estimator, panels: Panels, rest: Totals, tolerance: float, most_panels: int) -> Refinement:
     """Refine `panels`, given the totals of the `rest` of the domain."""
-    state = best = Refinement((), rest, estimator.measured(panels))
+    state = best = Refinement((), rest, estimator.checked(panels))
     best_error = np.inf
     while True:
         totals = state.totals

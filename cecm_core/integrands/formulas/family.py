@@ -19,9 +19,11 @@ from ...support.limits import MAX_FORMULAS, MAX_PARAMETER_SAMPLES
 from ..family import Family
 from .members import MemberGroup, Members, next_column, numbered
 from .ranges import Listed, Range, read_values
+from .search import Values, landmarks, near, taken
 
 _MAX_PARAMETERS = 32  # bounds the work on text that is no formula, where every letter may pass for a parameter
 _UNSEEN_SAMPLES = 100  # an error in 5 % of the parameters' range escapes so many draws once in 170 times
+_NEIGHBOURS = 24  # in a round of the search for the worst member
 
 
 class Formulas(Members):
@@ -42,7 +44,8 @@ class Formulas(Members):
         for text, program in zip(self.texts, programs, strict=True):
             groups.append(self._grid(text, program, first=next_column(groups)))
         super().__init__(groups)
-        self.more_samples = self._sampling_advice()
+        self._landmarks: dict[str, Values | None] = {}  # by formula, as they are needed
+        self._harmonics: list[str] = []
         self._noise_test: tuple[Array, float] | None = None
 
     def _grid(self, text: str, program: Program, first: int) -> MemberGroup:
@@ -71,20 +74,28 @@ class Formulas(Members):
             columns += [corners[spread(len(corners), share)], group.columns[spread(len(group.columns), share)]]
         return self.take(np.unique(np.concatenate(columns)))
 
-    def unseen(self, held: Collection[str] = ()) -> Family | None:
-        """Seeded random values inside the ranges, apart from the parameters that are `held` at their samples.
+    def unseen(self) -> Family | None:
+        """Seeded random values inside the ranges. Listed values and whole numbers have nothing between them."""
+        return self._draw(self._ranges, _UNSEEN_SAMPLES, seed=0, logarithmic_share=0)
 
-        Listed values, and whole powers as in x^k, have nothing between them.
-        """
-        return self._draw(self._ranges.keys() - held, _UNSEEN_SAMPLES, seed=0, logarithmic_share=0)
-
-    def unseen_near_ends(self, held: Collection[str] = ()) -> Family | None:
+    def unseen_near_ends(self) -> Family | None:
         """Like `unseen`, on a logarithmic scale: a uniform draw misses the small end of a wide range."""
-        return self._draw(self._ranges.keys() - held, _UNSEEN_SAMPLES // 4, seed=0, logarithmic_share=1)
+        return self._draw(self._ranges, _UNSEEN_SAMPLES // 4, seed=0, logarithmic_share=1)
 
-    def candidates(self, count: int, seed: int) -> Family | None:
+    def candidates(self, count: int, seed: int, logarithmic_share: float = 0.4) -> Family | None:
         """Like `unseen`, with `count` members a formula, in the ranges whose sampling is left to us."""
-        return self._draw(self._open_ranges, count, seed, logarithmic_share=0.4)
+        return self._draw(self._open_ranges, count, seed, logarithmic_share)
+
+    def around(self, members: Family, seed: int, *, open_only: bool = False) -> Family | None:
+        """Members near the given ones, at every distance from a third of the ranges down to a millionth."""
+        assert isinstance(members, Members)
+        random, groups = np.random.default_rng(seed), []
+        for group in members.groups:
+            if free := self._free(self._open_ranges if open_only else self._ranges, group):
+                centres = taken(group.parameters, np.arange(_NEIGHBOURS) % len(group.columns))
+                steps = 10 ** -(0.5 + 5.5 * random.random(_NEIGHBOURS) ** 2)  # long ones most often
+                groups.append(self._sound(group.at(near(centres, free, steps, random))))
+        return Members(numbered(groups)) if groups else None
 
     def extended(self, members: Family) -> "Formulas":
         """A copy with more `members`, taken from `candidates`."""
@@ -95,8 +106,7 @@ class Formulas(Members):
             if extra := added.get(id(group.program)):
                 table = np.array([np.r_[values, extra.parameters[name]] for name, values in group.parameters.items()])
                 ascending = table[:, np.lexsort(table[::-1])]
-                parameters = dict(zip(group.parameters, ascending, strict=True))
-                group = replace(group, columns=np.arange(table.shape[1]), parameters=parameters)
+                group = group.at(dict(zip(group.parameters, ascending, strict=True)))
             groups.append(group)
         return self._with_groups(groups)
 
@@ -109,52 +119,115 @@ class Formulas(Members):
         family._noise_test = points, tolerance
         return family
 
+    def guarded(self, points: Array, tolerance: float) -> "Formulas":
+        """A copy whose values cancellation does not spoil beyond `tolerance`. It is looked for at the `points`."""
+        return self._with_groups(group.guarded(points, tolerance) for group in self.groups)
+
+    def with_harmonics(self, lower: Array, upper: Array) -> "Formulas":
+        """A copy that takes the k of cos(k x) as whole, if its samples fit whole half-waves between these corners."""
+        family = copy.copy(self)
+        family._harmonics = [
+            name
+            for name, values in self._continuous.items()
+            if values.is_consecutive
+            and all(_counts_half_waves(name, group, lower, upper) for group in self.groups if name in group.parameters)
+        ]
+        return family
+
     def _with_groups(self, groups: Iterable[MemberGroup]) -> "Formulas":
         family = copy.copy(self)
         Members.__init__(family, numbered(groups))
         return family
 
     @property
-    def whole_parameters(self) -> list[str]:
-        """Those whose count makes them consecutive whole numbers, as in k=0:10:11: perhaps no others are meant."""
-        ranges = self._ranges.items()
-        return [name for name, values in ranges if isinstance(values, Range) and values.is_whole]
+    def notes(self) -> tuple[str, ...]:
+        note = "The rule holds for whole {0} only: they are the domain's harmonics. For all {0}, leave the count out."
+        return tuple(map(note.format, self._harmonics))
+
+    @property
+    def _continuous(self) -> dict[str, Range]:
+        ranges = {name: values for name, values in self._ranges.items() if isinstance(values, Range)}
+        return {name: values for name, values in ranges.items() if not values.whole and name not in self._harmonics}
 
     @property
     def _open_ranges(self) -> list[str]:
-        return [name for name, values in self._ranges.items() if isinstance(values, Range) and not values.count]
+        return [name for name, values in self._continuous.items() if not values.count]
 
-    def _sampling_advice(self) -> str:
-        ranges = {name: values for name, values in self._ranges.items() if isinstance(values, Range)}
-        counts = {name: 3 * len(values.samples(len(ranges))) for name, values in ranges.items()}
-        if len(self._open_ranges) < len(ranges):
+    def _free(self, names: Collection[str], group: MemberGroup) -> dict[str, Range]:
+        """The ranges among `names` that have members between their samples, which the k of x^k has not."""
+        return {
+            name: values
+            for name, values in self._continuous.items()
+            if name in names and name in group.parameters
+            if not (name in group.program.exponents and values.count and not (values.samples(1) % 1).any())
+        }
+
+    def opened(self) -> "Formulas | None":
+        """A copy whose ranges have no counts, but still these samples; None if they have none."""
+        counted = {name: values for name, values in self._between.items() if values.count}
+        family = copy.copy(self)
+        family._ranges = self._ranges | {name: replace(values, count=None) for name, values in counted.items()}
+        return family if counted else None
+
+    @property
+    def _between(self) -> dict[str, Range]:
+        return {name: values for group in self.groups for name, values in self._free(self._ranges, group).items()}
+
+    def sampling_advice(self, *, leave_open: bool) -> str:
+        """The cure for an error between the samples."""
+        ranges, most = self._between, max(len(group.columns) for group in self.groups)
+        if leave_open:
             typed = ", ".join(f"{name}={replace(values, count=None)}" for name, values in ranges.items())
-            return f"Leave the counts out of the ranges ({typed}), and they are sampled as densely as they need."
-        typed = ", ".join(f"{name}={replace(values, count=counts[name])}" for name, values in ranges.items())
-        return f"Narrow the ranges, or take more samples ({typed}), which makes for more points."
+            advice = f"Leave the counts out of the ranges ({typed}), and they are sampled as densely as they need."
+        else:
+            counts = {name: len(values.samples(len(ranges))) for name, values in ranges.items()}
+            factor = (3 * most / math.prod(counts.values())) ** (1 / len(ranges))  # three times the members
+            more = {name: replace(ranges[name], count=math.ceil(factor * count)) for name, count in counts.items()}
+            typed = ", ".join(f"{name}={values}" for name, values in more.items())
+            advice = f"Narrow the ranges, or take more samples ({typed}), which makes for more points."
+        whole = [f"{name}={replace(values, whole=True)}" for name, values in ranges.items() if values.is_consecutive]
+        return advice + f" If only whole numbers are meant, write {', '.join(whole)}." * bool(whole)
 
     def _draw(self, names: Collection[str], count: int, seed: int, logarithmic_share: float) -> Family | None:
+        """With a `logarithmic_share`, half as many more crowd around the formula's landmarks."""
         random = np.random.default_rng(seed)
         groups: list[MemberGroup] = []
         for group in self.groups:
-            free = {name: between for name in names if (between := self._continuous_range(name, group))}
-            if free:
-                parameters = {
-                    name: free[name].draw(random, count, logarithmic_share)
-                    if name in free
-                    else random.choice(values, count)
-                    for name, values in group.parameters.items()
-                }
-                drawn = replace(group, columns=np.arange(count), parameters=parameters)
-                groups.append(drawn.without_noise(*self._noise_test) if self._noise_test else drawn)
+            if not (free := self._free(names, group)):
+                continue
+            drawn = {
+                name: free[name].draw(random, count, logarithmic_share)
+                if name in free
+                else random.choice(values, count)
+                for name, values in group.parameters.items()
+            }
+            if logarithmic_share and (marks := self._landmarks_of(group, free)):
+                centres = taken(marks, random.integers(len(next(iter(marks.values()))), size=count // 2))
+                crowd = near(centres, free, 10 ** np.linspace(-9, -1, count // 2), random)
+                drawn = {name: np.r_[drawn[name], crowd[name]] for name in drawn}
+            groups.append(self._sound(group.at(drawn)))
         return Members(numbered(groups)) if groups else None
 
-    def _continuous_range(self, name: str, group: MemberGroup) -> Range | None:
-        values = self._ranges[name]
-        if name not in group.parameters or not isinstance(values, Range):
-            return None
-        whole_power = name in group.program.exponents and not (group.parameters[name] % 1).any()
-        return None if whole_power else values
+    def _landmarks_of(self, group: MemberGroup, free: dict[str, Range]) -> Values | None:
+        if (key := f"{group.text} in {list(free)}") not in self._landmarks:
+            self._landmarks[key] = landmarks(group.program, group.parameters, free)
+        return self._landmarks[key]
+
+    def _sound(self, group: MemberGroup) -> MemberGroup:
+        return group.without_noise(*self._noise_test) if self._noise_test else group
+
+
+def _counts_half_waves(name: str, group: MemberGroup, lower: Array, upper: Array) -> bool:
+    """Whether the parameter acts only through sines and cosines, each of whose phases runs over multiples of pi."""
+    program, carries, phases = group.program, list[bool](), []
+    for kind, arguments, leaf in program.instructions:
+        carries.append((kind, leaf) == ("parameter", name) or any(carries[i] for i in arguments))
+        if carries[-1] and kind in ("sin", "cos"):
+            carries[-1] = False
+            with np.errstate(all="ignore"):
+                ends = replace(program, result=arguments[0]).values(np.array([lower, upper]), group.parameters)
+            phases.append(np.diff(np.broadcast_to(ends, (2, len(group.columns))), axis=0) / np.pi)
+    return not carries[program.result] and all(turns.any() and np.allclose(turns, turns.round()) for turns in phases)
 
 
 def formula(text: str, dim: int) -> Callable[[ArrayLike], Array]:

@@ -6,21 +6,36 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...formulas.intervals import bounds, may_hide_peaks
+from ...formulas.precision import accurate_values, cancellation
 from ...formulas.program import Program
-from ...support.arrays import Array
+from ...support.arrays import Array, spread
 from ..family import Family
+from .search import taken
 
 _WORKING_VALUES = 2**21  # held at once by all the instructions of a program, so that they stay in the cache
 
 
 @dataclass(frozen=True)
 class MemberGroup:
-    """The members that one formula gives: their `columns` in the family, and each parameter's value there."""
+    """The members that one formula gives: their `columns` in the family, and each parameter's value there.
+
+    With a `tolerance`, a value that cancellation spoils by more is worked out with more digits.
+    """
 
     text: str
     program: Program
     columns: Array
     parameters: dict[str, Array]
+    tolerance: float | None = None
+
+    def values(self, points: Array) -> Array:
+        if self.tolerance is None:
+            return self.program.values(points, self.parameters)
+        return accurate_values(self.program, points, self.parameters, self.tolerance)
+
+    def at(self, parameters: dict[str, Array]) -> "MemberGroup":
+        """Other members of the same formula."""
+        return replace(self, columns=np.arange(len(next(iter(parameters.values())))), parameters=parameters)
 
     def chunks(self, rows: int) -> Iterator[tuple[slice, slice | Array]]:
         """The rows and columns to fill, a few rows at a time. `columns` ascends, and is mostly a plain slice."""
@@ -30,16 +45,24 @@ class MemberGroup:
         return ((slice(start, start + step), columns) for start in range(0, rows, step))
 
     @np.errstate(all="ignore")
+    def guarded(self, points: Array, tolerance: float) -> "MemberGroup":
+        """With the `tolerance`, if one of the `points` shows cancellation. Most formulas are spared its cost."""
+        probes = self.at(taken(self.parameters, spread(len(self.columns), 5))) if self.parameters else self
+        values, errors = cancellation(self.program, points, probes.parameters)
+        typical = np.median(np.nan_to_num(np.abs(values), posinf=0), axis=0)
+        return (
+            replace(self, tolerance=tolerance) if (errors > 1e-14 * np.maximum(typical, np.abs(values))).any() else self
+        )
+
+    @np.errstate(all="ignore")
     def without_noise(self, points: Array, tolerance: float) -> "MemberGroup":
-        """Without the members that rounding spoils at `points`, as 1 - cos(a x) at a = 1e-9; unless most are spoilt."""
+        """Without the members that rounding spoils at most `points`, as 1 - cos(a x) at a = 1e-9; unless most are."""
         shape = len(points), len(self.columns)
         values, errors = (np.broadcast_to(part, shape) for part in self.program.rounding(points, self.parameters))
-        sizes = np.abs(values).sum(axis=0)
-        sound = ~(errors.sum(axis=0) > tolerance * sizes) | (sizes == 0)
+        sound = ((errors > tolerance * np.abs(values)) & (errors > 0)).mean(axis=0) < 0.5
         if sound.all() or sound.mean() < 0.2:
             return self
-        parameters = {name: values[sound] for name, values in self.parameters.items()}
-        return replace(self, columns=self.columns[: sound.sum()], parameters=parameters)
+        return self.at(taken(self.parameters, sound))
 
 
 def numbered(groups: Iterable[MemberGroup]) -> list[MemberGroup]:
@@ -63,7 +86,7 @@ class Members(Family):
         values = np.empty((len(points), self.size))
         for group in self.groups:
             for rows, columns in group.chunks(len(points)):
-                values[rows, columns] = group.program.values(points[rows], group.parameters)
+                values[rows, columns] = group.values(points[rows])
         return values
 
     @np.errstate(all="ignore")
@@ -72,6 +95,8 @@ class Members(Family):
         for group in self.groups:
             for rows, columns in group.chunks(len(points)):
                 jet[rows, 0, columns], gradient = group.program.jet(points[rows], group.parameters)
+                if group.tolerance is not None:
+                    jet[rows, 0, columns] = group.values(points[rows])
                 for axis, derivative in gradient.items():
                     jet[rows, 1 + axis, columns] = derivative
         return jet
@@ -89,9 +114,16 @@ class Members(Family):
             places = np.flatnonzero(np.isin(wanted, group.columns))
             if len(places):
                 members = np.searchsorted(group.columns, wanted[places])
-                parameters = {name: values[members] for name, values in group.parameters.items()}
-                groups.append(replace(group, columns=places, parameters=parameters))
+                groups.append(replace(group, columns=places, parameters=taken(group.parameters, members)))
         return Members(groups)
+
+    def along(self, axis: int, point: Array) -> "Members":
+        """As functions of one variable, on the line through `point` along `axis`."""
+        return Members([replace(group, program=group.program.along(axis, point)) for group in self.groups])
+
+    def as_typed(self) -> Family:
+        guarded = any(group.tolerance for group in self.groups)
+        return Members([replace(group, tolerance=None) for group in self.groups]) if guarded else self
 
     def name(self, column: int) -> str:
         group = next(group for group in self.groups if column in group.columns)

@@ -11,7 +11,7 @@ from ...formulas.parser import parse
 from ...support.arrays import Array
 from ...support.limits import MAX_PARAMETER_SAMPLES
 
-_FORMS = "Write lowest:highest, lowest:highest:count, one value, or a list such as [1, 2, 5]."
+_FORMS = "Write lowest:highest, lowest:highest:count, lowest:highest:whole, one value, or a list such as [1, 2, 5]."
 
 # The first samples along each range that has no count, by the number of ranges in the formula. They fall
 # so that their product, the number of members, stays at a few thousand. More are added where they are needed.
@@ -20,20 +20,22 @@ _DEFAULT_COUNTS = {1: 64, 2: 24, 3: 12, 4: 7, 5: 5, 6: 4}
 
 @dataclass(frozen=True)
 class Range:
-    """`count` evenly spaced values, both ends included."""
+    """`count` evenly spaced values, both ends included. If `whole`, they are all that is meant."""
 
     lowest: float
     highest: float
     count: int | None
+    whole: bool = False
 
     def __str__(self) -> str:
-        return f"{_shortest(self.lowest)}:{_shortest(self.highest)}" + (f":{self.count}" if self.count else "")
+        ending = ":whole" if self.whole else f":{self.count}" if self.count else ""
+        return f"{_shortest(self.lowest)}:{_shortest(self.highest)}{ending}"
 
     def samples(self, ranges: int) -> Array:
         return np.linspace(self.lowest, self.highest, self.count or _DEFAULT_COUNTS.get(ranges, 3))
 
     @property
-    def is_whole(self) -> bool:
+    def is_consecutive(self) -> bool:
         """Whether the samples are consecutive whole numbers."""
         return float(self.lowest).is_integer() and self.count == self.highest - self.lowest + 1
 
@@ -97,7 +99,10 @@ def _listed(values: list | range | Array) -> Listed:
 def _range(*parts: object) -> Range | Listed:
     if len(parts) not in (2, 3):
         raise InputError(f"a range has two or three parts, not {len(parts)}. {_FORMS}")
-    lowest, highest, *counts = map(_number, parts)
+    whole = len(parts) == 3 and str(parts[2]).strip().lower() == "whole"
+    lowest, highest, *counts = map(_number, parts[: 3 - whole])
+    if whole and not (lowest.is_integer() and highest.is_integer() and highest - lowest < MAX_PARAMETER_SAMPLES):
+        raise InputError(f"in lowest:highest:whole, the ends are whole, and less than {MAX_PARAMETER_SAMPLES} apart.")
     if lowest == highest:
         return Listed((lowest,))
     if not 0 < highest - lowest < math.inf:
@@ -106,7 +111,7 @@ def _range(*parts: object) -> Range | Listed:
         raise InputError(
             f"in lowest:highest:count, the count is an integer from 2 to {MAX_PARAMETER_SAMPLES}, not {counts[0]:g}."
         )
-    return Range(lowest, highest, int(counts[0]) if counts else None)
+    return Range(lowest, highest, int(highest - lowest) + 1 if whole else int(counts[0]) if counts else None, whole)
 
 
 def _number(given: object) -> float:

@@ -46,7 +46,9 @@ def sparsify_damped(
             if (yield from removal.barrier_phase(settings)):
                 break
     yield from removal.remove_batches()
-    while len(removal.best) > system.fewest_points and (yield from removal.remove_one()):
+    while len(removal.best) > system.fewest_points and (
+        (yield from removal.remove_one()) or (yield from removal.respace())
+    ):
         pass
 
 
@@ -122,6 +124,22 @@ class _Removal:
         if overdetermined or nearest is None or len(nearest) <= self.system.fewest_points:
             return False
         return (yield from self._relocate_points(nearest))
+
+    def respace(self) -> Generator[Event, None, bool]:
+        """On a line, spread one point fewer as the present ones are spread. True on success.
+
+        Points cannot pass each other there, so a gap that a removal leaves closes only if all of them shift.
+        """
+        start, system = self.best, self.system
+        if system.region.dim > 1 or len(system.fixed_points) or self._spare_points(start) < 1:
+            return False
+        order, count = np.argsort(start.points[:, 0]), len(start)
+        old, new = (np.arange(count) + 0.5) / count, (np.arange(count - 1) + 0.5) / (count - 1)
+        points, weights = (np.interp(new, old, values[order]) for values in (start.points[:, 0], start.weights))
+        state = system.at(points[:, None], weights * count / (count - 1), np.delete(start.ids[order], count // 2))
+        yield self._announce(state, from_best=True)
+        yield from self._reject((yield from self._minimise(state, AFTER_SINGLE)))
+        return self.best is not start
 
     def _relocate_points(self, nearest: State) -> Generator[Event, None, bool]:
         """Restart the attempt that came `nearest`, with one point moved far. True on success."""
