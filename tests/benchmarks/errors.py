@@ -1,4 +1,4 @@
-"""Is `total_error` honest, and what does it cost? `sweep [FIRST LAST]` or `speed`; both by default."""
+"""Is `total_error` honest, and what does it cost? `sweep [FIRST LAST]`, `second [FIRST LAST]`, `speed`, or all."""
 
 import time
 from collections import defaultdict
@@ -8,6 +8,7 @@ import numpy as np
 import cecm_core as cecm
 from tests.benchmarks.release import run_script
 from tests.core.quadrature.families import ROUNDING, case
+from tests.core.quadrature.more_families import second_case
 
 SMOOTH = {
     "exp(a x), 1D": 'P.from_formulas("exp(a*x)", D("0:2"), params={"a": "-3:3"})',
@@ -38,27 +39,47 @@ print(json.dumps(results))
 """
 
 
-def sweep(first=0, last=320):
-    """Against closed forms: how far the true error can exceed the total error, and how often that is tight."""
-    ratios = defaultdict(list)
+def sweep(first=0, last=404, draw=case):
+    """Against closed forms: how far the true error can exceed the total error, and whether each cure lowers it."""
+    rows = defaultdict(list)
     for seed in range(int(first), int(last)):
-        family, began = case(seed), time.process_time()
+        family, began = draw(seed), time.process_time()
         try:
             run = family.solve()
         except cecm.InputError as refusal:
-            print(f"seed {seed}, {family}: refused: {refusal}")
-            ratios[family.kind].append((np.inf, np.inf))
+            print(f"seed {seed}, {family}: refused: {refusal}", flush=True)
+            rows[family.kind].append((1, 0, 0, 0, 0, 0))
             continue
         seconds, true, total = time.process_time() - began, family.true_error(run.rule), run.total_error
         under, over = true / max(total, ROUNDING / 10), total / max(true, ROUNDING / 100)
-        ratios[family.kind].append((under, over))
-        if under > 5 or over > 100 or seconds > 30:
-            print(f"seed {seed}, {family}: true {true:.1e}, total {total:.1e}, {seconds:.1f} s", flush=True)
-    ratios["all"] = [pair for pairs in ratios.values() for pair in pairs]
-    print("kind          families  largest true/total  total within 100 x true")
-    for kind, pairs in ratios.items():
-        under, over = np.transpose(pairs)
-        print(f"{kind:<14}{len(pairs):>8}{under.max():>20.1f}{np.mean(over <= 100):>25.0%}")
+        after = _after_cure(family, run) if true > max(10 * ROUNDING, total / 100) else None
+        helped = after is not None and after < true
+        rows[family.kind].append((0, under > 10, over <= 100, after is not None, helped, under))
+        if under > 5 or over > 100 or seconds > 10 or not (after is None or helped):
+            cured = "" if after is None else f"; {after:.1e} after '{run.error_cure}'"
+            print(f"seed {seed}, {family}: true {true:.1e}, total {total:.1e}, {seconds:.1f} s{cured}", flush=True)
+    rows["all"] = [row for kind in rows.values() for row in kind]
+    print(
+        "kind          families  refused  true > 10 total  total < 100 true  cures followed  helped  largest true/total"
+    )
+    for kind, table in rows.items():
+        *counts, under = np.transpose(table)
+        cells = "".join(f"{column.sum():>{width}.0f}" for column, width in zip(counts, (9, 17, 18, 16, 8), strict=True))
+        print(f"{kind:<14}{len(table):>8}{cells}{under.max():>20.1f}")
+
+
+def _after_cure(family, run):
+    """The true error once the printed cure is followed, if a program can follow it."""
+    cured = family.cured(run)
+    try:
+        return cured and cured.true_error(cured.solve().rule)
+    except cecm.InputError:
+        return np.inf
+
+
+def second(first=0, last=300):
+    """The same, on shapes that were written after the safeguards."""
+    sweep(first, last, second_case)
 
 
 def speed():
@@ -72,6 +93,6 @@ def speed():
 
 
 def main(arguments):
-    for name, part in ("sweep", sweep), ("speed", speed):
+    for name, part in ("sweep", sweep), ("second", second), ("speed", speed):
         if not arguments or arguments[0] == name:
             part(*arguments[1:])

@@ -1,10 +1,11 @@
 """Seeded typed families with closed-form integrals, and the true error of a rule on them."""
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import beta, erf, gamma
+from scipy.special import beta, erf, factorial, gamma, sici
 
 import cecm_core as cecm
 
@@ -13,7 +14,11 @@ ROUNDING = 1e-12  # errors below this, true or reported, are not compared
 
 @dataclass
 class Case:
-    """`exact(a)` is the integral at the parameter value a, and `size(a)` that of the absolute value if it differs."""
+    """`exact(a)` is the integral at the parameter value a, and `size(a)` that of the absolute value if it differs.
+
+    The truth is also looked at around the values `narrow`. With a `degree`, the formula is the weight function of
+    polynomials, and a is the power of x. With `python`, the members at the ends of the span are a Python function.
+    """
 
     kind: str
     domain: str
@@ -22,27 +27,56 @@ class Case:
     span: tuple | None = None
     size: Callable | None = None
     options: dict = field(default_factory=dict)
+    narrow: tuple = ()
+    degree: int | None = None
+    python: bool = False
 
     def __str__(self):
         return f"{self.formula} on {self.domain}" + (f", A in {self.span}" if self.span else "") + f" {self.options}"
 
     def solve(self):
-        params = {"A": self.span} if self.span else {}
-        return cecm.solve(
-            cecm.Problem.from_formulas(self.formula, cecm.domain(self.domain), params=params, **self.options)
-        )
+        mesh, params = cecm.domain(self.domain), {"A": self.span} if self.span else {}
+        if self.degree is not None:
+            return cecm.solve(cecm.Problem.polynomials(mesh, self.degree, weight=self.formula))
+        if self.python:
+            members = [self._member(a, mesh.dim) for a in self._values()]
+            columns = lambda points: np.column_stack([member(points) for member in members])  # noqa: E731
+            return cecm.solve(cecm.Problem.from_function(columns, mesh, **self.options))
+        return cecm.solve(cecm.Problem.from_formulas(self.formula, mesh, params=params, **self.options))
 
     def true_error(self, rule):
         """Of the worst member relative to its own size, or of all relative to their norm, whichever is larger."""
-        values = [0.0]
-        if self.span:
-            low, high = self.span[:2]
-            values = np.linspace(low, high, 97)
-            values = np.r_[values, np.geomspace(low, high, 31)] if low > 0 else values
-        members = [cecm.formula(self.formula.replace("A", f"({float(a)!r})"), rule.points.shape[1]) for a in values]
+        values = self._values()
         exact, sizes = (np.array([f(a) for a in values]) for f in (self.exact, self.size or self.exact))
-        errors = np.abs([rule.integrate(member) for member in members] - exact)
-        return max((errors / np.abs(sizes)).max(), np.linalg.norm(errors) / np.linalg.norm(exact))
+        errors = np.abs([rule.integrate(self._member(a, rule.points.shape[1])) for a in values] - exact)
+        return max((errors / np.abs(sizes)).max(), np.hypot.reduce(errors) / np.hypot.reduce(np.abs(exact)))
+
+    def _member(self, a, dim):
+        return cecm.formula(self.formula.replace("A", f"({float(a)!r})") if self.degree is None else f"x^{a}", dim)
+
+    def _values(self):
+        if self.degree is not None:
+            return range(self.degree + 1)
+        if not self.span or self.python:
+            return self.span or [0.0]
+        low, high = self.span[:2]
+        offsets = (high - low) * np.outer([-1, 1], np.r_[0, np.geomspace(1e-7, 0.03, 23)]).ravel()
+        near = np.clip(np.add.outer(self.narrow, offsets).ravel(), low, high)
+        return np.r_[np.linspace(low, high, 97), np.geomspace(low, high, 31) if low > 0 else [], near]
+
+    def cured(self, run):
+        """The case as the run's cure has it; None if there is no cure, or it takes a person, as a new mesh does."""
+        cure = run.error_cure
+        if "Lower `svd_tol`" in cure:
+            return replace(self, options={**self.options, "svd_tol": self.options.get("svd_tol", 1e-6) / 100})
+        if found := re.search(r"\(A=(.*?)\)", cure):
+            return replace(self, span=tuple(map(float, found[1].split(":"))))
+        if "lies at 0" in cure and self.domain == "0:1" and self.degree is None and "weight" not in self.options:
+            at = re.search(r"at \((.*?)\)", run.error_cause)[1]
+            formula = self.formula.replace(f"({at} - x)", "(-X)").replace(f"(x - {at})", "(X)")
+            formula = re.sub(r"\bx\b", f"(X + {at})", formula).replace("X", "x")
+            return replace(self, formula=formula, domain=f"-{at}:{1 - float(at)}")
+        return None
 
 
 def _digits(value):
@@ -136,11 +170,48 @@ def _on_other_domains(random):
     ]  # fmt: skip
 
 
+def _aimed(random):
+    """At what a mesh rule and a draw of parameters miss."""
+    low, c = _digits(10 ** random.uniform(-2, -0.5)), _digits(random.uniform(0.3, 0.9))
+    p, q = _digits(random.uniform(-0.93, -0.2)), _digits(random.uniform(-0.985, -0.9))
+    small, damping = _digits(10 ** random.uniform(-9, -3)), _digits(10 ** random.uniform(-3.5, -2))
+    far, width, top = (
+        _digits(10 ** random.uniform(1.5, 4)),
+        _digits(10 ** random.uniform(-2.5, -1)),
+        random.integers(3, 9),
+    )
+    k, j, root = np.arange(2, 40), np.arange(12), np.pi**0.5
+    resonance = f"1/(({c}^2 - A^2)^2 + ({damping} A)^2 + x)"
+    return [
+        Case("cancellation", "0:1", "(1 - cos(A x))/x^2", lambda a: a * sici(a)[0] - 2 * np.sin(a / 2) ** 2, (low, 5)),
+        Case("cancellation", "0:1", "(exp(A x) - 1 - A x)/x^2", lambda a: sum(a**k / factorial(k) / (k - 1)), (low, 2)),
+        Case("cancellation", f"0:{c}", "(x - sin(x))/x^3",
+             lambda a: sum((-1.0) ** j * c ** (2 * j + 1) / factorial(2 * j + 3) / (2 * j + 1))),
+        Case("cancellation", "0:inf", "x/(exp(A x) - 1)", lambda a: np.pi**2 / (6 * a**2), (c, 3)),
+        Case("mixed powers", "0:1", f"(1 - x)^({p}) log((1 - x))^2", lambda a: 2 / (1 + p) ** 3),
+        Case("mixed powers", "0:1", f"(1 - x)^-0.5 + {small} (1 - x)^({q})", lambda a: 2 + small / (1 + q)),
+        Case("mixed powers", "0:1", f"x^-0.5 + {small} x^({q})", lambda a: 2 + small / (1 + q)),
+        Case("mixed powers", "0:1", f"-(1 - x)^({p}) log(1 - x)",
+             lambda n: beta(n + 1, 1 + p) * sum(1 / (1 + p + np.arange(n + 1))), degree=5),
+        Case("narrow", "0:1", resonance, lambda a: np.log1p(1 / ((c**2 - a**2) ** 2 + (damping * a) ** 2)), (0.2, 3),
+             narrow=(c,)),
+        Case("narrow", "0:1", f"exp(A x) + x^20 exp(-((A - {c})/{damping / 10:.4g})^2)",
+             lambda a: _exp_integral(a) + np.exp(-(((a - c) / _digits(damping / 10)) ** 2)) / 21, (0, 2), narrow=(c,)),
+        Case("narrow", "-inf:inf", f"exp(-x^2) + exp(-((x - {far})/{width})^2)",
+             lambda n: root * ([1, 0, 0.5][n] + width * [1, far, far**2 + width**2 / 2][n]), degree=2),
+        Case("narrow", "0:inf", f"exp(-A x) + exp(-((x - {far})/{width})^2)", lambda a: 1 / a + root * width, (1, 5)),
+        Case("whole count", "0:20", "exp(-A x)", lambda a: 20 * _exp_integral(-20 * a), (0, top, top + 1)),
+        Case("jump", "0:1,0:1", "abs(x - y) + A x", lambda a: 1 / 3 + a / 2, (0, c), python=True),
+    ]  # fmt: skip
+
+
 def case(seed):
-    """One family, drawn at random. Its parameter, if it has one, is A."""
+    """One family, drawn at random. Its parameter, if it has one, is A. From 320 on they are the aimed ones."""
     random = np.random.default_rng(seed)
     share = random.random()
-    if share < 0.75:
+    if seed >= 320:
+        chosen = (choices := _aimed(random))[seed % len(choices)]
+    elif share < 0.75:
         chosen = _on_a_box(random, 1 if share < 0.45 else 2 if share < 0.65 else 3)
     else:
         chosen = (choices := _on_other_domains(random))[random.integers(len(choices))]
