@@ -12,6 +12,7 @@ from ..basis.modes import integrals_of, reciprocals
 from ..basis.scale import error_scale
 from ..domains.chart import Axis, Chart
 from ..domains.integrable import WeightFunction
+from ..domains.level_sets.domain import LevelSet
 from ..domains.mesh import GaussPoints, Mesh
 from ..domains.mesh.mesh import Covering
 from ..domains.mesh.quadrature import product_rule, rows_of
@@ -77,7 +78,7 @@ def fixed_rule(mesh: Mesh, order: int) -> MeshRule:
 def polynomial_order(mesh: Mesh, degree: int, tensor: bool) -> int:
     """Exact for the degree; and, on a coarse mesh, dense enough that no polynomial hides between the points."""
     exact = mesh.gauss_order(degree, tensor)
-    dense = ceil(2.5 * (degree + 1) / mesh.cell_count ** (1 / mesh.dim))  # 2.5 points an axis for each degree
+    dense = ceil(2.5 * (degree + 1) / mesh.piece_count ** (1 / mesh.own_dim))  # 2.5 points an axis for each degree
     enough_for_one_cell = (degree + 1) * (mesh.dim if tensor and not mesh.is_box else 1) + 1
     return max(exact, 2, min(dense, enough_for_one_cell))
 
@@ -94,8 +95,14 @@ def polynomial_rule(mesh: Mesh, degree: int, tensor: bool, order: int) -> MeshRu
     return replace(rule, notes=(note,), error=error)
 
 
+def shape_rule(shape: LevelSet, degree: int, tensor: bool) -> MeshRule:
+    """For polynomials on a shape. It needs far fewer points than one that must serve any function."""
+    gauss, (_, share, cause, cure) = shape.polynomial_gauss(degree, tensor)
+    return MeshRule(shape, gauss, degree // 2 + 1, False, lambda _: RuleError(share, share, cause, cure))
+
+
 def require_points_for(degree: int, mesh: Mesh, order: int) -> None:
-    if order * mesh.cell_count ** (1 / mesh.dim) <= degree:
+    if order * mesh.piece_count ** (1 / mesh.own_dim) <= degree:
         raise InputError("The mesh has too few Gauss points for this degree; raise `gauss`.", "gauss")
 
 
@@ -116,7 +123,7 @@ def adaptive_rule(
     `columns` is their count. What the `covering` misses of the domain adds to the error.
     """
     mesh, family = covering.mesh, integrand.family
-    affordable = max(int(CHECKED_VALUES / (mesh.cell_count * (order + 1) ** mesh.dim)), 4)
+    affordable = max(int(CHECKED_VALUES / (mesh.piece_count * (order + 1) ** mesh.own_dim)), 4)
     most_points = max(20_000, CHECKED_VALUES / (columns or family.size))
     probed, most = replace(integrand, family=family.probes(first_probes)), min(family.size, affordable)
     reference = integrate_if_smooth(mesh, probed, order, tolerance, most_points) if probed.family.size < most else None
@@ -132,7 +139,7 @@ def adaptive_rule(
         error = replace(error, cause=covering.cause, cure=covering.cure)
     error = replace(error, overall=error.overall + covering.error, worst=error.worst + covering.error)
 
-    gauss, density = reference.gauss, None
+    gauss, density = mesh.placed(reference.gauss), None
     unusual = reference.refined or integrand.weight is not None or np.isinf(mesh.measure)
     # Polynomials have no fine scales, though they are large near the ends.
     if chart := mesh.chart(gauss, probed, tolerance if columns is None else np.inf) if unusual else None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..domains.chart import NEGLIGIBLE, WIDE_WEIGHT
 from ..domains.integrable import WeightFunction
+from ..domains.level_sets.domain import LevelSet
 from ..domains.mesh import GaussPoints, Mesh
 from ..domains.mesh.block import ROUNDING
 from ..errors import InputError, whole_number
@@ -33,6 +34,7 @@ from .mesh_rule import (
     polynomial_rule,
     product_of,
     require_points_for,
+    shape_rule,
     weighted,
 )
 
@@ -52,7 +54,7 @@ def polynomials(mesh: Mesh, degree: int, space: str, gauss: int | None, weight: 
     count = polynomial_count(mesh.dim, degree, space)
     order = polynomial_order(mesh, degree, tensor) if gauss is None else gauss
     order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
-    require_memory(32.0 * mesh.cell_count * count * order**mesh.dim, "This degree", "Use fewer cells.")
+    require_memory(32.0 * mesh.piece_count * count * order**mesh.own_dim, "This degree", "Use fewer cells.")
     if function is None and np.isinf(mesh.measure):
         raise InputError(
             "Over an infinite range the integral of a polynomial diverges. Add a weight function, such as exp(-x^2).",
@@ -60,6 +62,8 @@ def polynomials(mesh: Mesh, degree: int, space: str, gauss: int | None, weight: 
         )
     if function is None and mesh.true_cells is None:
         return polynomials_on(polynomial_rule(mesh, degree, tensor, order), degree, space)
+    if function is None and gauss is None and isinstance(mesh, LevelSet):
+        return polynomials_on(shape_rule(mesh, degree, tensor), degree, space)
     require_points_for(degree, mesh, order)
     return polynomials_on(_weighted_rule(mesh, function, degree, space, order, chosen=gauss is not None), degree, space)
 
@@ -99,7 +103,14 @@ def polynomials_on(rule: MeshRule, degree: int, space: str) -> Analytic:
     def family(gauss: GaussPoints) -> Family:
         if rule.mesh.is_box and rule.plain:
             return Legendre(*rule.mesh.bounds, degree, space)
-        return OrthonormalPolynomials(gauss.points, gauss.weights, degree, space)
+        on_surface = rule.mesh.own_dim < rule.mesh.dim
+        basis = OrthonormalPolynomials(gauss.points, gauss.weights, degree, space, on_surface=on_surface)
+        # Where they are only nearly dependent, the SVD takes them as it does any functions.
+        return (
+            basis
+            if basis.has_clear_rank
+            else (plain := Legendre(*rule.mesh.bounds, degree, space)).take(np.arange(plain.size))
+        )
 
     return Analytic(family, polynomial_count(rule.mesh.dim, degree, space), rule)
 
@@ -209,7 +220,7 @@ def _rule(
     covering = mesh.covering(replace(integrand, family=integrand.family.probes(64)), tolerance / 100)
     # Even one cell must hold enough points to tell the members apart: four for each, within reason.
     wanted = min(4 * integrand.family.size, 400 if mesh.dim > 1 else 100)
-    per_direction = int(np.ceil((wanted / mesh.cell_count) ** (1 / mesh.dim)))
+    per_direction = int(np.ceil((wanted / mesh.piece_count) ** (1 / mesh.own_dim)))
     order = max(per_direction, _least_order(mesh)) if gauss is None else gauss
     order = whole_number("gauss", order, 1, MAX_GAUSS_ORDER)
     return adaptive_rule(covering, integrand, order, tolerance, chosen=gauss is not None, first_probes=first_probes)

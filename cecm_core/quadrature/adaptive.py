@@ -63,17 +63,17 @@ def _raise_order(
     mesh: Mesh, integrand: Integrand, order: int, tolerance: float, most_points: float
 ) -> tuple[CellSums, Array]:
     """The sums at the last order that was worth having, and the cells that fail there."""
-    most_points = min(most_points, MOST_POINTS[mesh.dim - 1])
+    most_points = min(most_points, MOST_POINTS[mesh.own_dim - 1])
     sums = cell_sums(mesh, integrand, order)
     failing = _failing_cells(sums, integrand, tolerance)
-    while len(failing) > mesh.cell_count / 4 and sums.order < HIGHEST_ORDER[mesh.dim - 1]:
+    while len(failing) > mesh.piece_count / 4 and sums.order < HIGHEST_ORDER[mesh.own_dim - 1]:
         order = sums.order + max(1, sums.order // 2)
-        if mesh.cell_count * order**mesh.dim > most_points:
+        if mesh.piece_count * order**mesh.own_dim > most_points:
             break
         finer = cell_sums(mesh, integrand, order)
         old, new = ((np.abs(s.errors).sum(axis=0) / integrand.scales(s.sizes.sum(axis=0))).max() for s in (sums, finer))
         converging = new < old / 5  # a jump gains 1.5 times, and a kink 2.25
-        if not converging and len(failing) < 0.8 * mesh.cell_count:  # if nearly all fail, f may oscillate: go on
+        if not converging and len(failing) < 0.8 * mesh.piece_count:  # if nearly all fail, f may oscillate: go on
             break
         sums, failing = finer, _failing_cells(finer, integrand, tolerance)
     return sums, failing
@@ -94,9 +94,9 @@ def _failing_cells(sums: CellSums, integrand: Integrand, tolerance: float) -> Ar
 def _refined(
     mesh: Mesh, integrand: Integrand, sums: CellSums, failing: Array, tolerance: float, most_points: float
 ) -> Reference:
-    order = max(sums.order + sums.order % 2, PANEL_ORDER[mesh.dim - 1])  # even: no node in the middle of a panel
-    most_panels = max(int(min(most_points, MOST_POINTS[mesh.dim - 1])) // order**mesh.dim, 64)
-    kept = np.ones(mesh.cell_count, dtype=bool)
+    order = max(sums.order + sums.order % 2, PANEL_ORDER[mesh.own_dim - 1])  # even: no node in the middle of a panel
+    most_panels = max(int(min(most_points, MOST_POINTS[mesh.own_dim - 1])) // order**mesh.own_dim, 64)
+    kept = np.ones(mesh.piece_count, dtype=bool)
     kept[failing[-(most_panels // 2) :]] = False  # so that there is room to halve them
     estimator, panels = Estimator(integrand, order, mesh.bounds), panels_of(mesh, np.flatnonzero(~kept))
     rest = Totals.of_cells(sums, kept)

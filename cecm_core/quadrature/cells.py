@@ -10,7 +10,7 @@ from ..basis.sources import row_slices
 from ..domains.mesh import GaussPoints, Mesh
 from ..domains.mesh.panels import Panels, cube_grid, gauss_line, lobatto_line, to_reference
 from ..domains.mesh.quadrature import ReferenceRule, gauss_rule
-from ..domains.mesh.shapes import Shape
+from ..domains.mesh.shapes import BOXES, Shape
 from ..support.arrays import Array
 from .integrand import Integrand
 from .peaks import hidden_peaks
@@ -48,11 +48,11 @@ def panels_of(mesh: Mesh, cells: Array) -> Panels:
 
 def cell_sums(mesh: Mesh, integrand: Integrand, order: int, *, sift: bool = False) -> CellSums:
     """Gauss's rule, checked by Lobatto's with one more point."""
-    gauss, per_cell = uniform_gauss(mesh, order), order**mesh.dim
+    gauss, per_cell = uniform_gauss(mesh, order), order**mesh.own_dim
     points, weights = gauss.points.reshape(-1, per_cell, mesh.dim), gauss.weights.reshape(-1, per_cell)
-    integrals, sizes, errors, differences = np.empty((4, mesh.cell_count, integrand.size))
-    suspect = np.empty(mesh.cell_count, dtype=bool)
-    step = CHUNK_VALUES // ((order + 1) ** mesh.dim * integrand.size)
+    integrals, sizes, errors, differences = np.empty((4, mesh.piece_count, integrand.size))
+    suspect = np.empty(mesh.piece_count, dtype=bool)
+    step = CHUNK_VALUES // ((order + 1) ** mesh.own_dim * integrand.size)
     for shape, cells, check_points, check_weights in _lobatto_rules(mesh, order + 1, step):
         values, finite = finite_values(integrand, points[cells], sift=sift)
         suspect[cells] = ~finite.all(axis=1)
@@ -70,7 +70,7 @@ def cell_sums(mesh: Mesh, integrand: Integrand, order: int, *, sift: bool = Fals
         return cell_sums(mesh, integrand, order, sift=True)  # so large an error may be a node on a singular line
     if mesh.dim > 1:
         errors *= underestimate(partial(panels_of, mesh), integrand, order, integrals, errors, sizes)
-    locked = np.zeros(mesh.cell_count, dtype=bool)
+    locked = np.zeros(mesh.piece_count, dtype=bool)
     if mesh.folds:  # Gauss's rule moves weight among the cells around a fold, so they count as one
         locked[np.concatenate(mesh.folds.patches())] = True
         errors[locked] = differences[locked].mean(axis=0)
@@ -146,15 +146,15 @@ def finite_values(integrand: Integrand, points: Array, *, sift: bool = False) ->
 
 def _lobatto_rules(mesh: Mesh, count: int, step: int) -> Iterator[tuple[Shape, Array, Array, Array]]:
     """A few cells at a time: their shape, numbers (c,), points (c, m, d) and weights (c, m)."""
+    if (panels := mesh.true_cells) is not None:
+        for rows in row_slices(len(panels), step):
+            yield BOXES[panels.dim], panels.cells[rows], *panels[rows].rule(lobatto_line(count))
+        return
     for block in mesh.blocks:
         reference, weights = _lobatto_rule(block.element.shape, count)
         for rows in row_slices(len(block), step):
-            cells = block.numbers[rows]
-            if mesh.true_cells is None:
-                points, determinants = block.map(reference, rows)
-                yield block.element.shape, cells, points, determinants * block.signs[rows, None] * weights
-            else:
-                yield block.element.shape, cells, *mesh.true_cells[cells].rule(lobatto_line(count))
+            points, determinants = block.map(reference, rows)
+            yield block.element.shape, block.numbers[rows], points, determinants * block.signs[rows, None] * weights
 
 
 @cache

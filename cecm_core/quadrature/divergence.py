@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..domains.mesh.panels import Panels, cube_grid
+from ..domains.mesh.panels import Panels
 from ..domains.mesh.validation import place
 from ..support.arrays import Array
 from .integrand import Integrand
@@ -13,9 +13,7 @@ DIVERGENT_POWER = -0.995  # distance^power has no integral across a line from -1
 @np.errstate(all="ignore")
 def refuse_divergence_on_lines(integrand: Integrand, panels: Panels, columns: Array) -> None:
     """Raise the refusal if, in one of the panels, its column diverges on a line from the inside to a corner."""
-    count = panels.grids.shape[1]
-    corners = cube_grid([np.array([0, count - 1])] * panels.dim) @ count ** np.arange(panels.dim)
-    for positions, column in zip(panels.positions[:, corners], columns, strict=True):
+    for positions, column in zip(panels.corners, columns, strict=True):
         inner = np.random.default_rng(0).dirichlet(np.full(len(positions), 5.0)) @ positions
         # The lines stop short of the corners: a singular point there is weaker than it seems on a line.
         for end in positions + 1e-3 * (inner - positions):

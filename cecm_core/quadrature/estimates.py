@@ -109,7 +109,7 @@ class Estimator:
     def gauss(self, panels: Panels) -> GaussPoints:
         """The rule that the estimates are those of."""
         gauss = panels.gauss(self.order)
-        points, weights = gauss.points.reshape(len(panels), -1, panels.dim), gauss.weights.reshape(len(panels), -1)
+        points, weights = gauss.points.reshape(len(panels), -1, panels.space), gauss.weights.reshape(len(panels), -1)
         for rows in self._chunks(panels):
             weights[rows] = self._usable(points[rows], weights[rows])[1]
         return rows_of(gauss, gauss.weights > 0)

@@ -58,7 +58,7 @@ def _search(family: Family, panels: Panels, nodes: Array, least_height: float = 
     bounds = _bounds(family, panels)
     rows = np.arange(len(panels))
     for samples in panels.positions, nodes:  # the corners alone clear most panels
-        values = family.values(samples[rows].reshape(-1, panels.dim)).reshape(len(rows), -1, family.size)
+        values = family.values(samples[rows].reshape(-1, panels.space)).reshape(len(rows), -1, family.size)
         middle, reach = _usual_range(values, least_height)
         excess = np.nan_to_num(_distance([bound[rows] for bound in bounds], middle) / reach, posinf=0)
         suspect = np.flatnonzero(excess.max(axis=1) > 1)
@@ -67,7 +67,7 @@ def _search(family: Family, panels: Panels, nodes: Array, least_height: float = 
         rows, columns = rows[suspect], excess[suspect].argmax(axis=1)
     middle, reach = middle[suspect, columns], reach[suspect, columns]
 
-    pieces, points = panels[rows], np.full((len(panels), panels.dim), np.nan)
+    pieces, points = panels[rows], np.full((len(panels), panels.space), np.nan)
     for _ in range(MOST_HALVINGS):
         pieces, parents = pieces.halved(np.ones((len(pieces), panels.dim), dtype=bool))
         own = np.arange(len(pieces)), columns[parents]
@@ -102,9 +102,9 @@ def _distance(bounds: list[Array], middle: Array) -> Array:
 
 def _neighbours(panels: Panels, points: Array) -> Array:
     """(p, d, d): each point, moved by a quarter of its panel along each axis, to the side of the panel's middle."""
-    positions = panels.grids[..., : panels.dim]
+    positions = panels.grids[..., : panels.space]
     edges = [positions.take(-1, axis=1 + axis) - positions.take(0, axis=1 + axis) for axis in range(panels.dim)]
-    steps = np.stack([edge.reshape(len(panels), -1, panels.dim).mean(axis=1) for edge in edges], axis=1) / 4
+    steps = np.stack([edge.reshape(len(panels), -1, panels.space).mean(axis=1) for edge in edges], axis=1) / 4
     inward = np.einsum("pad,pd->pa", steps, panels.positions.mean(axis=1) - points)
     moved = points[:, None] + steps * np.where(inward < 0, -1, 1)[..., None]
     return np.clip(moved, panels.positions.min(axis=1)[:, None], panels.positions.max(axis=1)[:, None])

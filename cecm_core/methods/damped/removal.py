@@ -203,7 +203,7 @@ class _Removal:
 
     def _spare_points(self, state: State) -> int:
         """How many points can go before there are fewer unknowns than conditions."""
-        dim = self.system.region.dim
+        dim = self.system.region.own_dim
         return (count_unknowns(len(state), len(self.system.fixed_points), dim) - self.system.size) // (dim + 1)
 
     def _scaled_residual(self, state: State) -> float:
