@@ -75,6 +75,8 @@ class InfiniteRange(Mesh):
     def _scan(self, integrand: Integrable) -> tuple[Array, Array, Array]:
         """The trapezoidal rule, on ascending points (n, 1) that crowd around any narrow peak; and breaks for those."""
         distances = 2.0 ** (np.arange(OCTAVES[0] * PER_OCTAVE, OCTAVES[1] * PER_OCTAVE) / PER_OCTAVE)
+        if integrand.cancels:  # next to the anchor, where each value may be slow, two an octave will do
+            distances = distances[(distances > 0.1) | (np.arange(len(distances)) % (PER_OCTAVE // 2) == 0)]
         offsets = np.r_[-distances[::-1] if self.infinite[0] else [], distances if self.infinite[1] else []]
         x = self._anchor + offsets[np.abs(offsets) > 16 * np.spacing(abs(self._anchor))]
         graded = np.empty(0)

@@ -51,6 +51,12 @@ class Integrand:
         weight = self.weight.family if isinstance(self.weight, TypedWeight) else None
         return [factor for factor in (self.family, weight) if factor is not None and factor.may_hide_peaks]
 
+    @property
+    def cancels(self) -> bool:
+        """Whether a typed factor needs more digits somewhere, which makes its values slow there."""
+        factors = self.family, *([self.weight.family] if isinstance(self.weight, TypedWeight) else [])
+        return any(factor.as_typed() is not factor for factor in factors)
+
     @np.errstate(all="ignore")
     def values(self, points: Array) -> Array:
         """(..., d) -> (..., size). Values that are not finite are passed on."""

@@ -66,13 +66,17 @@ class Formulas(Members):
         return MemberGroup(text, program, first + members, parameters)
 
     def probes(self, most: int) -> Family:
-        """For each formula, a spread of its members and those at the corners of its ranges."""
-        share, columns = max(2, most // len(self.groups)), []
+        """For each formula, a spread of its members, those at the corners of its ranges, and some at its landmarks."""
+        share, groups = max(2, most // len(self.groups)), []
         for group in self.groups:
-            extreme = [(values == values.min()) | (values == values.max()) for values in group.parameters.values()]
-            corners = group.columns[np.all(extreme, axis=0)] if extreme else group.columns
-            columns += [corners[spread(len(corners), share)], group.columns[spread(len(group.columns), share)]]
-        return self.take(np.unique(np.concatenate(columns)))
+            if group.parameters:
+                extreme = [(values == values.min()) | (values == values.max()) for values in group.parameters.values()]
+                corners = np.flatnonzero(np.all(extreme, axis=0))
+                rows = np.union1d(corners[spread(len(corners), share)], spread(len(group.columns), share))
+                free, random = self._free(self._ranges, group), np.random.default_rng(0)
+                group = self._crowded(group, taken(group.parameters, rows), free, min(share, 12), random)
+            groups.append(group)
+        return Members(numbered(groups))
 
     def unseen(self) -> Family | None:
         """Seeded random values inside the ranges. Listed values and whole numbers have nothing between them."""
@@ -201,17 +205,20 @@ class Formulas(Members):
                 else random.choice(values, count)
                 for name, values in group.parameters.items()
             }
-            if logarithmic_share and (marks := self._landmarks_of(group, free)):
-                centres = taken(marks, random.integers(len(next(iter(marks.values()))), size=count // 2))
-                crowd = near(centres, free, 10 ** np.linspace(-9, -1, count // 2), random)
-                drawn = {name: np.r_[drawn[name], crowd[name]] for name in drawn}
-            groups.append(self._sound(group.at(drawn)))
+            groups.append(self._crowded(group, drawn, free, count // 2 if logarithmic_share else 0, random))
         return Members(numbered(groups)) if groups else None
 
-    def _landmarks_of(self, group: MemberGroup, free: dict[str, Range]) -> Values | None:
+    def _crowded(
+        self, group: MemberGroup, members: Values, free: dict[str, Range], count: int, random: np.random.Generator
+    ) -> MemberGroup:
+        """The `members` of the group's formula, and `count` more around its landmarks, if it has any."""
         if (key := f"{group.text} in {list(free)}") not in self._landmarks:
-            self._landmarks[key] = landmarks(group.program, group.parameters, free)
-        return self._landmarks[key]
+            self._landmarks[key] = landmarks(group.program, group.parameters, free) if free else None
+        if marks := self._landmarks[key]:
+            centres = taken(marks, random.integers(len(next(iter(marks.values()))), size=count))
+            crowd = near(centres, free, 10 ** np.linspace(-9, -1, count), random)
+            members = {name: np.r_[values, crowd[name]] for name, values in members.items()}
+        return self._sound(group.at(members))
 
     def _sound(self, group: MemberGroup) -> MemberGroup:
         return group.without_noise(*self._noise_test) if self._noise_test else group
