@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -224,8 +224,9 @@ class RunData:
         if part == "budget" and self.stop_reason is StopReason.MAX_POINTS:
             yield Remedy("a larger `max_points`", {"max_points": math.ceil(1.5 * len(self.rule))}, "error")
         elif part == "budget" and budget.target_error:
-            yield Remedy("a lower `target_error`", {"target_error": max(budget.target_error / 10, 1e-15)}, "error")
-        elif part == "basis" and self.basis.truncated and "`svd_tol`" in self.error_cure:
+            lower = max(float(f"{min(budget.target_error, self.total_error) / 10:.0e}"), 1e-15)
+            yield Remedy("a lower `target_error`", {"target_error": lower}, "error")
+        elif part == "basis" and self.basis.truncated and self.error_cure.startswith("Lower `svd_tol`"):
             left_out = max(length(values[self.basis.rank :]) / length(values), 1e-14)
             yield Remedy("a lower `svd_tol`", {"svd_tol": 10.0 ** math.floor(math.log10(left_out) - 1)}, "error")
 
@@ -236,4 +237,5 @@ def last_valid(steps: Sequence[Step]) -> Step:
 
 def place_step(data: RunData, step: Step) -> Placement:
     """The rule of one of the run's steps, in its mesh."""
-    return place_rule(data.mesh, data.gauss, step.rule, data.indices if step.stage == "decm" else None)
+    placed = place_rule(data.mesh, data.gauss, step.rule, data.indices if step.stage == "decm" else None)
+    return replace(placed, at_nodes=data.reading.at_nodes)

@@ -20,7 +20,7 @@ from ..methods.fixed import checked_fixed_points
 from ..methods.method import Method
 from ..methods.system import System
 from ..reading import Reading
-from ..samples.truth import Evaluate
+from ..samples.evaluate import Evaluate
 from ..support.arrays import Array
 from ..support.blas import THREADED_BASIS_WORK, with_threads_for
 from ..support.limits import MAX_DEGREE, MAX_FUNCTIONS

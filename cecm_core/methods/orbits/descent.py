@@ -30,7 +30,6 @@ class OrbitAttempt:
     other_iterations: int = 0
 
 
-Attempt = OrbitAttempt
 Work = Generator[OrbitAttempt | None, None, OrbitAttempt]  # None follows each iteration, as a chance to stop
 
 

@@ -13,7 +13,7 @@ from ...support.arrays import Array
 from ..method import Budget
 from ..steering import STOPPING, WAYPOINTS
 from ..system import EliminationLog
-from .descent import Attempt, Descent
+from .descent import Descent, OrbitAttempt
 from .orbits import Orbits
 from .reduction import cheapest_reductions, reduced
 from .symmetry import Symmetry
@@ -46,14 +46,14 @@ def spend_on_orbits(
     """The steps of a budget that keep the symmetries: each takes the reduction that leaves the least residual."""
     system, random, found = symmetry.system(), np.random.default_rng(seed or 0), symmetry.orbits_of(start.rule)
 
-    def attempts(orbits: Orbits) -> Iterator[Attempt]:
+    def attempts(orbits: Orbits) -> Iterator[OrbitAttempt]:
         while reductions := cheapest_reductions(system, orbits, random)[:BUDGET_TRIES]:
             starts = [reduced(system, orbits, [reduction]) for reduction in reductions]
             path = min(([each, *system.minimise(each, 0, STOPPING)] for each in starts), key=lambda path: path[-1].cost)
             error = error_of(symmetry.expand(path[-1].points, path[-1].weights, path[-1].subspaces))
             if budget.allows(orbits.count) and not error <= (budget.target_error or 0.0):
                 return
-            yield Attempt(path, True)
+            yield OrbitAttempt(path, True)
             orbits = path[-1]
 
     return _Narrator(symmetry, start, "budget").tell(attempts(found[0] if found else symmetry.discrete_orbits()))
@@ -80,7 +80,7 @@ def drag_orbit(symmetry: Symmetry, start: Step, point_id: int, position: Array, 
     if is_exact:
         path[-1] = system.polish(path[-1], orbit)
     reason = None if is_inside else Rejection.LEFT_DOMAIN
-    yield from _Narrator(symmetry, start, "move").tell_attempt(Attempt(path, is_exact), reason)
+    yield from _Narrator(symmetry, start, "move").tell_attempt(OrbitAttempt(path, is_exact), reason)
 
 
 class _Narrator:
@@ -90,7 +90,7 @@ class _Narrator:
         self.symmetry = symmetry
         self.log = EliminationLog(_Expanded(start.rule.points, start.rule.weights, start.ids, start.residual), stage)
 
-    def tell(self, attempts: Iterable[Attempt | None]) -> Iterator[Event]:
+    def tell(self, attempts: Iterable[OrbitAttempt | None]) -> Iterator[Event]:
         last_sign = time.monotonic()
         for attempt in attempts:
             if attempt is not None and attempt.path[0].count < len(self.log.start.ids):
@@ -99,7 +99,7 @@ class _Narrator:
                 yield Progress("Removing orbits")
                 last_sign = time.monotonic()
 
-    def tell_attempt(self, attempt: Attempt, reason: Rejection | None = None) -> Iterator[Event]:
+    def tell_attempt(self, attempt: OrbitAttempt, reason: Rejection | None = None) -> Iterator[Event]:
         rules = [self.symmetry.expand(orbits.points, orbits.weights, orbits.subspaces) for orbits in attempt.path]
         unit = self.symmetry.image.unit
         kept, rows = pair_points(unit(self.log.start.points), unit(rules[0].points))

@@ -70,3 +70,10 @@ def test_the_interpolation_takes_all_layers_of_a_plane_calculix_result():
     at = run.placement()
     assert len(values) == 3 * len(at.gauss.weights)
     assert (at.weights @ (at.interpolation @ values))[0] == pytest.approx(715.97, rel=1e-3)
+
+
+def test_a_plain_array_is_nodal_on_a_nodal_run_with_as_many_gauss_points():
+    mesh = cecm.domain("0:1", 1)
+    at = cecm.solve(cecm.Problem.from_samples(mesh.nodes, mesh, points=mesh.nodes)).placement(0)
+    assert len(at.gauss.weights) == len(mesh.nodes)
+    assert at.interpolation @ mesh.nodes == pytest.approx(at.points)

@@ -1,5 +1,0 @@
-"""Moved."""
-
-from .evaluate import Evaluate
-
-__all__ = ["Evaluate"]
