@@ -6,8 +6,8 @@ import runpy
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing, suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -54,6 +54,15 @@ class MethodFile:
             raise cecm.InputError(f"One of our methods is called {method.name}. Give your function another name.")
         return method
 
+    def reload(self) -> cecm.Method | None:
+        """A stoppable `load`. None if the file is saved again meanwhile, which also ends an endless loop in it."""
+        version = self.version()
+        with closing(_in_a_thread(lambda: [self.load(stoppable=True)])()) as news:
+            for item in news:
+                if isinstance(item, cecm.Method) or self.version() != version:
+                    break
+        return item if isinstance(item, cecm.Method) else None
+
     def _fault(self, error: BaseException) -> str:
         lines = [
             frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(self.path)
@@ -66,11 +75,11 @@ class _Cancelled(BaseException):
     """Not an `Exception`, so that the user's `except Exception` lets it through."""
 
 
-def _in_a_thread(function: Callable[..., Any]) -> Callable[..., Iterator[Any]]:
+def _in_a_thread(function: Callable[..., Any]) -> Callable[..., Generator[Any, None, None]]:
     """The same generator, which gives signs of life while it computes, and is interrupted when nobody listens."""
 
     @wraps(function)
-    def stoppable(*arguments: Any, **options: Any) -> Iterator[Any]:
+    def stoppable(*arguments: Any, **options: Any) -> Generator[Any, None, None]:
         asked, answers = threading.Semaphore(0), queue.SimpleQueue[tuple[str, Any]]()
         abandoned = threading.Event()
 

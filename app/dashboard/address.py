@@ -17,8 +17,9 @@ from .workspace import Workspace
 FIRST_VIEW = "Rule"
 _SWITCHES = ("play", "hands", "polynomial")
 _NOT_IN_LINK = (
-    "This link was made from a branch or from uploaded files. They stay in the tab that made them, "
-    "and go when it is closed; Export passes them on. Here are its settings alone."
+    "This link was made from a branch, from uploaded files or by an earlier version of a method. "
+    "They stay in the tab that made them, and go when it is closed; Export passes them on. "
+    "Here are its settings alone."
 )
 
 

@@ -52,7 +52,8 @@ class Dashboard:
         self._gallery = pn.Column(sizing_mode="stretch_width", margin=0, min_height=400)
         self._link = ""  # it takes the place of its lesson's own stage, once
 
-        self._views = Views(space, Sidebar(self.frame, space, self.uploads).edit)
+        self._document, self._sidebar = document, Sidebar(self.frame, space, self.uploads)
+        self._views = Views(space, self._sidebar)
         self.viewer.actions.append(Steering(space))
         Downloads(space, self.frame)
         self._open(query)
@@ -71,6 +72,9 @@ class Dashboard:
     def close(self) -> None:
         self.tasks.close()
         self.uploads.close()
+
+    def method_saved(self, name: str) -> None:
+        self._document.add_next_tick_callback(partial(self._sidebar.method_saved, name))
 
     def _draw(self) -> None:
         space = self.workspace

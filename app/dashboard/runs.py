@@ -46,7 +46,13 @@ class Entry:
     @property
     def fits_in_link(self) -> bool:
         """Whether the text of the settings is enough to make this very run again."""
-        return not (self.fork or self.settings.files or self.settings.example == SAVED)
+        outdated = self.settings.edition is not self.settings.up_to_date().edition
+        return not (self.fork or self.settings.files or self.settings.example == SAVED or outdated)
+
+    @property
+    def is_replay(self) -> bool:
+        """Whether it is a branch of one attempt, made only to be watched."""
+        return self.fork is not None and self.tenure == Tenure.DRAFT
 
     @property
     def stopped_at(self) -> int | None:
@@ -97,7 +103,7 @@ def with_entry(entries: Sequence[Entry], new: Entry, on_stage: Entry | None) -> 
 
 def _gives_way(old: Entry, new: Entry) -> bool:
     alike = old.settings.example == new.settings.example and old.settings.files == new.settings.files
-    return old.tenure == Tenure.DRAFT and alike and not new.fork
+    return old.is_replay or (old.tenure == Tenure.DRAFT and alike and not new.fork)
 
 
 def named(entries: list[Entry]) -> list[Entry]:
@@ -110,20 +116,34 @@ def _details(entry: Entry, entries: Sequence[Entry]) -> str:
     """What the title leaves open: the files, the method, and each setting in which runs of that title differ."""
     settings = entry.settings
     namesakes = [other.settings for other in entries if other.run.title == entry.run.title]
-    of_method = {"method", *settings.method_type.options}
+    of_method = settings.method_controls
     usual = settings.defaults()
 
     def telling(name: str) -> bool:
         text = settings.text(name)
-        peers = [other for other in namesakes if name not in of_method or other.method_type is settings.method_type]
+        peers = [
+            other for other in namesakes if name not in of_method or other.text("method") == settings.text("method")
+        ]
         differs = any(other.text(name) != text for other in peers if name in other.defaults())
         return bool(text) and (differs or (name in of_method and text != usual[name]))
 
     differing = [name for name in usual if name not in ("example", "method") and telling(name)]
     parts = [upload.label for upload in settings.files.values()]
-    parts += [entry.run.method.name.capitalize(), *map(settings.phrase, differing)]
+    parts += [_method_in_words(entry), *map(settings.phrase, differing)]
     if entry.fork:
         parts.insert(0, f"From run {entry.fork.parent}: {entry.fork.what}")
+    if entry.run.first_fault is not None:
+        parts.append(f"faulty at step {entry.run.first_fault}")
+    if entry.run.stop_reason == cecm.StopReason.FAILED:
+        parts.append("failed")
     if entry.stopped_at is not None:
         parts.append(f"stopped at step {entry.stopped_at}")
     return " · ".join(parts)
+
+
+def _method_in_words(entry: Entry) -> str:
+    """A saved run may have been made by a method that the sidebar lacks."""
+    settings, method = entry.settings, entry.run.method
+    if edition := settings.edition:
+        return edition.name if edition.number == 1 else f"{edition.name} (version {edition.number})"
+    return method.name if method.is_own and not settings.checks_a_rule else settings.phrase("method")

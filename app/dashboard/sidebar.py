@@ -10,8 +10,8 @@ import cecm_core as cecm
 from .address import follow_link
 from .form import form
 from .form.effects import OFFERS, achieved_tolerance
-from .form.fields import MESH, NO_POINTS
-from .form.settings import Settings, as_text
+from .form.fields import MESH, NO_POINTS, RULE, as_text
+from .form.settings import Settings
 from .form.uploads import Uploads
 from .frame.frame import PageFrame
 from .jobs.work import problem_of
@@ -89,6 +89,25 @@ class Sidebar:
     def _take_offer(self, name: str) -> None:
         follow_link(self._space, OFFERS[name], play=True)
 
+    def paste_rule(self, text: str) -> None:
+        """As if it had been uploaded."""
+
+        def write() -> bool:
+            self._uploads.begin(RULE, "pasted.txt", len(data := text.encode(errors="replace")))
+            return self._uploads.append(RULE, data)
+
+        self._store(RULE, write)
+
+    def method_saved(self, name: str) -> None:
+        """The file of one of the user's own methods has been read again."""
+        space = self._space
+        if space.settings.text("method") != name:
+            return
+        if form.file_fault(space.settings):
+            self._draw()
+        else:
+            space.solve(space.settings, Tenure.DRAFT, only_if_quick=True, play=False)
+
     def _begin_upload(self, name: str, filename: str, size: int) -> None:
         if self._space.settings.field(name).upload:
             self._space.refusal = None
@@ -115,7 +134,7 @@ class Sidebar:
             if name == MESH:
                 self._space.show_mesh(settings)
             else:
-                self._space.solve(settings, only_if_quick=True)
+                self._space.solve(settings.changed("convention", "") if name == RULE else settings, only_if_quick=True)
         self._frame.order("upload ended", name=name)
 
     def _discard(self, name: str) -> None:
@@ -134,6 +153,7 @@ class Sidebar:
             settings,
             holds and related,
             space.refusal,
+            form.file_fault(settings),
             space.from_step,
             not space.why_no_branch(),
             self._acknowledged,
@@ -158,7 +178,8 @@ class Sidebar:
         space_of_run = entry and entry.run.polynomial_space
         symmetric = _BREAKS_SYMMETRY if space_of_run and space_of_run.symmetric else ""
         subgroup = _BREAKS_SYMMETRY if on_stage.text("subgroup") else ""
-        return {"keep": space.why_no_keep() or symmetric, "pin": saved or symmetric or subgroup, "remedy": saved}
+        reasons = {"keep": space.why_no_keep() or symmetric, "pin": saved or symmetric or subgroup}
+        return reasons | {"remedy": saved, "remedies": entry.why_unsolvable if entry else ""}
 
 
 def _as_positions(points: list[list[float]]) -> str:

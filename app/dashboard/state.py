@@ -72,7 +72,7 @@ class TabState(param.Parameterized):
     @property
     def from_step(self) -> bool:
         """Whether a change of method is meant for a branch. By default it is, if the stage rests inside the run."""
-        if self.why_no_branch() or not self.settings.same_problem(self.current.settings):
+        if self.why_no_branch() or self.settings.checks_a_rule or not self.settings.same_problem(self.current.settings):
             return False
         return 0 < self.step < self.current.final if self.branch_wanted is None else self.branch_wanted
 
@@ -80,13 +80,13 @@ class TabState(param.Parameterized):
     def branch_settings(self) -> Settings:
         """The sidebar's, unless they are of another problem than the run on the stage."""
         own = self.current.settings
-        return self.settings.changed("search", "") if self.settings.same_problem(own) else own
+        return (self.settings if self.settings.same_problem(own) else own).going_on()
 
     @property
     def branch_is_refused(self) -> bool:
         """Whether a control of the method that a branch would take is marked."""
         settings = self.settings
-        of_method = self.refusal and self.refusal.option in ("method", *settings.method_type.options)
+        of_method = self.refusal and self.refusal.option in settings.method_controls and not settings.checks_a_rule
         return bool(of_method and self.current and settings.same_problem(self.current.settings))
 
     @property
@@ -99,7 +99,7 @@ class TabState(param.Parameterized):
     def why_no_run(self) -> str:
         """Why the sidebar's settings cannot be solved, whatever their values."""
         if self.current and self.settings.example == SAVED and self.settings.same_problem(self.current.settings):
-            return self.current.why_unsolvable
+            return self.current.why_unsolvable or (self.settings.missing_files() if self.settings.checks_a_rule else "")
         return self.settings.missing_files()
 
     def why_no_export(self) -> str:
@@ -112,8 +112,21 @@ class TabState(param.Parameterized):
             return self.why_no_export()
         return entry.why_unsolvable or (LIST_IS_FULL if self.room < 1 + (entry.tenure < Tenure.KEPT) else "")
 
-    def why_no_branch(self) -> str:
+    def why_no_polish(self) -> str:
         if reason := self.why_no_keep():
+            return reason
+        if not self.current.settings.checks_a_rule or self.asked:
+            return "There is no checked rule on the stage."
+        if faults := self.current.run.steps[self.step].faults:
+            return f"This rule cannot be polished: it {' and '.join(faults)}."
+        return self.why_no_branch()
+
+    def why_no_branch(self) -> str:
+        return self.why_no_keep() or self.why_no_start()
+
+    def why_no_start(self) -> str:
+        """Why no method can go on from the step on the stage."""
+        if reason := self.why_no_export() or self.current.why_unsolvable:
             return reason
         run = self.current.run
         if run.stop_reason == cecm.StopReason.DISCRETE_ONLY:

@@ -12,7 +12,7 @@ from param.parameterized import batch_call_watchers
 import cecm_core as cecm
 
 from ..viewer.hands.server import adopt, serve_hands
-from .form.fields import MESH, SAVED, worded
+from .form.fields import MESH, RULE, SAVED, worded
 from .form.problems import build_problem, read_upload, uploaded_mesh
 from .form.settings import Settings
 from .jobs import work
@@ -74,6 +74,12 @@ class Workspace(TabState):
             self.param.update(current=entry, asked=None, refusal=None, waiting="", activity="", branch_wanted=None)
             self.say()
 
+    def go_to(self, entry: Entry, step: int) -> None:
+        with batch_call_watchers(self):
+            if entry is not self.shown:
+                self.show(entry)
+            self.viewer.cue(step=step)
+
     def hold(self, settings: Settings, waiting: str = "", refusal: cecm.InputError | None = None) -> None:
         """Leave `settings` in the sidebar unsolved, and bring back the last whole run if a job left part of its own."""
         self.tasks.cancel("solve")
@@ -109,13 +115,16 @@ class Workspace(TabState):
         """Solve from the start, in place of any solve that is under way. `then` is called once the run is on stage."""
         # The last run's problem keeps its basis and its discrete rule, so a change of method starts at once.
         solved = self.current.run if self.current and self.current.settings.same_problem(settings) else None
+        settings = settings.up_to_date()
         try:
             method, seconds = settings.method(), settings.value("search")
         except cecm.InputError as error:
             self.hold(settings, refusal=error)
             failed(error)
             return
-        if not solved and (missing := settings.missing_files()):
+        if (not solved or RULE in settings.defaults().keys() - settings.files) and (
+            missing := settings.missing_files()
+        ):
             self.hold(settings, missing)
             return
         if seconds and only_if_quick:
@@ -126,16 +135,21 @@ class Workspace(TabState):
             if settings.example == SAVED and not solved:
                 return _load(settings)
             problem = work.problem_of(solved) if solved else build_problem(settings)
+            if settings.checks_a_rule:
+                rules = read_upload(settings.files, RULE, cecm.read_rules)
+                return work.check(problem, rules, settings.value("convention"), only_if_quick=only_if_quick)
             if seconds:
                 return work.search(problem, seconds, method, job)
             return work.solve(problem, method, job, only_if_quick=only_if_quick, stop_at=stop_at)
 
         def keep(run: cecm.Run) -> None:
             # A search found its own seed, and a saved run brings its own method.
-            made_by = settings.with_method(run.method) if seconds or settings.example == SAVED else settings
+            made_by = (
+                settings.with_method(run.method) if seconds or (settings.example == SAVED and not solved) else settings
+            )
             self.show(self.add(run, made_by, tenure), play)
 
-        play = play and not seconds
+        play = play and not seconds and not settings.checks_a_rule
         self._start(SOLVING, settings, task, keep, SEARCHES if seconds else SOLVES, play, then, failed)
 
     def show_mesh(self, settings: Settings) -> None:
@@ -161,20 +175,42 @@ class Workspace(TabState):
     def go_on(self) -> None:
         """Branch from the step on the stage, with the sidebar's method."""
         if self._allowed(self.why_no_branch()):
-            self._steer(self.branch_settings, lambda _: f"continued from step {step}", step := self.step)
+            step = self.step
+            self._steer(self.current, step, self.branch_settings, lambda _: f"continued from step {step}")
 
     def zero_selected(self) -> None:
-        if (point := self.viewer.selected) is None or not self._allowed(self.why_no_branch()):
-            return
+        if (point := self.viewer.selected) is not None and self._allowed(self.why_no_branch()):
+            self.zero(self.current, self.step, self.branch_settings.going_on(steered=True), point)
+
+    def zero(self, parent: Entry, step: int, settings: Settings, point: int) -> None:
+        """A branch that tries to remove this point first."""
 
         def outcome(run: cecm.Run) -> str:
             return f"point {point} would not go" if point in run.steps[-1].ids else f"point {point} zeroed"
 
-        self._steer(self.branch_settings, outcome, self.step, remove=point)
+        self._steer(parent, step, settings, outcome, remove=point)
+
+    def replay(self, parent: Entry, step: int, settings: Settings, point: int) -> None:
+        """Play the attempt to remove this point, as a branch that ends with it and gives way to the next run."""
+        task = partial(work.attempt, parent.run, step, settings.method(), point)
+        cue = {"step": step, "depth": "iterates", "play": True}
+        self._branch(parent, step, settings, task, lambda _: f"the attempt on point {point}", cue, Tenure.DRAFT)
+
+    def polish(self) -> None:
+        """Make the given rule on the stage exact to rounding, and go on from it."""
+        if not self._allowed(self.why_no_polish()):
+            return
+        parent, step, settings = self.current, self.step, self.branch_settings
+
+        def task(job: Job) -> cecm.Run | None:
+            rule = read_upload(parent.settings.files, RULE, cecm.read_rules)[step]  # it knows its printed digits
+            return work.polish(parent.run, rule, parent.settings.value("convention"), settings.method(), job)
+
+        self._branch(parent, step, settings, task, lambda _: f"step {step} polished", {})
 
     def keep_by_hand(self, run: cecm.Run, step: int, rules: Any, finish: bool) -> None:
         """Check the rules made by hand from a step, and list them as a branch. With `finish` the solver goes on."""
-        settings = self.current.settings
+        settings = self.current.settings.going_on()
 
         def task(job: Job) -> cecm.Run | None:
             made = adopt(run, step, rules)
@@ -183,7 +219,7 @@ class Workspace(TabState):
         if self._allowed(self.why_no_keep()):
             what = "by hand, then by the solver" if finish else "by hand"
             cue = {"step": step + len(rules), "play": True} if finish else {}
-            self._branch(settings, task, lambda _: what, step, cue)
+            self._branch(self.current, step, settings, task, lambda _: what, cue)
 
     def _allowed(self, reason: str) -> bool:
         """A click can be on its way while its button is being disabled."""
@@ -191,28 +227,32 @@ class Workspace(TabState):
             self.say(reason, failed=True)
         return not reason
 
-    def _steer(self, settings: Settings, outcome: Callable[[cecm.Run], str], step: int, **steering: Any) -> None:
+    def _steer(
+        self, parent: Entry, step: int, settings: Settings, outcome: Callable[[cecm.Run], str], **steering: Any
+    ) -> None:
         try:
-            task = partial(work.branch, self.current.run, step, settings.method(), **steering)
+            task = partial(work.branch, parent.run, step, settings.method(), **steering)
         except cecm.InputError as error:
             self.hold(settings, refusal=error)
         else:
-            self._branch(settings, task, outcome, step, {"step": step + 1})
+            self._branch(parent, step, settings, task, outcome, {"step": step + 1})
 
     def _branch(
         self,
+        parent: Entry,
+        step: int,
         settings: Settings,
         task: Callable[[Job], Any],
         outcome: Callable[[cecm.Run], str],
-        step: int,
         cue: dict[str, Any],
+        tenure: Tenure = Tenure.KEPT,
     ) -> None:
-        """List the run that `task` makes as a branch of the run on the stage, which stays, and show it at `cue`."""
-        self.keep(parent := self.current)
+        """List the run that `task` makes as a branch of `parent`, which stays. Show it at `cue`, or at its fault."""
+        self.keep(parent)
 
         def keep(run: cecm.Run) -> None:
-            self.show(self.add(run, settings, Tenure.KEPT, Fork(parent.number, step, outcome(run))))
-            self.viewer.cue(**cue)
+            self.show(self.add(run, settings, tenure, Fork(parent.number, step, outcome(run))))
+            self.viewer.cue(**({} if (run.first_fault or 0) > step else cue))
 
         self._start(BRANCHING, settings, task, keep)
 

@@ -17,6 +17,7 @@ from ..server import limits
 
 POLYNOMIALS, FORMULA, SAMPLES, SAVED = "polynomials", "formula", "samples", "saved"
 BOX, POLYGON, MESH = "box", "polygon", "mesh"
+GIVEN, RULE = "given", "rule"  # in place of a method, and the control of its file
 NO_POINTS = "none"  # as fixed points; left empty, they are the example's own
 PROBLEM, METHOD, MORE = "problem", "method", "more"  # the sections of the form
 
@@ -134,6 +135,8 @@ FIELDS = {
     ),
     "symmetric": Field("Symmetric", "Points go a whole orbit at a time"),
     "method": Field("Method", section=METHOD),
+    "rule": Field("Rule", "A table, a trajectory, or the authors' .mat", METHOD, upload=True),
+    "convention": Field("Convention", "Such as weight-first, barycentric", METHOD, blank="recognised"),
     "newton_tol": Field(
         "Newton tolerance",
         "Residual that counts as solved",
@@ -203,7 +206,7 @@ def describe(name: str, example: str) -> Field:
         titles = {key: entry.title for key, entry in cecm.EXAMPLES.items()}
         return replace(FIELDS[name], choices=titles | _OWN_EXAMPLES)
     if name == "method":
-        return replace(FIELDS[name], choices={key: key.capitalize() for key in cecm.METHODS})
+        return replace(FIELDS[name], choices={key: key.capitalize() for key in cecm.METHODS} | {GIVEN: "Your rule"})
     if (entry := cecm.EXAMPLES.get(example)) and name in entry.options:
         return _completed(FIELDS.get(name, plain), entry.kinds[name], entry.meanings[name], entry.options[name])
     for method in cecm.METHODS.values():
@@ -215,6 +218,24 @@ def describe(name: str, example: str) -> Field:
                 option.default,
             )
     return FIELDS.get(name, plain)
+
+
+def own_field(argument: str, option: Any) -> Field:
+    """The control of a keyword argument of the user's own method. A positive default gets a slider around it."""
+    default, kind = option.default, option.kind
+    scaled = [default * factor for factor in (0.1, 0.2, 0.5, 1, 2, 5, 10)] if kind in (int, float) and default else []
+    texts = (str(max(1, round(value))) if kind is int else as_text(value) for value in scaled if value > 0)
+    blank = "None" if default is None else "empty" if kind is str else ""
+    return Field(argument, "", METHOD, _READERS.get(kind, str), stops=tuple(dict.fromkeys(texts)), blank=blank)
+
+
+def as_text(value: Any) -> str:
+    """An option's value as it stands in its field and in a link."""
+    if isinstance(value, bool):
+        return str(int(value))
+    if isinstance(value, float):
+        return f"{value:.12g}".replace("e-0", "e-")
+    return "" if value is None else str(value)
 
 
 def _completed(known: Field, kind: type, meaning: str, default: object) -> Field:

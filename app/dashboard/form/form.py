@@ -7,7 +7,8 @@ import cecm_core as cecm
 
 from ..server import limits
 from .effects import OFFERS, effects
-from .fields import FIELDS, METHOD, PROBLEM, Field, number, seconds, switch, whole, worded
+from .fields import FIELDS, METHOD, PROBLEM, SAVED, Field, number, seconds, switch, whole, worded
+from .served_methods import SERVED
 from .settings import OFFERED_RANGE, Files, Settings
 
 Control = dict[str, Any]
@@ -23,14 +24,16 @@ def edited(settings: Settings, name: str, text: str, latest: Files) -> Settings:
     """The settings with one control's new text.
 
     Another example starts from its defaults, another domain without pins. A field for a file that appears with them
-    gets the `latest` upload.
+    gets the `latest` upload. The visitor's own rule or method is what they are working on, so it stays.
     """
-    before = settings
+    before = settings = settings.up_to_date()
     if name == "example":
-        settings = Settings({key: text for key, text in settings.given.items() if key in _KEPT_ACROSS_EXAMPLES})
+        own = settings.method_controls if (settings.checks_a_rule or settings.edition) and text != SAVED else ()
+        kept = (*_KEPT_ACROSS_EXAMPLES, *own)
+        settings = Settings({key: text for key, text in settings.given.items() if key in kept})
     elif name in ("dim", "domain"):
         settings = settings.changed("fixed", "").changed("subgroup", "")
-    elif (name, text) == ("symmetric", "1"):
+    elif (name, text) == ("symmetric", "1") and not settings.checks_a_rule:
         # Only the damped method removes whole orbits.
         settings = settings.changed("method", cecm.Damped.name)
     if (name, text) == ("dim", "3") and settings.text("degree").isdecimal():
@@ -42,7 +45,8 @@ def edited(settings: Settings, name: str, text: str, latest: Files) -> Settings:
 def controls(settings: Settings, run: cecm.Run | None, refusal: cecm.InputError | None = None) -> list[Control]:
     """A description of each control. `run`, the last one of this problem, shows which of them have no effect."""
     applying, notes = settings.defaults(), effects(settings, run)
-    names = [name for name in FIELDS if name in applying or name in _ALWAYS_SHOWN]
+    always = _ALWAYS_SHOWN if settings.text("method") in cecm.METHODS else ("svd_tol",)
+    names = [name for name in FIELDS if name in applying or name in always]
     described = []
     for name in dict.fromkeys([*names, *applying]):
         text = settings.files[name].name if name in settings.files else settings.text(name)
@@ -55,10 +59,18 @@ def controls(settings: Settings, run: cecm.Run | None, refusal: cecm.InputError 
             control |= {"disabled": True, "blank": ""}
         if name in notes:
             control |= asdict(notes[name]) | {"offer": notes[name].idle and name in OFFERS}
+        if name == "method":
+            control |= {"kind": "buttons", "error": file_fault(settings)}
         if refusal and refusal.option == name:
             control |= {"error": worded(refusal), "offer": False}
         described.append(control)
     return described
+
+
+def file_fault(settings: Settings) -> str:
+    """Why the file of the chosen method, as it was last saved, cannot be run."""
+    fault = SERVED.faults.get(settings.text("method"))
+    return f"{fault.rstrip('.')}. The last version that ran stays in use." if fault else ""
 
 
 def without_method(described: list[Control], reason: str) -> list[Control]:

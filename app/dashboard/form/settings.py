@@ -13,7 +13,23 @@ import cecm_core as cecm
 
 from ...problem_options import KINDS, ranges
 from ..server import limits
-from .fields import BOX, FORMULA, MESH, POLYGON, POLYNOMIALS, SAMPLES, SAVED, Field, describe, field_names, switch
+from .fields import (
+    BOX,
+    FORMULA,
+    GIVEN,
+    MESH,
+    POLYGON,
+    POLYNOMIALS,
+    RULE,
+    SAMPLES,
+    SAVED,
+    Field,
+    as_text,
+    describe,
+    field_names,
+    switch,
+)
+from .served_methods import SERVED, Edition
 from .uploads import Upload
 
 Files = Mapping[str, Upload]
@@ -46,15 +62,20 @@ _OWN_OPTIONS: dict[str, dict[str, Any]] = {
 
 @dataclasses.dataclass(frozen=True)
 class Settings:
-    """`given` holds only what was set; every other field has the default of the example and the method."""
+    """`given` holds only what was set; every other field has the default of the example and the method.
+
+    `editions` are the user's own methods as they were when these settings were made, so a run keeps its own controls.
+    """
 
     given: Mapping[str, str] = dataclasses.field(default_factory=dict)
     chosen_files: Files = dataclasses.field(default_factory=dict)
+    editions: Mapping[str, Edition] = dataclasses.field(default_factory=lambda: SERVED.editions)
 
     @classmethod
     def from_query(cls, query: str) -> "Settings":
         """Names that are not controls are passed over, and so are uploads: a link cannot name a file."""
         settings, names = cls(), field_names()
+        names += settings._own_fields
         for name, text in parse_qsl(query, keep_blank_values=True):
             if name == "domain" and text.startswith(f"{POLYGON}:"):  # as on the command line
                 settings = settings.changed(name, POLYGON).changed(POLYGON, text.partition(":")[2])
@@ -68,7 +89,14 @@ class Settings:
         return urlencode({name: self.text(name) for name in names}, safe=":,*()/")
 
     def field(self, name: str) -> Field:
-        return describe(name, self.example)
+        field = self._own_fields.get(name) or describe(name, self.example)
+        if name == "method":
+            return dataclasses.replace(field, choices={**field.choices, **{own: own for own in self.editions}})
+        return field
+
+    @cached_property
+    def _own_fields(self) -> dict[str, Field]:
+        return {name: field for edition in self.editions.values() for name, field in edition.fields.items()}
 
     def changed(self, name: str, text: str) -> "Settings":
         field = self.field(name)
@@ -76,7 +104,7 @@ class Settings:
             raise cecm.InputError(f"{field.label} must be one of {', '.join(field.choices)}.", name)
         if len(text) > limits.MAX_TEXT_LENGTH:
             raise cecm.InputError(f"{field.label} takes at most {limits.MAX_TEXT_LENGTH} characters.", name)
-        return Settings({**self.given, name: text}, self.chosen_files)
+        return dataclasses.replace(self, given={**self.given, name: text})
 
     @property
     def files(self) -> Files:
@@ -86,7 +114,8 @@ class Settings:
     def with_files(self, files: Mapping[str, Upload | None]) -> "Settings":
         """None takes a file away. Those of fields that do not apply are dropped."""
         chosen = {**self.files, **files}.items()
-        return Settings(self.given, {name: upload for name, upload in chosen if upload and name in self.defaults()})
+        applying = {name: upload for name, upload in chosen if upload and name in self.defaults()}
+        return dataclasses.replace(self, chosen_files=applying)
 
     def missing_files(self) -> str:
         """A request for the uploads without which nothing can be solved. Empty if they are all there."""
@@ -97,7 +126,7 @@ class Settings:
             return "Choose a mesh, or a result file." if SAMPLES in applying else "Choose a mesh."
         if SAMPLES in applying and SAMPLES not in files and not _may_hold_results(files[MESH].mesh):
             return "Choose a file of samples."
-        return ""
+        return "Choose a file with your rule, or paste it." if RULE in applying and RULE not in files else ""
 
     def invitation(self) -> str:
         """What to do once the uploaded mesh is on the stage."""
@@ -131,10 +160,11 @@ class Settings:
     def same_problem(self, other: "Settings") -> bool:
         """Whether the two differ at most in the method and its options."""
         names = ["example", "fixed", *_OWN_DOMAINS, *self.options()]
-        return self.files == other.files and all(self.text(name) == other.text(name) for name in names)
+        same_files = {**self.files, RULE: None} == {**other.files, RULE: None}
+        return same_files and all(self.text(name) == other.text(name) for name in names)
 
     def same_run(self, other: "Settings") -> bool:
-        return self.files == other.files and self.query() == other.query()
+        return self.files == other.files and self.edition is other.edition and self.query() == other.query()
 
     def defaults(self) -> Mapping[str, str]:
         """The fields that apply, in the order of the form, each with its default text."""
@@ -148,9 +178,8 @@ class Settings:
             **self.options(),
             "method": "paper" if teaching else "damped",
         }
-        method = cecm.METHODS[self.given.get("method", values["method"])]
-        values |= {name: option.default for name, option in method.options.items()}
-        if "seed" in method.options and self.example != SAVED:
+        values |= (options := self._options_of(self.given.get("method", values["method"])))
+        if "seed" in options and self.example != SAVED:
             values["search"] = None
         if self.example != SAVED:
             values["fixed"] = None
@@ -158,7 +187,14 @@ class Settings:
             values[domain] = _OWN_DOMAINS[domain]
             if domain == MESH:
                 values.pop("cells", None)
-        return {name: as_text(values[name]) for name in field_names() if name in values}
+        return {name: as_text(values[name]) for name in (*field_names(), *self._own_fields) if name in values}
+
+    def _options_of(self, method: str) -> dict[str, Any]:
+        if method == GIVEN:
+            return dict.fromkeys([RULE, "convention"])
+        if edition := self.editions.get(method):
+            return {name: edition.method.options[argument].default for name, argument in edition.options.items()}
+        return {name: option.default for name, option in cecm.METHODS[method].options.items()}
 
     def text(self, name: str) -> str:
         """Empty for a field that does not apply."""
@@ -182,18 +218,56 @@ class Settings:
         return {name: value for name in names if (value := self.value(name)) is not None}
 
     @property
-    def method_type(self) -> Any:
-        return cecm.METHODS[self.text("method")]
+    def method_controls(self) -> tuple[str, ...]:
+        """The choice of the method, and its options."""
+        return ("method", *self._options_of(self.text("method")))
+
+    @property
+    def checks_a_rule(self) -> bool:
+        """Whether the visitor brings the rules, so that no method runs."""
+        return self.given.get("method") == GIVEN
+
+    @property
+    def edition(self) -> Edition | None:
+        """If the method is the user's own."""
+        return self.editions.get(self.given.get("method", ""))
+
+    def up_to_date(self) -> "Settings":
+        """With the user's own methods as their files are now."""
+        return dataclasses.replace(self, editions=SERVED.editions)
+
+    def going_on(self, steered: bool = False) -> "Settings":
+        """For a branch. Damped stands in where there is no method, or one that cannot be `steered` to a point."""
+        settings = self.changed("search", "").up_to_date()
+        return (
+            settings.changed("method", cecm.Damped.name)
+            if self.checks_a_rule or (steered and self.edition)
+            else settings
+        )
 
     def method(self) -> cecm.Method:
-        return self.method_type(**self.values(*self.method_type.options))
+        """For a given rule, the one that would go on from it."""
+        if self.checks_a_rule:
+            return self.going_on().method()
+        if not (edition := self.edition):
+            return cecm.METHODS[self.text("method")](**self.values(*self.method_controls[1:]))
+        method = edition.method
+        for name, argument in edition.options.items():
+            if self.text(name) != self.defaults()[name]:  # the text of a default may be rounded
+                try:
+                    method = method.changed(
+                        **{argument: self.text(name) if self.field(name).read is str else self.value(name)}
+                    )
+                except cecm.InputError as error:
+                    raise cecm.InputError(str(error), name) from None
+        return method
 
     def with_method(self, method: cecm.Method) -> "Settings":
-        """The same problem, solved once by `method`. A saved run may name a method that this server lacks."""
-        if method.name not in cecm.METHODS:
-            return self
+        """The same problem, solved once by `method`. A saved run never selects the user's own code."""
+        if method.is_own:
+            return self.going_on(steered=True)
         options = {name: as_text(value) for name, value in method.settings.items()}
-        return Settings({**self.given, "method": method.name, "search": "", **options}, self.chosen_files)
+        return dataclasses.replace(self, given={**self.given, "method": method.name, "search": "", **options})
 
     def with_ranges(self) -> "Settings":
         """Offer a range for each parameter that has none, and drop those of parameters that are gone."""
@@ -211,12 +285,3 @@ def _may_hold_results(mesh: cecm.Mesh | None) -> bool:
     """Whether the mesh's file is of a format that can hold fields too."""
     formats = [entry.name for entry in cecm.MESH_FORMATS if entry.read_results]
     return mesh is not None and mesh.reading.format in formats
-
-
-def as_text(value: Any) -> str:
-    """An option's value as it stands in its field and in a link."""
-    if isinstance(value, bool):
-        return str(int(value))
-    if isinstance(value, float):
-        return f"{value:.12g}".replace("e-0", "e-")
-    return "" if value is None else str(value)

@@ -17,6 +17,7 @@ MAX_GAUSS_POINTS = 2_000_000
 MAX_SAMPLES = 5_000_000_000  # Gauss points times integrands; Section 6.3 at full size just fits
 MAX_UPLOAD_BYTES = 200 * 10**6
 MAX_TEXT_LENGTH = 4_000
+MAX_PASTED_LENGTH = 1_000_000
 RUNS_KEPT = 12
 RUNS_LISTED = RUNS_KEPT + 4  # with room for the drafts and the examples that were only visited
 

@@ -7,6 +7,7 @@ import socket
 import sys
 import traceback
 import warnings
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -23,6 +24,7 @@ from tornado.websocket import WebSocketClosedError
 import cecm_core as cecm
 
 from ..form.problems import build_problem
+from ..form.served_methods import SERVED
 from ..form.settings import Settings
 from ..jobs import pool as jobs
 from ..page import Dashboard
@@ -33,6 +35,7 @@ from .routes import Routes
 from .tabs import Tabs
 
 OPENING = Settings({"dim": "2", "degree": "5"})
+OWN_OPENING = {"example": "polynomials", "domain": "triangle", "degree": "4"}  # small: the user's method may be slow
 
 
 class Server:
@@ -65,6 +68,7 @@ class Server:
         http.add_socket(listener)
         BaseServer(self._loop, routes, http).start()
         PeriodicCallback(lambda: self._tabs.expire(routes.get_sessions("/")), 1000).start()
+        SERVED.watch(partial(self._loop.add_callback, self._method_saved))
         for interruption in (signal.SIGINT, signal.SIGTERM):
             signal.signal(interruption, self._stop)
 
@@ -79,6 +83,10 @@ class Server:
             for dashboard in self._tabs.dashboards.values():
                 dashboard.close()
 
+    def _method_saved(self, name: str) -> None:
+        for dashboard in self._tabs.dashboards.values():
+            dashboard.method_saved(name)
+
     def _stop(self, *_: Any) -> None:
         self._loop.asyncio_loop.call_soon_threadsafe(self._loop.stop)  # type: ignore[attr-defined]
 
@@ -89,6 +97,8 @@ class Server:
         # that, and its stylesheets would then come from Panel's CDN.
         document.template_variables["dist_url"] = LOCAL_DIST
         arguments = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
+        if SERVED.editions and self._settings and arguments.keys() <= {"theme"}:
+            arguments |= {**OWN_OPENING, "method": next(iter(SERVED.editions))}
         try:
             dashboard = Dashboard(document, urlencode(arguments), self._opening, self._settings, self._course)
         except Exception:  # Panel would show the visitor the traceback

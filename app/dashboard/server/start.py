@@ -12,6 +12,7 @@ from pathlib import Path
 
 import cecm_core as cecm
 
+from ..form.served_methods import SERVED
 from .names import HostNames, is_loopback, is_wildcard
 
 FIRST_PORT, PORTS_TRIED = 5006, 500  # Windows reserves ports by the hundred
@@ -26,6 +27,7 @@ def serve(
     hosts: Iterable[str] = (),
     prefix: str = "",
     lessons: str | Path | None = None,
+    methods: Iterable[str] = (),
 ) -> None:
     """Serve the dashboard until Ctrl-C.
 
@@ -45,16 +47,19 @@ def serve(
         The path under which a proxy passes requests on, such as "/cecm".
     lessons : path, optional
         A folder of your own lessons.
+    methods : iterable of str
+        Your own methods, each as "FILE.py:NAME". Their files are run now, and again whenever they are saved.
 
     Raises
     ------
     InputError
-        If the port is in use, the run or a lesson cannot be read, or an address, name or prefix is not valid.
+        If the port is in use, the run, a lesson or a method cannot be read, or an address, name or prefix is not valid.
     """
     address = address.removeprefix("[").removesuffix("]")
     names, prefix = HostNames(address, hosts), _checked_prefix(prefix)
     with listening_socket(address, port) as listener:
         opening = cecm.load(run_path) if run_path else None
+        SERVED.load(methods)
         # The libraries' objects last for good: looking for garbage among them only slows the start.
         gc.disable()
         try:

@@ -16,8 +16,9 @@ from ..state import LIST_IS_FULL
 from ..style import Text, button, column, row, select
 from ..workspace import Workspace
 
+Way = cecm.Method | str  # or the name of the user's own, which takes the sidebar's options
 PAIR_HEIGHT = "calc(100dvh - 172px)"  # what the header, the tabs and the choice of runs leave
-PRESETS: dict[str, tuple[Any, Any]] = {
+PRESETS: dict[str, tuple[Way, Way]] = {
     "Paper against damped": (cecm.Paper(), cecm.Damped()),
     "1 step against 20": (cecm.Paper(n_steps=1), cecm.Paper(n_steps=20)),
 }
@@ -41,9 +42,11 @@ class CompareView(pn.viewable.Viewer):
         self._sides = [select(side) for side in ("Left run", "Right run")]
         for side in self._sides:
             side.param.watch(lambda _: None if self._listing else self._compare(), "value")
-        self._presets = [button(name, partial(self._solve_both, methods)) for name, methods in PRESETS.items()]
+        own = {f"{name} against damped": (name, cecm.Damped()) for name in workspace.settings.editions}
+        self._presets = [button(name, partial(self._solve_both, ways)) for name, ways in (own | PRESETS).items()]
+        self._stop = button("Stop", partial(workspace.tasks.stop, "compare"), visible=False)
         self._note, self._pair = Text(), column(*map(Text, HINTS), min_height=120)
-        self._view = column(row(*self._sides, *self._presets, wrap=True), self._note, self._pair)
+        self._view = column(row(*self._sides, *self._presets, self._stop, wrap=True), self._note, self._pair)
         workspace.param.watch(self._follow, ["entries", "current", "activity", "asked"])
         self._follow()
 
@@ -101,25 +104,30 @@ class CompareView(pn.viewable.Viewer):
     def _say(self, text: str, failed: bool = False) -> None:
         self._note.say(text, failed=failed)
         self._note.visible = bool(text)
+        self._stop.visible = "compare" in self._workspace.tasks.jobs
 
-    def _solve_both(self, methods: tuple[Any, Any]) -> None:
+    def _solve_both(self, ways: tuple[Way, Way]) -> None:
         space = self._workspace
         if self._why_no_preset():
             return
-        entry = space.current
+        entry, settings = space.current, space.branch_settings
+        both = [settings.changed("method", way) if isinstance(way, str) else settings.with_method(way) for way in ways]
 
         def task(job: Job) -> list[cecm.Run | None]:
-            return [work.solve(work.problem_of(entry.run), method, job) for method in methods]
+            # The user's own is last, so that the other is whole if it has to be stopped.
+            runs = [work.solve(work.problem_of(entry.run), each.method(), job) for each in reversed(both)]
+            return runs[::-1]
 
-        def keep(runs: list[Any]) -> None:
+        def keep(runs: list[Any] | None) -> None:
             if job.out_of_time:
                 self._say("That took longer than the server allows.", failed=True)
                 return
+            if not runs or None in runs:
+                self._say("Stopped before there were two rules.")
+                return
             if space.current.tenure == Tenure.DRAFT:
                 space.keep(space.current)  # it would give way to them
-            self._list_runs(
-                [space.add(run, entry.settings.with_method(run.method), Tenure.KEPT).number for run in runs]
-            )
+            self._list_runs([space.add(run, each, Tenure.KEPT).number for run, each in zip(runs, both, strict=True)])
             self._compare()
 
         listener = Listener(keep, lambda error: self._say(str(error), failed=True), lambda now: self._say(now.text))

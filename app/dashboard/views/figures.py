@@ -7,6 +7,7 @@ import holoviews as hv
 
 # Registers the backend without the notebook machinery of hv.extension.
 import holoviews.plotting.bokeh
+import numpy as np
 import panel as pn
 
 from ...viewer.stage.palette import PALETTES
@@ -20,6 +21,12 @@ FRAME: dict[str, Any] = {"responsive": True, "toolbar": None, "active_tools": []
 
 def palette(dark: bool | None) -> Colours:
     return PALETTES["dark" if dark else "light"]
+
+
+def blend(start: str, end: str, share: float) -> str:
+    """Between two colours of the form #rrggbb."""
+    first, last = (np.frombuffer(bytes.fromhex(text[1:]), np.uint8).astype(float) for text in (start, end))
+    return "#" + np.round(first + share * (last - first)).astype(np.uint8).tobytes().hex()
 
 
 def pane(plot: hv.Overlay | hv.DynamicMap, colour: Colours) -> pn.pane.Bokeh:

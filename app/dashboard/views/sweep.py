@@ -113,6 +113,10 @@ class Sweep:
             return Outcome(failure=worded(error))
         if run is None:
             return Outcome(failure=f"Not finished within {limits.MAX_SWEEP_CELL_SECONDS} s. Click to solve it.")
+        if run.stop_reason == cecm.StopReason.FAILED:
+            return Outcome(failure=run.ending.message)
+        if run.first_fault is not None:
+            return Outcome(failure=f"Step {run.first_fault} {' and '.join(run.steps[run.first_fault].faults)}.")
         return Outcome(len(run.rule), run.total_error, time.thread_time() - began)
 
 

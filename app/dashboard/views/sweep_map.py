@@ -5,11 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 import holoviews as hv
-import numpy as np
 from bokeh.models import HoverTool
 
 from ..form.settings import Settings
-from .figures import FRAME, ROUNDING, Colours
+from .figures import FRAME, ROUNDING, Colours, blend
 from .sweep import Outcome, Sweep
 
 MOST_LABELLED_COLUMNS = 12
@@ -50,7 +49,7 @@ def draw(sweep: Sweep, measure: str, opened: tuple[int, ...] | None, colour: Col
         if cell in measured:
             label, value = measured[cell]
             shade = (value - lowest) / ((highest - lowest) or 1)
-            fill = _blend(colour["domain"], colour["point"], 0.15 + 0.85 * shade)
+            fill = blend(colour["domain"], colour["point"], 0.15 + 0.85 * shade)
             ink = colour["paper"] if shade > 0.62 else colour["ink"]
         boxes.append((*_corners(cell), fill, _settings_text(sweep, cell), _outcome_text(outcomes.get(cell))))
         labels.append((x, y, label if len(sweep.axes[0].texts) <= MOST_LABELLED_COLUMNS else "", ink))
@@ -62,6 +61,25 @@ def draw(sweep: Sweep, measure: str, opened: tuple[int, ...] | None, colour: Col
     outline = outline.opts(fill_alpha=0, line_color=colour["selected"], line_width=3)
     texts = hv.Labels(labels, vdims=["label", "ink"]).opts(text_color="ink", text_font_size="13px")
     return (cells * outline * texts).opts(**_axes(sweep), **FRAME)
+
+
+def chart(sweep: Sweep, measure: str) -> dict[str, Any]:
+    """For saving: a `Described` of the viewer's js/chart.js, with a line for each row of the map."""
+    (across, *up), rows = sweep.axes, dict[str, list[tuple[float, float]]]()
+    for cell, outcome in sweep.outcomes.items():
+        if not outcome.failure:
+            name = f"{caption(sweep.settings, up[0].name)} = {up[0].texts[cell[1]]}" if up else measure
+            value = {"Points": outcome.points, "Error": max(outcome.error, ROUNDING), "Time": outcome.seconds}[measure]
+            rows.setdefault(name, []).append((float(across.texts[cell[0]]), value))
+    picture = {
+        "lines": [{"points": sorted(row)} for row in rows.values()],
+        "dots": [{"at": at, "name": name} for name, row in rows.items() for at in row],
+        "labels": [
+            {"at": max(row), "text": name, "align": "right", "baseline": "bottom"} for name, row in rows.items()
+        ],
+    }
+    axes = {"x": caption(sweep.settings, across.name), "y": measure, "log": measure == "Error"}
+    return {"options": {"name": "sweep", "title": sweep.subject, **axes}, "picture": picture}
 
 
 def _corners(cell: tuple[int, ...]) -> tuple[float, float, float, float]:
@@ -98,9 +116,3 @@ def _outcome_text(outcome: Outcome | None) -> str:
 
 def _short(error: float) -> str:
     return f"{error:.0e}".replace("e-0", "e-").replace("e+00", "")
-
-
-def _blend(start: str, end: str, share: float) -> str:
-    """Between two colours of the form #rrggbb."""
-    first, last = (np.frombuffer(bytes.fromhex(text[1:]), np.uint8).astype(float) for text in (start, end))
-    return "#" + np.round(first + share * (last - first)).astype(np.uint8).tobytes().hex()

@@ -88,10 +88,15 @@ class SweepView(pn.viewable.Viewer):
         if options == self._names[0].options:
             return
         self._offering = True
+        own = list(settings.edition.options) if settings.edition else []
         for axis, choices in enumerate([options, {"Nothing": NOTHING} | options]):
             chosen = self._names[axis].value
             if chosen not in choices.values():
-                chosen = next(name for name in (*_PREFERRED[axis], *choices.values()) if name in choices.values())
+                chosen = next(
+                    name
+                    for name in (*([] if axis else own), *_PREFERRED[axis], *choices.values())
+                    if name in choices.values()
+                )
             self._names[axis].param.update(options=choices, value=chosen)
         self._offering = False
 
@@ -108,8 +113,9 @@ class SweepView(pn.viewable.Viewer):
             return False
         self._workspace.tasks.cancel("sweep")
         self._start.label = "Sweep"
-        settings = self._workspace.settings
+        settings = self._workspace.settings.up_to_date()
         reason = "A saved run cannot be swept." if settings.example == SAVED else settings.missing_files()
+        reason = "A given rule cannot be swept. Choose a method." if settings.checks_a_rule else reason
         self._start.disabled = bool(reason)
         chosen = [(name.value, values.value or "") for name, values in zip(self._names, self._values, strict=True)]
         try:
@@ -121,6 +127,7 @@ class SweepView(pn.viewable.Viewer):
         self._note.say(reason or _INVITATION)
         self._name_subject()
         self._cells.visible = False
+        self._workspace.viewer.on_request(f"chart:{TITLE}", None)
         self._draw()
         return True
 
@@ -149,6 +156,8 @@ class SweepView(pn.viewable.Viewer):
         self._mark_opened()
         self._list_cells()
         self._refresh()
+        sweep = self._sweep
+        self._workspace.viewer.on_request(f"chart:{TITLE}", lambda *_: sweep_map.chart(sweep, self._measure.value))
 
     def _failed(self, error: cecm.InputError) -> None:
         self._note.say(str(error), failed=True)

@@ -20,7 +20,7 @@ from .static import payload
 
 DEPTHS = ("picks", "steps", "iterates")
 QUESTIONS = ("problem", "rule", "accuracy", "solver", "alternatives", "more")  # js/drawer.js has their words
-OPTIONS = ("dark", "height", "framed", "embed", "svd_tol", "unavailable")
+OPTIONS = ("dark", "height", "framed", "embed", "svd_tol", "unavailable", "tints")
 LASTING_KEYS = ("view", "field")
 # From a parameter to its name in the browser's state.
 SETTABLE = {"step": "step", "selected": "selected", "tab": "view"}
@@ -61,6 +61,7 @@ class RunViewer(pn.viewable.Viewer):
     framed = param.Boolean(True, doc="Whether it has a border.")
     embed = param.Boolean(False, doc="Show the stage and the player alone.")
     unavailable = param.Dict({}, doc="By the kind of a message, why its control is disabled.")
+    tints = param.Dict(None, doc="Colours and words for the points of one step: the `Tints` of js/types.d.ts.")
     svd_tol = param.Number(None, allow_None=True, doc="Where to draw the line on the singular values.")
 
     def __init__(
@@ -168,6 +169,7 @@ class RunViewer(pn.viewable.Viewer):
 
         Listening turns a control on. "svd_tol" brings {"value"}, as its line is dragged. "pin"
         brings {"fixed"}, the new list of fixed points. "remedy" brings {"changes"}, those of one of `run.remedies`.
+        "remedies" asks to try them all.
         """
         self._listeners.setdefault(kind, []).append(callback)
         self._send({"offers": [*self._listeners, *self._answerers]})

@@ -20,6 +20,17 @@ export function cureButtons(viewer, lowers) {
   })
 }
 
+/**
+ * Advice on finding fewer points often fails, so where a server can try it all, that is the one button.
+ * @param {Viewer} viewer
+ * @returns {HTMLElement[]}
+ */
+function triedFirst(viewer) {
+  const button = element("button", {className: "cure", onclick: () => viewer.tell("remedies")}, "Try the remedies")
+  explain(button, viewer.options.unavailable?.remedies, viewer.run.result?.advice ?? "")
+  return viewer.run.remedies.some((remedy) => remedy.lowers === "points") ? [button] : []
+}
+
 /** @param {Viewer} viewer */
 export function install(viewer) {
   const [banner, cures] = [viewer.find(".warnings"), viewer.find(".cures")]
@@ -28,7 +39,7 @@ export function install(viewer) {
     banner.hidden = !warnings.length
     banner.replaceChildren(...warnings.map((warning) => element("p", {}, warning)))
     banner.lastElementChild?.append(" ", ...cureButtons(viewer, "error"))
-    const buttons = cureButtons(viewer, "points")
+    const buttons = viewer.offers("remedies") ? triedFirst(viewer) : cureButtons(viewer, "points")
     cures.replaceChildren(...(buttons.length ? buttons : [result?.advice ?? ""]))
   })
   viewer.on("draw", () => show(viewer.run, viewer.run.serial, JSON.stringify(viewer.options.unavailable), viewer.offers("remedy")))

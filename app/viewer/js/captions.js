@@ -112,6 +112,7 @@ export class Captions {
     const going = marks.some((mark) => mark.leaving)
     // The legend is one line, and the last to be listed are the first to be left out.
     return [
+      ...new Map(marks.flatMap(({tint}) => (tint ? [[tint.label, ["dot", tint.role, tint.label]]] : []))).values(),
       field && fieldKey(run, field),
       !field && run.dim < 3 && this.viewer.density && ["area", "high", "weight function"],
       ...this.viewer.annotations.keys,

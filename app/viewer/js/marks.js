@@ -20,7 +20,7 @@ export function drawMarks(viewer, plot, moment, place, full) {
   const {run, palette} = viewer
   const {marks, ghost} = moment
   const size = (point) =>
-    Math.max(diameter(run, point.weight, full), point.leaving ? 0 : point.frozen || point.weight < 0 ? 10 : smallestMark(viewer))
+    Math.max(diameter(run, point.weight, full), point.leaving ? 0 : point.frozen || point.tint || point.weight < 0 ? 10 : smallestMark(viewer))
   const rings = (name, points, gap) =>
     plot.scatter(name, points.map(place), {size: points.map((point) => size(point) + gap)})
   plot.scatter("points", marks.map(place), {

@@ -1,7 +1,7 @@
 const TRAIL_VERTICES = 4000
 
 /** What is on the stage at a fractional position of a timeline: the frame there, on its way to the next. */
-export function momentAt(run, timeline, position) {
+export function momentAt(run, timeline, position, tints) {
   const index = Math.floor(position)
   const entry = timeline[index]
   const ghost = Boolean(entry.attempt?.reason)
@@ -10,11 +10,13 @@ export function momentAt(run, timeline, position) {
   const [from, to] = [run.points(entry.frame), run.points((next ?? entry).frame)]
   const targets = new Set(entry.frame.targets ?? next?.frame.targets)
   const frozen = new Set(entry.frame.frozen)
+  const tinted = entry.kind === "step" && !share && tints?.step === entry.step
   const marks = []
   for (const point of from.values()) {
     const goal = to.get(point.id) ?? {position: point.position, weight: 0}
     const leaving = targets.has(point.id) || !to.has(point.id)
-    marks.push({...between(point, goal, share), leaving, frozen: frozen.has(point.id)})
+    const look = tinted ? {leaving: false, tint: tints.points[point.id]} : {leaving}
+    marks.push({...between(point, goal, share), frozen: frozen.has(point.id), ...look})
   }
   if (share > 0) {
     for (const point of to.values()) if (!from.has(point.id)) marks.push({...point, weight: point.weight * share})
@@ -55,5 +57,6 @@ export function departed(run, step) {
 
 /** The name of a mark's colour in the palette. */
 export function roleOf(mark) {
+  if (mark.tint) return mark.tint.role
   return mark.leaving ? "leaving" : mark.weight < 0 ? "negative" : mark.frozen ? "muted" : "point"
 }

@@ -62,6 +62,7 @@ export class Pointer {
       mark.id < 0 ? "dropped later" : `point ${mark.id}${mark.frozen ? " (frozen)" : ""}`,
       ...mark.position.map((value, axis) => `${AXES[axis]} = ${rounded(value, digits)}`),
       `weight = ${rounded(mark.weight, 5)}`,
+      ...(mark.tint ? [mark.tint.detail] : []),
     ].join("\n")
     const box = area.getBoundingClientRect()
     const [x, y] = [event.clientX - box.left, event.clientY - box.top]

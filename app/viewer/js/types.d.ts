@@ -17,6 +17,20 @@ export interface Point {
 export interface Mark extends Point {
   leaving?: boolean
   frozen?: boolean
+  tint?: Tint
+}
+
+/** The colour of a point, with a `label` for the legend and the `detail` for its tooltip. */
+export interface Tint {
+  role: Role
+  label: string
+  detail: string
+}
+
+/** By id. They show while the stage rests on that step. */
+export interface Tints {
+  step: number
+  points: Record<string, Tint>
 }
 
 /** A pick, a step or an iterate, as timeline.py packs it. `Run.points` reads its rows. */
@@ -224,6 +238,7 @@ export interface Options {
   height?: string
   framed?: boolean
   svd_tol?: number | null
+  tints?: Tints | null
   /** Viewers of one group keep to the same number of points, and have no views. */
   group?: string
   /** The stage and the player alone, in exactly `height`. */

@@ -198,7 +198,7 @@ export class Viewer {
 
   get moment() {
     if (!this.cachedMoment) {
-      const moment = momentAt(this.run, this.player.timeline, this.player.position)
+      const moment = momentAt(this.run, this.player.timeline, this.player.position, this.options.tints)
       const held = this.held && {marks: this.held.marks, held: true, ghost: false, share: 0, origin: [], trails: []}
       this.cachedMoment = {...moment, ...held}
     }

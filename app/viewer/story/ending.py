@@ -42,7 +42,12 @@ def result(run: cecm.Run) -> dict[str, Any]:
         sentences = [_failures(run), _shortage(run), _bound(run), _standing(run), symmetries]
     title, why = f"{_name(run)}: {_counted(len(run.rule), 'point')}", " ".join(filter(None, sentences))
     good = run.minimal or _is_as_small(run)
-    return {"title": title, "why": on_page(why), "advice": on_page(_advice(run)), "good": good}
+    return {
+        "title": title,
+        "why": why if _has_failed(run) else on_page(why),
+        "advice": on_page(_advice(run)),
+        "good": good,
+    }
 
 
 def warnings(run: cecm.Run) -> list[str]:
@@ -51,7 +56,12 @@ def warnings(run: cecm.Run) -> list[str]:
     if not run.total_error < LARGE_ERROR and not run.stop_reason.on_a_budget:
         size = f"{run.total_error:.0%}".replace("%", " %") if run.total_error < 10 else f"{run.total_error:.1e}"
         found.append(f"The total error is {size}. {run.error_cause} {run.error_cure}".strip())
-    return [on_page(warning) for warning in found]
+    return [*[run.ending.message] * _has_failed(run), *map(on_page, found)]
+
+
+def _has_failed(run: cecm.Run) -> bool:
+    """Its message then quotes the user's code, in which no name is a control's."""
+    return run.stop_reason == cecm.StopReason.FAILED
 
 
 def unknowns_per_point(run: cecm.Run) -> int:
@@ -73,7 +83,7 @@ def _is_as_small(run: cecm.Run) -> bool:
 
 
 def _name(run: cecm.Run) -> str:
-    if run.stop_reason == cecm.StopReason.FAILED:
+    if _has_failed(run):
         return "The method failed"
     if run.known and _is_known_rule(run):
         family = run.known.source.rstrip("0123456789× ")

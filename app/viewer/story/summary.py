@@ -24,6 +24,8 @@ def method_name(run: cecm.Run) -> str:
     """For example "Paper, Steps 1": the method, and the settings that are not its defaults."""
     options, settings = run.method.options, run.method.settings
     changed = {name: value for name, value in settings.items() if value != options[name].default}
+    if run.method.is_own:  # the user's own words
+        return ", ".join([run.method.name, *(f"{name}={value}" for name, value in changed.items())])
     return ", ".join(filter(None, [run.method.name.capitalize(), _listed(changed)]))
 
 

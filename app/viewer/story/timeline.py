@@ -46,6 +46,32 @@ def iterates(attempts: Sequence[AttemptEvents], run: cecm.Run, stride: int | Non
     ]
 
 
+def incidents(run: cecm.Run) -> dict[str, list[tuple[int, int]]]:
+    """Where each "rejection", "freeze" and "negative weight" begins: a step, and a frame of its Newton iterates.
+
+    Frame 0 is the step itself.
+    """
+    found: dict[str, list[tuple[int, int]]] = {"rejection": [], "freeze": [], "negative weight": []}
+    for step, attempts in enumerate(eliminations(run)[1:]):
+        frame, stride = 0, _iterate_stride(attempts)
+        if run.steps[step].rule.weights.min() < 0:
+            found["negative weight"].append((step, 0))
+        for attempt in attempts:
+            frozen, negative = set[int](), False
+            for iterate in (attempt.iterates[index] for index in _spaced(len(attempt.iterates), stride)):
+                frame += 1
+                was_negative, negative = negative, iterate.rule.weights.min() < 0
+                if not frozen.issuperset(iterate.frozen):
+                    found["freeze"].append((step, frame))
+                if negative and not was_negative:
+                    found["negative weight"].append((step, frame))
+                frozen = set(iterate.frozen)
+            frame += not attempt.iterates  # it is shown at its start
+            if attempt.rejected:
+                found["rejection"].append((step, frame))
+    return found
+
+
 def overall_stride(run: cecm.Run) -> int:
     """The stride at which the iterates of the whole run fit in the budget of one elimination."""
     return _iterate_stride([attempt for group in eliminations(run) for attempt in group])
