@@ -24,6 +24,7 @@ def serve(arguments: Namespace) -> None:
         hosts=arguments.allow_host,
         prefix=arguments.prefix,
         lessons=arguments.lessons,
+        methods=arguments.methods,
     )
 
 
