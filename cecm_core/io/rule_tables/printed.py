@@ -74,6 +74,7 @@ def are_barycentric(coordinates: Array) -> bool:
     return bool(coordinates.shape[1] > 1 and np.mean(np.abs(coordinates.sum(axis=1) - 1) < _ROUGHLY) >= 0.5)
 
 
+@np.errstate(all="ignore")
 def likely_columns(printout: Printout) -> tuple[list[int], int]:
     """The columns of the coordinates and of the weight, as far as the numbers alone tell."""
     numbers = printout.numbers

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from ...domains.mesh import Mesh
 from ...errors import InputError
 from ...problems.preparation import Weight
@@ -52,7 +54,11 @@ def check(
         raise InputError(f"`problem` must be a Problem or a Mesh, not {type(problem).__name__}.", "problem")
     if weight is not None and isinstance(problem, Problem):
         raise InputError("A Problem holds its own weight function. Give `weight` only with a mesh.", "weight")
-    examination = Examination(problem, rules, convention, weight)
+    with np.errstate(all="ignore"):  # a mistyped exponent can make any sum overflow
+        return _checked(Examination(problem, rules, convention, weight))
+
+
+def _checked(examination: Examination) -> Run:
     steps = range(len(examination.rules))
     iterates, faults = [list(examination.iterates(step)) for step in steps], list(map(examination.faults, steps))
     run = run_of_given(examination.problem, examination.rules, iterates, faults, notes(examination))

@@ -19,7 +19,7 @@ from ...problems.preparation import Weight
 from ...problems.problem import Problem
 from ...rule import Rule
 from ...support.arrays import Array, norm
-from ...support.limits import require_memory
+from ...support.limits import MAX_DEGREE, require_memory
 from .conventions import Convention
 
 _ARITHMETIC = 1e-13  # the least error of a function's integral and sum that is put down to us
@@ -41,9 +41,11 @@ class Entries:
 
     def changed(self, index: int, value: float) -> "Entries":
         """`index` counts row after row."""
-        numbers = self.numbers.copy()
-        numbers.flat[index] = value
-        return replace(self, numbers=numbers)
+        numbers, units, (row, column) = self.numbers.copy(), self.units.copy(), divmod(index, self.numbers.shape[1])
+        numbers[row, column] = value
+        if len(units) > 1:  # a wrong exponent says nothing of the right number's last place
+            units[row, column] = min(units[row, column], np.delete(units[:, column], row).max())
+        return replace(self, numbers=numbers, units=units)
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,9 +158,9 @@ class Ladder:
         top, dim = len(moments.ends) - 1, self._mesh.dim
         # Few rules meet more conditions than they have numbers, so the steps get short there.
         unlikely = next(k for k in count() if polynomial_count(dim, k, "total") > points * (dim + 1))
-        if top <= self.highest_degree(points):
+        if top <= self.highest_degree(points) and top < MAX_DEGREE:
             with suppress(InputError):
-                return self.up_to(min(2 * top, max(unlikely, top + 2)))
+                return self.up_to(min(2 * top, max(unlikely, top + 2), MAX_DEGREE))
         return None
 
     def highest_degree(self, points: int) -> int:

@@ -21,6 +21,7 @@ _EXACT = 1e-11  # the largest residual that is accepted, where the way down to r
 _STOPPING = StoppingRule(window=10, reduction=0.9, max_iterations=200)  # patient, since a solution is near
 
 
+@np.errstate(all="ignore")
 def polished(problem: Problem, rule: object, convention: str | None = None) -> tuple[Rule, tuple[str, ...]]:
     """The exact rule next to this one, and notes on how it was read and changed. Of a list, the last is taken.
 
@@ -61,7 +62,6 @@ def _is_rounding(examination: Examination) -> bool:
     return examination.suspect(0) is None and Misfit(verdict.moments, replace(entries, units=units)).degree >= level
 
 
-@np.errstate(all="ignore")
 def _corrected(problem: Problem, rule: Rule) -> Rule:
     system = problem.discrete_stage().exact_system(problem.fixed)
     ids = np.r_[-1 - np.arange(len(rule) - len(problem.fixed)), system.fixed_ids].astype(int)

@@ -11,6 +11,7 @@ from .suspects import best_repair
 
 # A wrong convention is off by a large share of the integrals. One that leaves less than this is taken to be right.
 _ROUGHLY_RIGHT = 0.05
+_ROUGH_SUM = 0.2  # the same for the weights' sum alone; those of two conventions differ by a factor of 2 or more
 _SAME_RULE = 1e-3  # the deviation below which two conventions differ only in rounding
 
 
@@ -43,12 +44,15 @@ def recognise_convention(
             break
     if repaired.max() >= 0:
         return offered[repaired.argmax()]
-    # Several numbers are wrong, or the rule is one for other functions.
-    for entries in readings:
-        if moments.errors(entries.rule)[min(1, len(moments.ends) - 1)] < _ROUGHLY_RIGHT:
+    # Several numbers are wrong, a row is missing, or the rule is one for other functions.
+    errors = [moments.errors(entries.rule) for entries in readings]
+    for entries, error in zip(readings, errors, strict=True):
+        if error[min(1, len(error) - 1)] < _ROUGHLY_RIGHT:
             return entries.convention
-    adding_up = (each for each, fit in zip(readings, misfits, strict=True) if fit.degree == 0)
-    return next((each.convention for each in adding_up if mesh.contains(each.rule.points).all()), offered[0])
+    for entries, error in zip(readings, errors, strict=True):
+        if error[0] < _ROUGH_SUM and mesh.contains(entries.rule.points).all():
+            return entries.convention
+    return offered[0]
 
 
 def _only_meaning(fitting: list[Entries], mesh: Mesh) -> Convention:

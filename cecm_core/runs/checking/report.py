@@ -9,6 +9,8 @@ from .diagnosis import Diagnosis
 from .examination import Examination
 from .rounding import UNROUNDED
 
+_NEGLIGIBLE = 1e-11  # an error that our own rules have where the basis is ill-conditioned
+
 
 def diagnose(examination: Examination, lower_bound: int | None) -> Diagnosis:
     rules, miss, reading = examination.rules, examination.first_miss, _reading(examination)
@@ -52,6 +54,8 @@ def shortfall(examination: Examination, step: int) -> str:
     opening = f"The error on {functions} is {verdict.errors[level]:.1e}, which rounding does not explain."
     if verdict.errors[level] == np.inf:
         opening = f"At some of its points, {functions} have no finite value."
+    elif verdict.misfit.degree >= level:
+        return f"The error on {functions} is {verdict.errors[level]:.1e}: the numbers have too few digits for them."
     if suspect := examination.suspect(step):
         return f"{opening} {suspect}"
     if verdict.repair:
@@ -97,7 +101,7 @@ def _exactness(examination: Examination, step: int) -> str:
     if unmet := examination.unmet(step):
         return " ".join(["Its integrals are, but it misses the problem.", *unmet])
     verdict, level = examination.verdict(step)
-    if verdict.misfit.degree >= level:
+    if verdict.strict_level >= level or verdict.errors[level] < _NEGLIGIBLE:
         return f"Yes, with an error of {verdict.errors[level]:.1e}."
     if verdict.generous_level >= level:
         return f"Yes, but its error of {verdict.errors[level]:.1e} shows that not all the digits are right."

@@ -19,8 +19,9 @@ def last_places(numbers: Array) -> tuple[Array, int]:
     texts = [np.format_float_scientific(value, trim="-").partition("e") for value in np.abs(numbers).ravel()]
     digits = np.array([len(text[0].replace(".", "")) for text in texts]).reshape(numbers.shape) * (numbers != 0)
     leads = np.array([int(text[2]) for text in texts]).reshape(numbers.shape)
+    unrounded = np.spacing(np.abs(numbers)), UNROUNDED
     if digits.max() <= _EXACT:
-        return np.spacing(np.abs(numbers)), UNROUNDED
+        return unrounded
     with np.errstate(over="ignore"):
         single = numbers.astype(np.float32)
     if digits.max() >= UNROUNDED and (single == numbers).all():
@@ -31,7 +32,11 @@ def last_places(numbers: Array) -> tuple[Array, int]:
         # The table has a fixed number of decimals, or of significant digits. The coarser of the two covers both.
         fixed, floating = _middle(places[peers]), leads[:, column] + 1 - _middle(digits[peers])
         usual = np.where(numbers[:, column] == 0, fixed, np.minimum(np.maximum(fixed, floating), places[:, column]))
-        places[:, column] = np.where(digits[:, column] >= _OWN, places[:, column], usual)
+        if digits.max() < _OWN and 0 < digits[:, column].max() <= _EXACT and fixed >= leads[:, column].max() - 1:
+            return unrounded  # nobody rounds a whole column away, so this is a grid of steps such as 0.001
+        # One digit more than its peers is what halving a rounded number gives, or a digit that was typed twice.
+        own = places[:, column] + (places[:, column] < np.minimum(fixed, floating))
+        places[:, column] = np.where(digits[:, column] >= _OWN, own, usual)
     return np.maximum(10.0**places, np.spacing(np.abs(numbers))), int(
         np.quantile(digits[telling], 0.75, method="higher")
     )

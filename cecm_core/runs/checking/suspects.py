@@ -67,9 +67,10 @@ def _repair_at(moments: Moments, entries: Entries, misfit: Misfit, level: int) -
 
 def _refined(moments: Moments, entries: Entries, index: int, value: float, size: int) -> tuple[float, Misfit]:
     """One step of least squares in the whitened functions."""
-    misfit = Misfit(moments, entries.changed(index, value))
+    start = entries.changed(index, value)
+    misfit = Misfit(moments, start)
     column = misfit.jacobian[:size, index]
-    value -= np.nan_to_num(entries.units.flat[index] * (column @ misfit.residual[:size]) / (column @ column))
+    value -= np.nan_to_num(start.units.flat[index] * (column @ misfit.residual[:size]) / (column @ column))
     return float(value), Misfit(moments, entries.changed(index, value))
 
 
@@ -90,21 +91,27 @@ def _best_values(moments: Moments, entries: Entries, size: int) -> tuple[Array, 
 
     weights = _along(owed, jet[:, 0])
     keep_better(-1, weights / convention.factor, weights[:, None] * jet[:, 0] - owed)
-    linear = moments.ends[1] if len(moments.ends) > 1 else None
     for column, direction in enumerate(convention.matrix):
         printed = entries.numbers[:, column]
-        if linear is None:
+        if len(moments.ends) == 1:
             starts = [printed, *(np.full(len(rule), x) for x in np.linspace(printed.min(), printed.max(), _GRID))]
-        else:  # the functions of degree 1 give the size of the mistake exactly, however large it is
-            slopes = rule.weights[:, None] * (direction @ jet[:, 1:, :linear])
-            starts = [printed, printed - _along((terms - owed)[:, :linear], slopes)]
+        else:  # the functions of degree 1 give the right value in one step from anywhere, however large the mistake
+            middle = np.full(len(rule), np.quantile(printed, 0.5, method="lower"))
+            moved = _moved_terms(moments, entries, column, middle)[..., : min(moments.ends[1], size)]
+            starts = [printed, middle - _along(moved[:, 0] - owed[:, : moments.ends[1]], direction @ moved[:, 1:])]
         for trial in starts:
             for _ in range(_NEWTON_STEPS):
-                moved = moments.jet(rule.points + np.outer(trial - printed, direction))[..., :size]
-                moved *= rule.weights[:, None, None]
+                moved = _moved_terms(moments, entries, column, trial)[..., :size]
                 keep_better(column, trial, moved[:, 0] - owed)
                 trial = trial - _along(moved[:, 0] - owed, direction @ moved[:, 1:])
     return values.ravel(), errors.ravel()
+
+
+def _moved_terms(moments: Moments, entries: Entries, column: int, values: Array) -> Array:
+    """(m, 1 + d, p): each point's weight times its jet, with other `values` in one column of coordinates."""
+    numbers = entries.numbers.copy()
+    numbers[:, column] = values
+    return entries.rule.weights[:, None, None] * moments.jet(entries.convention.points(numbers))
 
 
 def _along(vectors: Array, directions: Array) -> Array:

@@ -10,6 +10,7 @@ from .rounding import UNROUNDED
 from .suspects import Repair, best_repair
 
 CONVERGED = 1e-7  # ten times the paper's Newton tolerance: what an iteration may leave in numbers of full length
+_USELESS = 0.05  # no degree holds with a larger error, even where tiny weights that were rounded away explain it
 _SLOPPY = 10  # units in the last place; a table that was halved or mapped after its rounding is off by several
 _CLIFF = 100  # the rise of the error from one degree to the next that shows where a rule's exactness ends
 _SMALL, _LEAP = 0.01, 30  # errors that wrong digits leave, and their rise at the degree that a rule was not made for
@@ -39,7 +40,8 @@ class RuleVerdict:
     def repair(self) -> Repair | None:
         """A change of one number that raises the level."""
         strict = self.misfit.degree
-        if strict > 0 and self._ends_at(strict):  # any change large enough to gain a degree would lose degree 1
+        # Where the error leaps, any change that is large enough to gain a degree would lose degree 1.
+        if strict > self.strict_level or (strict > 0 and self._ends_at(strict)):
             return None
         repair = best_repair(self.moments, self.entries, self.misfit, self.asked)
         if repair is None:
@@ -67,13 +69,21 @@ class RuleVerdict:
     def generous_level(self) -> int:
         """The level that holds if the last digit is not to be trusted, or an iteration stopped early."""
         if self.digits < UNROUNDED:
-            return Misfit(self.moments, replace(self.entries, units=_SLOPPY * self.entries.units)).degree
-        return max(self.misfit.degree, int(np.searchsorted(self.errors, CONVERGED, side="right")) - 1)
+            sloppy = Misfit(self.moments, replace(self.entries, units=_SLOPPY * self.entries.units))
+            return min(sloppy.degree, self._within(_USELESS))
+        return max(self.strict_level, self._within(CONVERGED))
+
+    @property
+    def strict_level(self) -> int:
+        return min(self.misfit.degree, self._within(_USELESS))
+
+    def _within(self, error: float) -> int:
+        return int(np.searchsorted(self.errors, error, side="right")) - 1
 
     @cached_property
     def level(self) -> int:
         """The highest level that holds, or -1."""
-        strict, generous = self.misfit.degree, self.generous_level
+        strict, generous = self.strict_level, self.generous_level
         if generous == strict or (self.repair and self.repair.is_sure):
             return strict
         if self._ends_at(generous):
@@ -92,7 +102,7 @@ class RuleVerdict:
         """The degree that the rule was made for. With several wrong numbers, its errors stay small up to there."""
         if self.repair:
             return self.repair.degree
-        small = int(np.searchsorted(self.errors, _SMALL))
+        small = self._within(_SMALL) + 1
         leaps = self.level + 2 < small < len(self.errors) and self.errors[small] > _LEAP * self.errors[small - 1]
         return small - 1 if leaps else self.level
 

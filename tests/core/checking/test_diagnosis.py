@@ -62,6 +62,8 @@ def test_gauss_has_its_degree_to_any_digits_and_is_minimal(read, count, spec):
 
 def test_short_numbers_are_exact_and_single_precision_is_a_rounding(read):
     assert cecm.check(cecm.domain("interval", 2), read("x w\n-1 0.5\n0 1\n1 0.5\n")).diagnosis.degree == 1
+    trapezoid = np.column_stack([np.linspace(-1, 1, 401), np.r_[1, [2] * 399, 1] / 400])
+    assert cecm.check(cecm.domain("interval", 2), read(text(trapezoid))).diagnosis.degree == 1
     assert cecm.check(polynomials("triangle", 6), as_rule(TRIANGLE.astype(np.float32))).diagnosis.degree == 6
 
 
@@ -117,6 +119,20 @@ def test_weight_functions():
     table[1, 0] += 1e-3
     suspect = cecm.check(cecm.example("hermite", points=6), as_rule(table.round(10))).diagnosis.suspect
     assert (suspect.row, suspect.column, suspect.degree) == (2, 1, 11)
+
+
+def test_weights_that_were_rounded_away_cost_degrees_and_accuse_nobody(read):
+    rules = read(text(np.column_stack(np.polynomial.hermite.hermgauss(20)), ".8f"))
+    found = cecm.check(cecm.example("hermite", points=20), rules).diagnosis
+    assert (found.exact, found.positive, found.suspect) == (False, False, None)
+    assert found.degree < 39
+    assert "too few digits" in str(found)
+
+
+def test_a_wild_exponent_is_a_typo_like_any_other(read):
+    rules = read(text(gauss(4), ".8e").replace("e-01", "e+201", 1))
+    suspect = cecm.check(polynomials("interval", 7), rules).diagnosis.suspect
+    assert (suspect.row, suspect.column, suspect.should_be) == (1, 1, pytest.approx(gauss(4)[0, 0], abs=1e-8))
 
 
 def test_formulas():
