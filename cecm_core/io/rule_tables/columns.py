@@ -29,8 +29,10 @@ _MOST_COLUMNS = 5  # four barycentric coordinates, and the weight
 def table_rules(text: str, name: str) -> list[Rule]:
     lines = _plain(text).split("\n")
     table = parse_table("\n".join(lines), name)
-    headings = table.headings or _commented_headings(lines[: table.line_numbers[0] - 1], table.values.shape[1])
-    return matrix_rules(table.values, name, headings, np.array(table.line_numbers))
+    width, headings = table.values.shape[1], table.headings or _headings_above(lines[: table.line_numbers[0] - 1])
+    if len(headings) > width:
+        raise InputError(f"{name} has the headings {_quoted(headings)}, but {plural(width, 'column')} of numbers.")
+    return matrix_rules(table.values, name, headings if len(headings) == width else [], np.array(table.line_numbers))
 
 
 def _plain(text: str) -> str:
@@ -48,14 +50,14 @@ def _plain(text: str) -> str:
     return text
 
 
-def _commented_headings(before: list[str], width: int) -> list[str]:
-    """As `numpy.savetxt` writes them. A comment that names no weight is prose."""
+def _headings_above(before: list[str]) -> list[str]:
+    """Also in a comment, as `numpy.savetxt` writes them. A line that names no weight is prose."""
     last = next((line for line in reversed(before) if line.strip()), "")
     words = re.findall(r"[^\s,;|\"]+", last.lstrip(" \t#%!/"))
     roles = list(map(_role, words))
     is_prose = any(role is None and not re.fullmatch(r"xi|z?eta|(l|lambda|[a-z])_?\d?", word.lower())
                    for role, word in zip(roles, words, strict=True))  # fmt: skip
-    return words if len(words) == width and {"weight", "w"}.intersection(roles) and not is_prose else []
+    return words if {"weight", "w"}.intersection(roles) and not is_prose else []
 
 
 def _word(heading: str) -> str:

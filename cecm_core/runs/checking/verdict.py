@@ -47,7 +47,7 @@ class RuleVerdict:
         if repair is None:
             return None
         change = abs(repair.value - self.entries.numbers.flat[repair.index])
-        if change < _LEAST_MISTAKE * max(self.entries.units.flat[repair.index], self._usual_unit(repair)):
+        if change < max(2 * self.entries.units.flat[repair.index], _LEAST_MISTAKE * self._usual_unit(repair)):
             return None
         left = self.moments.errors(self.entries.changed(repair.index, repair.value).rule)[repair.degree]
         if self.digits >= UNROUNDED and self.errors[repair.degree] < _LEAST_FALL * left:

@@ -140,6 +140,7 @@ def test_the_authors_own_file():
         ("Dear reader,\nthere is no rule.\n", "a.txt", "no row"),
         ("0.1\n0.2\n", "a.txt", "1 column"),
         ("x y\n0.1 0.2\n", "a.txt", "no column of weights"),
+        ("step,x,weight\n0,0.1,\n1,0.2,\n", "a.csv", "but 2 columns"),
         ("x w x w\n0.1 0.2 0.3 0.4\n", "a.txt", "side by side"),
         ("step x w\n0 0.1 1\n1 0.2 2\n0 0.3 1\n", "a.txt", "row 3: step 0 comes a second time"),
         ("weight,index\n0.5,3\n", "a.csv", "selection of rows"),
