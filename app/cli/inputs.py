@@ -59,7 +59,8 @@ def _own_integrands(arguments: Namespace, cluster: Any) -> tuple[str, dict[str, 
     if arguments.domain is None and arguments.samples and _holds_mesh(path := split_name(arguments.samples[0])[0]):
         arguments.domain = path
     if arguments.domain is None:
-        raise cecm.InputError(f"Add --domain: a mesh file, a box such as 0:2,0:1, or {', '.join(cecm.DOMAINS)}.")
+        names = ", ".join(cecm.DOMAINS)
+        raise cecm.InputError(f"Add --domain: a mesh file, a box such as 0:2,0:1, a shape like x^4+y^4<1, or {names}.")
     unused = [name for name in PROBLEM_OPTIONS if name not in (*KINDS[kind], "domain", "cells")]
     refuse_unused(arguments, unused, flag(kind))
     readers: dict[str, Any] = {
@@ -90,7 +91,8 @@ def _holds_mesh(path: str) -> bool:
 
 def _mesh(arguments: Namespace) -> cecm.Mesh:
     spec = arguments.domain
-    if spec in cecm.DOMAINS or not (os.path.isfile(spec) or re.search(r"\.[a-zA-Z]\w\w+$", spec)):
+    # A shape may end as a file's name does: x^2 < 1.e10.
+    if spec in cecm.DOMAINS or not (os.path.isfile(spec) or re.fullmatch(r"[^<>=≤≥]*\.[a-zA-Z]\w\w+", spec)):
         return cecm.domain(spec, arguments.cells)
     refuse_unused(arguments, ["cells"], "A mesh file")
     return cecm.read_mesh(spec)

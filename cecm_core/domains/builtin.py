@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -96,6 +96,7 @@ def restored_domain(cells: Mesh, read: Callable[[str, type], Any]) -> Mesh:
     return cells if circle is None else RoundDomain(cells, circle)
 
 
+@lru_cache(maxsize=4)  # a form reads its text again at every change, and a shape takes up to seconds
 def _shape(spec: str, cells: int) -> Mesh:
     """The cells are a grid over the box that was given, where that is finite, and else over the one that is found."""
     text, *box = (" ".join(part.split()) for part in re.split(r"(?<![a-z_])in(?![a-z_])", spec, maxsplit=1, flags=re.I))
@@ -192,7 +193,7 @@ def _disk(cells: int) -> Mesh:
         return ((1 - u) * 0.45 * (1 + 1j * v) + (1 + u) * np.exp(0.25j * np.pi * v)) / 2
 
     core = _patch_nodes(lambda u, v: 0.45 * (u + 1j * v), cells, cells)
-    return RoundDomain(_welded(np.vstack([core, _four_turns(_patch_nodes(rim, (cells + 1) // 2, cells))])), 1.0)
+    return RoundDomain(_welded(np.vstack([core, _four_turns(_patch_nodes(rim, (cells + 1) // 2, cells))])), 1.0, cells)
 
 
 def plate_with_hole(cells: int, layers: int | None = None) -> Mesh:
@@ -232,7 +233,7 @@ _BUILDERS: dict[str, tuple[Callable[[int], Mesh], int]] = {
     "tetrahedron": (partial(_simplex, TETRA), 5),
     "disk": (_disk, 8),
     "l-shape": (_l_shape, 20),
-    "plate-with-hole": (lambda cells: RoundDomain(plate_with_hole(cells), HOLE), 8),
+    "plate-with-hole": (lambda cells: RoundDomain(plate_with_hole(cells), HOLE, cells), 8),
     "hexagon": (partial(_regular_polygon, 6), DIVISIONS),
     "wedge": (_wedge, 4),
     "pyramid": (_pyramid, 3),

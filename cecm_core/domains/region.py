@@ -49,7 +49,14 @@ class Region(AffineMap, ABC):
         spacing = self.spacing(len(distances))
         stiffness = np.maximum(BOUNDARY_LAYER * spacing / np.maximum(distances, 1e-12) - 1, 0)
         metric = np.eye(self.dim) + (normals * stiffness[..., None]).transpose(0, 2, 1) @ normals
-        return np.linalg.inv(np.linalg.cholesky(metric)) @ (spacing * self.from_unit)
+        steps = np.linalg.inv(np.linalg.cholesky(metric))
+        if self.own_dim < self.dim:  # the one combination of them that leaves the surface is taken out
+            tangents = self.directions(points) @ self.to_unit
+            across = tangents[:, 0, ::-1] * [-1, 1] if self.dim == 2 else np.cross(tangents[:, 0], tangents[:, 1])
+            leaving = steps @ across[..., None]
+            leaving /= np.linalg.norm(leaving, axis=1, keepdims=True)
+            steps = steps - leaving @ (leaving.transpose(0, 2, 1) @ steps)
+        return steps @ (spacing * self.from_unit)
 
     def onto(self, points: Array) -> Array:
         """On a curve or a surface, the points projected onto it."""

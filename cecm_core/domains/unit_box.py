@@ -37,6 +37,8 @@ class UnitBox(AffineMap):
     def export(self) -> dict[str, Any]:
         """The boundary as flat facets. A point inside them by `margin` is in the mesh."""
         dim = self.mesh.dim
+        if self.mesh.own_dim < dim:
+            raise InputError("Its points slide on a curve or a surface, which the browser cannot follow.")
         if (np.abs(self.centre) > MAX_OFFSET * self.half).any():
             raise InputError("The domain is so far from the origin that its coordinates have few digits left.")
         outline = Mesh.box(*self.mesh.bounds, 1) if self.mesh.is_box else self.mesh

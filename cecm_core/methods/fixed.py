@@ -43,9 +43,16 @@ def checked_fixed_points(fixed: ArrayLike | None, mesh: Mesh) -> Array:
         return points
     for point in points[~np.isfinite(points).all(axis=1)]:
         raise InputError(f"The fixed point {place(point)} is not finite.", "fixed")
-    for point in points[~mesh.contains(points)]:
-        raise InputError(f"The fixed point {place(point)} is outside the domain.", "fixed")
     lower, upper = mesh.bounds
+    nearest = mesh.nearest(points)  # a point of a curve or a surface can seldom be typed in full
+    is_rounded = ~mesh.contains(points) & (np.abs(nearest - points).max(axis=1) <= SAME_POINT * (upper - lower).max())
+    points = frozen(np.where(is_rounded[:, None], nearest, points))
+    for row in np.flatnonzero(~mesh.contains(points)):
+        fault = "outside the domain"
+        if mesh.contains(nearest[row : row + 1])[0]:
+            digits = ", ".join(f"{x:.12g}" for x in nearest[row])
+            fault = f"not on the {'curve' if mesh.dim == 2 else 'surface'}; the nearest point on it is ({digits})"
+        raise InputError(f"The fixed point {place(points[row])} is {fault}.", "fixed")
     for first, _ in sorted(KDTree((points - lower) / (upper - lower)).query_pairs(SAME_POINT)):
         raise InputError(f"The fixed point {place(points[first])} is given twice.", "fixed")
     return points

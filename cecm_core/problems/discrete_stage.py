@@ -1,7 +1,7 @@
 """Steps 2 to 6 of Box 1: all that comes before the elimination, and is the same for every method."""
 
 from collections.abc import Generator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from weakref import WeakSet
 
 import numpy as np
@@ -10,7 +10,9 @@ from ..basis.build import Basis, build_basis
 from ..basis.conditions import Conditions
 from ..domains.chart import Chart
 from ..domains.mesh import Mesh
+from ..domains.mesh.quadrature import rows_of
 from ..domains.region import Region
+from ..domains.support import Support, void_of
 from ..events import BasisBuilt, Event, Pick, Step
 from ..methods.coordinates import picks_with_density
 from ..methods.orbits.symmetry import Symmetry
@@ -62,7 +64,16 @@ def build_discrete_stage(
     yield basis.summary
     # Step 6: the DECM.
     made = []
-    chart, selections = picks_with_density(table, gauss, modes.density, integrands.chart)
+    region, contains = mesh.region(), mesh.contains
+    if integrands.weight is None or (void := void_of(gauss, integrands.weight)) is None:
+        chart, selections = picks_with_density(table, gauss, modes.density, integrands.chart)
+    else:
+        region, kept = Support(mesh, integrands.weight, gauss.points[void]), np.flatnonzero(~void)
+        contains, density = region.allows, None if modes.density is None else modes.density[kept]
+        chart, among = picks_with_density(table[kept], rows_of(gauss, kept), density, integrands.chart)
+        selections = (
+            replace(pick, indices=frozen(kept[pick.indices], int), added=int(kept[pick.added])) for pick in among
+        )
     single_points = (
         Pick(Rule(gauss.points[chosen.indices], chosen.weights), chosen.indices, chosen.added, chosen.residual)
         for chosen in selections
@@ -73,5 +84,5 @@ def build_discrete_stage(
     last = made[-1]
     error = integrands.error(basis, last.rule, last.indices)
     step = Step(last.rule, frozen(np.arange(len(last.rule)), int), (), 0, 0, last.residual, error, "decm")
-    volume, conditions = float(gauss.weights.sum()), Conditions(basis.functions, mesh.dim, mesh.contains)
-    return DiscreteStage(basis, mesh.region(), volume, tuple(made), step, integrands.obstacle(basis), chart, conditions)
+    volume, conditions = float(gauss.weights.sum()), Conditions(basis.functions, mesh.dim, contains)
+    return DiscreteStage(basis, region, volume, tuple(made), step, integrands.obstacle(basis), chart, conditions)

@@ -78,15 +78,27 @@ def _physical(block: pv.DataSet, box: AffineMap) -> pv.DataSet:
 
 
 def _boundary(mesh: Mesh) -> dict[str, pv.DataSet]:
-    vertices, facets, _ = mesh.boundary()
+    vertices, facets, normals = mesh.boundary()
     if mesh.dim == 1:
         return {"boundary": pv.PolyData(_padded(vertices))}
     if mesh.dim == 2:
         return {"boundary": pv.PolyData(_padded(vertices), lines=pv.CellArray.from_regular_cells(facets))}
     box = _unit_box(mesh)
     surface = pv.PolyData.from_regular_faces(box.unit(vertices), np.array(facets))
-    edges = surface.extract_feature_edges(FEATURE_ANGLE, boundary_edges=False, manifold_edges=False)
-    return {"boundary": _physical(surface, box), "edges": _physical(edges, box)}
+    return {"boundary": _physical(surface, box), "edges": _creases(vertices, facets, normals, mesh.own_dim < 3)}
+
+
+def _creases(vertices: Array, facets: Array, normals: Array, has_rim: bool) -> pv.PolyData:
+    """Edges where the normals jump, and the rim of an open surface. A shape's slivers would mislead VTK's filter."""
+    edges = np.sort(facets[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1)
+    _, first, numbers, counts = np.unique(edges @ [len(vertices), 1], True, True, True)
+    sums = np.zeros((len(first), 3))
+    np.add.at(sums, numbers, normals.repeat(3, axis=0))
+    is_crease = np.where(counts == 1, has_rim, np.linalg.norm(sums, axis=1) < 2 * np.cos(np.radians(FEATURE_ANGLE / 2)))
+    if not is_crease.any():
+        return pv.PolyData()
+    used, lines = np.unique(edges[first[is_crease]], return_inverse=True)
+    return pv.PolyData(np.array(vertices[used]), lines=pv.CellArray.from_regular_cells(lines.reshape(-1, 2).tolist()))
 
 
 def _points(run: RunData, index: int) -> pv.PolyData:

@@ -11,15 +11,16 @@ high order. What is left around a singular point, or when the work runs out, is 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...support.arrays import Array
 from ..mesh.block import ROUNDING
 from ..mesh.panels import cube_grid
+from .enclosures import Enclosure
 from .extent import halves
-from .heights import Gap, Height, OnFace, RowFunctions, along, mean_value_reach, with_coordinate
+from .heights import Gap, Height, OnFace, RowFunctions, along, with_coordinate
 from .inequalities import LevelFunction
 
 PARTS = {1: 16, 2: 8, 3: 5}  # along each free axis; bounds over the parts of a box are far closer than over the whole
@@ -179,34 +180,44 @@ def _localised(boxes: Columns) -> Columns:
 
 
 def _survey(boxes: Columns, has_equation: bool) -> tuple[Array, list[Survey]]:
-    """Which boxes are empty, and how each condition behaves in them."""
+    """Which boxes are empty, and how each condition behaves in the others."""
     (count, dim), free = boxes.free.shape, int(boxes.free[0].sum())
     steps = cube_grid([np.arange(PARTS[free])] * free)[:, (boxes.free.cumsum(axis=1) - 1).clip(0)].swapaxes(0, 1)
     lower, upper = (
-        (boxes.lower[:, None] * (1 - share) + boxes.upper[:, None] * share).reshape(-1, dim)
+        boxes.lower[:, None] * (1 - share) + boxes.upper[:, None] * share
         for share in (steps / PARTS[free], (steps + 1) / PARTS[free])
     )
-    shape, rows = steps.shape[:2], np.arange(count).repeat(steps.shape[1])
-    is_empty, surveys = np.zeros(shape, bool), []
-    for index, (function, strict) in enumerate(boxes.bounds):
-        function = function.take(rows)
-        low, high, least, most, noise = function.enclose(lower, upper)
-        middle, reach = function.values((lower + upper) / 2), mean_value_reach(least, most, upper - lower)
-        low, high = np.fmax(low, middle - reach), np.fmin(high, middle + reach)
-        low, high, middle, noise = (array.reshape(shape) for array in (low, high, middle, noise))
+    is_empty, shape = np.zeros(steps.shape[:2], bool), (count, dim)
+    surveys = [
+        Survey(np.ones(count, bool), np.zeros(shape), np.zeros(shape), np.ones(shape, bool)) for _ in boxes.bounds
+    ]
+    # Gaps cost most, so they come last, when many boxes are known to be empty.
+    for index in np.argsort([isinstance(bound.function, Gap) for bound in boxes.bounds], kind="stable"):
+        if not len(rows := np.flatnonzero(~is_empty.all(axis=1))):
+            break
+        (function, strict), survey = boxes.bounds[index], surveys[index]
+        middle, (low, high, least, most, noise) = _on_parts(
+            function.take(rows.repeat(steps.shape[1])), lower[rows], upper[rows]
+        )
         may_vanish = ~((low > noise) | (high < -noise))
         if has_equation and index == 0:
-            holds, is_empty = np.zeros(count, bool), ~may_vanish
+            survey.holds[rows], is_empty[rows] = False, ~may_vanish
         else:  # two boundaries may coincide, which no bound on their gap can show
-            is_zero: Any
-            is_zero = (np.abs(middle) <= noise).all(axis=1) & bool(boxes.layers) & (high - low < np.inf).all(axis=1)
-            holds = np.where(is_zero, not strict, (high <= noise).all(axis=1))
-            is_empty |= np.where(is_zero[:, None], strict, (low >= -noise) & ((high > noise) | strict))
-        least, most, may_vanish = least.reshape(*shape, dim), most.reshape(*shape, dim), may_vanish[..., None]
-        level = ~((least != 0) | (most != 0)).any(axis=1)
-        least, most = np.where(may_vanish, least, np.inf).min(axis=1), np.where(may_vanish, most, -np.inf).max(axis=1)
-        surveys.append(Survey(holds, least, most, level))
+            is_zero = np.all((np.abs(middle) <= noise) & (high - low < np.inf), axis=1) & bool(boxes.layers)
+            survey.holds[rows] = np.where(is_zero, not strict, (high <= noise).all(axis=1))
+            is_empty[rows] |= np.where(is_zero[:, None], strict, (low >= -noise) & ((high > noise) | strict))
+        survey.level[rows] = ~((least != 0) | (most != 0)).any(axis=1)
+        survey.least[rows] = np.where(may_vanish[..., None], least, np.inf).min(axis=1)
+        survey.most[rows] = np.where(may_vanish[..., None], most, -np.inf).max(axis=1)
     return np.all(is_empty, axis=1), surveys
+
+
+def _on_parts(function: RowFunctions, lower: Array, upper: Array) -> tuple[Array, Enclosure]:
+    """The values in the middle of the parts (n, m, d), and bounds that the mean value theorem has narrowed."""
+    shape, lower, upper = lower.shape[:2], *(corner.reshape(-1, corner.shape[2]) for corner in (lower, upper))
+    bounds, middle = function.enclose(lower, upper), function.values((lower + upper) / 2)
+    narrowed = bounds.narrowed(middle, upper - lower)
+    return middle.reshape(shape), Enclosure(*(array.reshape(*shape, *array.shape[1:]) for array in narrowed))
 
 
 def _scores(boxes: Columns, surveys: list[Survey], has_equation: bool) -> Array:

@@ -190,7 +190,7 @@ class LevelSet(Mesh):
 
     @cached_property
     def _boundary(self) -> tuple[Array, Array, Array]:
-        """A curve or a surface is its own boundary, and its normals point to the side where the formula is less."""
+        """A curve or a surface is its own boundary. The normals are the true ones, towards where a formula is less."""
         points, facets = LevelSet.tessellate(self, OUTLINE_NODES[self.dim])
         facets = drawing.outer_facets(facets) if self.own_dim == self.dim else facets
         edges, centres = points[facets[:, 1:]] - points[facets[:, :1]], points[facets].mean(axis=1)
@@ -198,17 +198,20 @@ class LevelSet(Mesh):
             normals = np.ones((len(facets), 1))
         else:
             normals = edges[:, 0, ::-1] * [-1, 1] if self.dim == 2 else np.cross(edges[:, 1], edges[:, 0])
-        if self.own_dim < self.dim:
-            inwards = -self.conditions[0].jet(centres)[1]
-        else:
-            depths, gradients = self.depths(centres)
-            closest = np.nan_to_num(np.abs(depths) / (np.linalg.norm(gradients, axis=2) + 1e-300)).argmin(axis=1)
-            inwards = gradients[np.arange(len(facets)), closest]
-        is_turned, lengths = (normals * inwards).sum(axis=1, keepdims=True) < 0, np.linalg.norm(normals, axis=1)
-        facets, normals = np.where(is_turned, facets[:, ::-1], facets), np.where(is_turned, -normals, normals)
+        inwards = -self.conditions[0].jet(centres)[1] if self.own_dim < self.dim else self._inwards(points[facets])
+        is_turned, lengths = (normals * inwards).sum(axis=1, keepdims=True) < 0, np.linalg.norm(inwards, axis=1)
+        facets = np.where(is_turned, facets[:, ::-1], facets)
         used, renumbered = np.unique(facets[lengths > 0], return_inverse=True)
-        normals = normals[lengths > 0] / lengths[lengths > 0, None]
+        normals = inwards[lengths > 0] / lengths[lengths > 0, None]
         return frozen(points[used]), frozen(renumbered.reshape(-1, self.dim), np.intp), frozen(normals)
+
+    @np.errstate(all="ignore")
+    def _inwards(self, corners: Array) -> Array:
+        """For facets with these `corners` (f, d, d), the gradient of the part of the boundary that they lie on."""
+        depths, gradients = self.depths(corners.reshape(-1, self.dim))
+        distances = np.nan_to_num(np.abs(depths) / np.linalg.norm(gradients, axis=2), nan=np.inf, posinf=np.inf)
+        closest = distances.reshape(len(corners), self.dim, -1).sum(axis=1).argmin(axis=1)
+        return self.depths(corners.mean(axis=1))[1][np.arange(len(corners)), closest]
 
 
 def read_shape(text: str, box: tuple[Array, Array] | None) -> tuple[list[LevelFunction], tuple[Array, Array]]:

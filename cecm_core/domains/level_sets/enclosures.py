@@ -40,6 +40,17 @@ class Enclosure(NamedTuple):
     slope_high: Array
     noise: Array
 
+    def narrowed(self, middle: Array, widths: Array) -> "Enclosure":
+        """By the mean value theorem, given the values in the `middle` of the boxes. That pays on small ones."""
+        reach = mean_value_reach(self.slope_low, self.slope_high, widths)
+        return self._replace(low=np.fmax(self.low, middle - reach), high=np.fmin(self.high, middle + reach))
+
+
+def mean_value_reach(slope_low: Array, slope_high: Array, widths: Array) -> Array:
+    """(n,): how far a function with these bounds on its gradient can be from its value in the middle of each box."""
+    reach = (np.maximum(-slope_low, slope_high) * widths) @ np.full(widths.shape[1], 0.5)
+    return np.where(np.isnan(reach), np.inf, reach)
+
 
 @np.errstate(all="ignore")
 def enclose(program: Program, lower: Array, upper: Array) -> Enclosure:
@@ -49,10 +60,7 @@ def enclose(program: Program, lower: Array, upper: Array) -> Enclosure:
     for kind, arguments, leaf in program.instructions:
         gradient: dict[int, Interval] = {}
         if arguments:
-            if kind == "*" and arguments[0] == arguments[1]:
-                value, slopes = _operate("pow", [values[arguments[0]], _constant(2.0)])
-            else:
-                value, slopes = _operate(kind, [values[index] for index in arguments])
+            value, slopes = _operate(kind, [values[index] for index in arguments])
             for slope, argument in zip(slopes, arguments, strict=True):
                 for axis, inner in gradients[argument].items() if slope else ():
                     low, high = times(slope, inner)
@@ -89,6 +97,11 @@ def _constant(value: float) -> Interval:
     return value, value
 
 
+def _square(interval: Interval) -> Interval:
+    low, high = interval
+    return np.maximum(np.maximum(low, -high), 0) ** 2, np.maximum(-low, high) ** 2
+
+
 def _hull(values: Iterable[Any]) -> Interval:
     tried = list(values)
     return reduce(np.fmin, tried), reduce(np.fmax, tried)
@@ -103,6 +116,8 @@ def _operate(kind: str, arguments: list[Interval]) -> tuple[Interval, list[Any]]
         return (first[0] - last[1], first[1] - last[0]), [_constant(1.0), _constant(-1.0)]
     if kind == "negate":
         return (-first[1], -first[0]), [_constant(-1.0)]
+    if kind == "*" and first is last:
+        return _square(first), [(2 * first[0], 2 * first[1]), None]
     if kind == "*":
         return times(first, last), [last, first]
     is_whole_power = kind == "pow" and last[0] is last[1] and last[0] == round(last[0])
@@ -116,6 +131,16 @@ def _operate(kind: str, arguments: list[Interval]) -> tuple[Interval, list[Any]]
         None if low is high else _hull(slope(result, *place) for result, place in zip(results, places, strict=True))
         for slope, (low, high) in zip(operation.slopes, arguments, strict=True)
     ]
+    if kind == "pow" and last[0] is not last[1]:  # these slopes are not monotonic, and are bounded factor by factor
+        low, high = arguments[0]
+        slopes = [
+            slopes[0] and times(times(last, value), (1 / high, 1 / low)),
+            times(value, (np.log(low), np.log(high))),
+        ]
+    if kind == "arctan2":
+        squares = _square(first), _square(last)
+        factor = 1 / (squares[0][1] + squares[1][1]), 1 / (squares[0][0] + squares[1][0])
+        slopes = [times(last, factor), times((-first[1], -first[0]), factor)]
     if kind in _WITH_POLES:
         jumps = np.maximum(-value[0], value[1]) > 1e13
         value = np.where(jumps, -np.inf, value[0]), np.where(jumps, np.inf, value[1])

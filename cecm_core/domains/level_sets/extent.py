@@ -12,6 +12,7 @@ from .inequalities import LevelFunction
 
 FAR = 2.0**40  # a set that reaches 1e12 counts as unbounded
 MOST_BOXES = 2000  # that are halved again; it leaves a ball's box within a few per cent
+MOST_UNCONFIRMED = 60_000  # while no point of the set is found near their hull, as far along a turned y^2 < x^3
 MOST_HALVINGS = 64
 MOST_PASSES = 6  # each starts from the box of the last, so that a needle gets boxes of its own shape
 EMPTY = "No point meets all the conditions, or only a part with no length, area or volume does: the shape is empty."
@@ -55,19 +56,33 @@ def _hull_of_possible(conditions: Sequence[LevelFunction], low: Array, high: Arr
     lower, upper = low[None], high[None]
     for _ in range(MOST_HALVINGS):
         cut = upper - lower > 1e-12 * np.maximum(np.abs(lower), np.abs(upper))
-        if len(lower) > MOST_BOXES or not cut.any():
+        if (
+            not cut.any()
+            or len(lower) > MOST_UNCONFIRMED
+            or (len(lower) > MOST_BOXES and _is_close(conditions, lower, upper))
+        ):
             break
         lower, upper, _ = halves(lower, upper, cut)
         for condition in conditions:
-            bounds, middle = condition.enclose(lower, upper), condition.values((lower + upper) / 2)
-            reach = (np.maximum(-bounds.slope_low, bounds.slope_high) * (upper - lower)).sum(axis=1) / 2
-            least, most = np.fmax(bounds.low, middle - reach), np.fmin(bounds.high, middle + reach)
+            least, most, *_ = condition.enclose(lower, upper).narrowed(
+                condition.values((lower + upper) / 2), upper - lower
+            )
             empty = (least > 0) | (most < 0) if condition.is_equation else least >= 0
             lower, upper = lower[~empty], upper[~empty]
         if not len(lower):
             _refuse_undefined(conditions, low, high)
             raise InputError(EMPTY, "domain")
     return lower.min(axis=0), upper.max(axis=0)
+
+
+def _is_close(conditions: Sequence[LevelFunction], lower: Array, upper: Array) -> bool:
+    """Whether boxes that are seen to meet the set span half of the hull of all."""
+    meets = np.ones(len(lower), bool)
+    for condition in conditions:
+        middle = condition.values((lower + upper) / 2)
+        meets &= (middle < 0) != (condition.values(lower) < 0) if condition.is_equation else ~(middle >= 0)
+    widths = upper.max(axis=0) - lower.min(axis=0)
+    return bool(meets.any() and (upper[meets].max(axis=0) - lower[meets].min(axis=0) > widths / 2).all())
 
 
 def _refuse_undefined(conditions: Sequence[LevelFunction], low: Array, high: Array) -> None:

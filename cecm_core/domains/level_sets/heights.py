@@ -11,7 +11,7 @@ import numpy as np
 
 from ...support.arrays import Array
 from ..mesh.block import ROUNDING
-from .enclosures import Enclosure, times
+from .enclosures import Enclosure, mean_value_reach, times
 
 SETTLED = 1e-9  # of the column's height. Newton's method squares it, so the point after such a step is exact
 MOST_STEPS = 60  # enough for bisection alone
@@ -185,9 +185,3 @@ class Gap:
         slopes = way * (first.slope_low - second.slope_high), way * (first.slope_high - second.slope_low)
         ends = np.minimum(*values), np.maximum(*values), np.minimum(*slopes), np.maximum(*slopes)
         return Enclosure(*ends, first.noise + second.noise)
-
-
-def mean_value_reach(slope_low: Array, slope_high: Array, widths: Array) -> Array:
-    """(n,): how far a function with these bounds on its gradient can be from its value in the middle of each box."""
-    reach = (np.maximum(-slope_low, slope_high) * widths) @ np.full(widths.shape[1], 0.5)
-    return np.where(np.isnan(reach), np.inf, reach)

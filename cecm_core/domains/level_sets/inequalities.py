@@ -147,7 +147,10 @@ def _difference(first: Program, second: Program, sign: int) -> Program:
             needed.update(program.instructions[index].arguments if index in needed else ())
         for index in sorted(needed):
             kind, arguments, leaf = program.instructions[index]
-            if arguments:
+            exponent = builder.constant(numbers[arguments[1]]) if kind == "pow" else None
+            if exponent is not None and exponent in range(2, 17):
+                numbers[index] = _power(builder, numbers[arguments[0]], int(exponent))
+            elif arguments:
                 numbers[index] = builder.apply(kind, *(numbers[argument] for argument in arguments))
             else:
                 numbers[index] = builder.axis(leaf) if kind == "axis" else builder.number(leaf)
@@ -155,3 +158,12 @@ def _difference(first: Program, second: Program, sign: int) -> Program:
 
     left = copied(first) if sign > 0 else builder.apply("negate", copied(first))
     return builder.finish(builder.apply("-", left, copied(second)))
+
+
+def _power(builder: ProgramBuilder, base: int, exponent: int) -> int:
+    """By squaring, since NumPy's power is many times slower."""
+    if exponent == 1:
+        return base
+    root = _power(builder, base, exponent // 2)
+    square = builder.apply("*", root, root)
+    return builder.apply("*", square, base) if exponent % 2 else square

@@ -30,8 +30,8 @@ class Implicit(Region):
     def face_distances(self, points: Array) -> tuple[Array, Array]:
         depths, inwards = self.shape.depths(points)
         inwards = inwards @ self.from_unit.T
-        lengths = np.sqrt(np.einsum("mkd,mkd->mk", inwards, inwards)) + 1e-300
-        return np.fmin(depths / lengths, FAR), np.nan_to_num(inwards / lengths[..., None])
+        lengths = np.hypot.reduce(inwards, axis=2, initial=1e-300)
+        return np.fmin(depths / lengths, FAR), inwards / lengths[..., None]
 
 
 class Sliding(Implicit):
@@ -46,19 +46,9 @@ class Sliding(Implicit):
 
     def directions(self, points: Array) -> Array:
         """Householder's reflection that takes the last axis to the normal; its other rows are tangents."""
-        normals = self._normals(points)
+        normals = np.nan_to_num(self.shape.conditions[0].jet(points)[1]) + 1e-150  # a cone's tip has no gradient
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         normals[:, -1] += np.where(normals[:, -1] < 0, -1, 1)
         frames = np.eye(self.dim) - normals[:, :, None] * normals[:, None] / np.abs(normals[:, -1:, None])
         frames[:, -1] = 0
         return frames @ self.from_unit
-
-    def step_scaling(self, points: Array, distances: Array, normals: Array) -> Array:
-        """The steps of the space around, less the one combination of them that leaves the surface."""
-        steps = super().step_scaling(points, distances, normals)
-        leaving = steps @ self._normals(points)[..., None]
-        leaving /= np.linalg.norm(leaving, axis=1, keepdims=True) + 1e-300
-        return steps - leaving @ (leaving.transpose(0, 2, 1) @ steps)
-
-    def _normals(self, points: Array) -> Array:
-        gradients = self.shape.conditions[0].jet(points)[1]
-        return gradients / (np.linalg.norm(gradients, axis=1, keepdims=True) + 1e-300)

@@ -108,7 +108,7 @@ class Exactness:
         point : int
             The id of the point that is held.
         position : array_like, shape (d,), optional
-            Where it should go.
+            Where it should go. On a curve or a surface, the nearest point of that is meant.
         weight : float, optional
             The weight that it should have, if no `position` is given. At 0 it leaves the rule.
 

@@ -37,7 +37,11 @@ class DegreeGroups(Groups):
         points, weights = _measure(run, top, space)
         self.volume = float(weights.sum())
         points, weights = self.box.unit(points), weights / self.volume
-        self.frame = OrthonormalPolynomials(points, weights, top, space)
+        self.frame = OrthonormalPolynomials(points, weights, top, space, on_surface=run.mesh.own_dim < run.mesh.dim)
+        if run.mesh.own_dim < run.mesh.dim:
+            if not self.frame.has_clear_rank or self.frame.ends[degree : degree + 1] != [run.basis.functions]:
+                raise InputError("The polynomials are nearly dependent on this surface.")
+            self.ends, self.means = np.array(self.frame.ends), self.means[: self.frame.size]
         if space == "tensor":
             self.matrix = _by_tensor_degree(self.frame, points, weights, top)
 
@@ -57,7 +61,11 @@ def by_degree(run: RunData, space: str) -> DegreeGroups | None:
     """
     dim, count = run.mesh.dim, run.basis.functions
     degree = next(k for k in range(count + 1) if polynomial_count(dim, k, space) >= count)
-    if polynomial_count(dim, degree, space) > count:
+    if run.mesh.own_dim < dim:  # they are fewer there, so their count does not tell the degree
+        if run.polynomial_space is None or space != "total":
+            return None
+        degree = run.polynomial_space.degree
+    elif polynomial_count(dim, degree, space) > count:
         return None
     steps = run.steps[0], next(step for step in reversed(run.steps) if step.stage != "budget")
     for further in (FURTHER_DEGREES[dim], 0):
