@@ -34,6 +34,7 @@ from .methods.table import Damped as Damped
 from .methods.table import Paper as Paper
 from .problems.problem import Problem as Problem
 from .rule import Rule as Rule
+from .runs.cell_rules import cell_rules as cell_rules
 from .runs.checking.check import check as check
 from .runs.recorder import Recorder as Recorder
 from .runs.recorder import solve as solve

@@ -44,6 +44,8 @@ class Reading:
         The columns that were taken as element, point or row numbers, and not as integrands.
     gauss_rule : str or None
         The rule that the samples follow, and whether it was recognised or assumed.
+    own_dimension : int or None
+        For a curve or a surface, 1 or 2.
     """
 
     dimension: int
@@ -55,6 +57,7 @@ class Reading:
     fields: tuple[str, ...] = ()
     labels: tuple[str, ...] = ()
     gauss_rule: str | None = None
+    own_dimension: int | None = None
 
     @property
     def at_nodes(self) -> bool:
@@ -77,7 +80,7 @@ class Reading:
         origin = f", from {self.format}" if self.format else ""
         rows = [
             ("mesh", f"{self.dimension}D, {count_by_type(self.cells)}{origin}"),
-            (MEASURE_NAMES[self.dimension - 1], f"{self.measure:.8g}"),
+            (MEASURE_NAMES[(self.own_dimension or self.dimension) - 1], f"{self.measure:.8g}"),
             ("samples", self.samples),
             ("fields", ", ".join(self.fields)),
             ("labels", ", ".join(self.labels)),

@@ -175,6 +175,7 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object instead of the table")
     add("--out", action="append", metavar="FILE", help=f"write the rule: {_RULE_FORMATS}; may be repeated")
+    add("--per-cell", action="store_true", help="a rule for each of a shape's --cells, with the cell of each point")
     add("--digits", type=int, metavar="N", help=_DIGITS)
     add("--save", metavar="RUN.npz", help=_SAVE)
 
@@ -197,8 +198,8 @@ def _problem(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group("domain").add_argument
-    add("--domain", help="a mesh file, a box such as 0:2,0:1, 'polygon:0,0;2,0;1,1', or a name such as disk")
-    add("--cells", type=int, metavar="N", help="cells along an edge of a box or a named domain")
+    add("--domain", help="a mesh file, a box such as 0:2,0:1, 'polygon:0,0;2,0;1,1', 'x^4+y^4<1', or a name like disk")
+    add("--cells", type=int, metavar="N", help="cells along an edge of a box, a shape's grid or a named domain")
     add("--gauss", type=int, metavar="N", help="Gauss points per direction in a cell; by default as many as needed")
 
     add = parser.add_argument_group("integrands").add_argument

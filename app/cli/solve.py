@@ -12,6 +12,7 @@ import cecm_core as cecm
 
 from ..own_methods import MethodFile
 from .arguments import flag, given, parse_own_flags, refuse_unused
+from .cell_rules import solve_per_cell
 from .inputs import build_method, build_problem, connect
 from .outputs import check_digits_path, check_rule_path, check_run_path, check_writable, default_step, is_folder
 from .progress import Status, status
@@ -26,6 +27,8 @@ def solve(arguments: Namespace) -> int:
     else:
         refuse_unused(arguments, ["search"], "A solve from --start")
     _check_outputs(arguments)
+    if arguments.per_cell:
+        return solve_per_cell(arguments, method)
     # What a user's own method prints must not get among the numbers.
     with status("Setting up") as progress, connect(arguments) as cluster, redirect_stdout(sys.stderr):
         problem = build_problem(arguments, cluster)
