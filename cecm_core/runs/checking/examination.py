@@ -142,6 +142,9 @@ class Examination:
         """In the domain's terms. A point that only rounding took outside, or off a fixed point, is put back."""
         points = np.vstack([entries.rule.points for entries in self.entries])
         reach = np.vstack([self._reach(step) for step in range(len(self.entries))])
+        projected = self.mesh.nearest(points)  # on a surface, rounding takes every point off
+        is_near = np.linalg.norm(projected - points, axis=1) <= np.linalg.norm(reach, axis=1)
+        points[is_near] = projected[is_near]
         outside = np.flatnonzero(~self.mesh.contains(points))
         for signs in sorted(product((0, -1, 1), repeat=self.mesh.dim), key=np.count_nonzero)[1:]:
             moved = points[outside] + reach[outside] * signs

@@ -13,6 +13,7 @@ from ...basis.modes import integrals_of
 from ...domains.mesh import Mesh
 from ...domains.symmetry.shapes import recognise_shape
 from ...errors import InputError
+from ...integrands.arnoldi import OrthonormalPolynomials
 from ...integrands.polynomials import polynomial_count
 from ...problems.analytic import Analytic
 from ...problems.preparation import Weight
@@ -145,6 +146,8 @@ class Ladder:
             assert isinstance(integrands, Analytic)
             integrals = integrals_of(integrands.family, integrands.gauss)
             ends = tuple(polynomial_count(self._mesh.dim, k, "total") for k in range(degree + 1))
+            if isinstance(family := integrands.family, OrthonormalPolynomials):  # on a surface there are fewer
+                ends = tuple(family.ends[min(k, len(family.ends) - 1)] for k in range(degree + 1))
             functions = Combination(integrands.family, None, np.zeros(len(integrals)), integrals)
             scales = np.full(len(integrals), 1 / norm(integrals))
             noise = np.full(len(integrals), _ARITHMETIC)
@@ -155,7 +158,7 @@ class Ladder:
 
     def beyond(self, moments: Moments, points: int) -> Moments | None:
         """More degrees, unless so many points cannot have them, or they are over the limits."""
-        top, dim = len(moments.ends) - 1, self._mesh.dim
+        top, dim = len(moments.ends) - 1, self._mesh.own_dim
         # Few rules meet more conditions than they have numbers, so the steps get short there.
         unlikely = next(k for k in count() if polynomial_count(dim, k, "total") > points * (dim + 1))
         if top <= self.highest_degree(points) and top < MAX_DEGREE:
@@ -165,4 +168,4 @@ class Ladder:
 
     def highest_degree(self, points: int) -> int:
         """Degree 2k needs as many points as there are polynomials of degree k (Stroud)."""
-        return 2 * next(k for k in count() if polynomial_count(self._mesh.dim, k, "total") > points) - 1
+        return 2 * next(k for k in count() if polynomial_count(self._mesh.own_dim, k, "total") > points) - 1

@@ -113,5 +113,7 @@ def _count(count: int, lower_bound: int | None, known: Known | None) -> str:
     if count == lower_bound:
         return f"{count}, which is proven minimal."
     bound = "" if lower_bound is None else f" No rule has fewer than {lower_bound}."
-    best = "" if known is None else f" The best known, positive and inside, has {known.count} ({known.source})."
-    return f"{count}.{bound}{best}"
+    if known is None:
+        return f"{count}.{bound}"
+    which = "The best known, positive and inside," if known.is_record else "The usual rule"
+    return f"{count}.{bound} {which} has {known.count} ({known.source})."

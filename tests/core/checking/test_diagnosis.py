@@ -135,6 +135,13 @@ def test_a_wild_exponent_is_a_typo_like_any_other(read):
     assert (suspect.row, suspect.column, suspect.should_be) == (1, 1, pytest.approx(gauss(4)[0, 0], abs=1e-8))
 
 
+def test_a_rounded_rule_lies_on_its_curve():
+    angles = 0.1 + np.arange(6) * np.pi / 3
+    table = np.column_stack([np.cos(angles), np.sin(angles), np.full(6, 1 / 6)]).round(7)
+    found = cecm.check(cecm.domain("x^2+y^2=1 in -2:2,-2:2"), as_rule(table)).diagnosis
+    assert (found.degree, found.inside, found.suspect) == (5, True, None)
+
+
 def test_formulas():
     problem = cecm.Problem.from_formulas("exp(a*x)", cecm.domain("0:2"), params={"a": "-3:3"})
     rule = cecm.solve(problem).rule
