@@ -26,7 +26,7 @@ export class Shape {
   }
 
   /** Cells are in VTK's layout: a count, then that many points. With no points the shape is hidden. */
-  set({points, polys, lines, colours, radii} = {}) {
+  set({points, polys, lines, colours, radii, normals} = {}) {
     this.actor.setVisibility(Boolean(points?.length))
     if (!points?.length) return
     const {Core, DataModel} = window.vtk.Common
@@ -34,6 +34,7 @@ export class Shape {
     data.getPoints().setData(points, 3)
     if (polys) data.getPolys().setData(polys)
     if (lines) data.getLines().setData(lines)
+    if (normals) data.getPointData().setNormals(Core.vtkDataArray.newInstance({numberOfComponents: 3, values: normals}))
     if (colours)
       data
         .getPointData()

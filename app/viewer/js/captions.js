@@ -114,7 +114,7 @@ export class Captions {
     return [
       ...new Map(marks.flatMap(({tint}) => (tint ? [[tint.label, ["dot", tint.role, tint.label]]] : []))).values(),
       field && fieldKey(run, field),
-      !field && run.dim < 3 && this.viewer.density && ["area", "high", "weight function"],
+      !field && run.ownDim < 3 && this.viewer.density && ["area", "high", "weight function"],
       ...this.viewer.annotations.keys,
       !entry.attempt && ["dot", "point", run.dim === 1 ? "height = weight" : "size = weight"],
       !picking && !ghost && going && ["halo", "leaving", "next to go"],
@@ -127,7 +127,7 @@ export class Captions {
       !picking && selected !== null && ["ring", "selected", `point ${selected}`],
       ghost && ["dashes", "leaving", "rejected path"],
       ...stage.legend(entry),
-      !ghost && !picking && run.dim > 1 && ["line", "point", "trail"],
+      !ghost && !picking && run.dim > 1 && !this.viewer.annotations.keys.some(([shape]) => shape === "line") && ["line", "point", "trail"],
     ].filter(Boolean)
   }
 

@@ -64,10 +64,10 @@ export class Ink {
    * @param {[number, number, number][]} discs Each is x, y and the radius.
    * @param {Role | null} colour Null rubs out what is there.
    */
-  discs(discs, colour) {
+  discs(discs, colour, alpha = 1) {
     const {context} = this
     const globalCompositeOperation = colour ? "source-over" : "destination-out"
-    Object.assign(context, {fillStyle: this.palette[colour ?? "ink"], globalAlpha: 1, globalCompositeOperation})
+    Object.assign(context, {fillStyle: this.palette[colour ?? "ink"], globalAlpha: alpha, globalCompositeOperation})
     context.beginPath()
     for (const [x, y, radius] of discs) {
       context.moveTo(x + radius, y)

@@ -1,3 +1,5 @@
+import {blend, surfaceOf} from "./surface.js"
+
 const TRAIL_VERTICES = 4000
 
 /** What is on the stage at a fractional position of a timeline: the frame there, on its way to the next. */
@@ -16,7 +18,7 @@ export function momentAt(run, timeline, position, tints) {
     const goal = to.get(point.id) ?? {position: point.position, weight: 0}
     const leaving = targets.has(point.id) || !to.has(point.id)
     const look = tinted ? {leaving: false, tint: tints.points[point.id]} : {leaving}
-    marks.push({...between(point, goal, share), frozen: frozen.has(point.id), ...look})
+    marks.push({...between(point, goal, share, surfaceOf(run)), frozen: frozen.has(point.id), ...look})
   }
   if (share > 0) {
     for (const point of to.values()) if (!from.has(point.id)) marks.push({...point, weight: point.weight * share})
@@ -26,10 +28,10 @@ export function momentAt(run, timeline, position, tints) {
   return {entry, index, share, marks, ghost, origin, trails: trailsOf(run, history, marks)}
 }
 
-function between(point, goal, share) {
+function between(point, goal, share, surface) {
   return {
     id: point.id,
-    position: point.position.map((value, axis) => value + (goal.position[axis] - value) * share),
+    position: surface?.between(point.position, goal.position, share) ?? blend(point.position, goal.position, share),
     weight: point.weight + (goal.weight - point.weight) * share,
   }
 }

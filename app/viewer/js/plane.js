@@ -3,6 +3,7 @@ import {contourPixels} from "./fields.js"
 import {diameter, drawMarks} from "./marks.js"
 import {departed} from "./moment.js"
 import {Plot} from "./plots.js"
+import {surfaceOf} from "./surface.js"
 
 const MARGIN = 1.07 // the view is this much larger than the domain
 
@@ -89,8 +90,9 @@ export class PlaneStage {
     this.showField(viewer.field ?? viewer.density, viewer.palette, Math.floor((devicePixelRatio * run.size) / this.fittingScale))
     this.showCandidates(moment.entry.kind === "pick" ? viewer.extras.get("candidates") : null)
     this.showGone(run.steps, moment.entry.step)
-    plane.lines("trails", moment.ghost ? [] : moment.trails)
-    plane.lines("ghosts", moment.ghost ? moment.trails : [])
+    const trails = moment.trails.map((trail) => surfaceOf(run)?.through(trail) ?? trail)
+    plane.lines("trails", moment.ghost ? [] : trails)
+    plane.lines("ghosts", moment.ghost ? trails : [])
     drawMarks(viewer, plane, moment, (point) => point.position, this.fullSize)
   }
 
@@ -105,7 +107,7 @@ export class PlaneStage {
       .style.setProperty("--aspect", clamp((upper[0] - lower[0]) / (upper[1] - lower[1]), 0.6, 3))
     const rings = loops.map(pairs)
     const column = (axis) => [[rings.map((ring) => ring.map((point) => point[axis]))]]
-    this.plane.fill("domain", {xs: column(0), ys: column(1)})
+    this.plane.fill("domain", surfaceOf(this.viewer.run) ? undefined : {xs: column(0), ys: column(1)})
     this.plane.lines("outline", rings)
     this.plane.lines("cells", pairs(pairs(this.viewer.run.cells ?? [])))
     centre.forEach((middle, axis) => this.plane.labelInFull(AXES[axis], Math.abs(middle) > 100 * size))

@@ -2,10 +2,13 @@
 
 /** @import {Moment, Pixel, Position} from "./types.js" */
 
+import {channels} from "./common.js"
 import {fieldColour, shader} from "./fields.js"
 import {Ink} from "./ink.js"
 import {roleOf} from "./moment.js"
-import {SolidStage, TRAIL_LENGTH} from "./solid.js"
+import {CELL} from "./sight.js"
+import {PALEST, SolidStage, TRAIL_LENGTH} from "./solid.js"
+import {surfaceOf} from "./surface.js"
 import {attachTurntable} from "./turntable.js"
 
 export function hasWebGL() {
@@ -44,7 +47,7 @@ export class ProjectedStage extends Solid {
     if (!this.start()) return
     const {viewer} = this
     const {run, extras} = viewer
-    this.showRun(run)
+    this.aim()
     const ink = new Ink(this.canvas, viewer)
     const {project} = this.screen
     /** @type {(points: Float32Array, cells: ArrayLike<number>) => Pixel[][]} */
@@ -53,7 +56,8 @@ export class ProjectedStage extends Solid {
         corners.map((corner) => project([0, 1, 2].map((axis) => run.fromUnit(points[3 * corner + axis], axis)))),
       )
 
-    const scene = extras.get("scene")
+    if (run.body) this.paintBody(ink)
+    const scene = !run.body && extras.get("scene")
     if (scene) {
       // Either half of a closed surface covers its whole outline.
       ink.fill(projected(scene.boundary.points, scene.boundary.polys).filter(isClockwise), "faint", 0.16)
@@ -66,6 +70,26 @@ export class ProjectedStage extends Solid {
     ink.discs(projected(candidates, singly).map(([at]) => [...at, 1]), "faint")
     this.paintPoints(ink, moment)
     this.drawOverlay()
+  }
+
+  /**
+   * Its nearest sheet, lit from the eye.
+   * @param {Ink} ink
+   */
+  paintBody({context, box, palette}) {
+    const {sight, viewer} = this
+    const look = [sight, palette, viewer.field, viewer.density]
+    if (!look.every((part, at) => part === this.painted?.look[at])) {
+      const [field, plain] = [this.fieldOnBody(), channels(palette.surface)]
+      /** @type {(cosine: number, vertex: number) => number[]} */
+      const lit = (cosine, vertex) =>
+        (field?.[vertex] ?? plain).map((/** @type {number} */ channel) => channel * (0.86 + 0.2 * Math.abs(cosine)))
+      const canvas = Object.assign(document.createElement("canvas"), {width: sight.width, height: sight.height})
+      canvas.getContext("2d")?.putImageData(sight.picture(sight.facing.map(lit)), 0, 0)
+      this.painted = {look, canvas, alpha: field ? 0.95 : surfaceOf(viewer.run) ? 0.65 : 0.33}
+    }
+    context.globalAlpha = this.painted.alpha
+    context.drawImage(this.painted.canvas, box.left, box.top, CELL * sight.width, CELL * sight.height)
   }
 
   /**
@@ -90,14 +114,15 @@ export class ProjectedStage extends Solid {
    * @param {Moment} moment
    */
   paintPoints(ink, {marks, trails, ghost}) {
-    const {project, radius} = this.screen
+    const {project, radius, behind} = this.screen
     const recent = trails.map((trail) => trail.slice(ghost ? 0 : -TRAIL_LENGTH).map((at) => project(at)))
-    ink.lines(recent, ghost ? "leaving" : "point", {alpha: 0.6})
+    if (!surfaceOf(this.viewer.run)) ink.lines(recent, ghost ? "leaving" : "point", {alpha: 0.6})
     const nearness = (/** @type {Position} */ position) => radius(1, position)
     for (const mark of marks.toSorted((a, b) => nearness(a.position) - nearness(b.position))) {
       const [[x, y], size] = [project(mark.position), radius(mark.weight, mark.position)]
-      ink.discs([[x, y, size + 1]], "paper")
-      ink.discs([[x, y, size]], ghost ? "faint" : roleOf(mark))
+      const hidden = behind(mark.position)
+      ink.discs([[x, y, size + 1]], "paper", 1 - hidden)
+      ink.discs([[x, y, size]], ghost ? "faint" : roleOf(mark), 1 - 1.5 * PALEST * hidden)
     }
   }
 }

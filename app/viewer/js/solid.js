@@ -3,10 +3,13 @@ import {channels, clamp, element, freshCanvas, whenChanged} from "./common.js"
 import {fieldColour, shader} from "./fields.js"
 import {highlighted} from "./marks.js"
 import {roleOf} from "./moment.js"
+import {Sight, rows} from "./sight.js"
+import {blend, surfaceOf} from "./surface.js"
 import {attachTurntable} from "./turntable.js"
 
 export const TRAIL_LENGTH = 8
 const EYE = [0.83, 0.41, 0.38] // the direction from which the scene is first seen
+export const PALEST = 0.45 // the share of the paper's colour in a point behind a surface
 const unitColour = (hex) => channels(hex).map((channel) => channel / 255)
 
 /** The 3D stage: pyvista's geometry drawn by vtk.js, in a unit box. Rings go on a canvas above it. */
@@ -17,13 +20,15 @@ export class SolidStage {
     viewer.find(".solid").replaceChildren(this.holder, this.overlay)
     this.showSize = whenChanged(() => this.window.resize())
     this.showRun = whenChanged(() => this.zoom(0))
+    this.showBody = whenChanged(() => this.drawBody())
+    this.showSight = whenChanged((body) => (this.sight = body && this.lookAt(body)))
     this.showDomain = whenChanged((scene) => this.drawDomain(scene))
     this.showField = whenChanged((geometry) => this.drawField(geometry))
     this.showCandidates = whenChanged((points) => this.shapes.candidates.set({points}))
   }
 
   legend() {
-    return [["none", "paper", "drag to turn"]]
+    return [surfaceOf(this.viewer.run) && ["pale", "point", "behind"], ["none", "paper", "drag to turn"]]
   }
 
   /** True once there is a window to draw in. */
@@ -48,6 +53,7 @@ export class SolidStage {
     const flat = {lighting: false}
     this.shapes = {
       boundary: new Shape(renderer, {ambient: 0.95, diffuse: 0.08}),
+      body: new Shape(renderer, {ambient: 0.86, diffuse: 0.2, specular: 0.06, specularPower: 14}),
       edges: new Shape(renderer, flat),
       field: new Shape(renderer, {ambient: 0.55, diffuse: 0.5, opacity: 0.6}),
       trails: new Shape(renderer, flat),
@@ -71,9 +77,15 @@ export class SolidStage {
     else {
       const {lower, upper, size} = this.viewer.run
       const diagonal = Math.hypot(...upper.map((high, axis) => high - lower[axis])) / size
-      const distance = (2.02 * diagonal) / Math.min(1, this.holder.clientWidth / this.holder.clientHeight || 1)
-      this.camera.setFocalPoint(0, 0, -0.04 * diagonal)
-      this.camera.setPosition(...EYE.map((component) => component * distance))
+      // A surface has no box around it, so the camera can come nearer to a tall one. A low one is seen from higher up.
+      const height = (upper[2] - lower[2]) / size
+      const [away, drop, rise] = surfaceOf(this.viewer.run)
+        ? [2.1 - 0.32 * height, 0.085 * height, 0.4 * (1 - height)]
+        : [2.02, 0.04, 0]
+      const eye = EYE.with(2, EYE[2] + rise)
+      const distance = (away * diagonal) / Math.min(1, this.holder.clientWidth / this.holder.clientHeight || 1)
+      this.camera.setFocalPoint(0, 0, -drop * diagonal)
+      this.camera.setPosition(...eye.map((component) => (component * distance * Math.hypot(...EYE)) / Math.hypot(...eye)))
       this.camera.setViewUp(0, 0, 1)
     }
     this.viewer.redraw()
@@ -106,8 +118,47 @@ export class SolidStage {
     }
   }
 
+  lookAt(body) {
+    const {run} = this.viewer
+    const project = this.projector()
+    const {clientWidth: width, clientHeight: height} = this.holder
+    const focus = height / 2 / Math.tan((this.camera.getViewAngle() * Math.PI) / 360)
+    const lens = (unit) => {
+      const [x, y, pixels] = project(unit.map((value, axis) => run.fromUnit(value, axis)))
+      return [x, y, focus / pixels]
+    }
+    return new Sight(body, lens, this.camera.getPosition(), [width, height])
+  }
+
+  /** How far a position on a surface is hidden by it, from 0 to 1. */
+  behind(position) {
+    return surfaceOf(this.viewer.run) ? this.sight.behind(this.toUnit(position)) : 0
+  }
+
+  /** A new run resets the camera, unless it is on a shape in the same box. */
+  aim() {
+    const {run} = this.viewer
+    this.showRun(run.body ? String([run.lower, run.upper, run.ownDim]) : run)
+    this.updateSight()
+  }
+
+  updateSight() {
+    const {camera, holder} = this
+    this.showSight(this.viewer.run.body, holder.clientWidth, holder.clientHeight, ...camera.getViewMatrix())
+  }
+
+  /** The colour of each of the body's vertices, where it shows a function. */
+  fieldOnBody() {
+    const {run, palette, field, density} = this.viewer
+    const shown = surfaceOf(run) && (field ?? density)
+    if (!shown) return null
+    const shade = shader(shown)
+    return Array.from(shown.values, (level) => fieldColour(palette, shade(level)))
+  }
+
   get screen() {
     if (!this.camera) return null
+    this.updateSight()
     const [project, {left, top}] = [this.projector(), this.holder.getBoundingClientRect()]
     const {centre, size} = this.viewer.run
     return {
@@ -123,6 +174,8 @@ export class SolidStage {
       },
       radius: (weight, position = centre) => this.radius({weight}) * project(position)[2],
       holds: () => true,
+      sight: this.sight,
+      behind: (position) => this.behind(position),
     }
   }
 
@@ -132,20 +185,22 @@ export class SolidStage {
     const {palette, extras} = viewer
     const {marks, trails, ghost, entry} = moment
     this.showSize(this.holder.clientWidth, this.holder.clientHeight)
-    this.showDomain(extras.get("scene"), palette)
+    this.aim()
+    this.showDomain(viewer.run.body ? null : extras.get("scene"), palette)
+    this.showBody(viewer.run.body, palette, surfaceOf(viewer.run) && (viewer.field ?? viewer.density))
     this.showField(viewer.field && extras.get(viewer.fieldKey)?.[viewer.find(".cut").value], palette)
     this.showCandidates(entry.kind === "pick" ? extras.get("candidates") : null)
-    const faded = (hex) =>
-      channels(hex).map((channel, index) => (ghost ? (channel + channels(palette.paper)[index]) / 2 : channel))
+    const faded = (mark) =>
+      blend(channels(palette[roleOf(mark)]), channels(palette.paper), ghost ? 0.5 : PALEST * this.behind(mark.position))
     shapes.points.set({
       points: Float32Array.from(marks.flatMap((mark) => this.toUnit(mark.position))),
       radii: Float32Array.from(marks, (mark) => this.radius(mark)),
-      colours: Uint8Array.from(marks.flatMap((mark) => faded(palette[roleOf(mark)]))),
+      colours: Uint8Array.from(marks.flatMap(faded)),
     })
     const recent = trails.filter((trail) => trail.length > 1).map((trail) => trail.slice(ghost ? 0 : -TRAIL_LENGTH))
-    shapes.trails.set(polylines(recent.map((trail) => trail.map((position) => this.toUnit(position)))))
+    if (surfaceOf(viewer.run)) shapes.trails.set() // annotations/shape.js draws them
+    else shapes.trails.set(polylines(recent.map((trail) => trail.map((position) => this.toUnit(position)))))
     shapes.trails.property.setColor(unitColour(palette[ghost ? "leaving" : "point"]))
-    this.showRun(viewer.run)
     this.render()
   }
 
@@ -167,6 +222,18 @@ export class SolidStage {
     for (const shape of [edges, candidates]) shape.property.setColor(unitColour(palette.faint))
   }
 
+  drawBody() {
+    const {run, palette} = this.viewer
+    const {body} = this.shapes
+    if (!run.body) return body.set()
+    const {points, normals, triangles} = run.body
+    const polys = Uint32Array.from(rows(triangles).flatMap((corners) => [3, ...corners]))
+    const colours = this.fieldOnBody()
+    body.set({points, normals, polys, colours: colours && Uint8Array.from(colours.flat())})
+    body.property.setColor(unitColour(palette.surface))
+    body.property.setOpacity(colours ? 1 : surfaceOf(run) ? 0.4 : 0.18)
+  }
+
   drawField(geometry) {
     if (!geometry) return this.shapes.field.set()
     const shade = shader(this.viewer.field)
@@ -183,9 +250,20 @@ export class SolidStage {
       Object.assign(context, {strokeStyle: palette[colour], lineWidth}).setLineDash(dashes)
       for (const point of points) {
         const [x, y, scale] = project(point.position)
+        context.globalAlpha = 1 - PALEST * this.behind(point.position)
         context.beginPath()
         context.arc(x, y, this.radius(point) * scale + gap, 0, 2 * Math.PI)
         context.stroke()
+      }
+    }
+    if (this.window && surfaceOf(run) && (this.viewer.field ?? this.viewer.density)) {
+      // A function makes the surface opaque, so the points behind it are painted over it.
+      for (const mark of moment.marks) {
+        const [x, y, scale] = project(mark.position)
+        Object.assign(context, {fillStyle: palette[roleOf(mark)], globalAlpha: 0.25 * this.behind(mark.position)})
+        context.beginPath()
+        context.arc(x, y, this.radius(mark) * scale, 0, 2 * Math.PI)
+        context.fill()
       }
     }
     rings(run.optimum, "known", 2.5, run.optimum.length > 30 ? 1 : 2)

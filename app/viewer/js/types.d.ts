@@ -127,9 +127,21 @@ export interface Remedy {
   lowers: "points" | "error"
 }
 
+/** A shape given by formulas, in unit coordinates: see bodies.py. A curve has only points and normals. */
+export interface Body {
+  points: Float32Array
+  normals: Float32Array
+  triangles: Uint16Array
+  creases: Float32Array[]
+  levels: Float32Array[]
+}
+
 /** The browser's copy of a run: feed.py and summary.py say what it holds. */
 export interface Run {
   dim: number
+  /** One less than `dim` on a curve or a surface. */
+  ownDim: number
+  body: Body | null
   lower: Position
   upper: Position
   centre: Position
@@ -196,6 +208,9 @@ export interface Screen {
   /** In 1D and 2D: the box inside the axes. */
   frame?: {left: number, right: number, top: number, bottom: number}
   holds(event: {clientX: number, clientY: number}): boolean
+  /** In 3D: a shape's `body` from here, and how far a surface hides one of its own points, from 0 to 1. */
+  sight?: import("./sight.js").Sight | null
+  behind?(position: Position): number
 }
 
 export interface Stage {

@@ -217,7 +217,7 @@ export class Viewer {
     if (this.run.preview) return this.captions.drawPreview()
     this.showLabels(this.run.live && !this.fieldName ? null : this.extras.get("labels"))
     this.find(".field").value = this.fieldKey
-    this.find(".cut").hidden = this.run.dim < 3 || !this.field
+    this.find(".cut").hidden = this.run.ownDim < 3 || !this.field
     for (const view of this.views) view.draw(this.moment)
     this.emit("draw", this.moment)
     this.announce(this.run.steps[this.player.step])

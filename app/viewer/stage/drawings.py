@@ -10,21 +10,21 @@ from panel.io.resources import DIST_DIR
 
 import cecm_core as cecm
 
+from .bodies import MOST_TRIANGLES, body, carrier, has_body, is_surface
 from .curves import without_spikes
 from .frame import Frame, frame_of
 from .labels import keyed_fields
 
 MOST_CANDIDATES = 8_000
-MOST_TRIANGLES = 4_000
 GRID = 2048  # 3D geometry is rounded to this many parts of the domain, which compresses well
 DEFORMATION = 0.08  # the largest displacement drawn, as a share of the domain's size
 LEVELS = 2_047  # values travel as whole-number shares of their peak
 
 
 def domain(mesh: cecm.Mesh, frame: Frame) -> dict[str, Any]:
-    """The frame and, in 1D and 2D, the outline: the ends of the pieces, or closed loops."""
-    drawing = {"dim": mesh.dim, "box": bool(mesh.is_box), "infinite": mesh.infinite}
-    drawing |= {"lower": list(frame.lower), "upper": list(frame.upper)}
+    """The frame and, in 1D and 2D, the outline: the ends of the pieces, or loops. A shape may add its body."""
+    drawing = {"dim": mesh.dim, "ownDim": mesh.own_dim, "box": bool(mesh.is_box), "infinite": mesh.infinite}
+    drawing |= {"lower": list(frame.lower), "upper": list(frame.upper), "body": body(mesh) if has_body(mesh) else None}
     if mesh.dim == 3:
         return drawing
     vertices, facets, _ = mesh.boundary()
@@ -36,13 +36,16 @@ def domain(mesh: cecm.Mesh, frame: Frame) -> dict[str, Any]:
 
 
 def _loops(segments: np.ndarray) -> list[list[int]]:
-    """Chain segments (s, 2) into closed walks. Filling them by the even-odd rule leaves the holes open."""
+    """Chain segments (s, 2) into walks, which are closed unless a curve ends.
+
+    Filling them by the even-odd rule leaves the holes open.
+    """
     neighbours = defaultdict(list)
     for a, b in segments.tolist():
         neighbours[a].append(b)
         neighbours[b].append(a)
     loops = []
-    for start in list(neighbours):
+    for start in sorted(neighbours, key=lambda vertex: len(neighbours[vertex]) % 2 == 0):
         loop = [start]
         while neighbours[loop[-1]]:
             loop.append(neighbours[loop[-1]].pop())
@@ -61,9 +64,11 @@ def _quantised(values: np.ndarray, peak: float) -> np.ndarray:
 
 
 def fields(run: cecm.Run) -> dict[str, Any]:
-    """Every field on one mesh of segments or triangles; in 3D, on the faces nearest the middle plane."""
+    """Every field on one mesh of segments or triangles; in a solid, on the faces nearest the middle plane."""
     points, simplices = frame_of(run).unit(run.fields.points), run.fields.simplices
-    if run.mesh.dim == 3:
+    if is_surface(run.mesh):
+        points, simplices, to_corners = carrier(run.mesh, points, simplices)
+    elif run.mesh.dim == 3:
         simplices = _middle_faces(points, simplices)
     used, renumbered = np.unique(simplices, return_inverse=True)
     entries = {}
@@ -73,7 +78,9 @@ def fields(run: cecm.Run) -> dict[str, Any]:
             values = without_spikes(run.fields.points[:, 0], values)
         low, high = float(values.min()), float(values.max())
         peak = max(-low, high)
-        if run.mesh.dim == 3:  # a thumbnail of the middle plane, which may hold far less than the peak
+        if is_surface(run.mesh):
+            values = to_corners @ values
+        elif run.mesh.dim == 3:  # a thumbnail of the middle plane, which may hold far less than the peak
             peak = max(float(np.abs(values[used]).max(initial=0)), peak / 20)
         entries[key] = {"low": low, "high": high, "values": _quantised(values[used], peak)}
         if table.ndim == 2 and run.mesh.dim == 2:
@@ -108,8 +115,10 @@ def _polydata(frame: Frame, block: Any) -> dict[str, np.ndarray]:
     return {"points": points, "polys": block.faces.astype(index), "lines": block.lines.astype(index)}
 
 
-def _solid(mesh: cecm.Mesh) -> dict[str, Any]:
-    """The 3D domain, light enough for software rendering."""
+def _solid(mesh: cecm.Mesh) -> dict[str, Any] | None:
+    """A 3D mesh, light enough for software rendering. A shape has its `body` instead."""
+    if has_body(mesh):
+        return None
     frame = Frame(*mesh.bounds)
     blocks: Any = cecm.scene(mesh)
     surface = blocks["boundary"]
@@ -123,7 +132,9 @@ def _solid(mesh: cecm.Mesh) -> dict[str, Any]:
 
 
 def solid_field(run: cecm.Run, key: str) -> dict[str, Any]:
-    """The slices and isosurfaces of the 3D field with this key."""
+    """The slices and isosurfaces of the 3D field with this key. On a surface, `fields` holds all that is drawn."""
+    if is_surface(run.mesh):
+        return {}
     label, table = keyed_fields(run)[key]
     blocks: Any = cecm.scene(run, 0, label)
     peak = float(np.abs(_magnitudes(table)).max())

@@ -18,7 +18,7 @@ def preview(mesh: cecm.Mesh, title: str, notes: Sequence[str]) -> dict[str, Any]
     """What the browser takes in place of a run: the domain, and one step with no points."""
     step = {"ids": np.empty(0, np.int32), "rows": np.empty(0), "removed": (), "attempts": ()}
     summary = {"preview": True, "title": title, "notes": list(notes), "final": 0, "fixed": (), "mirrors": ()}
-    domain = drawings.domain(mesh, Frame(*mesh.bounds)) | {"cells": _cell_edges(mesh)}
+    domain = drawings.domain(mesh, Frame.around(mesh)) | {"cells": _cell_edges(mesh)}
     return {"domain": domain, "summary": summary, "first": 0, "steps": [step], "closing": (), "picks": ()}
 
 
@@ -29,7 +29,7 @@ def preview_extra(mesh: cecm.Mesh, key: str) -> Any:
 
 def _cell_edges(mesh: cecm.Mesh) -> np.ndarray | None:
     """The sides (n, 2, 2) of a 2D mesh's cells, drawn straight, unless they are too many to see."""
-    if mesh.dim != 2:
+    if mesh.dim != 2 or "shape" in mesh.definition:  # a shape's cells are only a grid over its box
         return None
     sides = []
     for kind, cells in mesh.cells.items():

@@ -4,8 +4,11 @@
 /** @import {Mark, Pixel, Position, Run, Screen} from "../types.js" */
 
 import {AXES} from "../common.js"
+import {blend, surfaceOf} from "../surface.js"
+import {drawPaths, drawShape} from "./shape.js"
 
 const MOST_DROP_LINES = 130
+const PIECES = 40 // of a line that may run behind a shape
 const CROWD = 40 // past this many points, shadows and lines are drawn more plainly and faster
 
 /**
@@ -28,25 +31,27 @@ function tickLabel(value) {
 }
 
 /**
- * The bounding box's edges, its ruled floor, and three of its edges as axes.
+ * The bounding box's edges, its ruled floor, and three of its edges as axes; and the lines of a shape.
  * @param {Ink} ink
  * @param {Screen} screen
  * @param {Run} run
  */
 export function drawAxes(ink, screen, run) {
   const {lower, upper, centre} = run
-  /** @type {(start: Position, axis: number) => Pixel[]} */
-  const edge = (start, axis) => [lower, upper].map((end) => screen.project(start.with(axis, end[axis])))
+  const pieces = run.body ? PIECES : 1
+  /** @type {(start: Position, axis: number) => Position[]} */
+  const edge = (start, axis) =>
+    Array.from({length: pieces + 1}, (_, at) => start.with(axis, blend(lower, upper, at / pieces)[axis]))
   const rulings = [0, 1].flatMap((axis) =>
     ticksBetween(lower[axis], upper[axis]).map((tick) => edge(lower.with(axis, tick), 1 - axis)),
   )
-  ink.lines(rulings, "faint", {alpha: 0.45})
+  drawPaths(ink, screen, run, rulings, "faint", {alpha: 0.45})
 
   const floor = [lower, upper].flatMap(([x]) => [lower, upper].map(([, y]) => [x, y, lower[2]]))
-  if (!run.box) {
+  if (!run.box && !surfaceOf(run)) {
     const posts = floor.map((corner) => edge(corner, 2))
     const rims = floor.flatMap((corner) => [edge(corner, 0), edge(corner, 1)])
-    ink.lines([...posts, ...rims], "faint", {alpha: 0.45, dashes: [2, 4]})
+    drawPaths(ink, screen, run, [...posts, ...rims], "faint", {alpha: 0.45, dashes: [2, 4]})
   }
   for (const axis of [0, 1, 2]) {
     // x and y run along the floor's front edges, and z up the leftmost corner.
@@ -54,9 +59,10 @@ export function drawAxes(ink, screen, run) {
     /** @type {(middle: Position) => number} */
     const prominence = (middle) => (axis < 2 ? screen.project(middle)[1] : -screen.project(middle)[0])
     const middle = middles.reduce((best, other) => (prominence(other) > prominence(best) ? other : best))
-    ink.lines([edge(middle, axis)], "muted", {width: 1.25})
+    drawPaths(ink, screen, run, [edge(middle, axis)], "muted", {width: 1.25})
     drawTicks(ink, screen, run, middle, axis)
   }
+  drawShape(ink, screen, run)
 }
 
 /**

@@ -3,9 +3,11 @@
 import {rounded, scientific} from "../common.js"
 import {Ink} from "../ink.js"
 import {roleOf} from "../moment.js"
+import {surfaceOf} from "../surface.js"
 import {drawAxes, drawShadows} from "./depth.js"
 import {drawMirrors} from "./mirrors.js"
 import {drawRefusedMoves, drawSteps} from "./newton.js"
+import {drawOnSurface} from "./shape.js"
 
 const MOST_LABELLED_STEMS = 12
 const MOST_MOVING_SHADOWS = 100
@@ -54,7 +56,7 @@ export class Annotations {
   showsAxesOnly({marks}) {
     const {run, player} = this.viewer
     if (run.mirrors.length || run.fixed.length || player.depth === "iterates") return false
-    return run.dim === 2 || (run.dim === 3 && player.playing && marks.length > MOST_MOVING_SHADOWS)
+    return run.dim === 2 || (run.ownDim === 3 && player.playing && marks.length > MOST_MOVING_SHADOWS)
   }
 
   /**
@@ -62,12 +64,14 @@ export class Annotations {
    * @param {Screen} screen
    * @param {Moment} moment
    */
-  drawBehindPoints(ink, screen, {marks, entry}) {
+  drawBehindPoints(ink, screen, moment) {
+    const {marks, entry} = moment
     const {run} = this.viewer
     const mirrored = run.mirrors.length > 0 && entry.kind !== "pick"
     if (run.dim === 3) {
       drawAxes(ink, screen, run)
-      drawShadows(ink, screen, run, marks)
+      if (!surfaceOf(run)) drawShadows(ink, screen, run, marks)
+      else if (drawOnSurface(ink, screen, run, moment)) this.keys.push(["line", "ink", "equal edges"])
     }
     if (mirrored) {
       drawMirrors(ink, screen, run)
@@ -76,7 +80,7 @@ export class Annotations {
     if (run.dim < 3 && !mirrored) return
     // The points lie on the canvas below, and must show through.
     ink.discs(
-      marks.map(({position, weight}) => [...screen.project(position, weight), screen.radius(weight, position)]),
+      marks.filter(({position}) => !screen.behind?.(position)).map(({position, weight}) => [...screen.project(position, weight), screen.radius(weight, position)]),
       null,
     )
   }

@@ -3,6 +3,8 @@
 /** @import {Ink} from "../ink.js" */
 /** @import {Entry, Moment, Pixel, Point, Run, Screen, Viewer} from "../types.js" */
 
+import {surfaceOf} from "../surface.js"
+
 const SHORTEST_ARROW = 12 // pixels; if the longest step is shorter, all are magnified
 const RESOLUTION = 2e-6 // of the domain's size; iterates travel in single precision
 
@@ -49,6 +51,18 @@ export function clipped(from, to, {left, right, top, bottom}) {
 
 /**
  * @param {Ink} ink
+ * @param {Pixel[]} path
+ * @param {number} alpha
+ */
+function drawBentArrow(ink, path, alpha) {
+  const tip = path[path.length - 1]
+  const neck = Math.max(path.findLastIndex(([x, y]) => Math.hypot(x - tip[0], y - tip[1]) > SHORTEST_ARROW), 0)
+  ink.lines([path.slice(0, neck + 1)], "ink", {width: 1.75, alpha})
+  ink.arrow(path[neck], tip, "ink", {alpha})
+}
+
+/**
+ * @param {Ink} ink
  * @param {Screen} screen
  * @param {Viewer} viewer
  * @param {Moment} moment
@@ -70,7 +84,17 @@ export function drawSteps(ink, screen, {run, player}, {entry, index, share, mark
   if (!(longest > 0)) return ""
 
   const factor = magnification(longest)
+  const surface = surfaceOf(run)
+  const pairs = new Map(steps.map((pair) => [pair[0].id, pair]))
   for (const mark of marks) {
+    const pair = vectors.has(mark.id) && pairs.get(mark.id)
+    if (surface && pair) {
+      const [{position: from}, {position: to}] = pair
+      const ahead = mark.position.map((value, axis) => value + (to[axis] - from[axis]) * factor * (1 - share))
+      const path = surface.path(mark.position, factor > 1 ? surface.nearest(ahead) : to)
+      drawBentArrow(ink, path.map((at) => screen.project(at)), 1 - 0.7 * (screen.behind?.(mark.position) ?? 0))
+      continue
+    }
     const [dx, dy] = (vectors.get(mark.id) ?? [0, 0]).map((length) => length * factor * (1 - share))
     const [x, y] = place(mark)
     ink.arrow([x, y], clipped([x, y], [x + dx, y + dy], ink.box), "ink")

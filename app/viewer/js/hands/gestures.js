@@ -1,5 +1,6 @@
 // Mouse and touch on the stage: grabbing a point, moving it, and pulling its weight.
 
+import {surfaceOf} from "../surface.js"
 import {addScaled, minus} from "./linear.js"
 
 /** @import {Mark, Screen, Viewer} from "../types.js" */
@@ -13,6 +14,7 @@ const DRAG_PIXELS = 4 // a press that moves less is a click
 const REACH = {idle: 5, mouse: 12, touch: 22} // beyond a point's rim, in pixels
 const SNAP_TO_ZERO = 0.06 // of the weight at the start of a pull
 const MOST_RAISED = 2.5
+const SLIDES = 12 // each takes a point on a surface nearer to the place under the pointer
 
 /**
  * How far, in pixels, a weight is pulled down to reach zero.
@@ -143,6 +145,15 @@ export class Gestures {
    */
   goal(screen, {gesture, point}, from, to) {
     const {id, position, weight} = point
+    const surface = surfaceOf(this.viewer.run)
+    if (gesture.kind === "move" && surface) {
+      // Going on from the last goal keeps the point on its own side of the surface.
+      const [x, y] = screen.project(position)
+      const [across, down] = [x + to.clientX - from.clientX, y + to.clientY - from.clientY]
+      let goal = gesture.goal?.position ?? position
+      for (let count = 0; count < SLIDES; count++) goal = surface.nearest(screen.unproject(across, down, goal).position)
+      return {id, position: goal}
+    }
     if (gesture.kind === "move") {
       const [start, end] = [from, to].map(
         (at) => screen.unproject(at.clientX, at.clientY, position).position,
