@@ -2,6 +2,9 @@
 
 import numpy as np
 import shapely
+from cecm_app.viewer.plot.camera import Camera
+from cecm_app.viewer.plot.solid import are_behind, domain_lines
+from cecm_app.viewer.stage.frame import frame_of
 
 import cecm_core as cecm
 
@@ -11,7 +14,7 @@ VIEW = np.array([[0.87, -0.17], [0.5, 0.3], [0, 0.94]])  # where the three axes 
 
 
 def thumbnail(run):
-    parts = (_line, _plane, _solid)[run.mesh.dim - 1](run)
+    parts = (_line, _plane, _solid if run.mesh.own_dim == 3 else _surface)[run.mesh.dim - 1](run)
     return f'<svg viewBox="0 0 {SIZE[0]} {SIZE[1]}" aria-hidden="true">{"".join(parts)}</svg>\n'
 
 
@@ -59,6 +62,17 @@ def _solid(run):
     floor = np.column_stack([points[:, :2], np.full(len(points), run.mesh.bounds[0][2])])
     yield _paths("trails", place(np.stack([floor, points], axis=1) @ VIEW))
     yield _discs(place(points @ VIEW), 0.8 * _radii(run.rule))
+
+
+def _surface(run):
+    camera, (cover, outline, _, levels) = Camera(frame_of(run)), domain_lines(run)
+    place, points = _placing(1.04 * shapely.get_coordinates(cover)), camera.frame.unit(run.rule.points)
+    centres, radii, behind = place(camera.project(points)), _radii(run.rule), are_behind(run, points)
+    yield _paths("domain", [place(shapely.get_coordinates(ring)) for ring in shapely.get_rings(cover)])
+    yield _paths("levels", map(place, levels))
+    yield _paths("edges", map(place, outline))
+    yield f'<g class="behind">{_discs(centres[behind], radii[behind])}</g>'
+    yield _discs(centres[~behind], 1.15 * radii[~behind])
 
 
 def _placing(extent, true_angles=True):

@@ -16,7 +16,7 @@ from ...wording import with_names
 from ..server import limits
 
 POLYNOMIALS, FORMULA, SAMPLES, SAVED = "polynomials", "formula", "samples", "saved"
-BOX, POLYGON, MESH = "box", "polygon", "mesh"
+BOX, POLYGON, SHAPE, MESH = "box", "polygon", "shape", "mesh"
 GIVEN, RULE = "given", "rule"  # in place of a method, and the control of its file
 NO_POINTS = "none"  # as fixed points; left empty, they are the example's own
 PROBLEM, METHOD, MORE = "problem", "method", "more"  # the sections of the form
@@ -61,6 +61,16 @@ def positions(text: str) -> list[list[float]]:
     return points
 
 
+def is_condition(text: str) -> bool:
+    return any(sign in text for sign in "<>=≤≥")
+
+
+def conditions(text: str) -> str:
+    if not is_condition(text) and text.lower() not in cecm.DOMAINS:
+        raise cecm.InputError("A shape needs <, > or =, as in x^4 + y^4 < 1.")
+    return text
+
+
 @dataclass(frozen=True)
 class Field:
     """One control.
@@ -99,9 +109,10 @@ FIELDS = {
     "domain": Field(
         "Domain",
         symbol="Ω",
-        choices=_DOMAINS | {POLYGON: "Draw a domain", BOX: "Your box", MESH: "Your mesh"},
+        choices=_DOMAINS | {SHAPE: "Type a shape", POLYGON: "Draw a domain", BOX: "Your box", MESH: "Your mesh"},
     ),
     "box": Field("Box", "from:to by axis, such as 0:2, 0:1 or 0:inf"),
+    "shape": Field("Shape", "Join with and; = gives a curve or a surface", read=conditions),
     "polygon": Field("Corners", "Draw them beside the stage, or type them", MORE),
     "mesh": Field("Mesh", f"Gmsh, VTK, Abaqus and {len(cecm.MESH_FORMATS) - 3} more formats", upload=True),
     "samples": Field("Samples", "Not needed if the mesh's file has results", symbol="A", upload=True),

@@ -9,7 +9,7 @@ import cecm_core as cecm
 
 from ...problem_options import build
 from ..server import limits
-from .fields import BOX, FORMULA, MESH, POLYGON, POLYNOMIALS, SAMPLES
+from .fields import BOX, FORMULA, MESH, POLYGON, POLYNOMIALS, SAMPLES, SHAPE
 from .settings import Files, Settings
 
 # From an argument of `Problem.from_samples` to its control.
@@ -25,7 +25,7 @@ def build_problem(settings: Settings) -> cecm.Problem:
 
 
 def _without_fixed_points(settings: Settings) -> cecm.Problem:
-    kind, mesh = settings.example, partial(_mesh, settings)
+    kind, mesh = settings.example, partial(mesh_of, settings)
     if kind == SAMPLES:
         return _from_samples(settings)
     options = settings.values(*(name for name in settings.options() if name != "domain"))
@@ -34,7 +34,7 @@ def _without_fixed_points(settings: Settings) -> cecm.Problem:
         kind = "formulas" if kind == FORMULA else "degree"
         options.pop("cells", None)
     elif "domain" in settings.options():
-        mesh()  # a bad box or polygon is reported beside its own control
+        mesh()  # a bad box, polygon or shape is reported beside its own control
         options["domain"] = _domain(settings)
     return build(kind, options, mesh)
 
@@ -71,10 +71,10 @@ def _domain(settings: Settings) -> str:
     kind = settings.text("domain")
     if kind == POLYGON:
         return f"{POLYGON}:{settings.value(POLYGON)}"
-    return settings.value(BOX) if kind == BOX else kind
+    return settings.value(kind) if kind in (BOX, SHAPE) else kind
 
 
-def _mesh(settings: Settings) -> cecm.Mesh:
+def mesh_of(settings: Settings) -> cecm.Mesh:
     if "mesh" in settings.defaults():
         return uploaded_mesh(settings.files)
     spec, cells = _domain(settings), settings.value("cells")
@@ -82,7 +82,7 @@ def _mesh(settings: Settings) -> cecm.Mesh:
         return cecm.domain(spec, cells)
     except cecm.InputError as error:
         kind = settings.text("domain")
-        at_fault = kind if kind in (BOX, POLYGON) and error.option != "cells" else "cells"
+        at_fault = kind if kind in (BOX, POLYGON, SHAPE) and error.option != "cells" else "cells"
         raise cecm.InputError(str(error), at_fault) from None
 
 
@@ -94,7 +94,7 @@ def _from_samples(settings: Settings) -> cecm.Problem:
         source = {field: files[MESH], **files}  # a result file holds its own samples
         return read_upload(source, field, partial(cecm.read_samples, name=name, follow_links=False))
 
-    mesh, options = _mesh(settings), {"samples": array("samples"), **settings.values("svd_tol")}
+    mesh, options = mesh_of(settings), {"samples": array("samples"), **settings.values("svd_tol")}
     options |= {option: array(field) for option, field in _OPTIONAL_FILES.items() if field in files}
     try:
         return build("samples", options, lambda: mesh)

@@ -23,10 +23,12 @@ from .fields import (
     RULE,
     SAMPLES,
     SAVED,
+    SHAPE,
     Field,
     as_text,
     describe,
     field_names,
+    is_condition,
     switch,
 )
 from .served_methods import SERVED, Edition
@@ -38,6 +40,7 @@ OFFERED_RANGE = "0.5:2"  # away from zero, where 1/a and log(a) fail
 _OWN_DOMAINS: dict[str, str | None] = {
     BOX: "0:2, 0:1",
     POLYGON: "-1,-0.8;1,-0.8;1,0.1;0.2,0.1;0.2,0.9;-1,0.5;hole:-0.6,-0.4;-0.1,-0.4;-0.5,0.1",
+    SHAPE: "x^4 + y^4 < 1 and x^2 + y^2 > 0.2",
     MESH: None,
 }
 _OWN_OPTIONS: dict[str, dict[str, Any]] = {
@@ -79,6 +82,8 @@ class Settings:
         for name, text in parse_qsl(query, keep_blank_values=True):
             if name == "domain" and text.startswith(f"{POLYGON}:"):  # as on the command line
                 settings = settings.changed(name, POLYGON).changed(POLYGON, text.partition(":")[2])
+            elif name == "domain" and is_condition(text):
+                settings = settings.changed(name, SHAPE).changed(SHAPE, text)
             elif name in names and not settings.field(name).upload:
                 settings = settings.changed(name, text)
         return settings

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
+from urllib.parse import quote
 
 import cecm_core as cecm
 
@@ -13,6 +14,8 @@ from ..form.settings import Settings
 
 PICTURES = Path(__file__).with_name("pictures")
 GAUSS, SHAPES, BEYOND = "Gauss's rules, found again", "Shapes without a product rule", "Beyond polynomials"
+TYPED = "Shapes from formulas"
+HEART = "x^2 + (1.2*y - sqrt(sqrt(x^2 + 0.002)))^2 < 1"
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,9 @@ EXHIBITS = {
     "disk": Exhibit(SHAPES, "Disk", "Total degree 7 on a round domain.", on_shape("disk", 7)),
     "plate": Exhibit(SHAPES, "Plate with a hole", "The points keep out of the hole.", on_shape("plate-with-hole", 6)),
     "tetrahedron": Exhibit(SHAPES, "Tetrahedron", "Total degree 4 in a simplex.", on_shape("tetrahedron", 4)),
+    "sphere": Exhibit(TYPED, "Sphere", "The points slide on it: 32 for degree 9.", on_shape("sphere", 9)),
+    "torus": Exhibit(TYPED, "Torus", "Total degree 5 on a ring's surface.", on_shape("torus", 5)),
+    "heart": Exhibit(TYPED, "Type a shape", "This one is an inequality. Change it.", on_shape(quote(HEART), 7)),
     "log": Exhibit(BEYOND, "Logarithms", "One rule for both xᵏ and xᵏ log x.", "example=log"),
     "splines": Exhibit(BEYOND, "Cubic splines", "Fewer points than Gauss on each interval.", "example=splines"),
     "exp-sin": Exhibit(BEYOND, "Waves that decay", "A family with two parameters, in 3D.", "example=exp-sin"),

@@ -9,7 +9,8 @@ import pyvista as pv
 
 COLOURED: dict[str, Any] = {"scalars": "colour", "rgb": True, "render": False, "reset_camera": False}
 FLAT: dict[str, Any] = {"lighting": False, **COLOURED}
-OPACITIES = {"boundary": 0.1, "mirrors": 0.04, "rulings": 0.6, "shadows": 0.3, "drops": 0.45}
+OPACITIES = {"boundary": 0.1, "mirrors": 0.04, "rulings": 0.6, "shadows": 0.3, "drops": 0.45, "levels": 0.5}
+BODIES = {"surface": 0.5, "solid": 0.25}  # their opacities; they are lit
 
 
 def render(folder: Path, size: list[int]) -> None:
@@ -41,6 +42,9 @@ def _add(plotter: Any, blocks: Any, eye: np.ndarray) -> None:
             block = block.glyph(geom=shapes[name], scale="radius", orient=False)
         if name == "points":
             plotter.add_mesh(block, name=name, ambient=0.45, diffuse=0.6, smooth_shading=True, **COLOURED)
+        elif name in BODIES:
+            look = {"ambient": 0.72, "diffuse": 0.33, "smooth_shading": True, "opacity": BODIES[name]}
+            plotter.add_mesh(block, name=name, **look, **COLOURED)
         else:
             width = plotter.window_size[0] / 650
             plotter.add_mesh(block, name=name, opacity=OPACITIES.get(name, 1), line_width=width, **FLAT)

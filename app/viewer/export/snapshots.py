@@ -16,8 +16,9 @@ import cecm_core as cecm
 
 from ..plot.camera import Camera
 from ..plot.layers import COLOURS
-from ..plot.shots import Shot
-from ..plot.solid import radii
+from ..plot.shots import Shot, along
+from ..plot.solid import FADING_BEHIND, are_behind, radii
+from ..stage.bodies import body, has_body, is_surface
 from ..stage.frame import frame_of
 
 TRAIL_LENGTH = 8
@@ -55,6 +56,15 @@ def _stage(run: cecm.Run, shots: Sequence[Shot]) -> pv.MultiBlock:
         if scene[name].n_points:
             scene[name].points = camera.frame.unit(scene[name].points)
             blocks[name] = _coloured(scene[name], "faint")
+    if has_body(run.mesh):
+        shape = body(run.mesh)
+        del blocks["boundary"]
+        name = "surface" if is_surface(run.mesh) else "solid"
+        blocks[name] = _coloured(
+            pv.PolyData.from_regular_faces(shape["points"], shape["triangles"].astype(int)), "surface"
+        )
+        if shape["levels"]:
+            blocks["levels"] = _coloured(pv.merge([pv.lines_from_points(line) for line in shape["levels"]]), "faint")
     if run.known and run.known.rule:
         blocks["known"] = _spheres(run, camera.frame.unit(run.known.rule.points), run.known.rule.weights, "known")
     if mirrors := [camera.frame.unit(section) for section in run.mirrors]:
@@ -68,13 +78,16 @@ def _stage(run: cecm.Run, shots: Sequence[Shot]) -> pv.MultiBlock:
 def _shot(run: cecm.Run, shot: Shot, camera: Camera, in_film: bool) -> pv.MultiBlock:
     points = camera.frame.unit(shot.points)
     feet = camera.feet(points)
-    blocks = {
-        "points": _spheres(run, points, shot.weights, shot.roles),
-        "shadows": _spheres(run, feet, shot.weights, "muted"),
-        "drops": _coloured(_polylines(np.stack([points, feet], axis=1)), "faint"),
-    }
+    blocks = {"points": _spheres(run, points, shot.weights, shot.roles)}
+    if is_surface(run.mesh):
+        colours = blocks["points"]["colour"]
+        colours += FADING_BEHIND / 2 * are_behind(run, points)[:, None] * (1 - colours)  # the surface does the rest
+    else:
+        blocks["shadows"] = _spheres(run, feet, shot.weights, "muted")
+        blocks["drops"] = _coloured(_polylines(np.stack([points, feet], axis=1)), "faint")
     if in_film and shot.trails.shape[1] > 1:
-        blocks["trails"] = _coloured(_polylines(camera.frame.unit(shot.trails[:, -TRAIL_LENGTH:])), "point")
+        trails = along(run.mesh, shot.trails[:, -TRAIL_LENGTH:])
+        blocks["trails"] = _coloured(_polylines(camera.frame.unit(trails)), "point")
     if (pinned := np.isin(shot.ids, run.fixed)).any():
         blocks["pins"] = _spheres(run, points[pinned], shot.weights[pinned], "ink")
     return pv.MultiBlock(blocks)

@@ -214,6 +214,7 @@ export class Viewer {
     this.showPalette(this.stage, this.palette, this.scale)
     for (const view of [this.stage, this.annotations]) view.draw(this.moment)
     this.root.classList.toggle("preview", Boolean(this.run.preview))
+    this.root.classList.toggle("typed", Boolean(this.run.typed))
     if (this.run.preview) return this.captions.drawPreview()
     this.showLabels(this.run.live && !this.fieldName ? null : this.extras.get("labels"))
     this.find(".field").value = this.fieldKey

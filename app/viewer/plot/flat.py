@@ -13,7 +13,7 @@ from ..stage import drawings
 from ..stage.curves import without_spikes
 from ..stage.frame import frame_of
 from .layers import COLOURS, PIXELS, areas, lines, rule_layers, styled
-from .shots import Shot, known_rule, still
+from .shots import Shot, along, known_rule, still
 
 WEIGHT_TINT = "#f7eed7"  # a fifth of the colour "high", on paper
 DIP = 0.2  # in 1D: the height of the integrands, as a share of the tallest stem
@@ -117,12 +117,14 @@ def _functions(run: cecm.Run, intervals: np.ndarray, top: float) -> list[Any]:
 def _plane(run: cecm.Run, shot: Shot, in_film: bool) -> tuple[list[Any], tuple[float, float], tuple[float, float]]:
     frame, known = frame_of(run), known_rule(run)
     loops = drawings.domain(run.mesh, frame)["loops"]
-    inside = reduce(shapely.symmetric_difference, [shapely.make_valid(shapely.Polygon(loop)) for loop in loops])
-    layers = [areas("Domain", inside, COLOURS["domain"]), lines("Outline", loops, "ink", 0.9)]
+    layers = [lines("Outline", loops, "ink", 0.9)]
+    if run.mesh.own_dim == 2:
+        inside = reduce(shapely.symmetric_difference, [shapely.make_valid(shapely.Polygon(loop)) for loop in loops])
+        layers.insert(0, areas("Domain", inside, COLOURS["domain"]))
     if run.mirrors:
         layers.append(lines("Mirrors", run.mirrors, "low", 0.6, label="mirror", dashed=True))
     if in_film and shot.trails.shape[1] > 1:
-        layers.append(lines("Trails", shot.trails, "faint", 0.7))
+        layers.append(lines("Trails", along(run.mesh, shot.trails), "faint", 0.7))
 
     slimness = (frame.upper - frame.lower).min() / frame.size
 

@@ -9,6 +9,7 @@ import cecm_core as cecm
 
 MOST_SHOTS = 72
 MOST_SHOTS_A_STEP = 6
+HALVINGS = 4  # of a way along a curve or a surface; 16 pieces look smooth
 MILLISECONDS = {"first": 900, "between": 90, "last": 2500}
 
 
@@ -51,11 +52,22 @@ def still(run: cecm.Run, step: int, share: float = 0) -> Shot:
     if share:
         following = run.steps[step + 1]
         _, ours, theirs = np.intersect1d(ids, following.ids, return_indices=True)
-        points[ours] += share * (following.rule.points[theirs] - points[ours])
+        way = along(run.mesh, np.stack([points[ours], following.rule.points[theirs]], axis=1))
+        piece, rest = divmod(share * (way.shape[1] - 1), 1)
+        points[ours] = run.mesh.nearest((1 - rest) * way[:, int(piece)] + rest * way[:, int(piece) + 1])
         weights *= 1 - share
         weights[ours] += share * following.rule.weights[theirs]
     past = np.asarray(blocks["trails"].points)[:, :dim].reshape(-1, len(ids), dim)
     return Shot(step, share, ids, points, weights, leaving, np.concatenate([past, points[None]]).swapaxes(0, 1))
+
+
+def along(mesh: cecm.Mesh, paths: np.ndarray) -> np.ndarray:
+    """`paths` (m, n, d) as they are or, on a curve or a surface, with enough points between theirs to follow it."""
+    for _ in range(HALVINGS if mesh.own_dim < mesh.dim else 0):
+        middles = (paths[:, 1:] + paths[:, :-1]) / 2
+        middles = mesh.nearest(middles.reshape(-1, mesh.dim)).reshape(middles.shape)
+        paths = np.insert(paths, np.arange(1, paths.shape[1]), middles, axis=1)
+    return paths
 
 
 def film(run: cecm.Run) -> list[Shot]:

@@ -8,6 +8,7 @@ import numpy as np
 import cecm_core as cecm
 
 from . import drawings
+from .bodies import body, has_body
 from .frame import Frame
 
 MOST_EDGES = 30_000
@@ -18,8 +19,18 @@ def preview(mesh: cecm.Mesh, title: str, notes: Sequence[str]) -> dict[str, Any]
     """What the browser takes in place of a run: the domain, and one step with no points."""
     step = {"ids": np.empty(0, np.int32), "rows": np.empty(0), "removed": (), "attempts": ()}
     summary = {"preview": True, "title": title, "notes": list(notes), "final": 0, "fixed": (), "mirrors": ()}
+    summary["typed"] = "shape" in mesh.definition
     domain = drawings.domain(mesh, Frame.around(mesh)) | {"cells": _cell_edges(mesh)}
     return {"domain": domain, "summary": summary, "first": 0, "steps": [step], "closing": (), "picks": ()}
+
+
+def shape_notes(mesh: cecm.Mesh) -> list[str]:
+    """What a typed shape was read as. This also builds its drawing, which is too slow for the event loop."""
+    if has_body(mesh):
+        body(mesh)
+    kind = "region" if mesh.own_dim == mesh.dim else ("curve", "surface")[mesh.own_dim - 1]
+    measure = ("length", "area", "volume")[mesh.own_dim - 1]
+    return [f"A {kind} in {mesh.dim}D, whose {measure} is {mesh.measure:.6g}."]
 
 
 def preview_extra(mesh: cecm.Mesh, key: str) -> Any:

@@ -26,6 +26,8 @@ def verdict(run: cecm.Run) -> dict[str, Any] | None:
         return {"text": "proven minimal", "good": True}
     if known is None:
         return None
+    if not known.is_record:
+        return {"text": f"Lebedev: {known.count}, with symmetry", "good": _is_as_small(run)}
     if not _is_as_small(run):
         return {"text": f"best known {known.count}: {known.source}", "good": False}
     text = f"same count as {known.source}" if count == known.count else f"beats {known.count}: {known.source}"
@@ -66,7 +68,7 @@ def _has_failed(run: cecm.Run) -> bool:
 
 def unknowns_per_point(run: cecm.Run) -> int:
     """What a rule loses with a point that is not fixed: a weight, and the coordinates."""
-    return run.mesh.dim + 1
+    return run.mesh.own_dim + 1
 
 
 def _counted(count: int, noun: str) -> str:
@@ -90,7 +92,7 @@ def _name(run: cecm.Run) -> str:
         return "Gauss's rule" if family == "Gauss" else f"The {family}" + ("" if "rule" in family else " rule")
     if run.minimal:
         return "Proven minimal"
-    if run.known and _is_as_small(run):
+    if run.known and run.known.is_record and _is_as_small(run):
         return "As small as the best known" if len(run.rule) == run.known.count else "Smaller than the best known"
     if run.stop_reason == cecm.StopReason.CANCELLED:
         return "The best rule so far"
@@ -135,7 +137,10 @@ def _standing(run: cecm.Run) -> str:
     if run.known is None or run.minimal:
         return ""
     if not run.comparable:
-        return f"It does not meet all the conditions that {run.known.source} meets, so the counts do not compare."
+        source = run.known.source if run.known.is_record else "Lebedev's symmetric rule"
+        return f"It does not meet all the conditions that {source} meets, so the counts do not compare."
+    if not run.known.is_record:
+        return f"Lebedev needs {run.known.count} points for this degree. His rules are symmetric, and ours are not."
     symmetric = run.polynomial_space and run.polynomial_space.symmetric
     kind = "symmetric rule" if symmetric else "rule with these fixed points" if run.fixed else "rule"
     if not _is_as_small(run):

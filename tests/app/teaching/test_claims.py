@@ -1,12 +1,14 @@
 """What our lessons say of their runs is true of those runs."""
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
 from cecm_app.dashboard.form.settings import Settings
 from cecm_app.dashboard.teaching.course import Course
-from cecm_app.dashboard.teaching.exhibits import solve
+from cecm_app.dashboard.teaching.exhibits import EXHIBITS, solve
+from numpy.polynomial import Legendre
 
 import cecm_core as cecm
 
@@ -27,6 +29,9 @@ def run_of(place):
         ("3.2", 16, 4),
         ("3.3", 64, 8),
         ("3.4", 15, 6),
+        ("3.6", 9, 4),
+        ("3.7", 16, 6),
+        ("3.8", 36, 12),
         ("4.1", 8, 4),
         ("4.3", 6, 3),
         ("4.4", 8, 4),
@@ -66,6 +71,38 @@ def test_the_kaleidoscope_is_equilateral_and_ends_with_three_images_meeting():
     np.testing.assert_allclose([np.linalg.norm(np.subtract(*mirror)) for mirror in run.mirrors], [3**0.5] * 3)
     at_centre = [np.isclose(step.rule.points, [0, 3**-0.5]).all(axis=1).sum() for step in run.steps[-2:]]
     assert at_centre == [0, 1] and len(run.final.removed) == 2
+
+
+@pytest.mark.parametrize(
+    ("place", "conditions", "theorem", "cosines"),
+    [
+        ("3.6", 9, "Stroud", [-1 / 3] * 3),
+        ("3.7", 16, "Möller", [-1, 0, 0, 0, 0]),
+        ("3.8", 36, "Möller", [-1, *[-(5**-0.5)] * 5, *[5**-0.5] * 5]),
+    ],
+)
+def test_the_platonic_solids(place, conditions, theorem, cosines):
+    """The angles from each corner to the others are those of the tetrahedron, the octahedron and the icosahedron."""
+    run = run_of(place)
+    points, count = run.rule.points, len(run.rule)
+    np.testing.assert_allclose(np.sort(points @ points.T), [[*cosines, 1]] * count, atol=1e-7)
+    np.testing.assert_allclose(run.rule.weights, 4 * np.pi / count, rtol=1e-7)
+    assert run.minimal and theorem in run.proof.theorem
+    assert (run.basis.functions, run.unknowns[-1]) == (conditions, 3 * count)
+
+
+def test_the_cube_and_the_dodecahedron_stop_at_degrees_3_and_5():
+    cube, golden = np.array(list(product([-1, 1], repeat=3))), (1 + 5**0.5) / 2
+    others = [np.roll([0, a / golden, b * golden], k) for a, b, k in product([-1, 1], [-1, 1], range(3))]
+    for corners, degree in ((cube, 3), (np.vstack([cube, others]), 5)):
+        # Equal weights are exact at degree n if Legendre's P_n of the cosines sums to 0.
+        sums = [Legendre.basis(n)(corners @ corners.T / 3).mean() for n in range(1, degree + 2)]
+        assert np.abs(sums[:-1]).max() < 1e-14 and sums[-1] > 0.01
+
+
+def test_the_spheres_card():
+    run = solve(EXHIBITS["sphere"].query)
+    assert f"{len(run.rule)} for degree 9" in EXHIBITS["sphere"].summary
 
 
 def test_the_plates_chart():
