@@ -53,11 +53,19 @@ def plot(run: cecm.Run, step: int = -1) -> hv.Overlay:
 def flat_stage(run: cecm.Run, shot: Shot, *, in_film: bool = False) -> hv.Overlay:
     """In a film the scale suits every step, and the points of a plane leave trails."""
     layers, xlim, ylim = (_line if run.mesh.dim == 1 else _plane)(run, shot, in_film)
+    if not in_film:  # a faulty rule may have points outside the domain
+        xlim = _holding(xlim, shot.points[:, 0])
+        ylim = _holding(ylim, shot.points[:, 1]) if run.mesh.dim == 2 else ylim
     both = {"xlim": xlim, "ylim": ylim, "title": "", "legend_position": "right"}
-    shape = {"aspect": 1.6} if run.mesh.dim == 1 else {"data_aspect": 1}
-    width = SCREEN_WIDTH * min(1, np.ptp(xlim) / np.ptp(ylim)) if run.mesh.dim == 2 else SCREEN_WIDTH
-    overlay = hv.Overlay(layers).opts(backend="bokeh", frame_width=round(width), **both, **shape)
-    return overlay.opts(backend="matplotlib", **both, **shape)
+    sides = np.array([1.6, 1]) if run.mesh.dim == 1 else np.ptp([xlim, ylim], axis=1)
+    width, height = np.ceil(SCREEN_WIDTH * sides / sides.max()).astype(int).tolist()
+    overlay = hv.Overlay(layers).opts(backend="bokeh", frame_width=width, frame_height=height, **both)
+    return overlay.opts(backend="matplotlib", **both, **({"aspect": 1.6} if run.mesh.dim == 1 else {"data_aspect": 1}))
+
+
+def _holding(limits: tuple[float, float], values: np.ndarray) -> tuple[float, float]:
+    margin = 0.03 * np.ptp(limits)
+    return min(limits[0], values.min() - margin), max(limits[1], values.max() + margin)
 
 
 def _line(run: cecm.Run, shot: Shot, in_film: bool) -> tuple[list[Any], tuple[float, float], tuple[float, float]]:

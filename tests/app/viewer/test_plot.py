@@ -49,6 +49,11 @@ def test_singular_ends_pins_and_weights_are_drawn(name, ends, more):
     assert hv.render(figure, backend="bokeh").y_range.end < 2
 
 
+def test_a_point_outside_the_domain_stays_in_the_picture():
+    run = cecm.check(cecm.example("lagrange", dim=1, degree=1), [cecm.Rule([[-0.5], [1.4]], [1.0, 1.0])])
+    assert hv.render(cecm_app.plot(run), backend="bokeh").x_range.end > 1.4
+
+
 def test_what_cannot_be_plotted_is_named():
     run = cecm.solve(cecm.example("lagrange", dim=1, degree=1))
     for arguments, words in [
