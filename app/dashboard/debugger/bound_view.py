@@ -14,7 +14,7 @@ from .bound import Witness, witness
 from .view import FollowingView
 
 TITLE = "Lower bound"
-HEIGHT = 210
+HEIGHT = 200
 _NO_BOUND = "A bound is proven only for exact rules on all the polynomials up to a degree."
 
 
@@ -37,7 +37,7 @@ class BoundView(FollowingView):
             plot, caption = (_curve if run.mesh.dim == 1 else _map)(run, found, colour)
             self._plot.append(figures.pane(plot.opts(show_frame=False, toolbar=None, active_tools=[]), colour))
             self._caption.say(
-                f"{caption} It vanishes at the filled points, {len(found.zeros)} of the final rule's {len(run.rule)}."
+                f"{caption} It goes through {len(found.zeros)} of the final {len(run.rule)} points, drawn filled."
             )
 
 
@@ -76,11 +76,15 @@ def _curve(run: cecm.Run, found: Witness, colour: figures.Colours) -> tuple[hv.O
 def _map(run: cecm.Run, found: Witness, colour: figures.Colours) -> tuple[hv.Overlay, str]:
     """In 3D, on the plane through the first three of the points at which q vanishes."""
     points, (lower, upper) = run.rule.points, run.mesh.bounds
-    origin, axes, caption = (lower + upper) / 2, np.eye(run.mesh.dim)[:2], "q, with its zeros in ink."
+    origin, axes, caption = (
+        (lower + upper) / 2,
+        np.eye(run.mesh.dim)[:2],
+        "The colours are q, and the curves its zeros.",
+    )
     if run.mesh.dim == 3 and len(found.zeros):
         origin, *others = points[found.zeros[:3]]
         axes = np.linalg.qr(np.vstack([*(np.reshape(others, (-1, 3)) - origin), np.eye(3)]).T)[0].T[:2]
-        caption = "q on one plane through the domain, with its zeros in ink and the points that lie in it."
+        caption = "The colours are q on a plane through some of the points, and the curves its zeros."
     corners = (np.array(np.meshgrid(*zip(lower, upper, strict=True))).reshape(run.mesh.dim, -1).T - origin) @ axes.T
     x, y = (np.linspace(side.min(), side.max(), 150) for side in corners.T)
     grid = origin + np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2) @ axes
@@ -103,11 +107,11 @@ def _map(run: cecm.Run, found: Witness, colour: figures.Colours) -> tuple[hv.Ove
         layers.append(
             hv.Path([found.centre - origin + np.outer([-1, 1], along)]).opts(color=colour["muted"], line_dash="dashed")
         )
-        caption = "q, with its zeros in ink, and the line l = 0 in dashes."
+        caption = "The colours are q, the curves its zeros, and the dashes l = 0."
     places = (points - origin) @ axes.T
     in_plane = np.linalg.norm(points - origin - places @ axes, axis=1) < 1e-9 * np.linalg.norm(upper - lower)
     layers.append(_dots(places[in_plane], np.isin(np.flatnonzero(in_plane), found.zeros), colour))
     xlim, ylim = ((side[0] - 0.03 * np.ptp(side), side[-1] + 0.03 * np.ptp(side)) for side in (x, y))
     scale = min(HEIGHT / np.ptp(ylim), 1.4 * HEIGHT / np.ptp(xlim))
-    size = {"frame_width": max(round(scale * np.ptp(xlim)), 40), "frame_height": max(round(scale * np.ptp(ylim)), 40)}
-    return hv.Overlay(layers).opts(xlim=xlim, ylim=ylim, xaxis=None, yaxis=None, **size), f"The colours are {caption}"
+    size = {"width": max(round(scale * np.ptp(xlim)), 40), "height": max(round(scale * np.ptp(ylim)), 40)}
+    return hv.Overlay(layers).opts(xlim=xlim, ylim=ylim, xaxis=None, yaxis=None, **size), caption

@@ -53,7 +53,7 @@ class DotChart(pn.viewable.Viewer):
         ]
         plot = hv.Overlay(layers) * hv.DynamicMap(lambda data: hv.Scatter(data).opts(**ring), streams=[self._ring])
         axes = {"xlabel": options["x"], "ylabel": options["y"], "logy": options["log"], "show_frame": False}
-        pane = figures.pane(plot.opts(hv.opts.Overlay(**(figures.FRAME | axes | look))), colour)
+        pane = figures.pane(plot.opts(**(figures.FRAME | axes | look)), colour)
         places = self._linear([dot.at for dot in dots])[::-1]
         spans = np.ptp(self._linear(np.transpose([look["xlim"], look["ylim"]])), axis=0)
 
