@@ -40,14 +40,15 @@ def witness(run: cecm.Run) -> Witness | None:
 
 def _on_a_line(run: cecm.Run, space: Any, proof: Any) -> Witness | None:
     """As a product, which needs no basis that suits an infinite range."""
-    x, weights = run.rule.points[:, 0], run.rule.weights
+    x = run.rule.points[:, 0]
     (lower,), (upper,) = run.mesh.window(run.rule)
     bounds = [end for end, endless in zip(np.ravel(run.mesh.bounds), run.mesh.infinite, strict=True) if not endless]
     is_end = np.isin(run.final.ids, run.fixed) & np.isin(x, bounds) & ("fixed ends" in proof.theorem)
     degree = (space.degree - int(is_end.sum())) // 2
     if is_end.sum() + degree + 1 != proof.count:
         return None
-    zeros = np.flatnonzero(~is_end)[np.argsort(-weights[~is_end])][:degree]
+    # With a middle point left over, the curve's one high arch is in the middle too.
+    zeros = np.flatnonzero(~is_end)[np.argsort(-np.abs(x - np.median(x))[~is_end])][:degree]
 
     def through(roots: np.ndarray, points: np.ndarray) -> np.ndarray:
         return np.prod((points - roots) * 4 / (upper - lower), axis=1)

@@ -37,7 +37,7 @@ class BoundView(FollowingView):
             plot, caption = (_curve if run.mesh.dim == 1 else _map)(run, found, colour)
             self._plot.append(figures.pane(plot.opts(show_frame=False, toolbar=None, active_tools=[]), colour))
             self._caption.say(
-                f"{caption} It goes through {len(found.zeros)} of the final {len(run.rule)} points, drawn filled."
+                f"{caption} q is 0 at {len(found.zeros)} of the final {len(run.rule)} points, drawn filled."
             )
 
 
@@ -59,10 +59,9 @@ def _curve(run: cecm.Run, found: Witness, colour: figures.Colours) -> tuple[hv.O
     points, (lower, upper) = run.rule.points, run.mesh.window(run.rule)
     grid = np.sort(np.vstack([np.linspace(lower, upper, 600), points]), axis=0)
     values = found.factor(grid) * found.q(grid) ** 2
-    # Beyond its zeros it grows fast, which would flatten the arches between them.
-    zeros = points[found.zeros]
-    arches = values[(grid[:, 0] > zeros.min(initial=np.inf)) & (grid[:, 0] < zeros.max(initial=-np.inf))]
-    values /= min(values.max(), 2 * arches.max() if arches.size else np.inf)
+    # Beyond the points it may grow fast, which would flatten the arches between them.
+    between = values[(grid[:, 0] >= points.min()) & (grid[:, 0] <= points.max())]
+    values /= between.max() or values.max()
     area = hv.Area((grid[:, 0], np.minimum(values, 2)), "x", "y").opts(
         fill_color=colour["high"], fill_alpha=0.5, line_color=colour["ink"]
     )
@@ -70,7 +69,9 @@ def _curve(run: cecm.Run, found: Witness, colour: figures.Colours) -> tuple[hv.O
     plot = (area * dots).opts(
         ylim=(-0.08, 1.1), yaxis=None, xlabel="", padding=0.03, height=HEIGHT - 50, responsive=True
     )
-    return plot, "The curve is q²." if np.all(found.factor(grid) == 1) else "The curve is q², times that distance."
+    return plot, "The curve is q²." if np.all(
+        found.factor(grid) == 1
+    ) else "The curve is q², times the distance from each fixed end."
 
 
 def _map(run: cecm.Run, found: Witness, colour: figures.Colours) -> tuple[hv.Overlay, str]:

@@ -47,8 +47,8 @@ def test_what_if_agrees_with_the_core_and_a_failure_never_claims_to_have_met_the
     [
         ("dim=1&degree=7", 3, "needs 4"),
         ("example=hermite&points=5", 4, "needs 5"),
-        ("example=lobatto&points=5", 3, "4 beside both fixed ends"),
-        ("example=radau&points=4", 3, "4 beside the fixed end"),
+        ("example=lobatto&points=5", 2, "3 beside both fixed ends"),
+        ("example=radau&points=4", 3, "needs 4"),
         ("dim=2&degree=3", 3, "in each variable"),
         (f"{TRIANGLE}&degree=6", comb(5, 2) - 1, "needs 10"),
         (f"{TRIANGLE}&degree=1", 0, "needs 1"),
@@ -83,7 +83,9 @@ def test_the_tree_joins_a_branch_where_it_left_and_leaves_other_runs_out():
     root, other = entry_of("degree=3"), entry_of("dim=1")
     other.number = 2
     branch = Entry(3, root.run.branch(4, cecm.Damped()), root.settings, fork=Fork(1, 4, ""))
-    polished = Entry(4, cecm.solve(root.run.problem, start=branch.run.steps[5].rule), root.settings, fork=Fork(3, 5, ""))
+    polished = Entry(
+        4, cecm.solve(root.run.problem, start=branch.run.steps[5].rule), root.settings, fork=Fork(3, 5, "")
+    )
     tree = limbs([root, other, branch, polished], polished)
     assert [(limb.entry.number, limb.first) for limb in tree] == [(1, 0), (3, 5), (4, 0)]
     assert tree[2].place(0) == tree[1].place(5) and tree[1].place(4) == tree[0].place(4) == (4, 12)
@@ -105,7 +107,9 @@ def test_each_jump_lands_on_a_frame_that_shows_what_it_names(monkeypatch):
 
 @pytest.fixture
 def served(tmp_path, monkeypatch):
-    (file := tmp_path / "own.py").write_text("def own(c, rule, degree=3, share=1/3, name='a', on=False, seed=None): ...")
+    (file := tmp_path / "own.py").write_text(
+        "def own(c, rule, degree=3, share=1/3, name='a', on=False, seed=None): ..."
+    )
     monkeypatch.setattr(SERVED, "editions", {})
     monkeypatch.setattr(SERVED, "_files", [])
     SERVED.load([f"{file}:own"])
