@@ -12,8 +12,9 @@ from param.parameterized import batch_call_watchers
 import cecm_core as cecm
 
 from ..viewer.hands.server import adopt, serve_hands
-from .form.fields import MESH, RULE, SAVED, worded
-from .form.problems import build_problem, read_upload, uploaded_mesh
+from ..viewer.stage.preview import shape_notes
+from .form.fields import MESH, RULE, SAVED, SHAPE, worded
+from .form.problems import build_problem, mesh_of, read_upload, uploaded_mesh
 from .form.settings import Settings
 from .jobs import work
 from .jobs.forecast import LongSolveError
@@ -86,7 +87,9 @@ class Workspace(TabState):
         with batch_call_watchers(self):
             bare_mesh = self.viewer.run is None and self.current and MESH in settings.files
             entry = self.current or self.add(*self.opening)
-            if self.viewer.run is not entry.run and not bare_mesh:
+            if self.viewer.run is None and waiting and SHAPE in settings.defaults():
+                self.current = entry  # the bare shape stays, and waits for Run
+            elif self.viewer.run is not entry.run and not bare_mesh:
                 self.show(entry)
             unchanged = self.viewer.run is entry.run and settings.same_run(entry.settings)
             self.param.update(asked=None if unchanged else settings, waiting=waiting, refusal=None, activity="")
@@ -127,9 +130,6 @@ class Workspace(TabState):
         ):
             self.hold(settings, missing)
             return
-        if seconds and only_if_quick:
-            self.hold(settings, f"A search of {seconds:g} s waits for Run.")
-            return
 
         def task(job: Job) -> cecm.Run | None:
             if settings.example == SAVED and not solved:
@@ -149,8 +149,42 @@ class Workspace(TabState):
             )
             self.show(self.add(run, made_by, tenure), play)
 
+        def begin() -> None:
+            if seconds and only_if_quick:
+                self.hold(settings, f"A search of {seconds:g} s waits for Run.")
+            else:
+                self._start(SOLVING, settings, task, keep, SEARCHES if seconds else SOLVES, play, then, failed)
+
         play = play and not seconds and not settings.checks_a_rule
-        self._start(SOLVING, settings, task, keep, SEARCHES if seconds else SOLVES, play, then, failed)
+        if SHAPE in settings.defaults() and not solved:
+            self._show_shape(settings, begin, failed)
+        else:
+            begin()
+
+    def _show_shape(
+        self, settings: Settings, then: Callable[[], None], failed: Callable[[cecm.InputError], None]
+    ) -> None:
+        """Put the typed shape alone on the stage, unless a run on it is there."""
+
+        def read(job: Job) -> tuple[cecm.Mesh, list[str]] | None:
+            notes = shape_notes(mesh := mesh_of(settings))
+            return (mesh, notes) if job.proceed() else None
+
+        def draw(found: tuple[cecm.Mesh, list[str]] | None) -> None:
+            with batch_call_watchers(self):
+                if found is None:
+                    self.hold(settings)
+                    return
+                if self.viewer.run is None or self.viewer.run.mesh is not found[0]:
+                    self.viewer.show_mesh(found[0], settings.text(SHAPE), found[1])
+                then()
+
+        def refused(error: cecm.InputError) -> None:
+            self.hold(settings, refusal=error)
+            failed(error)
+
+        self.tasks.start("solve", read, Listener(draw, refused, lambda _: None))
+        self.param.update(asked=settings, refusal=None, waiting="", activity=SOLVING, status=JUST_STARTED)
 
     def show_mesh(self, settings: Settings) -> None:
         """Put the uploaded mesh alone on the stage, with what was read."""

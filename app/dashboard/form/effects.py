@@ -37,6 +37,9 @@ def effects(settings: Settings, run: cecm.Run | None) -> dict[str, Effect]:
     if run and run.fixed and "fixed" in applying and not settings.text("fixed").strip():
         found["fixed"] = Effect(f"The example fixes {len(run.fixed)}. Type {NO_POINTS} to free them", False)
 
+    if run and "shape" in run.mesh.definition:
+        found["cells"] = Effect("No effect: a shape needs no mesh")
+
     if run and run.stop_reason == cecm.StopReason.DISCRETE_ONLY:
         found["newton_tol"] = found["n_steps"] = Effect("No effect: these points cannot move")
     elif run and _ended_in_the_first_stage(run):
