@@ -15,7 +15,6 @@ import numpy as np
 from ..support.arrays import Array
 from .integrable import Integrable, WeightFunction
 
-NEGLIGIBLE = 1e-32  # the share of every integrand that may lie outside the support: rounding, squared
 WIDE_WEIGHT = 1e6  # a weight function that falls by this factor goes into the density
 MANY_SCALES = 1e3  # a range this many times its finest scale gets the logarithmic coordinate
 LOG_RANGE = 660.0  # floating-point numbers reach from exp(-708) to exp(709)
@@ -133,7 +132,7 @@ def chart_of_line(
         return None
     shares = masses[:, masses.any(axis=0)] / masses.sum(axis=0)[masses.any(axis=0)]
     outside = np.minimum(shares.cumsum(axis=0), shares[::-1].cumsum(axis=0)[::-1])
-    low, high = positions[outside.max(axis=1) > NEGLIGIBLE][[0, -1]]
+    low, high = positions[outside.max(axis=1) > integrand.negligible][[0, -1]]
     if not low < high:
         return None
 

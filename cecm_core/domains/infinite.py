@@ -110,7 +110,7 @@ def _masses(integrand: Integrable, points: Array, weights: Array, anchor: float)
             if not len(good):
                 raise integrand.not_finite(points[rows[len(rows) // 3]])
             last = masses[good[-2:], column]
-            if last[-1] >= last[0] and last[-1] > 1e-20 * masses[:, column].max():
+            if last[-1] / weights[good[-1]] >= last[0] / weights[good[-2:][0]] and last[-1] > 1e-20 * masses[:, column].max():
                 masses[rows[-2 * FAR :], column] = masses[:, column].max()  # it overflowed while still growing
             elif last[-1] > 1e-20 * masses[:, column].max():
                 fault = "it falls, but is not finite from there on. If factors overflow, join them in one exp()."

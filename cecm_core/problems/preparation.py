@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ..domains.chart import NEGLIGIBLE, WIDE_WEIGHT
+from ..domains.chart import WIDE_WEIGHT
 from ..domains.integrable import WeightFunction
 from ..domains.level_sets.domain import LevelSet
 from ..domains.mesh import GaussPoints, Mesh
@@ -19,7 +19,7 @@ from ..integrands.polynomials import Legendre, polynomial_count
 from ..integrands.powers import CentredPowers
 from ..quadrature.adaptive import integrate
 from ..quadrature.cells import uniform_gauss
-from ..quadrature.integrand import Integrand, TypedWeight
+from ..quadrature.integrand import NEGLIGIBLE, Integrand, TypedWeight
 from ..quadrature.members import enriched
 from ..quadrature.product import factors
 from ..support.arrays import Array, spread
@@ -90,8 +90,10 @@ def _weighted_rule(
         # Under a weight function that falls far, Legendre's polynomials do not feel the tails.
         if (heights := weight(uniform_gauss(cells, order).points)).min() * WIDE_WEIGHT <= heights.max():
             probes = CentredPowers(rough.points, masses, degree, space == "tensor")
-    integrand = Integrand(probes.probes(PROBED_MEMBERS), weight, constant=weight is not None)
-    covering, count = mesh.covering(integrand, NEGLIGIBLE), polynomial_count(mesh.dim, degree, space)
+    # Orthogonal polynomials reach further than powers: Laguerre's 100 nodes feel the last 1e-50 of x^199 exp(-x).
+    negligible = min(NEGLIGIBLE, 10 ** (-20 - degree / 5))
+    integrand = Integrand(probes.probes(PROBED_MEMBERS), weight, constant=weight is not None, negligible=negligible)
+    covering, count = mesh.covering(integrand, negligible), polynomial_count(mesh.dim, degree, space)
     return adaptive_rule(covering, integrand, order, FINEST_TOLERANCE, chosen=chosen, columns=count)
 
 

@@ -16,7 +16,7 @@ from .estimates import FEWEST_NUMBERS, Estimator
 from .integrand import Integrand
 from .power_law import EndPiece, end_piece
 from .refinement import Refinement, Totals, refine, refuse_divergence
-from .tails import end_integrals
+from .tails import end_integrals, end_noise
 
 # In 1D, 2D and 3D. A cell costs order^d points, so orders fall with the dimension.
 PANEL_ORDER = (10, 6, 4)  # the fewest Gauss points per direction in a refined cell
@@ -113,7 +113,21 @@ def _refined(
     gauss = rows_of(gauss, np.argsort(gauss.cells, kind="stable"))
     crowded = state.count > most_panels - 8 or len(panels) < len(failing)  # a halving makes up to 8 pieces
     trouble = _trouble(estimator, state, tolerance, crowded, len(gauss.weights), sharp)
-    return Reference(gauss, sums.order, state.totals, True, bool(pieces) or state.count > len(panels), trouble)
+    reference = Reference(gauss, sums.order, state.totals, True, bool(pieces) or state.count > len(panels), trouble)
+    return _with_end_noise(mesh, integrand, reference) if mesh.dim == 1 and integrand.is_python else reference
+
+
+def _with_end_noise(mesh: Mesh, integrand: Integrand, reference: Reference) -> Reference:
+    """Refinement towards an end, as of (1 - cos x) / x^2, may have followed noise."""
+    for end in np.concatenate(mesh.bounds):
+        offsets, totals = reference.gauss.points[:, 0] - end, reference.totals
+        nearest, furthest = offsets[np.argsort(np.abs(offsets))[[0, -1]]]
+        noise = end_noise(integrand, end, furthest / 2, nearest) if nearest else 0 * totals.error
+        reference = replace(reference, totals=replace(totals, certain=totals.certain + noise))
+        if (noise > totals.error / 10).any():
+            cause = f"The function is erratic near {place(np.array([end]))}, as if it lost its digits by cancellation."
+            reference = replace(reference, trouble=(cause, "Rewrite it there, or type it as a formula."))
+    return reference
 
 
 def _trouble(

@@ -16,6 +16,7 @@ from ..integrands.formulas.members import Members
 from ..support.arrays import Array, spread
 from .peaks import peaks_between
 
+NEGLIGIBLE = 1e-32  # rounding, squared
 LEAST_WEIGHT = 1e-260  # a weight function must reach this, so that tails of 1e-32 times its height do not underflow
 
 
@@ -40,6 +41,7 @@ class Integrand:
     weight: WeightFunction | None = None
     constant: bool = False
     size_floor: float = 0.0
+    negligible: float = NEGLIGIBLE  # the share of a column that may lie outside the support
 
     @property
     def size(self) -> int:
@@ -50,6 +52,10 @@ class Integrand:
         """The family and the weight function, as far as they are formulas that may hide a peak."""
         weight = self.weight.family if isinstance(self.weight, TypedWeight) else None
         return [factor for factor in (self.family, weight) if factor is not None and factor.may_hide_peaks]
+
+    @property
+    def is_python(self) -> bool:
+        return isinstance(self.family, Callables) or not isinstance(self.weight, TypedWeight | None)
 
     @property
     def cancels(self) -> bool:
@@ -97,8 +103,9 @@ class Integrand:
             name, option = self.family.name(column) + f" times {name}" * (self.weight is not None), "formulas"
         if fault:
             return InputError(f"The integral of {name} is out of reach {where}: {fault}", option)
-        python = isinstance(self.family, Callables) or not isinstance(self.weight, TypedWeight | None)
-        doubt = " If it should not, the function may lose its digits there, by cancellation or overflow." * python
+        doubt = (
+            " If it should not, the function may lose its digits there, by cancellation or overflow." * self.is_python
+        )
         return InputError(f"The integral of {name} diverges {where}, so no rule can give it.{doubt}", option)
 
 

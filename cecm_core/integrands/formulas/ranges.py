@@ -1,8 +1,11 @@
 """The values that a formula's parameter takes."""
 
 import math
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -126,3 +129,18 @@ def _number(given: object) -> float:
 
 def _shortest(number: float) -> str:
     return repr(number).removesuffix(".0")
+
+
+def with_whole_ranges(recipe: Any, notes: Iterable[str]) -> Any:
+    """A saved `recipe`, whose ranges say "whole" where one of its run's `notes` tells that they were taken so.
+
+    The release that wrote format 2 guessed that from a count.
+    """
+    found = re.search(r"The rule holds for whole (.+?) only; between", " ".join(notes))
+    try:
+        params = dict(recipe["options"]["params"])
+        for name in found[1].split(" and ") if found else ():
+            params[name] = params[name].rpartition(":")[0] + ":whole"
+        return {**recipe, "options": {**recipe["options"], "params": params}}
+    except (TypeError, KeyError, ValueError, AttributeError):  # no formulas; or damage, which `rebuild` refuses
+        return recipe

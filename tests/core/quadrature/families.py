@@ -35,7 +35,7 @@ class Case:
         return f"{self.formula} on {self.domain}" + (f", A in {self.span}" if self.span else "") + f" {self.options}"
 
     def solve(self):
-        mesh, params = cecm.domain(self.domain), {"A": self.span} if self.span else {}
+        mesh, params = cecm.domain(self.domain), {} if self.span is None else {"A": self.span}
         if self.degree is not None:
             return cecm.solve(cecm.Problem.polynomials(mesh, self.degree, weight=self.formula))
         if self.python:
@@ -57,8 +57,8 @@ class Case:
     def _values(self):
         if self.degree is not None:
             return range(self.degree + 1)
-        if not self.span or self.python:
-            return self.span or [0.0]
+        if not isinstance(self.span, tuple) or self.python:
+            return [0.0] if self.span is None else self.span
         low, high = self.span[:2]
         offsets = (high - low) * np.outer([-1, 1], np.r_[0, np.geomspace(1e-7, 0.03, 23)]).ravel()
         near = np.clip(np.add.outer(self.narrow, offsets).ravel(), low, high)
@@ -69,6 +69,8 @@ class Case:
         cure = run.error_cure
         if "Lower `svd_tol`" in cure:
             return replace(self, options={**self.options, "svd_tol": self.options.get("svd_tol", 1e-6) / 100})
+        if "type it as a formula" in cure:
+            return replace(self, python=False, span=np.array(self.span))
         if found := re.search(r"\(A=(.*?)\)", cure):
             return replace(self, span=tuple(map(float, found[1].split(":"))))
         if "lies at 0" in cure and self.domain == "0:1" and self.degree is None and "weight" not in self.options:
