@@ -21,7 +21,7 @@ LOG_RANGE = 660.0  # floating-point numbers reach from exp(-708) to exp(709)
 
 
 @dataclass(frozen=True)
-class Axis:
+class ChartAxis:
     """`bounds` are the ends of the cells, and `span` is the part of it where points belong; both in x.
 
     Without a `width`, t is x. `log_weight` is a SciPy interpolant in t, or None.
@@ -61,13 +61,13 @@ class Axis:
         low, high = self.to_t(np.array(self.span))
         return np.linspace(low, high, count)
 
-    def narrowed(self, positions: Array, leverages: Array) -> "Axis":
+    def narrowed(self, positions: Array, leverages: Array) -> "ChartAxis":
         """The axis whose span holds all but a trace of the basis functions' squared norms, the `leverages`."""
         order = np.argsort(positions)
         from_left, from_right = leverages[order].cumsum(), leverages[order][::-1].cumsum()[::-1]
         return self.spanning(positions[order][np.minimum(from_left, from_right) > 1e-7])
 
-    def spanning(self, positions: Array) -> "Axis":
+    def spanning(self, positions: Array) -> "ChartAxis":
         """The axis whose span holds these positions, with 3 % to spare. On an infinite range they may pass the cut."""
         ends = self.to_t(np.array([positions.min(), positions.max()]))
         bounds = min(self.bounds[0], positions.min()), max(self.bounds[1], positions.max())
@@ -79,7 +79,7 @@ class Axis:
 class Chart:
     """One of the `axes` for each coordinate. Points are (n, d), and the density is the product of the axes' own."""
 
-    axes: tuple[Axis, ...]
+    axes: tuple[ChartAxis, ...]
 
     @property
     def bounds(self) -> Array:
@@ -94,19 +94,19 @@ class Chart:
         return np.all((x >= self.span[0]) & (x <= self.span[1]), axis=1)
 
     def to_t(self, x: Array) -> Array:
-        return self._each(Axis.to_t, x)
+        return self._each(ChartAxis.to_t, x)
 
     def to_x(self, t: Array) -> Array:
-        return self._each(Axis.to_x, t)
+        return self._each(ChartAxis.to_x, t)
 
     def stretch(self, t: Array) -> Array:
-        return self._each(Axis.stretch, t)
+        return self._each(ChartAxis.stretch, t)
 
     def density(self, t: Array) -> Array:
-        return self._each(Axis.density, t).prod(axis=1)
+        return self._each(ChartAxis.density, t).prod(axis=1)
 
     def density_slope(self, t: Array) -> Array:
-        return self._each(Axis.density_slope, t)
+        return self._each(ChartAxis.density_slope, t)
 
     def narrowed(self, x: Array, leverages: Array) -> "Chart":
         return Chart(tuple(axis.narrowed(column, leverages) for axis, column in zip(self.axes, x.T, strict=True)))
@@ -114,7 +114,7 @@ class Chart:
     def spanning(self, x: Array) -> "Chart":
         return Chart(tuple(axis.spanning(column) for axis, column in zip(self.axes, x.T, strict=True)))
 
-    def _each(self, function: Callable[[Axis, Array], Array], points: Array) -> Array:
+    def _each(self, function: Callable[[ChartAxis, Array], Array], points: Array) -> Array:
         return np.column_stack([function(axis, column) for axis, column in zip(self.axes, points.T, strict=True)])
 
 
@@ -137,7 +137,7 @@ def chart_of_line(
         return None
 
     measure = lengths if integrand.weight is None else lengths * integrand.weight(positions[:, None])
-    chart = Axis(bounds, (low, high))
+    chart = ChartAxis(bounds, (low, high))
     for anchor in {*bounds, float(np.clip(0.0, *bounds))}:
         distances = np.abs(positions - anchor)
         width = _finest_scale(distances, shares, measure, least_share)
@@ -165,7 +165,7 @@ def _finest_scale(distances: Array, shares: Array, measure: Array, least_share: 
     return float(radii[1 : len(rows)][growing].min(initial=np.inf))
 
 
-def _log_weight(chart: Axis, weight: WeightFunction, positions: Array, measure: Array) -> Any:
+def _log_weight(chart: ChartAxis, weight: WeightFunction, positions: Array, measure: Array) -> Any:
     """A smooth curve through the logarithm of the weight function, if that falls far.
 
     Valleys are filled, since a rule may need a point between two peaks. The `measure` tells of narrow peaks.

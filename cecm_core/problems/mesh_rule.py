@@ -10,7 +10,7 @@ import numpy as np
 
 from ..basis.modes import integrals_of, reciprocals
 from ..basis.scale import error_scale
-from ..domains.chart import Axis, Chart
+from ..domains.chart import ChartAxis, Chart
 from ..domains.integrable import WeightFunction
 from ..domains.level_sets.domain import LevelSet
 from ..domains.mesh import GaussPoints, Mesh
@@ -164,7 +164,7 @@ def product_of(mesh: Mesh, lines: list[MeshRule], weight: WeightFunction, throug
     gauss = GaussPoints(points, weights * middle, places.cells, places.reference)
     gauss, chart, density = rows_of(gauss, np.argsort(gauss.cells, kind="stable")), None, None
     if any(line.chart for line in lines):
-        whole = [Axis(ends, ends) for ends in zip(*mesh.bounds, strict=True)]
+        whole = [ChartAxis(ends, ends) for ends in zip(*mesh.bounds, strict=True)]
         chart = Chart(
             tuple(line.chart.axes[0] if line.chart else axis for line, axis in zip(lines, whole, strict=True))
         )
