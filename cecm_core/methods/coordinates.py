@@ -67,7 +67,7 @@ class SolverCoordinates:
     def sites(self, points: Array) -> Array:
         """Those of the user's `points` (n, d) that the method may use, as it sees them."""
         inner = self.inward(points)
-        return inner if self._chart is None else inner[self.system.region.contains(inner)]
+        return inner[self.system.region.contains(inner)]
 
     def rule(self, inner: Rule) -> Rule:
         """The method's rule as the user sees it."""
