@@ -13,6 +13,7 @@ from ...support.arrays import Array
 from ..mesh.block import ROUNDING
 from ..mesh.panels import Panels, grid_nodes
 from ..mesh.quadrature import rows_of
+from .cases import smooth_cases
 from .columns import NEGLIGIBLE, Columns, Dissection
 from .extent import halves
 from .inequalities import LevelFunction
@@ -41,14 +42,17 @@ class Fit:
 
 def fit_panels(conditions: Sequence[LevelFunction], lower: Array, upper: Array) -> Fit:
     """Of the set in each of the boxes from `lower` to `upper` (n, d)."""
-    parts, dim = Dissection(conditions, lower, upper), lower.shape[1]
-    counts = [NODES] * (dim - 1) + [2] * (not parts.is_surface)  # a column is straight
-    owners, grids, doubt = [np.empty(0, int)], [np.empty((0, *counts, dim))], parts.lost
-    for pieces in parts.pieces:
-        for boxes, grid, errors in _fitted(pieces, counts, parts.negligible):
-            owners.append(boxes)
-            grids.append(grid)
-            np.add.at(doubt, boxes, errors)
+    dim, is_surface = lower.shape[1], any(condition.is_equation for condition in conditions)
+    counts = [NODES] * (dim - 1) + [2] * (not is_surface)  # a column is straight
+    owners, grids, doubt = [np.empty(0, int)], [np.empty((0, *counts, dim))], np.zeros(len(lower))
+    for case in smooth_cases(conditions) if dim == 3 else [conditions]:
+        parts = Dissection(case, lower, upper)
+        doubt += parts.lost
+        for pieces in parts.pieces:
+            for boxes, grid, errors in _fitted(pieces, counts, parts.negligible):
+                owners.append(boxes)
+                grids.append(grid)
+                np.add.at(doubt, boxes, errors)
     panels = FittedPanels(np.concatenate(owners), np.concatenate(grids))
     return Fit(rows_of(panels, np.argsort(panels.cells, kind="stable")), doubt)
 

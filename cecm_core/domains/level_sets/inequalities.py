@@ -87,14 +87,9 @@ def read_conditions(text: str, dim: int = 3) -> list[LevelFunction]:
             raise InputError(f'"{part.strip()[:80]}" is not a condition. Compare two formulas: x^2+y^2 < 1.', "domain")
         for sign, (left, right) in zip(sides[1::2], pairwise(side.strip() for side in sides[::2]), strict=True):
             smaller, larger = (right, left) if sign[0] in ">≥" else (left, right)
-            words, is_equation, formulas = (
-                f"{left} {sign} {right}",
-                sign[0] == "=",
-                (_parsed(smaller, dim), _parsed(larger, dim)),
-            )
-            parts = (
-                [_difference(*formulas, 1)] if is_equation else islice(_smooth_parts(*formulas), MOST_CONDITIONS + 1)
-            )
+            words, is_equation = f"{left} {sign} {right}", sign[0] == "="
+            pair = _parsed(smaller, dim), _parsed(larger, dim)
+            parts = [difference(*pair, 1)] if is_equation else islice(_smooth_parts(*pair), MOST_CONDITIONS + 1)
             if not (named := [part for part in parts if LevelFunction(words, part, is_equation).axes]):
                 raise InputError(f'The condition "{words}" names no coordinate.', "domain")
             conditions |= {(part, is_equation): LevelFunction(words, part, is_equation) for part in named}
@@ -132,12 +127,12 @@ def _smooth_parts(smaller: Program, larger: Program) -> Iterator[Program]:
         for index in others:
             yield from _smooth_parts(smaller, replace(larger, result=index))
     elif kind == "abs":
-        yield from (_difference(replace(smaller, result=arguments[0]), larger, sign) for sign in (1, -1))
+        yield from (difference(replace(smaller, result=arguments[0]), larger, sign) for sign in (1, -1))
     else:
-        yield _difference(smaller, larger, 1)
+        yield difference(smaller, larger, 1)
 
 
-def _difference(first: Program, second: Program, sign: int) -> Program:
+def difference(first: Program, second: Program, sign: int) -> Program:
     """`sign` times `first`, minus `second`."""
     builder = ProgramBuilder()
 
