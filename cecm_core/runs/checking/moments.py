@@ -148,6 +148,9 @@ class Ladder:
             ends = tuple(polynomial_count(self._mesh.dim, k, "total") for k in range(degree + 1))
             if isinstance(family := integrands.family, OrthonormalPolynomials):  # on a surface there are fewer
                 ends = tuple(family.ends[min(k, len(family.ends) - 1)] for k in range(degree + 1))
+            elif self._mesh.own_dim < self._mesh.dim:
+                fault = f"The polynomials of degree {degree} are nearly dependent on this curve or surface"
+                raise InputError(f"{fault}, so a rule cannot be checked degree by degree.", "degree")
             functions = Combination(integrands.family, None, np.zeros(len(integrals)), integrals)
             scales = np.full(len(integrals), 1 / norm(integrals))
             noise = np.full(len(integrals), _ARITHMETIC)
