@@ -121,7 +121,8 @@ class Mesh(CellComplex):
     def reading(self) -> Reading:
         """The dimension, the cells by type, the measure, and notes on all that was dropped."""
         cells = {name: len(rows) for name, rows in self.cells.items()}
-        return Reading(self.dim, cells, self.measure, self.format, self.notes)
+        own_dimension = self.own_dim if self.own_dim < self.dim else None
+        return Reading(self.dim, cells, self.measure, self.format, self.notes, own_dimension=own_dimension)
 
     def contains(self, points: ArrayLike) -> Array:
         """Whether each point is inside. The boundary counts as inside.
