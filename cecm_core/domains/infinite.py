@@ -109,10 +109,12 @@ def _masses(integrand: Integrable, points: Array, weights: Array, anchor: float)
             good = rows[finite[rows, column]]
             if not len(good):
                 raise integrand.not_finite(points[rows[len(rows) // 3]])
-            last = masses[good[-2:], column]
-            if last[-1] / weights[good[-1]] >= last[0] / weights[good[-2:][0]] and last[-1] > 1e-20 * masses[:, column].max():
+            if not masses[good[-1], column] > 1e-20 * masses[:, column].max():
+                continue
+            heights = masses[good[-2:], column] / weights[good[-2:]]
+            if heights[-1] >= heights[0]:
                 masses[rows[-2 * FAR :], column] = masses[:, column].max()  # it overflowed while still growing
-            elif last[-1] > 1e-20 * masses[:, column].max():
+            else:
                 fault = "it falls, but is not finite from there on. If factors overflow, join them in one exp()."
                 raise integrand.divergence(int(column), f"beyond x = {points[good[-1], 0]:.3g}", fault)
     return masses

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..basis.modes import integrals_of, reciprocals
 from ..basis.scale import error_scale
-from ..domains.chart import ChartAxis, Chart
+from ..domains.chart import Chart, ChartAxis
 from ..domains.integrable import WeightFunction
 from ..domains.level_sets.domain import LevelSet
 from ..domains.mesh import GaussPoints, Mesh
@@ -133,6 +133,8 @@ def adaptive_rule(
     cause = "The reference integrals are computed only as accurately as the tolerance asks."
     cause, cure = reference.trouble or (cause, "Lower `svd_tol`." if tolerance > 1e-12 else "")
     error = measured_error(None, probed, reference, cause, cure)
+    if cure and not reference.trouble and 0 < error.worst < tolerance / 3:  # a small step would change nothing
+        error = replace(error, cure=f"Lower `svd_tol` to {error.worst:.0e}.")
     if chosen and (reference.refined or reference.order != order):
         reference, error = _chosen_order(mesh, probed, order, reference, error)
     if covering.error > max(error.worst, tolerance):

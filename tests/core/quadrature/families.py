@@ -67,6 +67,8 @@ class Case:
     def cured(self, run):
         """The case as the run's cure has it; None if there is no cure, or it takes a person, as a new mesh does."""
         cure = run.error_cure
+        if found := re.search(r"Lower `svd_tol` to (.*)\.", cure):
+            return replace(self, options={**self.options, "svd_tol": float(found[1])})
         if "Lower `svd_tol`" in cure:
             return replace(self, options={**self.options, "svd_tol": self.options.get("svd_tol", 1e-6) / 100})
         if "type it as a formula" in cure:
