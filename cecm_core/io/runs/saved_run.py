@@ -8,8 +8,9 @@ import numpy as np
 from ...domains.builtin import restored_domain
 from ...domains.mesh import GaussPoints, Mesh
 from ...errors import whole_number
-from ...events import Step
+from ...events import Finished, Step
 from ...examples.table import old_polynomial_space
+from ...integrands.formulas.ranges import with_whole_ranges
 from ...methods.method import Method
 from ...methods.own import OwnMethod
 from ...methods.table import METHODS
@@ -63,6 +64,7 @@ def read_run(path: FilePath) -> RunData:
         fields, spectra = _unpack_fields(store, mesh.dim, mesh.own_dim), tuple(store.ragged("spectra", float, None))
         curves, recipe = _unpack_curves(store), store.value("recipe", dict) if "recipe" in store else None
         events = unpack_events(store, mesh.dim, count)
+        recipe = with_whole_ranges(recipe, (note for end in events if isinstance(end, Finished) for note in end.notes))
         data = RunData(
             title=checked_text(store.value("title", str), "title"),
             mesh=mesh,
