@@ -62,15 +62,21 @@ def contents(name: str, run: cecm.Run, step: int, place: Mapping[str, Any] | Non
 
 
 def describe_menu(state: TabState) -> dict[str, Any]:
-    """Which `rule` the files will hold, and why none, or none to many `digits`, can be written."""
+    """Which `rule` the files will hold, and why none, or none to many `digits`, can be written.
+
+    An `invalid` step has a picture, but no file of its rule.
+    """
     if not (entry := state.shown):
-        return {"rule": "", "none": state.why_no_export(), "digits": ""}
-    points = len(entry.run.steps[state.step].rule)
+        return {"rule": "", "none": state.why_no_export(), "digits": "", "invalid": False}
+    step = entry.run.steps[state.step]
+    points, invalid = len(step.rule), not (step.valid or state.place.get("hands"))
     rule = f"Run {entry.number}, step {state.step}: {points} point{'s' * (points > 1)}"
+    rule += ". Its rule is not written, since it has negative weights or points outside." * invalid
     return {
         "rule": "The rule in your hand" if state.place.get("hands") else rule,
         "none": "",
         "digits": entry.why_no_digits,
+        "invalid": invalid,
     }
 
 

@@ -1,5 +1,6 @@
 """Bringing a rule, a trajectory or a method, and asking why a run stopped."""
 
+import io
 import re
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 from cecm_app.viewer.stage.palette import PALETTES
 from playwright.sync_api import expect
+from scipy.io import savemat
 
 import cecm_core as cecm
 from tests.browser.served import Tab, serving
@@ -86,9 +88,20 @@ def test_where_two_conventions_fit_it_asks_and_a_trajectory_opens_on_its_fault(v
     tab.upload("Rule", "steps.txt", steps.encode())
     expect(tab.find(".counter")).to_have_text("step 1 of 2")
     expect(tab.find(".notice")).to_contain_text("outside the domain")
+    expect(tab.page.locator("[value='rule.json']")).to_be_disabled()
+
+    def cells(*columns):
+        return np.fromiter((np.c_[column] for column in columns), object)
+
+    x, w = [[0.25, 0.75], [0.4, 0.75], [0.5, 0.75]], [[0.5, 0.5], [0.8, 0.2], [1.0, 0.0]]
+    history = {"POINTS": cells(*x[::2]), "WEIGHTS": cells(*w[::2]), "POINTS_all": cells(*x), "WEIGHTS_all": cells(*w)}
+    savemat(file := io.BytesIO(), {"HISTORY": history})
+    tab.upload("Rule", "history.mat", file.getvalue())
+    tab.settled().cue(step=0, depth="iterates", frame=1)
+    assert tab.drawn()["weights"] == pytest.approx([0.8, 0.2])
 
 
-def test_the_authors_file_plays_6_5_4_3_with_its_iterates(shared_data, visit):
+def test_the_authors_file_plays_6_5_4_3(shared_data, visit):
     tab = visit("dim=1&degree=5&method=given")
     tab.upload("Rule", "DATA_Lag_poly_5.mat", (shared_data / "rules" / "DATA_Lag_poly_5.mat").read_bytes())
     view(tab).to_contain_text("proven minimal")
@@ -98,8 +111,6 @@ def test_the_authors_file_plays_6_5_4_3_with_its_iterates(shared_data, visit):
     tab.press("toggle")
     tab.page.wait_for_function("seen.at(-1) === 3")
     assert tab.page.evaluate("seen") == [6, 5, 4, 3] and drawn_rule(tab).deviation(gauss(3, 1)) < 1e-5
-    tab.cue(step=0, depth="iterates", frame=1)
-    expect(tab.find(".phase")).to_contain_text("Newton iterate")
 
 
 def test_a_method_is_solved_again_when_saved_and_each_of_its_faults_is_caught(server, visit, tmp_path):

@@ -11,14 +11,16 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 from urllib.parse import parse_qsl
 
 import meshio
 import numpy as np
 from cecm_app.dashboard.form.problems import build_problem
+from cecm_app.dashboard.form.served_methods import SERVED
 from cecm_app.dashboard.form.settings import Settings
 
 import cecm_core as cecm
@@ -97,14 +99,22 @@ EDITS = {
     "points": ["2", "3", "4"],
     "formulas": ["exp(a*x)", "x; x^2; x^3", "log(", "1/(3+x)"],
     "svd_tol": ["1e-2", "1e-4", "0.3"],
-    "method": ["paper", "damped"],
+    "method": ["paper", "paper", "damped", "damped", "given", "eliminate"],
+    "eliminate.iterations": ["1", "20", "many"],
     "n_steps": ["1", "3", "20", "0"],
     "newton_tol": ["1e-6", "1e-10"],
     "symmetric": ["0", "1"],
 }
 VIEWS = ["Rule", "Convergence", "Basis", "Exactness", "Sweep", "Compare", "Test a function"]
+VIEWS += ["What if", "Remedies", "Lower bound", "Tree"]
 WEIGHTS = {"edit": 26, "pick": 10, "step": 12, "view": 4, "branch": 8, "zero": 4, "keep": 4, "pin": 5, "upload": 50}
 WEIGHTS |= {"choose_samples": 3, "run": 3, "back": 2, "remove": 3, "export_run": 3, "theme": 1, "reload": 2, "drop": 1}
+WEIGHTS |= {"bring_a_rule": 3, "polish": 12, "save_method": 3, "what_if": 5, "remedy": 2, "jump": 3}
+METHOD = (Path(__file__).parents[2] / "assets" / "samples" / "mine.py").read_text()
+RULES = {  # Simpson's rule and then Gauss's, and the centroid of the triangle
+    "line.txt": "step x weight\n0 -1 .33333333\n0 0 1.3333333\n0 1 .33333333\n1 -.57735027 1\n1 .57735027 1",
+    "plane.txt": "x y weight\n.33333333 .33333333 .5",
+}
 WIDTHS = {"narrow.vtu": 1, "wide.vtu": 2}
 POWERS = {"linear.npy": 2, "cubic.npy": 4}
 
@@ -126,6 +136,8 @@ def file_bytes(name, folder):
     elif name in POWERS:
         np.save(data := io.BytesIO(), samples(name))
         return data.getvalue()
+    elif name in RULES:
+        return RULES[name].encode()
     elif name == "mine.npz":
         cecm.solve(cecm.example("lagrange", dim=1, degree=5), cecm.Paper(n_steps=4)).save(folder / name)
     else:
@@ -213,15 +225,17 @@ class Walk:
         assert (row["counts"], row["title"]) == (stage["counts"], stage["title"])
         assert (names.get("step"), names.get("tab", state["view"])) == (str(state["step"]), state["view"])
         assert subject.startswith(f"Run {row['number']}, step {state['step']}:")
-        files = re.findall(r"\w+\.(?:vtu|npy|npz)", row["details"])
-        assert names.get("run") == (row["number"] if files or "From run" in row["details"] else None)
-        assert settings.text("method").capitalize() in row["details"]
+        files = re.findall(r"\w+\.(?:vtu|npy|npz|txt)", row["details"])
+        version = int([1, *re.findall(r"version (\d+)", row["details"])][-1])
+        outdated = settings.edition and version < (self.server.scratch / "mine.py").read_text().count("# saved") + 1
+        assert names.get("run") == (row["number"] if files or outdated or "From run" in row["details"] else None)
+        assert settings.phrase("method") in row["details"]
         if not unsolved:
             uploads = [name for name in settings.defaults() if settings.field(name).upload]
             assert [sidebar[name] for name in uploads if sidebar[name]] == files
             texts = {name: settings.text(name) for name in settings.defaults() if name not in uploads}
             assert texts.items() <= sidebar.items(), "the sidebar and the address differ"
-        if is_plain(row):
+        if is_plain(row) and not settings.checks_a_rule:
             run = solved(settings.query(), *[*files, "", ""][:2])
             assert len(run.steps) == stage["steps"]
             assert_same_rule(stage, run.steps[state["step"]].rule)
@@ -236,7 +250,7 @@ class Walk:
         name = self.random.choice([name for name in (*EDITS, "example", "example") if name in self.seen["enabled"]])
         text = self.random.choice(EDITS[name])
         self.note(name, text)
-        control = self.page.locator(f".control[data-name={name}]")
+        control = self.page.locator(f".control[data-name='{name}']")
         if name in ("example", "domain"):
             control.locator("select").select_option(text)
         elif name in ("dim", "method"):
@@ -334,13 +348,77 @@ class Walk:
         return True
 
     def upload(self):
-        offered = {"mesh": [*WIDTHS] * 3, "samples": [*POWERS] * 3, "saved": ["mine.npz"] * 3}
+        offered = {"mesh": [*WIDTHS] * 3, "samples": [*POWERS] * 3, "saved": ["mine.npz"] * 3, "rule": [*RULES] * 3}
         if not (fields := [name for name in offered if name in self.seen["enabled"]]):
             return False
         field = self.random.choice([name for name in fields if not self.seen["sidebar"][name]] or fields)
         self.note(name := self.random.choice([*offered[field], f"broken{offered[field][0][-4:]}"]))
         file = {"name": name, "mimeType": "", "buffer": file_bytes(name, self.server.scratch)}
         self.page.locator(f".control[data-name={field}] input").set_input_files(file)
+        return True
+
+    def open_view(self, title):
+        if not self.seen["stage"]:
+            return False
+        self.tab.root.evaluate("({viewer}, view) => viewer.cue({view})", title)
+        self.check()
+        return self.seen["state"]["view"] == title
+
+    def bring_a_rule(self):
+        if "method" not in self.seen["enabled"]:
+            return False
+        self.page.locator(".control[data-name=method] [value=given]").click()
+        self.check()
+        if self.open_view("Your rule"):
+            self.note(name := self.random.choice(list(RULES)))
+            self.tab.find("textarea").fill(RULES[name])
+            self.steering("Check").click()
+        return True
+
+    def polish(self):
+        return self.open_view("Your rule") and self.press_and_expect_a_kept_run(self.steering("Polish"))
+
+    def save_method(self):
+        """First broken, then whole again. The server's count of versions is that of the file's comments."""
+        file, failed = self.server.scratch / "mine.py", self.page.locator(".control[data-name=method].failed")
+        if self.seen["sidebar"]["method"] != "eliminate" or failed.count():
+            return False
+        text = file.read_text()
+        file.write_text(f"{text}(")
+        failed.wait_for()
+        self.check()
+        file.write_text(f"{text}# saved\n")
+        self.page.locator("#help-method", has_text="SyntaxError").wait_for(state="detached")
+        return True
+
+    def what_if(self):
+        if not (self.select_a_point() and self.open_view("What if")):
+            return False
+        self.page.locator(".page:visible .note").first.filter(has_not_text="tried, of").wait_for()
+        if self.random.random() < 0.5:
+            self.press_and_expect_a_kept_run(self.steering("Follow"))
+        elif self.press(self.steering("Replay")):
+            self.note("replay")
+            self.steering("Back to step").wait_for()
+            self.tab.cue(step=self.seen["state"]["step"])
+        return True
+
+    def remedy(self):
+        if not (self.open_view("Remedies") and self.press(self.steering("Try the remedies"))):
+            return self.check() or False
+        self.page.evaluate("roundTrip()")
+        self.page.locator(".page:visible .note", has_text="Click one").wait_for()
+        choice = self.page.locator(".page:visible select")
+        self.note(index := self.random.randrange(choice.locator("option").count()))
+        choice.select_option(index=index)
+        return True
+
+    def jump(self):
+        kind = self.random.choice(["Rejection", "Freeze"])
+        if not (self.open_view("Tree") and self.press(self.steering(f"{kind} ("))):
+            return self.check() or False
+        self.tab.until("({viewer}) => viewer.state.depth === 'iterates'")
+        self.tab.cue(depth="steps")
         return True
 
     def run(self):
@@ -357,7 +435,9 @@ class Walk:
             return False
         run = cecm.load(self.tab.export("Whole run", self.server.scratch))
         assert_same_rule(stage, run.steps[self.seen["state"]["step"]].rule)
-        assert run.method == Settings.from_query(self.seen["address"]).method()
+        settings = Settings.from_query(self.seen["address"])
+        assert run.method.name == settings.text("method")
+        assert settings.checks_a_rule or run.method.settings == settings.method().settings
         return True
 
     def comes_back(self, go):
@@ -389,6 +469,16 @@ def assert_same_rule(stage, rule):
     assert len(rule) == len(stage["weights"]) and rule.deviation(cecm.Rule(stage["points"], stage["weights"])) < 1e-5
 
 
+@contextmanager
+def serving_a_method(scratch):
+    """The walk solves each run again here, so this process gets the method too."""
+    (scratch / "mine.py").write_text(METHOD)
+    spec = f"{scratch / 'mine.py'}:eliminate"
+    with patch.multiple(SERVED, editions={}, _files=[]), serving(scratch, "--method", spec) as server:
+        SERVED.load([spec])
+        yield server
+
+
 def walk(browser, server, seed, actions, first=()):
     # Nobody looks at the pixels, and drawing them without a GPU is slow.
     options = {"viewport": {"width": 1366, "height": 768}, "device_scale_factor": 0.25, "reduced_motion": "reduce"}
@@ -399,6 +489,6 @@ def walk(browser, server, seed, actions, first=()):
 
 if __name__ == "__main__":
     first_seed, walks, length = map(int, sys.argv[1:])
-    with tempfile.TemporaryDirectory() as scratch, launch() as chromium, serving(Path(scratch)) as served:
+    with tempfile.TemporaryDirectory() as scratch, launch() as chromium, serving_a_method(Path(scratch)) as served:
         for number in range(first_seed, first_seed + walks):
             print(f"Seed {number}: {length} actions, {dict(walk(chromium, served, number, length))}", flush=True)

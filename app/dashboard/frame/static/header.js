@@ -23,7 +23,7 @@ import {element, find} from "./dom.js"
  * @property {number | null} back the run to go back to, if the sidebar's settings are not its own
  * @property {Entry[]} runs
  * @property {number | null} current
- * @property {{rule: string, none: string, digits: string}} exports
+ * @property {{rule: string, none: string, digits: string, invalid: boolean}} exports
  * @property {boolean} lesson
  */
 
@@ -57,11 +57,11 @@ export function drawHeader({status, busy, hint, waiting, canRun, canBranch, back
 }
 
 /** @param {State["exports"]} exports */
-function drawExports({rule, none, digits}) {
+function drawExports({rule, none, digits, invalid}) {
   find("#export-subject").textContent = none || rule
   find("#no-digits").textContent = digits
   for (const button of find("#exports").querySelectorAll("button"))
-    button.disabled = Boolean(none || (digits && button.value.startsWith("digits")))
+    button.disabled = Boolean(none || (digits && button.value.startsWith("digits")) || (invalid && /^(rule|digits)/.test(button.value)))
 }
 
 /**

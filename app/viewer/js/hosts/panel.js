@@ -118,7 +118,7 @@ class PanelHost {
     if (edition === this.edition) {
       this.obeyed = obeyed ?? 0
       viewer.cue(state)
-    }
+    } else if (state.view) viewer.cue({view: state.view, field: state.field}) // another run came while the page was away
     for (const order of this.model.orders) {
       if (order.edition !== this.edition || order.serial <= this.obeyed) continue
       this.obeyed = order.serial
