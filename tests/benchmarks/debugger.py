@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import statistics
 import tempfile
 import time
@@ -44,8 +45,13 @@ def until(tab, condition, action):
 
 
 def what_if(browser, url, method):
+    """To the first colour and to the last: as the view is opened, and on coming back to the step with it open."""
     tab = opened(browser, f"{url}?example=polynomials&domain=triangle&degree=8&method={method}")
     seconds = tab.root.evaluate(WHAT_IF)
+    tab.cue(step=0)
+    tab.find(".page:visible .note").first.filter(has_text=re.compile(r"step 0,.* of the \d+ points\.")).wait_for()
+    tab.find(".page:visible .bk-Figure").wait_for()
+    seconds += tab.wait().root.evaluate(WHAT_IF)
     tab.page.close()
     return seconds
 
@@ -89,8 +95,9 @@ def main(argv):
     print("| Work | Measured | Target | Load average |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder, launch() as browser, serving_a_method(Path(folder)) as server:
         for method in ("paper", "damped"):
-            first, last = np.median([what_if(browser, server.url, method) for _ in range(repeats)], axis=0)
-            report(f"What if, {method}, on 20 points of triangle 8: the first colour", first, 0.2)
-            report("All 20", last, 1.5)
+            seconds = np.median([what_if(browser, server.url, method) for _ in range(repeats)], axis=0)
+            for when, (first, last) in zip(("opening it", "with it open"), seconds.reshape(2, 2), strict=True):
+                report(f"What if, {method}, on 20 points of triangle 8, {when}: the first colour", first, 0.2)
+                report("All 20", last, 1.5)
         report("A saved method file, to its whole run on triangle 4", saved_method(browser, server, repeats), 1)
         report("10,000 steps of 9 points, from the upload to the stage", trajectory(browser, server), 10)

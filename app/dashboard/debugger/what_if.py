@@ -1,5 +1,6 @@
 """Trying to remove each point of one step."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -12,6 +13,7 @@ from ..jobs import work
 from ..jobs.pool import Job
 from ..runs import Entry
 
+PUBLISH_SECONDS = 0.1  # the browser draws the whole stage for each
 CAN_GO = "can go"
 # The colour of each outcome, by its name in palette.py.
 ROLES = {
@@ -53,7 +55,7 @@ class WhatIf:
 
     def solve(self, job: Job) -> None:
         run, method = self.entry.run, self.settings.method()
-        problem = work.problem_of(run)
+        problem, published = work.problem_of(run), -math.inf
         for point in self.points:
             events = []
             for event in work.attempting(problem, run.steps[self.step], method, point):
@@ -62,7 +64,9 @@ class WhatIf:
                 events.append(event)
             # A new dictionary, as the page reads it meanwhile.
             self.fates = self.fates | {point: fate(problem, point, events)}
-            job.publish(self.fates)
+            if job.worked - published > PUBLISH_SECONDS:
+                published = job.worked
+                job.publish(self.fates)
 
 
 def fate(problem: cecm.Problem, point: int, events: Sequence[object]) -> Fate:

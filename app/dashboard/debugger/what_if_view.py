@@ -79,8 +79,12 @@ class WhatIfView(FollowingView):
         if old and (old.entry, old.step) == (entry, step) and old.settings.same_run(settings):
             return
         self._trial, self._refusal = WhatIf(entry, step, settings), ""
-        listener = Listener(lambda _: self.follow(), self._refused, lambda _: None, lambda _: self._tint())
+        listener = Listener(self._ended, self._refused, lambda _: self._changed(), lambda _: self._tint())
         self.space.tasks.start(_JOB, self._trial.solve, listener)
+
+    def _ended(self, _: None) -> None:
+        self._tint()
+        self.space.tasks.later(self._changed)
 
     def _refused(self, error: cecm.InputError) -> None:
         self._refusal = str(error)
@@ -93,7 +97,10 @@ class WhatIfView(FollowingView):
             str(point): {"role": ROLES[fate.reason], "label": str(fate.reason), "detail": str(fate)}
             for point, fate in fates.items()
         }
-        self.space.viewer.tints = {"step": trial.step, "points": points}
+        self.space.viewer.tints = {"step": trial.step, "points": points} if points else None
+
+    def _sum_up(self, trial: WhatIf) -> None:
+        fates = trial.fates
         going, count = sum(fate.reason == CAN_GO for fate in fates.values()), len(trial.points)
         tried = f"{count} points" if len(fates) == count else f"{len(fates)} points tried, of {count}"
         method = trial.settings.phrase("method")
@@ -103,6 +110,7 @@ class WhatIfView(FollowingView):
         space, trial = self.space, None if reason or self._refusal else self._trial
         if trial:
             self._tint()
+            self._sum_up(trial)
         else:
             self._summary.say(reason or self._refusal, failed=not reason)
         point, fates = space.place["selected"], trial.fates if trial else {}

@@ -61,6 +61,10 @@ class Tasks:
         if job := self.jobs.pop(kind, None):
             job.stop()
 
+    def later(self, action: Callable[[], None]) -> None:
+        """For slow drawing, once the page has had time to show what was sent before."""
+        self._document.add_timeout_callback(action, REPORT_MILLISECONDS)
+
     def close(self) -> None:
         for kind in list(self.jobs):
             self.cancel(kind)
