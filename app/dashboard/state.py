@@ -74,7 +74,9 @@ class TabState(param.Parameterized):
         """Whether a change of method is meant for a branch. By default it is, if the stage rests inside the run."""
         if self.why_no_branch() or self.settings.checks_a_rule or not self.settings.same_problem(self.current.settings):
             return False
-        return 0 < self.step < self.current.final if self.branch_wanted is None else self.branch_wanted
+        # A faulty run opens on its fault by itself, which is no wish to branch there.
+        inside = 0 < self.step < self.current.final and self.step != self.current.run.first_fault
+        return inside if self.branch_wanted is None else self.branch_wanted
 
     @property
     def branch_settings(self) -> Settings:

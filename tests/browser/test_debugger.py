@@ -122,10 +122,12 @@ def test_a_method_is_solved_again_when_saved_and_each_of_its_faults_is_caught(se
     saved = tab.settled().export("Whole run", tmp_path)
     assert cecm.load(saved).method.settings == {"iterations": 40, "longest_step": 0.1}
 
-    def at_11_points(statement):
-        save(SOUND.replace("                yield cecm.Rule(x, w)\n", f"                if len(w) == 11: {statement}\n                yield cecm.Rule(x, w)\n"))  # fmt: skip
+    step = "                yield cecm.Rule(x, w)"
+    line = SOUND.splitlines().index(step) + 1
 
-    line = SOUND.splitlines().index("                yield cecm.Rule(x, w)") + 1
+    def at_11_points(statement):
+        save(SOUND.replace(step, f"                if len(w) == 11: {statement}\n{step}"))
+
     at_11_points("w = w * 1.001")
     expect(tab.find(".phase")).to_have_text("The first fault: 11 points")
     expect(tab.find(".counter")).to_contain_text("step 4 of")

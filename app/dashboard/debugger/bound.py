@@ -31,8 +31,8 @@ class Witness:
 
 
 def witness(run: cecm.Run) -> Witness | None:
-    """None if there is no bound, or if its count is not that of the polynomials that are drawn here."""
-    if run.proof is None:
+    """None without a bound, on a curve or a surface, or if the bound counts other polynomials than these."""
+    if run.proof is None or run.mesh.own_dim < run.mesh.dim:
         return None
     find = _on_a_line if run.mesh.dim == 1 else _of_moeller if "Möller" in run.proof.theorem else _of_stroud
     return find(run, run.polynomial_space, run.proof)

@@ -30,7 +30,9 @@ class BoundView(FollowingView):
     def _draw(self, run: cecm.Run | None) -> None:
         found, colour = witness(run) if run else None, figures.palette(self.space.viewer.dark)
         self._counts.say(_gap(run) if run else self.space.why_no_export())
-        self._argument.say(found.argument if found else "")
+        self._argument.say(
+            found.argument if found else "Its polynomial is not drawn here." if run and run.proof else ""
+        )
         self._caption.say("")
         self._plot.clear()
         if run and found:

@@ -94,7 +94,7 @@ class RemediesView(FollowingView):
         space = self.space
         tried = list(self._tried)
         on_stage = next((index for index, each in enumerate(tried) if self._is_on_stage(each)), None)
-        if on_stage is None and not space.busy:
+        if on_stage is None:
             space.tasks.cancel(_JOB)
             tried = self._tried = []
         running, reason = _JOB in space.tasks.jobs, self._why_not()

@@ -127,13 +127,11 @@ class WhatIfView(FollowingView):
         if not (places := _places(fates)):
             self._plot.clear()
             return
-        select = self.space.viewer.cue
+        cue = self.space.viewer.cue
         stride = math.ceil(len(places) / 14)  # more labels than that would run into each other
         self._plot.draw(
             [
-                Dot(
-                    place, ROLES[fates[point].reason], f"Point {point}: {fates[point]}", partial(select, selected=point)
-                )
+                Dot(place, ROLES[fates[point].reason], f"Point {point}: {fates[point]}", partial(cue, selected=point))
                 for point, place in places.items()
             ],
             xlim=(-0.7, len(places) - 0.3),
