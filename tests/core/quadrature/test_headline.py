@@ -1,6 +1,7 @@
 """Inputs on which `total_error` could be far too small, or a refusal untrue, each with its right value."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -148,3 +149,10 @@ def test_a_refusal_names_the_true_cause(formula, domain, params, words):
 )
 def test_a_sample_of_the_benchmark(family):
     honest_run(family)
+
+
+def test_a_saved_run_that_held_for_whole_numbers_only_keeps_that_meaning(tmp_path):
+    run = typed("exp(-a*x)", "0:20", params={"a": "0:4:5"})
+    note = "The rule holds for whole a only; between those values it is off by 6e-01."  # as format 2 has it
+    replace(run, events=(*run.events[:-1], replace(run.ending, notes=(note,)))).save(tmp_path / "run.npz")
+    assert cecm.load(tmp_path / "run.npz").branch(0).total_error < 1e-7
