@@ -20,6 +20,10 @@ VIEWS = [
     "Sweep",
     "Test a function",
     "Compare",
+    "What if",
+    "Remedies",
+    "Lower bound",
+    "Tree",
 ]
 
 
