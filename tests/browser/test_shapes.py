@@ -52,7 +52,7 @@ def stop_halfway_along_the_longest_move(screen):
     """The middle of so long a chord is over 5e-3 inside the unit sphere, or a circle of radius 2."""
     lengths = screen.root.evaluate("""({viewer: {run}}) => run.steps.slice(1).map((step, before) => Math.max(
       ...[...run.points(step).values()].map(({id, position}) =>
-        Math.hypot(...position.map((value, axis) => value - run.points(run.steps[before]).get(id).position[axis])))))""")
+        Math.hypot(...position.map((x, axis) => x - run.points(run.steps[before]).get(id).position[axis])))))""")
     assert max(lengths) > 0.3
     screen.scrub(int(np.argmax(lengths)) + 0.5)
 
@@ -137,3 +137,13 @@ def test_a_page_with_a_surface_plays_alone_and_says_why_it_has_no_hands(server, 
     assert screen.root.evaluate("({viewer}) => viewer.stage.fieldOnBody().length === viewer.run.body.points.length / 3")
     screen.find(".hand-toggle").click()
     expect(screen.find(".hand-note")).to_contain_text(re.compile("only plays.*surface.*In the dashboard"))
+
+
+def test_the_two_methods_stand_side_by_side_on_the_torus(server, new_page):
+    tab = open_on(new_page, server, "torus", 2)
+    tab.open_tab("Compare")
+    tab.button("Paper against damped").click()
+    expect(tab.page.locator(".cecm.compact .legend", has_text="behind")).to_have_count(2)
+    for side in (1, 2):
+        x, y, z = marks(Screen(tab.page, side).wait()).T
+        np.testing.assert_allclose(np.hypot(np.hypot(x, y) - 1, z), 0.4, atol=1e-6)

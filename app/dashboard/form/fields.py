@@ -112,7 +112,7 @@ FIELDS = {
         choices=_DOMAINS | {SHAPE: "Type a shape", POLYGON: "Draw a domain", BOX: "Your box", MESH: "Your mesh"},
     ),
     "box": Field("Box", "from:to by axis, such as 0:2, 0:1 or 0:inf"),
-    "shape": Field("Shape", "Join with and; = gives a curve or a surface", read=conditions),
+    "shape": Field("Shape", "Join by “and”; use = for a curve or surface", read=conditions),
     "polygon": Field("Corners", "Draw them beside the stage, or type them", MORE),
     "mesh": Field("Mesh", f"Gmsh, VTK, Abaqus and {len(cecm.MESH_FORMATS) - 3} more formats", upload=True),
     "samples": Field("Samples", "Not needed if the mesh's file has results", symbol="A", upload=True),

@@ -86,6 +86,7 @@ export class ProjectedStage extends Solid {
         (field?.[vertex] ?? plain).map((/** @type {number} */ channel) => channel * (0.86 + 0.2 * Math.abs(cosine)))
       const canvas = Object.assign(document.createElement("canvas"), {width: sight.width, height: sight.height})
       canvas.getContext("2d")?.putImageData(sight.picture(sight.facing.map(lit)), 0, 0)
+      /** @type {{look: unknown[], canvas: HTMLCanvasElement, alpha: number}} */
       this.painted = {look, canvas, alpha: field ? 0.95 : surfaceOf(viewer.run) ? 0.65 : 0.33}
     }
     context.globalAlpha = this.painted.alpha

@@ -29,7 +29,9 @@ export class Sight {
     this.body = body
     this.lens = lens
     this.eye = eye
-    ;[this.width, this.height] = pixels.map((side) => Math.max(Math.ceil(side / CELL), 1))
+    const [width, height] = pixels.map((side) => Math.max(Math.ceil(side / CELL), 1))
+    this.width = width
+    this.height = height
     const points = rows(body.points)
     /** The cosine between each vertex's normal and the way to the eye. */
     this.facing = points.map((point, vertex) => {

@@ -1,5 +1,5 @@
 import {Shape, loadVtk, polylines} from "./actors.js"
-import {channels, clamp, element, freshCanvas, whenChanged} from "./common.js"
+import {channels, clamp, element, freshCanvas, largest, whenChanged} from "./common.js"
 import {fieldColour, shader} from "./fields.js"
 import {highlighted} from "./marks.js"
 import {roleOf} from "./moment.js"
@@ -77,10 +77,13 @@ export class SolidStage {
     else {
       const {lower, upper, size} = this.viewer.run
       const diagonal = Math.hypot(...upper.map((high, axis) => high - lower[axis])) / size
-      // A surface has no box around it, so the camera can come nearer to a tall one. A low one is seen from higher up.
+      // A surface has no box around it, so the camera can come nearer to one that is tall and keeps out of the
+      // corners, as a sphere does. A low one is seen from higher up.
       const height = (upper[2] - lower[2]) / size
+      const reach = largest(rows(this.viewer.run.body?.points ?? []).map((point) => Math.hypot(...point)))
+      const room = height * clamp(3 - 4 * reach, 0, 1)
       const [away, drop, rise] = surfaceOf(this.viewer.run)
-        ? [2.1 - 0.32 * height, 0.085 * height, 0.4 * (1 - height)]
+        ? [2.1 - 0.32 * room, 0.04 + 0.045 * room, 0.4 * (1 - height)]
         : [2.02, 0.04, 0]
       const eye = EYE.with(2, EYE[2] + rise)
       const distance = (away * diagonal) / Math.min(1, this.holder.clientWidth / this.holder.clientHeight || 1)

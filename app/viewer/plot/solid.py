@@ -13,7 +13,7 @@ import cecm_core as cecm
 from ..stage.bodies import body, has_body, is_surface
 from ..stage.frame import frame_of
 from .camera import Camera
-from .layers import COLOURS, areas, lines, rule_layers
+from .layers import COLOURS, areas, dots, lines, rule_layers
 from .shots import Shot, known_rule
 
 MOST_FADING = 0.3  # the share of white in the farthest point
@@ -35,8 +35,9 @@ def solid_stage(run: cecm.Run, shot: Shot, points_high: float) -> hv.Overlay:
     table = balls(points, shot.weights)
     farness = camera.depth(points) - camera.depth(np.zeros(3))
     fading = MOST_FADING * np.clip(0.5 + 0.5 * farness / np.linalg.norm(camera.half_sides), 0, 1)[:, None]
-    if on_surface := is_surface(run.mesh):
-        fading = FADING_BEHIND * are_behind(run, points)[:, None]
+    on_surface = is_surface(run.mesh)
+    behind = are_behind(run, points) if on_surface else np.zeros(len(points), bool)
+    fading = FADING_BEHIND * behind[:, None] if on_surface else fading
     table["colour"] = np.array([to_hex(rgb) for rgb in fading + (1 - fading) * np.array(to_rgb(COLOURS["point"]))])
     feet = camera.feet(points)
     cross = 0.012 * np.array([[[-1, 0, 0], [1, 0, 0]], [[0, -1, 0], [0, 1, 0]]])
@@ -52,6 +53,8 @@ def solid_stage(run: cecm.Run, shot: Shot, points_high: float) -> hv.Overlay:
         *([lines("Levels", levels, "faint", 0.35)] if levels else []),
         lines("Outline", seen, "ink", 0.8),
     ]
+    if behind.any():  # for the legend
+        layers.append(dots("Behind", "behind", balls(points[behind], shot.weights[behind]), table["colour"][behind][0]))
     rings = balls(camera.frame.unit(known.points), known.weights) if known else None
     return hv.Overlay([*layers, *rule_layers(run, shot, table, rings)])
 
