@@ -89,6 +89,7 @@ export class ProjectedStage extends Solid {
       /** @type {{look: unknown[], canvas: HTMLCanvasElement, alpha: number}} */
       this.painted = {look, canvas, alpha: field ? 0.95 : surfaceOf(viewer.run) ? 0.65 : 0.33}
     }
+    if (!this.painted) return
     context.globalAlpha = this.painted.alpha
     context.drawImage(this.painted.canvas, box.left, box.top, CELL * sight.width, CELL * sight.height)
   }
