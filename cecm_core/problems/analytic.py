@@ -135,6 +135,10 @@ class Analytic(Integrands):
             return replace(ending, cause=cause, cure=self._advice())
         if not basis.summary.truncated and not ending.reason.on_a_budget:
             return replace(ending, cause=ILL_CONDITIONED)
+        if self._mesh_rule.crowded and not ending.reason.on_a_budget:
+            cause = "The basis leaves out a part of the integrands, and the reference rule is near its limit on points."
+            cure = "A lower tolerance may make it worse. Give a mesh that is fine where the integrands vary fast."
+            return replace(ending, cause=cause, cure=cure)
         return ending
 
     def _cancelled(self, rule: Rule, sizes: Array, error: float) -> str | None:

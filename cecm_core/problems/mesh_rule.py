@@ -54,6 +54,7 @@ class MeshRule:
 
     It is `plain` if it is `mesh.gauss(order)`. `error` measures it, given the family; that may take a while.
     `density` (M,) weights the inner product of the basis, and `chart` is where the elimination works.
+    A `crowded` rule is so near its limit on points that a lower tolerance might leave a feature unresolved.
     """
 
     mesh: Mesh
@@ -66,6 +67,7 @@ class MeshRule:
     notes: tuple[str, ...] = ()
     density: Array | None = None
     chart: Chart | None = None
+    crowded: bool = False
 
 
 def fixed_rule(mesh: Mesh, order: int) -> MeshRule:
@@ -152,8 +154,10 @@ def adaptive_rule(
         density = levelling_density(probed.family, gauss)
     notes = (f"The reference integrals are off by about {error.worst:.0e}.",) * (error.worst > MARGIN * tolerance)
     plain = not unusual and mesh.true_cells is None
-    return MeshRule(
-        mesh, gauss, reference.order, plain, lambda _: error, integrand.weight, reference.refined, notes, density, chart
+    rule = MeshRule(mesh, gauss, reference.order, plain, lambda _: error, integrand.weight, reference.refined, notes)
+    # A 3D layer that took 44 % of the limit was lost at a tolerance a hundred times lower.
+    return replace(
+        rule, density=density, chart=chart, crowded=reference.refined and 3 * len(gauss.weights) > most_points
     )
 
 

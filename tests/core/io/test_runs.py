@@ -87,6 +87,18 @@ def test_a_file_of_format_1_still_opens():
     assert len(run.branch(0, cecm.Damped()).rule) == 2
 
 
+def test_a_file_of_format_3_still_opens():
+    """Never write this fixture again. A user's method went from 4 points on a circle to 3, and then to a wrong 2."""
+    run = cecm.load(Path(__file__).parent / "format-3.npz")
+    assert (run.method.name, run.method.settings, run.mesh.measure) == (
+        "polygons",
+        {"most": 4},
+        pytest.approx(2 * np.pi),
+    )
+    assert [len(step.rule) for step in run.steps] == [5, 4, 3, 2] and (run.first_fault, run.lower_bound) == (3, 3)
+    assert run.branch(1).minimal
+
+
 def test_a_file_of_format_2_still_opens():
     """Never write this fixture again. It holds Lobatto's four points, found with both ends fixed."""
     run = cecm.load(Path(__file__).parent / "format-2.npz")
