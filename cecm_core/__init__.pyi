@@ -36,10 +36,10 @@ from .problems.problem import Problem as Problem
 from .rule import Rule as Rule
 from .runs.cell_rules import cell_rules as cell_rules
 from .runs.checking.check import check as check
+from .runs.loading import load as load
 from .runs.recorder import Recorder as Recorder
 from .runs.recorder import solve as solve
 from .runs.run import Run as Run
-from .runs.run import load as load
 from .runs.scenes import scene as scene
 from .runs.search import search as search
 from .runs.search import searching as searching

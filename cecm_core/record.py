@@ -18,7 +18,7 @@ from .problems.fields import Fields
 from .problems.known import Known
 from .problems.lower_bound import LowerBound, lower_bound
 from .problems.polynomial_space import PolynomialSpace
-from .problems.problem import comparable
+from .problems.requirements import comparable
 from .quadrature.total_error import total_error
 from .reading import Reading
 from .rule import Rule

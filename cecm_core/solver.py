@@ -13,7 +13,8 @@ from .methods.table import Damped
 from .problems.branching import Move, checked_steering, dragged
 from .problems.conclusion import conclude, without_warnings
 from .problems.constraints import given
-from .problems.problem import Problem, constraints_of, exact_system
+from .problems.problem import Problem
+from .problems.requirements import constraints_of, exact_system
 from .support.blas import with_threads_for
 
 

@@ -12,7 +12,8 @@ from ..methods.orbits.stream import drag_orbit
 from ..methods.steering import drag
 from ..support.arrays import Array
 from .conclusion import appraised, measured, without_warnings
-from .problem import Problem, constraints_of
+from .problem import Problem
+from .requirements import constraints_of
 
 Move = tuple[int, ArrayLike]
 

@@ -19,7 +19,8 @@ from ..support.blas import with_threads_for
 from .constraints import Constraints
 from .discrete_stage import DiscreteStage
 from .endings import ending_of
-from .problem import Problem, constraints_of
+from .problem import Problem
+from .requirements import constraints_of
 
 Made = TypeVar("Made", bound=Event)
 

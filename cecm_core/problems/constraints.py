@@ -1,12 +1,13 @@
 """What a rule must keep beside the integration conditions, and the one table of options that do not combine."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sized
 from dataclasses import dataclass
 
 from ..errors import InputError
 from ..methods.method import Budget
 from ..methods.orbits.symmetry import Symmetry
 from ..support.arrays import Array
+from .polynomial_space import PolynomialSpace
 
 _ONLY_POLYNOMIALS = "it is for polynomials with no weight function"
 _TENSOR = (
@@ -62,6 +63,12 @@ def combines(option: str, in_use: Collection[str]) -> bool:
 def given(**options: object) -> set[str]:
     """The names of those that are neither None nor False."""
     return {name for name, value in options.items() if value is not None and value is not False}
+
+
+def options_of_problem(space: PolynomialSpace | None, fixed: Sized) -> set[str]:
+    if space is None:
+        return given(functions=True, fixed=len(fixed) > 0)
+    return given(fixed=len(fixed) > 0, weight=space.weighted, symmetric=space.symmetric, tensor=not space.is_total)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from ..events import Finished, Rejection, Step, StopReason
 from ..methods.method import Budget, Method
 from .constraints import Constraints
-from .problem import Problem, comparable, proof_of
+from .problem import Problem
+from .requirements import comparable, proof_of
 
 _NO_POSITIVE_WEIGHT = (
     "No exact rule was found that gives every fixed point a positive weight, so this rule is without them. "

@@ -1,6 +1,6 @@
 """A family of integrands on a mesh."""
 
-from collections.abc import Callable, Generator, Mapping, Sequence, Set, Sized
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -11,14 +11,12 @@ from numpy.typing import ArrayLike
 from ..basis.conditions import Conditions
 from ..domains.mesh import GaussPoints, Mesh
 from ..errors import InputError, real_number, whole_number
-from ..events import BasisBuilt, Event, drain
+from ..events import Event, drain
 from ..integrands.callables import Function
 from ..integrands.family import Family
 from ..integrands.formulas.family import Formulas
 from ..integrands.polynomials import SPACES, polynomial_count
 from ..methods.fixed import checked_fixed_points
-from ..methods.method import Method
-from ..methods.system import System
 from ..reading import Reading
 from ..samples.evaluate import Evaluate
 from ..support.arrays import Array
@@ -26,12 +24,11 @@ from ..support.blas import THREADED_BASIS_WORK, with_threads_for
 from ..support.limits import MAX_DEGREE, MAX_FUNCTIONS
 from . import known, preparation
 from .analytic import Analytic
-from .constraints import Constraints, given, refuse_conflicts
+from .constraints import given, options_of_problem, refuse_conflicts
 from .discrete_stage import DiscreteStage, build_discrete_stage
 from .fields import Fields, tabulate
 from .integrands import Integrands
 from .known import Known
-from .lower_bound import LowerBound, lower_bound
 from .mesh_rule import MeshRule
 from .polynomial_space import PolynomialSpace, refinable
 from .preparation import Weight
@@ -78,7 +75,7 @@ class Problem:
 
     def __post_init__(self) -> None:
         self.svd_tol, self.fixed = _checked_svd_tol(self.svd_tol), checked_fixed_points(self.fixed, self.mesh)
-        refuse_conflicts(_options_of(self.polynomial_space, self.fixed))
+        refuse_conflicts(options_of_problem(self.polynomial_space, self.fixed))
 
     def __repr__(self) -> str:
         return f"<Problem {self.title!r} on {self.mesh!r}>"
@@ -161,7 +158,7 @@ class Problem:
         degree, _ = checked_degree(_checked_mesh(mesh).dim, degree, space)
         title = preparation.title(degree, space)
         polynomials = PolynomialSpace(mesh, degree, space, weighted=weight is not None, symmetric=bool(symmetric))
-        refuse_conflicts(_options_of(polynomials, ()) | given(gauss=gauss))
+        refuse_conflicts(options_of_problem(polynomials, ()) | given(gauss=gauss))
         if symmetric:
             integrands, title = symmetric_integrands(polynomials), f"{title} (symmetric)"
             recipe = _recipe("polynomials", None, degree=degree, space=space, symmetric=True)
@@ -400,41 +397,6 @@ class Problem:
     def fields(self) -> Fields:
         """The basis functions and a spread of the integrands, tabulated for drawing."""
         return tabulate(self.mesh, self.discrete_stage(), self.integrands, self.displacements)
-
-
-def constraints_of(problem: Problem, method: Method, steering: Set[str] = frozenset()) -> Constraints:
-    """What a run must keep. Options that do not combine are refused, those named in `steering` too."""
-    space = problem.polynomial_space
-    refuse_conflicts(options_in_use(problem, method) | steering)
-    return Constraints(problem.fixed, space.symmetry(method.subgroup) if space else None, method.budget)
-
-
-def exact_system(problem: Problem) -> System:
-    """The conditions of an exact rule, with the fixed points and the proven least count."""
-    proof = proof_of(problem)
-    return problem.discrete_stage().exact_system(problem.fixed, proof.count if proof else 0)
-
-
-def proof_of(problem: Problem) -> LowerBound | None:
-    return lower_bound(problem.polynomial_space, problem.gauss, problem.discrete_stage().basis.summary, problem.fixed)
-
-
-def options_in_use(problem: Problem, method: Method) -> set[str]:
-    """By their names in the table of combinations."""
-    single_points = method.can_run and not method.keeps_symmetry
-    of_method = given(method=single_points, own=method.is_own, subgroup=method.subgroup, **vars(method.budget))
-    return _options_of(problem.polynomial_space, problem.fixed) | of_method
-
-
-def comparable(known: Known | None, space: PolynomialSpace | None, basis: BasisBuilt) -> Known | None:
-    """A known rule for polynomials says nothing about a basis from which the SVD tolerance has cut some."""
-    return None if space is not None and basis.truncated else known
-
-
-def _options_of(space: PolynomialSpace | None, fixed: Sized) -> set[str]:
-    if space is None:
-        return given(functions=True, fixed=len(fixed) > 0)
-    return given(fixed=len(fixed) > 0, weight=space.weighted, symmetric=space.symmetric, tensor=not space.is_total)
 
 
 def _recipe(kind: str, weight: Weight, **options: Any) -> Mapping[str, Any] | None:

@@ -1,9 +1,8 @@
 """A run: the recorded events, and what one can do with them."""
 
 from collections.abc import Callable, Iterable
-from contextlib import closing
-from dataclasses import dataclass, field, fields, replace
-from functools import cache, cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from numbers import Integral
 from os import PathLike
 from typing import Any
@@ -12,8 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..events import Event, Fault, Finished, Rejected, Rejection, Step, StopReason
-from ..examples.table import rebuild
+from ..events import Event, Fault, Finished, Rejected, Step, StopReason
 from ..methods.method import Method
 from ..methods.own import Algorithm
 from ..problems.branching import Move, moved_ending
@@ -32,6 +30,7 @@ from .event_log import EventLog
 from .exactness.exactness import Exactness
 from .jacobian import spectra
 from .notebook import run_html
+from .what_if import try_removing
 
 REBUILT_ENTRIES = 5e7  # the largest integrand matrix that a loaded run decomposes again for `exactness`
 
@@ -282,23 +281,10 @@ class Run(RunData):
         {'Rejected'}
         """
         problem, start = self._required_problem(), _valid_step(self, step)
-        if obstacle := problem.discrete_stage().obstacle:
-            raise InputError(obstacle)
-        method = None if self.method.is_own else self.method
-        if method is not None and method.budget:
-            method = method.changed(target_error=None, max_points=None)
-
-        def outcome(point: int) -> Step | Rejected:
-            with closing(trace(problem, method, start=start, remove=point)) as events:
-                for event in events if len(start.rule) > 1 else ():
-                    if isinstance(event, Rejected) and event.targets:
-                        return event
-                    if isinstance(event, Step) and event.stage != "fixed":
-                        return event
-            return Rejected((point,), Rejection.STALLED, 1.0)  # no point would be left to make up for it
-
         free = [point for point in start.ids.tolist() if point not in self.fixed_ids]
-        return {point: outcome(point) for point in (free if points is None else points)}
+        return {
+            point: try_removing(problem, self.method, start, point) for point in (free if points is None else points)
+        }
 
     def _required_problem(self) -> Problem:
         if self.problem is None:
@@ -361,24 +347,3 @@ def _valid_step(run: Run, index: int | None) -> Step:
     if not run.steps[index].valid:
         raise InputError(f"Step {index} has negative weights or points outside. Take the nearest one without.", "step")
     return run.steps[index]
-
-
-def load(path: str | PathLike[str]) -> Run:
-    """Open a saved run.
-
-    Parameters
-    ----------
-    path : str or path
-        A file that `Run.save` or `cecm solve --save` wrote, in this release or an earlier one.
-
-    Raises
-    ------
-    InputError
-        If the file is not a saved run, is damaged, or comes from a newer release.
-    """
-    from ..io.runs.saved_run import read_run
-
-    record = read_run(path)
-    parts = {part.name: getattr(record, part.name) for part in fields(RunData)}
-    find_problem = cache(lambda: rebuild(record.recipe, record.mesh, record.quadrature) if record.recipe else None)
-    return Run(**parts, _find_problem=find_problem, _loaded=True)

@@ -14,7 +14,8 @@ from ..methods.orbits.symmetry import Symmetry
 from ..methods.system import System
 from ..problems.conclusion import conclude
 from ..problems.constraints import combines
-from ..problems.problem import Problem, constraints_of, exact_system, options_in_use
+from ..problems.problem import Problem
+from ..problems.requirements import constraints_of, exact_system, options_in_use
 from ..solver import checked_method, eliminate, trace
 from ..support.blas import with_threads_for
 from ..support.limits import MAX_SEARCH_SECONDS, RECORDED_BYTES

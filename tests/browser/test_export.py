@@ -70,7 +70,10 @@ def test_a_page_opens_as_it_was_exported_and_follows_its_address(new_page, tmp_p
     # Safari allows 100 writes of the address in 10 s.
     page.evaluate("""() => {
       const write = history.replaceState.bind(history)
-      history.replaceState = (...given) => (window.writes = [...(window.writes ?? []), performance.now()], write(...given))
+      history.replaceState = (...given) => {
+        window.writes = [...(window.writes ?? []), performance.now()]
+        write(...given)
+      }
     }""")
     screen.root.evaluate("async ({viewer}) => { for (let k = 0; k < 150; k++) await viewer.cue({step: k % 5}) }")
     expect(page).to_have_url(re.compile("#step=4&tab=Exactness&theme=dark$"))
