@@ -30,7 +30,9 @@ def check_rule_path(path: str, suffixes: Collection[str]) -> None:
 
 def check_run_path(path: str) -> None:
     if Path(path).suffix.lower() != ".npz" or is_folder(path):
-        raise cecm.InputError("--save writes the whole run to a .npz file. For a rule alone, `cecm solve` has --out.")
+        raise cecm.InputError(
+            "--save writes the whole run to a .npz file. For a rule alone, use --out with `cecm solve`."
+        )
 
 
 def check_digits_path(path: str) -> None:

@@ -35,10 +35,8 @@ class PolynomialSpace:
     def known_shape(self, option: str) -> AffineImage:
         if self.image is None:
             message = f"The option {option} needs {SHAPE_NAMES}, with corners right to 13 digits."
-            fault = (
-                "is none of them" if self.mesh.true_cells is None else "is given by formulas, and has no such corners"
-            )
-            raise InputError(f"{message} This domain {fault}.", option)
+            typed = "" if self.mesh.true_cells is None else ": it is given by formulas, and has no such corners"
+            raise InputError(f"{message} This domain is none of them{typed}.", option)
         return self.image
 
     def symmetry(self, subgroup: int | None = None) -> Symmetry | None:

@@ -43,7 +43,8 @@ def test_ctrl_c_keeps_the_best_so_far():
         def submit(self, *arguments):
             raise KeyboardInterrupt
 
-    assert len(cecm.search(cecm.example("lagrange"), 120, executor=Interrupted()).rule) == 4
+    problem = cecm.example("polynomials", degree=5)  # above its lower bound, so the search does restart
+    assert len(cecm.search(problem, 120, executor=Interrupted()).rule) == 7
 
 
 def test_the_winner_spends_the_error_budget():

@@ -150,7 +150,7 @@ def test_the_dashboard_stays_on_loopback_unless_told(cecm_command, monkeypatch, 
     monkeypatch.setattr(
         "cecm_app.dashboard.server.start.serve", lambda run, **options: calls.append((run, *options.values()))
     )
-    assert cecm_command(line).status == 0 and calls == [expected]
+    assert cecm_command(line).status == 0 and calls == [(*expected, None, [])]  # no lessons, and nobody's code
 
 
 def test_a_cluster_reduces_the_samples_and_runs_the_restarts(cecm_command):

@@ -96,11 +96,11 @@ def test_a_rule_of_the_same_error(client, case):
 
 
 def test_the_search_runs_its_restarts_there(client):
-    problem = cecm.Problem.polynomials(cecm.domain("triangle"), 4)
+    problem = cecm.Problem.polynomials(cecm.domain("triangle"), 5)  # 7 points are above the bound, so it goes on
     with cecm.cluster(client.scheduler.address) as cluster, distributed.get_task_stream(client) as tasks:
         run = cecm.search(problem, 4, executor=cluster.executor, workers=cluster.workers)
     assert tasks.data
-    assert len(run.rule.weights) == 6
+    assert len(run.rule.weights) == 7
     assert run.rule.integrate(lambda x: x[:, 0] ** 4) == pytest.approx(1 / 30)
 
 

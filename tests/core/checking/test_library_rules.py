@@ -1,14 +1,25 @@
 """The tables of Basix and modepy: their degrees, and seeded typing errors in them."""
 
+import json
+import subprocess
+import sys
+from importlib.util import find_spec
+
 import numpy as np
 import pytest
 
 import cecm_core as cecm
 from tests.core.checking.published import mistyped, monomial_degree, polynomials, text
 
-basix = pytest.importorskip("basix", reason="fenics-basix is not installed")
+if find_spec("basix") is None:
+    pytest.skip("fenics-basix is not installed", allow_module_level=True)
 modepy = pytest.importorskip("modepy", reason="modepy is not installed")
 
+# In a process of its own: Basix brings a BLAS without threads, which the tests of our thread limits would see.
+BASIX_TABLE = """
+import basix, json, sys
+print(json.dumps([part.tolist() for part in basix.make_quadrature(basix.CellType[sys.argv[1]], int(sys.argv[2]))]))
+"""
 BASIX_CELLS = {"square": "quadrilateral", "cube": "hexahedron"}
 MODEPY_RULES = {
     "xiao": "XiaoGimbutasSimplexQuadrature",
@@ -29,7 +40,8 @@ CASES = [
 def library_table(source, domain, order):
     """As the library has it, and its degree. Basix's cells are on [0, 1], and modepy's on [-1, 1]."""
     if source == "basix":
-        points, weights = unit = basix.make_quadrature(basix.CellType[BASIX_CELLS.get(domain, domain)], order)
+        command = [sys.executable, "-c", BASIX_TABLE, BASIX_CELLS.get(domain, domain), str(order)]
+        points, weights = unit = tuple(map(np.array, json.loads(subprocess.check_output(command))))
     else:
         rule = getattr(modepy, MODEPY_RULES[source])(order, 2 if domain in ("triangle", "square") else 3)
         points, weights = rule.nodes.T, rule.weights
