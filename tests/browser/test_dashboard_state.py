@@ -99,8 +99,12 @@ def test_the_address_gives_the_same_screen_also_of_a_solve_under_way_or_stopped(
     tab.button("Stop").click()
     expect(tab.runs.first).to_contain_text("stopped at step")
     expect(tab.page).to_have_url(re.compile(r"stop=\d+"))
+    last = int(re.search(r"stop=(\d+)", tab.page.url)[1])
+    tab.settled().cue(step=last, depth="steps")  # Stop finds the player anywhere, and the address is paced
+    expect(tab.page).to_have_url(re.compile(rf"stop={last}&step={last}(?!\d|&view|&play)"))
     stopped = drawn_rule(tab)
     expect(other.open(tab.page.url).status).to_contain_text("Stopped: kept")
+    counter(other).to_contain_text(f"step {last} ")
     assert drawn_rule(other).deviation(stopped) < 1e-5
 
 
