@@ -82,7 +82,7 @@ def _of_moeller(run: cecm.Run, space: Any, proof: Any) -> Witness | None:
     if proof.count not in (2 * len(orders), 2 * len(orders) - 1):
         return None
     centre = run.gauss.weights @ run.gauss.points / run.gauss.weights.sum()
-    normal = np.array([1, 0.1 * np.pi, 0.1 * np.e])[: run.mesh.dim]  # of no special kind, so it parts the points
+    normal = np.array([1, 0.1 * np.pi, 0.1 * np.exp(1)])[: run.mesh.dim]  # of no special kind, so it parts the points
     zeros = np.argsort(-(run.rule.points - centre) @ normal)[: len(orders) - 1]
     cut, parity = "line" if run.mesh.dim == 2 else "plane", "odd" if degree % 2 else "even"
     shared = ", of which one at the centre may serve both" if proof.count % 2 else ""
