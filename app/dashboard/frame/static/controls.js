@@ -58,7 +58,12 @@ function typedValue({blank, maxLength}, actions) {
   /** @param {string} text */
   function show(text) {
     const beingTyped = document.activeElement === input && input.value !== committed
-    if (!beingTyped) input.value = text
+    if (!beingTyped && input.value !== text) {
+      // A suggestion may arrive just as the user starts to type. What they type must still replace it.
+      const allSelected = input.selectionStart === 0 && input.selectionEnd === input.value.length
+      input.value = text
+      if (allSelected && document.activeElement === input) input.select()
+    }
     committed = text
   }
   return {input, show}
